@@ -1,0 +1,38 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+/** A folder imports only from those before it. */
+const layers = ['model', 'solver', 'algorithms', 'protocol', 'machines', 'actors', 'io', 'cli'];
+const pureLayers = ['model', 'algorithms', 'machines'];
+
+const layerRules = layers.map((layer, position) => {
+  const later = [...layers.slice(position + 1), 'index\\.js'].join('|');
+  const patterns = [{ regex: `^(\\.\\./)+(${later})(/|$)`, message: `src/${layer} may not import from later layers.` }];
+  const rules = { 'no-restricted-imports': ['error', { patterns }] };
+  if (pureLayers.includes(layer)) {
+    patterns.push({ regex: '^node:', message: `src/${layer} does no I/O.` });
+    rules['no-restricted-globals'] = ['error', 'Date', 'performance', 'process', 'setTimeout', 'console'];
+    rules['no-restricted-properties'] = ['error', { object: 'Math', property: 'random' }];
+  }
+  return { files: [`src/${layer}/**`], rules };
+});
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    files: ['**/*.js'],
+    languageOptions: {
+      globals: { console: 'readonly', process: 'readonly', performance: 'readonly', URL: 'readonly' },
+    },
+  },
+  {
+    files: ['src/**'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  layerRules,
+);
