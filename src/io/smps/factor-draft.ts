@@ -1,0 +1,67 @@
+import { checkProbabilitySum, type DiscreteFactor } from '../../model/distribution.js';
+import type { Location } from '../../model/errors.js';
+import { MatrixBuilder } from '../../model/matrix.js';
+import { sum } from '../../model/vectors.js';
+
+/** A discrete factor while its outcomes are being read. */
+export class FactorDraft {
+  /** The outcomes' numbers by name, where they have names. */
+  readonly named = new Map<string, number>();
+  private readonly probabilities: number[] = [];
+  private readonly parents: number[] = [];
+  private readonly written = new MatrixBuilder();
+
+  constructor(
+    readonly name: string,
+    private readonly location: Location,
+  ) {}
+
+  get size(): number {
+    return this.probabilities.length;
+  }
+
+  /** Starts an outcome that takes what it leaves out from `parent`, or from the core if that is -1. */
+  open(probability: number, parent: number): void {
+    if (this.size > 0) this.written.endRow();
+    this.probabilities.push(probability);
+    this.parents.push(parent);
+  }
+
+  set(entry: number, value: number): void {
+    this.written.add(entry, value);
+  }
+
+  finish(entries: number, normalize: boolean, warn: (message: string, location: Location) => void): DiscreteFactor {
+    this.written.endRow();
+    const total = sum(this.probabilities);
+    if (!normalize || total === 0) {
+      const cure = total === 0 ? 'correct them' : 'correct them, or rescale with --normalize-probabilities';
+      const warning = checkProbabilitySum(this.name, total, cure, this.location);
+      if (warning) warn(`${warning}; --normalize-probabilities rescales them`, this.location);
+    }
+    return {
+      name: this.name,
+      probabilities: Float64Array.from(this.probabilities, (p) => (normalize ? p / total : p)),
+      outcomes: this.inherit(entries),
+      outcomeNames: this.named.size > 0 ? [...this.named.keys()] : undefined,
+    };
+  }
+
+  private inherit(entries: number): DiscreteFactor['outcomes'] {
+    const written = this.written.build(entries);
+    if (this.parents.every((parent) => parent < 0)) return written;
+    const resolved: Map<number, number>[] = [];
+    const isParent = new Set(this.parents);
+    const outcomes = new MatrixBuilder();
+    this.parents.forEach((parent, outcome) => {
+      const values = new Map(resolved[parent]);
+      for (let k = written.starts[outcome]; k < written.starts[outcome + 1]; k++) {
+        values.set(written.indices[k], written.values[k]);
+      }
+      if (isParent.has(outcome)) resolved[outcome] = values;
+      for (const [entry, value] of values) outcomes.add(entry, value);
+      outcomes.endRow();
+    });
+    return outcomes.build(entries);
+  }
+}

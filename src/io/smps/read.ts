@@ -1,0 +1,36 @@
+import type { Problem } from '../../model/problem.js';
+import { readTextFile } from '../text-file.js';
+import { parseCore } from './core-file.js';
+import { settleFirstStageData } from './first-stage-data.js';
+import { parseEitherLayout, type SourceFile } from './lines.js';
+import { locateFiles } from './locate.js';
+import { parseStoch } from './stoch-file.js';
+import { parseTime } from './time-file.js';
+
+export interface ReadOptions {
+  /** Maximise, whatever the core file says. */
+  readonly maximize?: boolean;
+  /** Rescale each distribution's probabilities to sum to one. */
+  readonly normalizeProbabilities?: boolean;
+  /** Receives each warning, as `file:line: message`. */
+  readonly onWarning?: (message: string) => void;
+}
+
+/** Reads a problem named by its three files, or by a stem, one of the files, a folder or a `.smps` list. */
+export async function readSmps(paths: string | readonly string[], options: ReadOptions = {}): Promise<Problem> {
+  const { core, time, stoch } = await locateFiles(typeof paths === 'string' ? [paths] : paths);
+  const load = async (file: string): Promise<SourceFile> => ({ file, text: await readTextFile(file) });
+  return parseSmps(await load(core), await load(time), await load(stoch), options);
+}
+
+export function parseSmps(core: SourceFile, time: SourceFile, stoch: SourceFile, options: ReadOptions = {}): Problem {
+  const coreFile = parseEitherLayout(core, 'free', parseCore);
+  const timeFile = parseEitherLayout(time, coreFile.layout, (lines) => parseTime(lines, coreFile.parsed));
+  const stochFile = parseEitherLayout(stoch, coreFile.layout, (lines) =>
+    parseStoch(lines, coreFile.parsed, timeFile.parsed, options.normalizeProbabilities ?? false),
+  );
+  for (const warning of [...coreFile.warnings, ...stochFile.warnings]) options.onWarning?.(warning);
+  const { distribution, locations } = stochFile.parsed;
+  const sense = options.maximize ? 'maximize' : (coreFile.parsed.sense ?? 'minimize');
+  return settleFirstStageData({ name: coreFile.parsed.name, sense, ...timeFile.parsed, distribution }, locations);
+}

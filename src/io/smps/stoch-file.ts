@@ -1,0 +1,197 @@
+import type { ContinuousFactor, Distribution } from '../../model/distribution.js';
+import type { Location } from '../../model/errors.js';
+import { describeEntry } from '../../model/problem.js';
+import { quote, unknownName } from '../names.js';
+import type { CoreFile } from './core-file.js';
+import { FactorDraft } from './factor-draft.js';
+import { isNumber, type Lines } from './lines.js';
+import { StochEntries, type Mode } from './stoch-entries.js';
+import type { StagedCore } from './time-file.js';
+
+export interface StochFile {
+  readonly distribution: Distribution;
+  /** Where each random entry is first named. */
+  readonly locations: readonly Location[];
+}
+
+const SECTIONS = ['INDEP', 'BLOCKS', 'SCENARIOS'];
+const MODES = ['REPLACE', 'ADD', 'MULTIPLY'] as const;
+const LAWS: Record<string, ContinuousFactor['law']> = {
+  UNIFORM: 'uniform',
+  NORMAL: 'normal',
+  LOGNORM: 'lognormal',
+  LOGNORMAL: 'lognormal',
+  BETA: 'beta',
+  GAMMA: 'gamma',
+};
+const UNSUPPORTED: Record<string, string> = {
+  LINTR: 'linear transformations',
+  LINTRAN: 'linear transformations',
+  CHANCE: 'chance constraints',
+  ICC: 'integrated chance constraints',
+  SIMPLE: 'simple recourse sections',
+  ROBUST: 'robust sections',
+  PLINQUAD: 'piecewise linear-quadratic penalties',
+  NODES: 'node sections',
+  DISTRIB: 'distribution sections',
+  MVNORMAL: 'multivariate normal distributions',
+  SUB: 'user subroutines',
+};
+
+export function parseStoch(lines: Lines, file: CoreFile, staged: StagedCore, normalize: boolean): StochFile {
+  return new StochParser(lines, file, staged).parse(normalize);
+}
+
+class StochParser {
+  private readonly entries: StochEntries;
+  private readonly drafts = new Map<string, FactorDraft>();
+  private readonly continuous: ContinuousFactor[] = [];
+  /** For each entry, the factor that it belongs to and the outcome that last set it. */
+  private readonly owners: { name: string; draft?: FactorDraft; outcome?: number }[] = [];
+  private section?: string;
+  private mode: Mode = 'REPLACE';
+  private law?: ContinuousFactor['law'];
+  private current?: FactorDraft;
+
+  constructor(
+    private readonly lines: Lines,
+    file: CoreFile,
+    private readonly staged: StagedCore,
+  ) {
+    this.entries = new StochEntries(lines, file, staged);
+  }
+
+  parse(normalize: boolean): StochFile {
+    const { lines, entries } = this;
+    while (lines.next()) {
+      if (this.readHeader()) continue;
+      if (this.section === undefined || (lines.keyword && lines.fields.length === 1)) {
+        lines.fail(unknownName('section', lines.fields[0], SECTIONS));
+      }
+      if (this.section === 'INDEP') this.readIndependent();
+      else if (!this.readOutcomeStart()) this.readValues();
+    }
+    const discrete = [...this.drafts.values()].map((draft) =>
+      draft.finish(entries.entries.length, normalize, (message, location) => lines.warn(message, location)),
+    );
+    const distribution = { entries: entries.entries, discrete, continuous: this.continuous };
+    return { distribution, locations: entries.firstSeen };
+  }
+
+  private readHeader(): boolean {
+    const { lines } = this;
+    const { keyword } = lines;
+    if (keyword === undefined || this.entries.startsWithCoefficient()) return false;
+    if (this.section === undefined && (keyword === 'STOCH' || keyword === 'NAME')) return true;
+    this.refuseUnsupported(keyword);
+    if (!SECTIONS.includes(keyword)) return false;
+    const words = lines.fields.slice(1).map((word) => word.toUpperCase());
+    this.section = keyword;
+    this.current = undefined;
+    this.mode = MODES.find((mode) => words.includes(mode)) ?? 'REPLACE';
+    this.law = undefined;
+    for (const word of words) {
+      this.refuseUnsupported(word);
+      if (word in LAWS) this.law = LAWS[word];
+      else if (word !== 'DISCRETE' && word !== this.mode) {
+        lines.fail(unknownName('distribution', word, ['DISCRETE', ...Object.keys(LAWS), ...MODES]));
+      }
+    }
+    if (this.law && keyword !== 'INDEP') lines.fail(`${keyword} must be DISCRETE; give continuous laws under INDEP`);
+    if (this.law === 'gamma') lines.warn('GAMMA is read as scale, then shape; other readers differ');
+    return true;
+  }
+
+  private refuseUnsupported(word: string): void {
+    if (word in UNSUPPORTED) this.lines.fail(`${UNSUPPORTED[word]} (${word}) are not supported`);
+  }
+
+  private readIndependent(): void {
+    const { lines } = this;
+    const { entries, valueAt } = this.entries.subject();
+    const last = this.law ? 'parameter' : 'probability';
+    lines.expectFields([valueAt + 2, valueAt + 3], `column row value [period] ${last}`);
+    if (entries.length === 0) return;
+    const name = describeEntry(this.staged.core, this.entries.entries[entries[0]]);
+    if (this.law) return this.addContinuous(entries, name, this.law, valueAt);
+    const draft = this.draft(`INDEP ${entries.join()}`, name);
+    draft.open(this.probability(lines.fields.length - 1), -1);
+    this.assign(draft, entries, valueAt);
+  }
+
+  private addContinuous(entries: readonly number[], name: string, law: ContinuousFactor['law'], at: number): void {
+    const { lines } = this;
+    const [entry] = entries;
+    if (entries.length > 1) lines.fail('an FX bound cannot have a continuous distribution; use an equality row');
+    if (this.owners[entry]) lines.fail(`${name} is given two distributions`);
+    const [first, second] = [lines.number(at), lines.number(lines.fields.length - 1)];
+    if (law === 'uniform' && first > second) lines.fail('the ends of a UNIFORM distribution are in the wrong order');
+    if ((law === 'normal' || law === 'lognormal') && second < 0) lines.fail('a variance cannot be negative');
+    if ((law === 'beta' || law === 'gamma') && Math.min(first, second) <= 0) {
+      lines.fail(`both parameters of ${law.toUpperCase()} must be positive`);
+    }
+    this.owners[entry] = { name };
+    this.continuous.push({ entry, law, parameters: [first, second], ...this.entries.transform(entry, this.mode) });
+  }
+
+  private readOutcomeStart(): boolean {
+    const { lines } = this;
+    const { fields } = lines;
+    const word = this.section === 'BLOCKS' ? 'BL' : 'SC';
+    if (fields[0].length !== 2 || fields[0].toUpperCase() !== word || this.entries.startsWithCoefficient())
+      return false;
+    if (word === 'BL') {
+      lines.expectFields([3, 4], 'BL name period probability');
+      this.current = this.draft(`BL ${fields[1]}`, `block ${quote(fields[1])}`);
+      this.current.open(this.probability(fields.length - 1), this.current.size > 0 ? 0 : -1);
+      return true;
+    }
+    if (fields.length < 4) lines.fail('expected "SC name parent probability period"');
+    const draft = (this.current = this.draft('SC', 'the scenarios'));
+    const [name, parentName] = [fields[1], fields[2]].map((field) => field.replace(/^(['"])(.+)\1$/, '$2'));
+    const parent = draft.named.get(parentName) ?? -1;
+    if (parent < 0 && parentName.toUpperCase() !== 'ROOT') {
+      lines.fail(unknownName('parent scenario', parentName, ['ROOT', ...draft.named.keys()]));
+    }
+    if (draft.named.has(name)) lines.fail(`scenario ${quote(name)} is declared twice`);
+    draft.named.set(name, draft.size);
+    draft.open(this.probability(3), parent);
+    return true;
+  }
+
+  private readValues(): void {
+    const { lines } = this;
+    const { fields } = lines;
+    const draft = this.current ?? lines.fail(`a ${this.section === 'BLOCKS' ? 'BL' : 'SC'} line must come first`);
+    const { entries, valueAt } = this.entries.subject();
+    lines.expectFields([valueAt + 1, valueAt + 3], 'column row value [row value]');
+    this.assign(draft, entries, valueAt);
+    if (fields.length === valueAt + 1) return;
+    const column = valueAt === 1 && isNumber(fields[1]) ? undefined : fields[0];
+    this.assign(draft, this.entries.inRow(column, fields[valueAt + 1]), valueAt + 2);
+  }
+
+  private assign(draft: FactorDraft, entries: readonly number[], valueAt: number): void {
+    for (const entry of entries) {
+      const owner = (this.owners[entry] ??= { name: draft.name, draft });
+      if (owner.draft !== draft || owner.outcome === draft.size) {
+        const name = describeEntry(this.staged.core, this.entries.entries[entry]);
+        const clash = owner.draft === draft ? 'set twice in one outcome' : `random already, as part of ${owner.name}`;
+        this.lines.fail(`${name} is ${clash}`);
+      }
+      owner.outcome = draft.size;
+      draft.set(entry, this.entries.value(entry, valueAt, this.mode));
+    }
+  }
+
+  private draft(key: string, name: string): FactorDraft {
+    let draft = this.drafts.get(key);
+    if (!draft) this.drafts.set(key, (draft = new FactorDraft(name, this.lines.location)));
+    return draft;
+  }
+
+  private probability(position: number): number {
+    const probability = this.lines.number(position);
+    return probability < 0 ? this.lines.fail('a probability cannot be negative') : probability;
+  }
+}

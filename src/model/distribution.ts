@@ -1,0 +1,96 @@
+import { InputError, type Location } from './errors.js';
+import { LIMITS } from './limits.js';
+import type { SparseMatrix } from './matrix.js';
+import { sum } from './vectors.js';
+
+export const ENTRY_KINDS = ['rhs', 'range', 'cost', 'matrix', 'lower', 'upper', 'constant'] as const;
+export const CONTINUOUS_LAWS = ['uniform', 'normal', 'lognormal', 'beta', 'gamma'] as const;
+
+/** One random number's place in the core. An index that its kind does not use is -1. */
+export interface RandomEntry {
+  readonly kind: (typeof ENTRY_KINDS)[number];
+  readonly row: number;
+  readonly column: number;
+}
+
+/** Entries that vary together, over finitely many outcomes. */
+export interface DiscreteFactor {
+  readonly name: string;
+  readonly probabilities: Float64Array;
+  /** One row an outcome, one column a random entry. An entry that an outcome leaves out has the core's value. */
+  readonly outcomes: SparseMatrix;
+  readonly outcomeNames?: readonly string[];
+}
+
+/** One entry, whose value is offset + scale * (a draw from the law). */
+export interface ContinuousFactor {
+  readonly entry: number;
+  readonly law: (typeof CONTINUOUS_LAWS)[number];
+  readonly parameters: readonly [number, number];
+  readonly offset: number;
+  readonly scale: number;
+}
+
+/** Independent factors, no two of which share an entry. A scenario is one outcome of each; the last varies fastest. */
+export interface Distribution {
+  readonly entries: readonly RandomEntry[];
+  readonly discrete: readonly DiscreteFactor[];
+  readonly continuous: readonly ContinuousFactor[];
+}
+
+/** Infinite with a continuous factor, and rounded beyond 2^53. */
+export function scenarioCount({ discrete, continuous }: Distribution): number {
+  if (continuous.length > 0) return Infinity;
+  return discrete.reduce((count, factor) => count * factor.probabilities.length, 1);
+}
+
+/** Probabilities count as written, so this may differ a little from one. */
+export function totalProbability({ discrete }: Distribution): number {
+  return discrete.reduce((total, factor) => total * sum(factor.probabilities), 1);
+}
+
+const PROBABILITY_WARNING = 1e-6;
+const PROBABILITY_ERROR = 0.02;
+
+/** Refuses probabilities whose sum is far from one, and returns a warning if it is only near. */
+export function checkProbabilitySum(
+  name: string,
+  total: number,
+  cure: string,
+  location?: Location,
+): string | undefined {
+  const excess = Math.abs(total - 1) - 1e-12;
+  const finding = `the probabilities of ${name} sum to ${Number(total.toPrecision(10))}`;
+  if (excess > PROBABILITY_ERROR) throw new InputError(`${finding}; ${cure}`, location);
+  return excess > PROBABILITY_WARNING ? `${finding}, and count as written` : undefined;
+}
+
+export function requireEnumerable(distribution: Distribution): void {
+  const count = scenarioCount(distribution);
+  if (count <= LIMITS.scenarios) return;
+  const size =
+    distribution.continuous.length > 0
+      ? 'a continuous distribution'
+      : `${count.toPrecision(3)} scenarios, above the limit of ${LIMITS.scenarios.toLocaleString('en')}`;
+  throw new InputError(`the problem has ${size}; solve a sample of its scenarios instead`);
+}
+
+export function scenarioProbability({ discrete }: Distribution, scenario: number): number {
+  let probability = 1;
+  for (let f = discrete.length - 1; f >= 0; f--) {
+    const { probabilities } = discrete[f];
+    probability *= probabilities[scenario % probabilities.length];
+    scenario = Math.floor(scenario / probabilities.length);
+  }
+  return probability;
+}
+
+/** The name that the stoch file gave, or else the scenario's number, counted from 1. */
+export function scenarioName({ discrete }: Distribution, scenario: number): string {
+  return (discrete.length === 1 ? discrete[0].outcomeNames?.[scenario] : undefined) ?? String(scenario + 1);
+}
+
+/** The entries that a factor sets in any outcome. */
+export function factorEntries(factor: DiscreteFactor): Int32Array {
+  return Int32Array.from(new Set(factor.outcomes.indices));
+}

@@ -1,0 +1,16 @@
+/** Sizes past which Hedgerow refuses at once rather than run out of memory later. */
+export const LIMITS = {
+  /** Bytes in an input file, after decompression. A JavaScript string ends at 512 MiB. */
+  fileBytes: 500 * 2 ** 20,
+  lineLength: 65_536,
+  /** Scenarios that a method will enumerate. */
+  scenarios: 100_000_000,
+  /** Subproblems with multipliers of their own, in dual decomposition and hedging. */
+  bundles: 200_000,
+  /** Rows, columns and nonzeros together, in an extensive form that HiGHS is to solve in its 2 GiB. */
+  solvedFormSize: 8_000_000,
+  /** The same measure, for an extensive form that is only written out. */
+  exportedFormSize: 150_000_000,
+  /** Bytes in one encoded message or log record. */
+  messageBytes: 2 ** 30,
+} as const;

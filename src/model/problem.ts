@@ -1,0 +1,85 @@
+import type { Distribution, RandomEntry } from './distribution.js';
+import { findEntry, type SparseMatrix } from './matrix.js';
+
+export type Sense = 'minimize' | 'maximize';
+
+/** At most, at least or equal to the right-hand side, by their MPS letters. */
+export type RowType = 'L' | 'G' | 'E';
+
+/** Both stages of one scenario, with the first stage's rows and columns first. */
+export interface Core {
+  readonly objectiveName: string;
+  readonly columnNames: readonly string[];
+  readonly rowNames: readonly string[];
+  readonly cost: Float64Array;
+  readonly constant: number;
+  readonly columnLower: Float64Array;
+  readonly columnUpper: Float64Array;
+  readonly integer: Uint8Array;
+  readonly rowTypes: readonly RowType[];
+  readonly rhs: Float64Array;
+  /** NaN for a row without a range. */
+  readonly range: Float64Array;
+  readonly matrix: SparseMatrix;
+}
+
+/** A two-stage stochastic program: a sparse core, and the distribution of those of its entries that are random. */
+export interface Problem {
+  readonly name: string;
+  readonly sense: Sense;
+  readonly core: Core;
+  readonly firstColumns: number;
+  readonly firstRows: number;
+  readonly distribution: Distribution;
+}
+
+/** The factor that turns the user's objective into one to minimise, and back. */
+export function senseSign(sense: Sense): number {
+  return sense === 'maximize' ? -1 : 1;
+}
+
+export function rowLowerBound(type: RowType, rhs: number, range: number): number {
+  if (type === 'L') return Number.isNaN(range) ? -Infinity : rhs - Math.abs(range);
+  return type === 'E' && range < 0 ? rhs + range : rhs;
+}
+
+export function rowUpperBound(type: RowType, rhs: number, range: number): number {
+  if (type === 'G') return Number.isNaN(range) ? Infinity : rhs + Math.abs(range);
+  return type === 'E' && range > 0 ? rhs + range : rhs;
+}
+
+/** What the core holds where a random entry lies. */
+export function coreValue(core: Core, { kind, row, column }: RandomEntry): number {
+  switch (kind) {
+    case 'rhs':
+      return core.rhs[row];
+    case 'range':
+      return core.range[row];
+    case 'cost':
+      return core.cost[column];
+    case 'lower':
+      return core.columnLower[column];
+    case 'upper':
+      return core.columnUpper[column];
+    case 'constant':
+      return core.constant;
+    case 'matrix': {
+      const position = findEntry(core.matrix, row, column);
+      return position < 0 ? 0 : core.matrix.values[position];
+    }
+  }
+}
+
+export function describeEntry(core: Core, { kind, row, column }: RandomEntry): string {
+  const rowName = core.rowNames[row];
+  const columnName = core.columnNames[column];
+  return {
+    rhs: `the right-hand side of ${rowName}`,
+    range: `the range of ${rowName}`,
+    cost: `the cost of ${columnName}`,
+    lower: `the lower bound of ${columnName}`,
+    upper: `the upper bound of ${columnName}`,
+    constant: 'the objective constant',
+    matrix: `the coefficient of ${columnName} in ${rowName}`,
+  }[kind];
+}

@@ -1,0 +1,101 @@
+import { scenarioCount, type RandomEntry } from './distribution.js';
+import type { Problem, Sense } from './problem.js';
+
+export interface StageSize {
+  readonly rows: number;
+  readonly columns: number;
+  readonly integers: number;
+  readonly nonzeros: number;
+}
+
+/** The smallest and the largest magnitude, leaving out zeros and infinities; `null` if there are none. */
+export type Magnitudes = readonly [smallest: number, largest: number] | null;
+
+export type RandomKind = 'rhs' | 'ranges' | 'costs' | 'technologyMatrix' | 'recourseMatrix' | 'bounds' | 'constant';
+
+export interface Summary {
+  readonly name: string;
+  readonly sense: Sense;
+  /** `null` with a continuous distribution, or beyond the largest floating-point number. */
+  readonly scenarios: number | null;
+  readonly firstStage: StageSize;
+  readonly secondStage: StageSize;
+  /** Independent parts of the distribution. */
+  readonly factors: { readonly discrete: number; readonly continuous: number };
+  /** How many entries of each kind are random. */
+  readonly random: Record<RandomKind, number>;
+  /** Over the core and all discrete outcomes. */
+  readonly magnitudes: Record<'matrix' | 'costs' | 'bounds' | 'rhs', Magnitudes>;
+  readonly warnings: readonly string[];
+}
+
+/** A ratio of magnitudes from which double precision starts to fail the simplex method. */
+const EXTREME_RATIO = 1e10;
+const MAGNITUDE_OF = {
+  matrix: 'matrix',
+  cost: 'costs',
+  lower: 'bounds',
+  upper: 'bounds',
+  rhs: 'rhs',
+  range: 'rhs',
+} as const;
+
+/** Sizes, what is random and coefficient ranges. It takes no longer for more scenarios. */
+export function inspect(problem: Problem): Summary {
+  const { core, firstRows, firstColumns, distribution } = problem;
+  const { rows, columns, starts } = core.matrix;
+  const stage = (fromRow: number, toRow: number, fromColumn: number, toColumn: number): StageSize => ({
+    rows: toRow - fromRow,
+    columns: toColumn - fromColumn,
+    integers: core.integer.slice(fromColumn, toColumn).filter(Boolean).length,
+    nonzeros: starts[toRow] - starts[fromRow],
+  });
+  const random = { rhs: 0, ranges: 0, costs: 0, technologyMatrix: 0, recourseMatrix: 0, bounds: 0, constant: 0 };
+  for (const entry of distribution.entries) random[randomKind(entry, firstColumns)]++;
+  const magnitudes = magnitudesOf(problem);
+  const scenarios = scenarioCount(distribution);
+  return {
+    name: problem.name,
+    sense: problem.sense,
+    scenarios: Number.isFinite(scenarios) ? scenarios : null,
+    firstStage: stage(0, firstRows, 0, firstColumns),
+    secondStage: stage(firstRows, rows, firstColumns, columns),
+    factors: { discrete: distribution.discrete.length, continuous: distribution.continuous.length },
+    random,
+    magnitudes,
+    warnings: Object.entries(magnitudes).flatMap(([kind, range]) =>
+      range && range[1] > EXTREME_RATIO * range[0]
+        ? `the magnitudes of the ${kind} run from ${range[0].toExponential(0)} to ${range[1].toExponential(0)}, which may cost accuracy; rescale the model`
+        : [],
+    ),
+  };
+}
+
+function randomKind({ kind, column }: RandomEntry, firstColumns: number): RandomKind {
+  if (kind === 'matrix') return column < firstColumns ? 'technologyMatrix' : 'recourseMatrix';
+  return kind === 'range' ? 'ranges' : kind === 'constant' ? kind : MAGNITUDE_OF[kind];
+}
+
+function magnitudesOf({ core, distribution }: Problem): Summary['magnitudes'] {
+  const found: Record<keyof Summary['magnitudes'], [number, number] | null> = {
+    matrix: null,
+    costs: null,
+    bounds: null,
+    rhs: null,
+  };
+  const note = (kind: RandomEntry['kind'], value: number): void => {
+    const size = Math.abs(value);
+    if (kind === 'constant' || !(size > 0 && size < Infinity)) return;
+    const range = (found[MAGNITUDE_OF[kind]] ??= [size, size]);
+    range[0] = Math.min(range[0], size);
+    range[1] = Math.max(range[1], size);
+  };
+  for (const value of core.matrix.values) note('matrix', value);
+  for (const value of core.cost) note('cost', value);
+  for (const value of [...core.columnLower, ...core.columnUpper]) note('lower', value);
+  for (const value of [...core.rhs, ...core.range]) note('rhs', value);
+  for (const { outcomes } of distribution.discrete) {
+    outcomes.values.forEach((value, k) => note(distribution.entries[outcomes.indices[k]].kind, value));
+  }
+  return found;
+}
