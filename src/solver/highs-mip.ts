@@ -1,0 +1,121 @@
+import type { HighsCallbackMap } from 'highs';
+import { hasIntegers, relaxed, type LinearModel } from '../model/linear-model.js';
+import { hasCrossedBounds } from './duality.js';
+import { HighsLp, RETRIES } from './highs-lp.js';
+import {
+  HighsModel,
+  INFEASIBLE,
+  OBJECTIVE_BOUND,
+  OPTIMAL,
+  UNBOUNDED,
+  UNBOUNDED_OR_INFEASIBLE,
+  type Highs,
+  type HighsOptions,
+} from './highs-model.js';
+import { SolverError, type MipResult, type MipSolver, type OneOffOptions } from './solver.js';
+
+/** On a small model, HiGHS's sub-MIP heuristics, symmetry detection and restarts cost more than the search. */
+export const LEAN_OPTIONS: HighsOptions = {
+  mip_heuristic_run_feasibility_jump: false,
+  mip_heuristic_run_rins: false,
+  mip_heuristic_run_rens: false,
+  mip_heuristic_run_root_reduced_cost: false,
+  mip_detect_symmetry: false,
+  mip_allow_restart: false,
+};
+
+const INFEASIBLE_RESULT: MipResult = { objective: Infinity, bound: Infinity };
+const UNBOUNDED_RESULT: MipResult = { objective: -Infinity, bound: -Infinity };
+const VERDICTS = [OPTIMAL, INFEASIBLE, OBJECTIVE_BOUND, UNBOUNDED, UNBOUNDED_OR_INFEASIBLE];
+
+/** Solves with HiGHS from scratch each time. The model may also be a plain LP. */
+export class HighsMip implements MipSolver {
+  private readonly highsModel: HighsModel;
+
+  constructor(
+    private readonly highs: Highs,
+    readonly model: LinearModel,
+    options?: HighsOptions,
+  ) {
+    this.highsModel = new HighsModel(highs, model, options);
+  }
+
+  solve({ relativeGap, absoluteGap = 0, cutoff = Infinity, constant = 0, onProgress }: OneOffOptions): MipResult {
+    if (hasCrossedBounds(this.model)) return INFEASIBLE_RESULT;
+    const { highsModel } = this;
+    const { native } = highsModel;
+    const integral = hasIntegers(this.model);
+    const limits = {
+      mip_rel_gap: relativeGap,
+      mip_abs_gap: absoluteGap,
+      ...(integral && cutoff < Infinity && { objective_bound: cutoff }),
+    };
+    native.changeObjectiveOffset(constant);
+    let status = NaN;
+    for (const retry of [{}, ...RETRIES]) {
+      native.clearSolver();
+      status = highsModel.run(
+        { ...limits, ...retry },
+        onProgress && integral ? progressCallbacks(onProgress) : undefined,
+      );
+      if (status === OPTIMAL) return this.result(integral, cutoff);
+      if (!VERDICTS.includes(status)) continue;
+      if (cutoff < Infinity && (status === INFEASIBLE || status === OBJECTIVE_BOUND)) {
+        return { objective: Infinity, bound: cutoff };
+      }
+      // Presolve can mistake unbounded for infeasible and the reverse, so both are confirmed separately.
+      const feasibility = highsModel.runWithoutCosts(retry);
+      if (feasibility === INFEASIBLE) return INFEASIBLE_RESULT;
+      if (feasibility === OPTIMAL && (status === UNBOUNDED || this.relaxationIsUnbounded())) return UNBOUNDED_RESULT;
+    }
+    throw new SolverError(
+      `HiGHS failed on a ${integral ? 'mixed-integer' : 'linear'} program (status ${status})`,
+      this.model,
+    );
+  }
+
+  matrixChanged(): void {
+    this.highsModel.matrixChanged();
+  }
+
+  dispose(): void {
+    this.highsModel.native.dispose();
+  }
+
+  private result(integral: boolean, cutoff: number): MipResult {
+    const { native } = this.highsModel;
+    const objective = native.getObjectiveValue();
+    const bound = Math.min(objective, cutoff, integral ? Number(native.info.get('mip_dual_bound')) : Infinity);
+    if (objective >= cutoff) return { objective: Infinity, bound };
+    return { objective, bound, solution: native.getSolution().colValue };
+  }
+
+  private relaxationIsUnbounded(): boolean {
+    const relaxation = new HighsLp(this.highs, relaxed(this.model), { presolve: 'off' });
+    try {
+      return relaxation.solve() === 'unbounded';
+    } finally {
+      relaxation.dispose();
+    }
+  }
+}
+
+const IMPROVING_SOLUTION = 4;
+const MIP_INTERRUPT = 6;
+const SECONDS_BETWEEN_BOUNDS = 0.5;
+
+function progressCallbacks(onProgress: (progress: MipResult) => void): HighsCallbackMap {
+  let reportedAt = 0;
+  return {
+    [IMPROVING_SOLUTION]: ({ data }) => {
+      const { objective_function_value: objective, mip_solution: solution } = data;
+      if (objective !== undefined && solution) onProgress({ objective, bound: -Infinity, solution });
+    },
+    [MIP_INTERRUPT]: ({ data }) => {
+      const { running_time: seconds = 0, mip_dual_bound: bound = -Infinity } = data;
+      if (seconds < reportedAt + SECONDS_BETWEEN_BOUNDS || !Number.isFinite(bound)) return;
+      reportedAt = seconds;
+      onProgress({ objective: Infinity, bound });
+    },
+  };
+}

@@ -1,0 +1,171 @@
+import type { LinearModel } from '../../model/linear-model.js';
+import type { Basis, LpSolver, LpStatus } from '../solver.js';
+import { TOLERANCES } from '../tolerances.js';
+import { DualSimplex } from './dual-simplex.js';
+import { primalSimplex } from './primal-simplex.js';
+import { tableauWithRows } from './row-change.js';
+import { Tableau } from './tableau.js';
+
+const ATTEMPTS = 4;
+
+export interface KernelSetting {
+  createFallback(model: LinearModel): LpSolver;
+  /** The kernels that have not been disposed of, whose memory garbage collection would not free. */
+  readonly living: Set<KernelLp>;
+}
+
+/**
+ * Solves small LPs without HiGHS's set-up cost. An optimum counts only once its primal and dual residuals have been
+ * recomputed from the matrix, and infeasibility only with a ray that proves it. All else goes to the fallback.
+ */
+export class KernelLp implements LpSolver {
+  objective = NaN;
+  readonly primal: Float64Array;
+  readonly duals: Float64Array;
+  /** How many solves the fallback has had to take. */
+  fallbacks = 0;
+  private readonly dualSimplex: DualSimplex;
+  private fallback?: LpSolver;
+  private fallbackAnswered = false;
+  private fallbackMatrixIsStale = false;
+  private hasRay = false;
+  private retrying = false;
+  /** The pivot count at which the duals were last checked. */
+  private dualsCheckedAt = -1;
+
+  constructor(
+    readonly model: LinearModel,
+    private readonly setting: KernelSetting,
+    private readonly tableau = new Tableau(model),
+  ) {
+    this.primal = new Float64Array(model.matrix.columns);
+    this.duals = new Float64Array(model.matrix.rows);
+    this.dualSimplex = new DualSimplex(tableau);
+    setting.living.add(this);
+  }
+
+  solve(): LpStatus {
+    this.fallbackAnswered = this.hasRay = false;
+    if (!this.tableau.loadBounds()) return 'infeasible';
+    for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+      this.retrying = attempt > 1;
+      const status = this.attempt();
+      if (status) return status;
+      if (attempt === ATTEMPTS - 1) this.tableau.resetBasis();
+      else this.tableau.reinvert();
+    }
+    return this.solveByFallback();
+  }
+
+  /** A column's reduced cost at the last optimum, or 0 where it is not known. */
+  reducedCost(column: number): number {
+    const { reduced, matrix, costScale } = this.tableau;
+    return this.fallbackAnswered ? 0 : reduced[column] / (matrix.columnScale[column] * costScale);
+  }
+
+  ray(): Float64Array | undefined {
+    if (this.fallbackAnswered) return this.fallback?.ray();
+    if (!this.hasRay) return undefined;
+    const { row, n, matrix } = this.tableau;
+    return matrix.rowScale.map((scale, i) => -this.dualSimplex.raySign * row[n + i] * scale);
+  }
+
+  matrixChanged(): void {
+    this.tableau.matrix.reload();
+    this.tableau.reinvert();
+    this.fallbackMatrixIsStale = true;
+  }
+
+  getBasis(reuse?: Basis): Basis | undefined {
+    return this.fallbackAnswered ? this.fallback?.getBasis(reuse) : this.tableau.getBasis(reuse);
+  }
+
+  setBasis(basis: Basis): void {
+    this.tableau.adoptBasis(basis);
+  }
+
+  withRows(model: LinearModel, kept: readonly number[]): LpSolver {
+    const successor = new KernelLp(model, this.setting, tableauWithRows(this.tableau, model, kept));
+    this.dispose();
+    return successor;
+  }
+
+  dispose(): void {
+    this.fallback?.dispose();
+    this.tableau.dispose();
+    this.setting.living.delete(this);
+  }
+
+  private attempt(): LpStatus | undefined {
+    const { tableau } = this;
+    if (tableau.loadCosts()) this.dualsCheckedAt = -1;
+    tableau.placeNonbasics();
+    for (let round = 0; round < 3; round++) {
+      const ending = this.dualSimplex.run();
+      if (ending === 'stuck') return undefined;
+      if (ending === 'infeasible') return (this.hasRay = this.rayProvesInfeasibility()) ? 'infeasible' : undefined;
+      if (tableau.shifted || tableau.pivots !== this.dualsCheckedAt) {
+        if (tableau.shifted) tableau.loadCosts();
+        if (!this.accepts(tableau.priceColumns())) return undefined;
+        if (tableau.findAttractive() > 0) {
+          if (!primalSimplex(tableau)) return undefined;
+          continue;
+        }
+        this.dualsCheckedAt = tableau.pivots;
+      }
+      if (!this.accepts(tableau.primalResidual())) return undefined;
+      this.unscale();
+      return 'optimal';
+    }
+    return undefined;
+  }
+
+  /** A residual that updates have built up is shed by inverting afresh. Only a fresh inverse gets the looser limit. */
+  private accepts(residual: number): boolean {
+    return residual <= (this.tableau.isFresh || this.retrying ? TOLERANCES.kernelResidual : TOLERANCES.kernelDrift);
+  }
+
+  /** The pivot row is a combination of the equations A x - s = 0. No point within the bounds may satisfy it. */
+  private rayProvesInfeasibility(): boolean {
+    const { row, lower, upper } = this.tableau;
+    const sign = this.dualSimplex.raySign;
+    let largest = 0;
+    let magnitude = 0;
+    for (let j = 0; j < row.length; j++) {
+      const weight = sign * row[j];
+      const bound = weight > 0 ? upper[j] : lower[j];
+      if (Math.abs(bound) === Infinity) {
+        if (Math.abs(weight) > 100 * TOLERANCES.noise) return false;
+      } else {
+        largest += weight * bound;
+        magnitude += Math.abs(weight * bound);
+      }
+    }
+    return largest < -TOLERANCES.kernelResidual * (1 + 0.01 * magnitude);
+  }
+
+  private unscale(): void {
+    const { primal, duals } = this;
+    const { m, n, value, reduced, costScale } = this.tableau;
+    const { rowScale, columnScale } = this.tableau.matrix;
+    const { cost } = this.model;
+    let objective = 0;
+    for (let j = 0; j < n; j++) objective += cost[j] * (primal[j] = value[j] * columnScale[j]);
+    for (let i = 0, factor = 1 / costScale; i < m; i++) duals[i] = reduced[n + i] * rowScale[i] * factor;
+    this.objective = objective;
+  }
+
+  private solveByFallback(): LpStatus {
+    if (this.fallbackMatrixIsStale) this.fallback?.matrixChanged();
+    const fallback = (this.fallback ??= this.setting.createFallback(this.model));
+    this.fallbackMatrixIsStale = false;
+    this.fallbackAnswered = true;
+    this.fallbacks++;
+    const status = fallback.solve();
+    if (status !== 'optimal') return status;
+    this.objective = fallback.objective;
+    this.primal.set(fallback.primal);
+    this.duals.set(fallback.duals);
+    return status;
+  }
+}

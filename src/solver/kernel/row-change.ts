@@ -1,0 +1,48 @@
+import type { LinearModel } from '../../model/linear-model.js';
+import { basisWithRows } from '../highs-lp.js';
+import { Tableau } from './tableau.js';
+
+/**
+ * The tableau for a model whose rows are the `kept` rows of the old one and then new ones, at the same basis.
+ * Dropping a row with a basic slack strikes a row and a column from the inverse; a new row a adds [a_B B^-1, -1].
+ */
+export function tableauWithRows(old: Tableau, model: LinearModel, kept: readonly number[]): Tableau {
+  const tableau = new Tableau(model, old.matrix.columnScale);
+  const { m, n, inverse, basic, position, value } = tableau;
+  const renumbered = Int32Array.from({ length: n + old.m }, (_, j) => (j < n ? j : -1));
+  kept.forEach((row, i) => (renumbered[n + row] = n + i));
+  if (renumbered.some((variable, j) => variable < 0 && old.position[j] < 0)) {
+    tableau.adoptBasis(basisWithRows(old.getBasis(), model, kept));
+    return tableau;
+  }
+
+  position.fill(-1);
+  renumbered.forEach((variable, j) => {
+    if (variable < 0) return;
+    value[variable] = old.value[j];
+    tableau.move[variable] = old.move[j];
+  });
+  const keptRows = Int32Array.from(kept);
+  let filled = 0;
+  const append = (variable: number): void => {
+    inverse.storeSum(filled);
+    basic[filled] = variable;
+    position[variable] = filled++;
+  };
+  for (let p = 0; p < old.m; p++) {
+    if (renumbered[old.basic[p]] < 0) continue;
+    inverse.gatherSum(old.inverse, p, keptRows);
+    append(renumbered[old.basic[p]]);
+  }
+  const { starts, indices, values } = tableau.matrix.byRow;
+  for (let i = kept.length; i < m; i++) {
+    inverse.clearSum();
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      if (position[indices[k]] >= 0) inverse.addRowToSum(values[k], position[indices[k]]);
+      value[n + i] += values[k] * value[indices[k]];
+    }
+    inverse.sum[i] = -1;
+    append(n + i);
+  }
+  return tableau;
+}

@@ -1,0 +1,362 @@
+import type { LinearModel } from '../../model/linear-model.js';
+import { AT_LOWER, AT_UPPER, BASIC, type Basis } from '../solver.js';
+import { TOLERANCES } from '../tolerances.js';
+import { addDense, clear, DenseBlock, findAbove } from './dense.js';
+import { BasisInverse } from './inverse.js';
+import { costScale, ScaledMatrix } from './scaling.js';
+
+/** How a nonbasic variable may move. A basic or fixed one may not. */
+export const UP = 1;
+export const DOWN = -1;
+export const NEITHER = 0;
+
+const DUAL_TOLERANCE = TOLERANCES.kernelDual;
+
+/**
+ * A basic solution of the scaled model A x - s = 0, with the operations that simplex methods are made of.
+ * Variables 0..n-1 are the columns x, and n..n+m-1 the slacks s, whose reduced costs are the row duals.
+ */
+export class Tableau {
+  readonly m: number;
+  readonly n: number;
+  readonly matrix: ScaledMatrix;
+  readonly inverse: BasisInverse;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly cost: Float64Array;
+  readonly value: Float64Array;
+  readonly reduced: Float64Array;
+  readonly move: Float64Array;
+  /** The nonbasic variables that are free. Their `move` is NEITHER, although they may go either way. */
+  free: number[] = [];
+  /** Where `findBlocking` and `findAttractive` list variables. */
+  readonly found: Int32Array;
+  /** The basic variable at each position of the basis, and each variable's position or -1. */
+  readonly basic: Int32Array;
+  readonly position: Int32Array;
+  /** The pivot row over all variables, and the pivot column over the basis. */
+  readonly row: Float64Array;
+  readonly column: Float64Array;
+  costScale = 1;
+  /** Whether `cost` differs from the model's, to make the basis dual feasible or to break ties. */
+  shifted = true;
+  pivots = 0;
+
+  private invertedAt = 0;
+  private readonly block: DenseBlock;
+  private readonly bytes: number;
+  private readonly addresses: Record<'reduced' | 'row' | 'move' | 'found', number>;
+  private readonly loadedCost: Float64Array;
+  /** What nonbasic moves have added to the rows since the basic values were last brought up to date. */
+  private readonly imbalance: Float64Array;
+  private readonly indexBuffer: Int32Array;
+  private readonly valueBuffer: Float64Array;
+
+  constructor(
+    readonly model: LinearModel,
+    columnScale?: Float64Array,
+  ) {
+    const m = (this.m = model.matrix.rows);
+    const n = (this.n = model.matrix.columns);
+    this.matrix = new ScaledMatrix(model, columnScale);
+    this.inverse = new BasisInverse(m);
+    this.lower = new Float64Array(n + m);
+    this.upper = new Float64Array(n + m);
+    this.cost = new Float64Array(n + m);
+    this.value = new Float64Array(n + m);
+    const bytes = (this.bytes = 32 * Math.ceil((n + m + 1) / 4));
+    this.block = new DenseBlock(4 * bytes);
+    this.reduced = this.block.floats(0, n + m);
+    this.row = this.block.floats(bytes, n + m);
+    this.move = this.block.floats(2 * bytes, n + m);
+    this.found = this.block.integers(3 * bytes, n + m);
+    const at = (vector: number): number => this.block.address + vector * bytes;
+    this.addresses = { reduced: at(0), row: at(1), move: at(2), found: at(3) };
+    this.position = new Int32Array(n + m);
+    this.basic = new Int32Array(m);
+    this.column = this.inverse.column;
+    this.loadedCost = new Float64Array(n);
+    this.imbalance = new Float64Array(m);
+    this.indexBuffer = new Int32Array(m);
+    this.valueBuffer = new Float64Array(m);
+    this.resetBasis();
+  }
+
+  /** Whether the inverse has been through few updates since it was computed. */
+  get isFresh(): boolean {
+    return this.pivots - this.invertedAt <= 20 + 2 * this.m;
+  }
+
+  /** Returns false if some bounds cross. */
+  loadBounds(): boolean {
+    const { m, n, lower, upper } = this;
+    const { columnLower, columnUpper, rowLower, rowUpper } = this.model;
+    const { rowScale, columnScale } = this.matrix;
+    let ordered = true;
+    for (let j = 0; j < n; j++) {
+      const factor = 1 / columnScale[j];
+      if ((lower[j] = columnLower[j] * factor) > (upper[j] = columnUpper[j] * factor)) ordered = false;
+    }
+    for (let i = 0; i < m; i++) {
+      if ((lower[n + i] = rowLower[i] * rowScale[i]) > (upper[n + i] = rowUpper[i] * rowScale[i])) ordered = false;
+    }
+    return ordered;
+  }
+
+  /** Takes over the model's costs, if they have changed or were shifted. Returns whether it did. */
+  loadCosts(): boolean {
+    const { m, n, cost, loadedCost } = this;
+    const source = this.model.cost;
+    let j = 0;
+    while (j < n && source[j] === loadedCost[j]) j++;
+    if (j === n && !this.shifted) return false;
+    const { columnScale } = this.matrix;
+    if (j < n) this.costScale = costScale(source, columnScale);
+    for (j = 0; j < n; j++) cost[j] = (loadedCost[j] = source[j]) * columnScale[j] * this.costScale;
+    const { inverse, basic } = this;
+    for (let i = 0; i < m; i++) cost[n + i] = 0;
+    inverse.clearSum();
+    for (let p = 0; p < m; p++) if (cost[basic[p]] !== 0) inverse.addRowToSum(cost[basic[p]], p);
+    for (let i = 0; i < m; i++) this.reduced[n + i] = this.position[n + i] < 0 ? inverse.sum[i] : 0;
+    this.shifted = false;
+    this.priceColumns();
+    return true;
+  }
+
+  /** Recomputes the columns' reduced costs from the row duals. Returns the largest relative one of a basic column. */
+  priceColumns(): number {
+    const { n, cost, reduced, position } = this;
+    const { starts, indices, values } = this.matrix.byColumn;
+    let residual = 0;
+    for (let j = 0, k = 0; j < n; j++) {
+      let value = cost[j];
+      for (const end = starts[j + 1]; k < end; k++) value -= values[k] * reduced[(n + indices[k]) | 0];
+      if (position[j] < 0) reduced[j] = value;
+      else {
+        residual = Math.max(residual, Math.abs(value) / (1 + Math.abs(cost[j])));
+        reduced[j] = 0;
+      }
+    }
+    return residual;
+  }
+
+  /** The largest relative difference between a row's activity, recomputed from the matrix, and its slack. */
+  primalResidual(): number {
+    const { m, n, value } = this;
+    const { starts, indices, values } = this.matrix.byRow;
+    let residual = 0;
+    for (let i = 0, k = 0; i < m; i++) {
+      let activity = 0;
+      let magnitude = 0;
+      for (const end = starts[i + 1]; k < end; k++) {
+        const term = values[k] * value[indices[k]];
+        activity += term;
+        magnitude += Math.abs(term);
+      }
+      residual = Math.max(residual, Math.abs(activity - value[n + i]) / (1 + 0.01 * magnitude));
+    }
+    return residual;
+  }
+
+  /** Puts each nonbasic variable on the bound that its reduced cost favours, or shifts its cost if that is infinite. */
+  placeNonbasics(): void {
+    const { lower, upper, value, reduced, move, position } = this;
+    if (this.free.length > 0) this.free = [];
+    for (let j = 0, count = this.n + this.m; j < count; j++) {
+      if (position[j] >= 0) continue;
+      const low = lower[j];
+      const high = upper[j];
+      const cost = reduced[j];
+      let target = low;
+      if (low === high) move[j] = NEITHER;
+      else if (low === -Infinity && high === Infinity) {
+        move[j] = NEITHER;
+        this.free.push(j);
+        target = 0;
+        if (Math.abs(cost) > DUAL_TOLERANCE) this.shiftCost(j, 0);
+      } else {
+        const favoursUpper = cost < -DUAL_TOLERANCE || (cost <= DUAL_TOLERANCE && move[j] === DOWN);
+        const direction = low === -Infinity || (favoursUpper && high < Infinity) ? DOWN : UP;
+        move[j] = direction;
+        if (direction === DOWN) target = high;
+        if (direction * cost < -10 * DUAL_TOLERANCE) this.shiftCost(j, direction * 1e-3 * jitter(j));
+      }
+      if (target !== value[j]) this.setNonbasic(j, target);
+    }
+    this.updateBasics();
+  }
+
+  shiftCost(variable: number, reducedCost: number): void {
+    this.cost[variable] += reducedCost - this.reduced[variable];
+    this.reduced[variable] = reducedCost;
+    this.shifted = true;
+  }
+
+  /** The basic values follow at the next `updateBasics`. */
+  setNonbasic(variable: number, target: number): void {
+    const step = target - this.value[variable];
+    this.value[variable] = target;
+    if (variable >= this.n) {
+      this.imbalance[variable - this.n] += step;
+      return;
+    }
+    const { starts, indices, values } = this.matrix.byColumn;
+    for (let k = starts[variable]; k < starts[variable + 1]; k++) this.imbalance[indices[k]] -= step * values[k];
+  }
+
+  updateBasics(): void {
+    const { m, imbalance, indexBuffer, valueBuffer, column, basic, value } = this;
+    let count = 0;
+    for (let i = 0; i < m; i++) {
+      if (imbalance[i] === 0) continue;
+      indexBuffer[count] = i;
+      valueBuffer[count++] = imbalance[i];
+      imbalance[i] = 0;
+    }
+    if (count === 0) return;
+    this.inverse.times(indexBuffer, valueBuffer, 0, count);
+    for (let p = 0; p < m; p++) value[basic[p]] += column[p];
+  }
+
+  computeRow(position: number): void {
+    const { n, row, inverse } = this;
+    const { starts, indices, values } = this.matrix.byRow;
+    inverse.takeRow(position);
+    const { rowIndices, rowValues, rowCount } = inverse;
+    clear(this.addresses.row, this.bytes);
+    for (let r = 0; r < rowCount; r++) {
+      const i = rowIndices[r];
+      const weight = rowValues[r];
+      row[n + i] = -weight;
+      for (let k = starts[i], end = starts[i + 1]; k < end; k++) row[indices[k]] += weight * values[k];
+    }
+  }
+
+  /** Lists the nonbasic variables whose move would bring the leaving one back: down for `sign` +1, up for -1. */
+  findBlocking(sign: number): number {
+    const { addresses, row } = this;
+    let count = findAbove(addresses.found, sign, addresses.move, addresses.row, TOLERANCES.pivot, this.bytes);
+    for (const j of this.free) if (this.position[j] < 0 && Math.abs(row[j]) > TOLERANCES.pivot) this.found[count++] = j;
+    return count;
+  }
+
+  /** Lists the nonbasic variables whose reduced cost has the wrong sign. With none, the basis is dual feasible. */
+  findAttractive(): number {
+    const { addresses, reduced } = this;
+    const floor = 10 * DUAL_TOLERANCE;
+    let count = findAbove(addresses.found, -1, addresses.move, addresses.reduced, floor, this.bytes);
+    for (const j of this.free) if (this.position[j] < 0 && Math.abs(reduced[j]) > floor) this.found[count++] = j;
+    return count;
+  }
+
+  computeColumn(variable: number): void {
+    if (variable < this.n) {
+      const { starts, indices, values } = this.matrix.byColumn;
+      this.inverse.times(indices, values, starts[variable], starts[variable + 1]);
+    } else {
+      this.indexBuffer[0] = variable - this.n;
+      this.valueBuffer[0] = -1;
+      this.inverse.times(this.indexBuffer, this.valueBuffer, 0, 1);
+    }
+  }
+
+  /** Moves a nonbasic variable, whose column was computed last, and the basic ones with it. */
+  advance(entering: number, step: number): void {
+    const { m, value, basic, column } = this;
+    for (let p = 0; p < m; p++) value[basic[p]] -= step * column[p];
+    value[entering] += step;
+  }
+
+  /** A full pivot on the row and column computed last: `entering` moves until the leaving variable is at `bound`. */
+  pivot(position: number, entering: number, bound: number): void {
+    const { reduced, row } = this;
+    const leaving = this.basic[position];
+    this.advance(entering, (this.value[leaving] - bound) / this.column[position]);
+    this.value[leaving] = bound;
+    const dualStep = reduced[entering] / row[entering];
+    if (dualStep !== 0) addDense(this.addresses.reduced, -dualStep, this.addresses.row, this.bytes);
+    reduced[entering] = 0;
+    reduced[leaving] = -dualStep;
+    this.exchange(position, entering);
+    if (this.lower[leaving] < this.upper[leaving]) this.move[leaving] = bound === this.lower[leaving] ? UP : DOWN;
+  }
+
+  getBasis(basis: Basis = new Int8Array(this.n + this.m)): Basis {
+    const { position, move } = this;
+    for (let j = 0; j < basis.length; j++) basis[j] = position[j] >= 0 ? BASIC : move[j] === DOWN ? AT_UPPER : AT_LOWER;
+    return basis;
+  }
+
+  /** Exchanges in the variables that `basis` has basic, as far as they are independent. The point stays where it is. */
+  adoptBasis(basis: Basis): void {
+    const { m, basic, column, position, pivots } = this;
+    for (let j = 0; j < basis.length; j++) {
+      if (basis[j] !== BASIC || position[j] >= 0) continue;
+      this.computeColumn(j);
+      let best = -1;
+      let largest = 100 * TOLERANCES.pivot;
+      for (let p = 0; p < m; p++) {
+        if (Math.abs(column[p]) > largest && basis[basic[p]] !== BASIC) largest = Math.abs(column[(best = p)]);
+      }
+      if (best < 0) continue;
+      this.inverse.takeRow(best);
+      if (!this.shifted) this.updateDuals(j, column[best]);
+      this.exchange(best, j);
+    }
+    if (!this.shifted && this.pivots > pivots) this.priceColumns();
+    for (let j = 0; j < basis.length; j++) if (position[j] < 0) this.move[j] = basis[j] === AT_UPPER ? DOWN : UP;
+  }
+
+  /** Starts again from the slack basis, at the origin. */
+  resetBasis(): void {
+    const { m, n, position, value, move } = this;
+    this.inverse.reset();
+    this.invertedAt = this.pivots;
+    for (let j = 0; j < n + m; j++) {
+      position[j] = j < n ? -1 : j - n;
+      value[j] = move[j] = 0;
+    }
+    for (let i = 0; i < m; i++) this.basic[i] = n + i;
+    this.shifted = true;
+  }
+
+  /** Inverts the current basis afresh, which sheds the error of past updates. */
+  reinvert(): void {
+    const basis = this.getBasis();
+    this.resetBasis();
+    this.adoptBasis(basis);
+    this.invertedAt = this.pivots;
+  }
+
+  dispose(): void {
+    this.block.release();
+    this.inverse.dispose();
+  }
+
+  /** The row duals after `entering` replaces the variable whose row of the inverse was taken last. */
+  private updateDuals(entering: number, pivot: number): void {
+    const { n, reduced, inverse } = this;
+    const { starts, indices, values } = this.matrix.byColumn;
+    let cost = entering < n ? this.cost[entering] : reduced[entering];
+    if (entering < n) {
+      for (let k = starts[entering]; k < starts[entering + 1]; k++) cost -= values[k] * reduced[n + indices[k]];
+    }
+    const step = cost / pivot;
+    for (let r = 0; r < inverse.rowCount; r++) reduced[n + inverse.rowIndices[r]] += step * inverse.rowValues[r];
+    reduced[entering] = 0;
+  }
+
+  private exchange(position: number, entering: number): void {
+    this.inverse.pivot(position);
+    this.position[this.basic[position]] = -1;
+    this.position[entering] = position;
+    this.basic[position] = entering;
+    this.move[entering] = NEITHER;
+    this.pivots++;
+  }
+}
+
+/** A fixed number in [1, 2) that looks random, to break ties between variables. */
+export function jitter(variable: number): number {
+  return 1 + ((variable * 0.6180339887498949) % 1);
+}

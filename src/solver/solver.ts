@@ -1,0 +1,93 @@
+import type { LinearModel } from '../model/linear-model.js';
+
+export type LpStatus = 'optimal' | 'infeasible' | 'unbounded';
+
+/** One status for each column, then each row, in HiGHS's codes. */
+export type Basis = Int8Array;
+export const AT_LOWER = 0;
+export const BASIC = 1;
+export const AT_UPPER = 2;
+
+/**
+ * A linear program that is solved many times. Callers change the costs and bounds of `model` in place.
+ * The arrays that it returns are its own, and hold until the next solve.
+ */
+export interface LpSolver {
+  readonly model: LinearModel;
+  readonly objective: number;
+  readonly primal: Float64Array;
+  /** Row duals y, with reduced costs c - A'y: positive where a row's lower bound binds. */
+  readonly duals: Float64Array;
+  solve(): LpStatus;
+  /** After `infeasible`: row multipliers that may prove it. Check them with `dualBound`. */
+  ray(): Float64Array | undefined;
+  /** To be called after changing matrix values in place. */
+  matrixChanged(): void;
+  /** Writes into `reuse` if that is given. */
+  getBasis(reuse?: Basis): Basis | undefined;
+  setBasis(basis: Basis): void;
+  /** Hands over to a solver for `model`, whose rows are the `kept` rows of this one and then new ones. */
+  withRows(model: LinearModel, kept: readonly number[]): LpSolver;
+  dispose(): void;
+}
+
+export interface MipOptions {
+  /** The search ends once the objective is within max(absoluteGap, relativeGap * |objective|) of the bound. */
+  readonly relativeGap: number;
+  readonly absoluteGap?: number;
+  /** Only solutions below this value are of interest. */
+  readonly cutoff?: number;
+  /** A hint to branch on this many leading columns first. */
+  readonly leading?: number;
+}
+
+/** Infeasible is `bound` Infinity, and unbounded is `objective` -Infinity. */
+export interface MipResult {
+  /** Infinity if there is no solution below the cutoff. */
+  readonly objective: number;
+  /** Proven: no solution lies below it. */
+  readonly bound: number;
+  readonly solution?: Float64Array;
+}
+
+/** A mixed-integer program that is solved many times, with `model` changed in place. */
+export interface MipSolver {
+  readonly model: LinearModel;
+  solve(options: MipOptions): MipResult;
+  matrixChanged(): void;
+  dispose(): void;
+}
+
+export type LpAlgorithm = 'choose' | 'simplex' | 'ipm';
+
+export interface OneOffOptions extends MipOptions {
+  readonly algorithm?: LpAlgorithm;
+  /** Added to the objective, and so part of what the relative gap refers to. */
+  readonly constant?: number;
+  /** Hears of better solutions and bounds during a mixed-integer solve. */
+  readonly onProgress?: (progress: MipResult) => void;
+}
+
+/** Where the algorithms get their solvers. */
+export interface Solvers {
+  /** Scenario subproblems solved so far. Those who solve one count it. */
+  solves: number;
+  lp(model: LinearModel): LpSolver;
+  mip(model: LinearModel): MipSolver;
+  /** For a model that is solved once, with or without integers. */
+  solveOnce(model: LinearModel, options: OneOffOptions): MipResult;
+  /** Minimises the model's cost plus the sum of curvature[j] x[j]^2 / 2. It may fail, so callers need a fallback. */
+  quadratic(model: LinearModel, curvature: Float64Array): Float64Array | undefined;
+  /** Frees every solver that is still alive, which garbage collection would not. */
+  dispose(): void;
+}
+
+/** A model that no setting could solve. It is kept so that it can be saved for the user. */
+export class SolverError extends Error {
+  constructor(
+    message: string,
+    readonly model: LinearModel,
+  ) {
+    super(message);
+  }
+}

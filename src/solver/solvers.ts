@@ -1,0 +1,63 @@
+import highsModule, { type Model } from 'highs';
+import { modelSize, type LinearModel } from '../model/linear-model.js';
+import { HighsLp } from './highs-lp.js';
+import { HighsMip, LEAN_OPTIONS } from './highs-mip.js';
+import type { Highs } from './highs-model.js';
+import { solveQuadratic } from './highs-qp.js';
+import { KernelLp, type KernelSetting } from './kernel/kernel-lp.js';
+import { KernelMip } from './kernel/kernel-mip.js';
+import type { Solvers } from './solver.js';
+
+/** Up to this many rows the kernel's dense inverse beats HiGHS; `npm run bench -- kernel` measures it. */
+const KERNEL_ROWS = 1000;
+const KERNEL_MIP_ROWS = 150;
+const LEAN_MIP_SIZE = 20_000;
+/** Devex pricing: steepest-edge weights would be computed afresh for every basis that a scenario brings. */
+const WARM_OPTIONS = { simplex_dual_edge_weight_strategy: 1 };
+
+/** The package's types describe its CommonJS build, whose default export lies one level deeper. */
+const loadRuntime: () => Promise<Highs> = highsModule as unknown as typeof highsModule.default;
+
+let mainRuntime: Promise<Highs> | undefined;
+/** HiGHS's QP solver can write out of bounds. So it gets a runtime of its own, which is thrown away if it does. */
+let quadraticRuntime: Promise<{ highs?: Highs }> | undefined;
+
+/** Solvers for one host. Without `quadratic`, every QP is left to its caller's fallback. */
+export async function loadSolvers({ quadratic = false, kernel = true } = {}): Promise<Solvers> {
+  const runtime = await (mainRuntime ??= loadRuntime());
+  const apart = quadratic ? await (quadraticRuntime ??= loadRuntime().then((highs) => ({ highs }))) : {};
+  let models: Model[] = [];
+  const highs: Highs = {
+    createModel() {
+      const model = runtime.createModel();
+      models = [...models.filter(({ disposed }) => !disposed), model];
+      return model;
+    },
+  };
+  const highsLp = (model: LinearModel): HighsLp => new HighsLp(highs, model, WARM_OPTIONS);
+  const highsMip = (model: LinearModel): HighsMip =>
+    new HighsMip(highs, model, modelSize(model.matrix) <= LEAN_MIP_SIZE ? LEAN_OPTIONS : {});
+  const kernels: KernelSetting = { createFallback: highsLp, living: new Set() };
+  return {
+    solves: 0,
+    lp: (model) => (kernel && model.matrix.rows <= KERNEL_ROWS ? new KernelLp(model, kernels) : highsLp(model)),
+    mip: (model) =>
+      kernel && model.matrix.rows <= KERNEL_MIP_ROWS ? new KernelMip(model, kernels, highsMip) : highsMip(model),
+    solveOnce(model, options) {
+      const solver = new HighsMip(highs, model, { solver: options.algorithm ?? 'choose' });
+      try {
+        return solver.solve(options);
+      } finally {
+        solver.dispose();
+      }
+    },
+    quadratic(model, curvature) {
+      try {
+        return apart.highs && solveQuadratic(apart.highs, model, curvature);
+      } catch {
+        return (quadraticRuntime = apart.highs = undefined);
+      }
+    },
+    dispose: () => [...kernels.living, ...models].forEach((solver) => solver.dispose()),
+  };
+}

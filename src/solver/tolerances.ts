@@ -1,0 +1,30 @@
+/** Every numerical tolerance, by name. */
+export const TOLERANCES = {
+  /** How far the kernel lets a scaled value pass its bound, relative to 1 + |value|. */
+  kernelPrimal: 1e-9,
+  /** How far the kernel lets a scaled reduced cost have the wrong sign while it pivots. */
+  kernelDual: 1e-9,
+  /** The residual at which a kernel answer, recomputed from the matrix, is rejected. */
+  kernelResidual: 1e-8,
+  /** The residual at which the kernel inverts its basis afresh. */
+  kernelDrift: 1e-10,
+  /** How far an LP's value may lie above a multiple of the objective's step, in steps, and still count as on it. */
+  stepRounding: 0.01,
+  /** The smallest pivot that the kernel takes. */
+  pivot: 1e-7,
+  /** Below this, an entry of the basis inverse is rounding noise. */
+  noise: 1e-13,
+  /** A multiplier this small, relative to the terms that it is summed from, may face an infinite bound. */
+  dualZero: 1e-7,
+  /** How far a decision may break a constraint, relative to max(1, |activity|). */
+  feasibility: 1e-6,
+  integrality: 1e-6,
+  /** The relative violation from which a cut counts as cutting a point off. */
+  cutViolation: 1e-9,
+  /** Two points that differ by less, relative to their size, are the same point. */
+  samePoint: 1e-9,
+  /** The gap is relative to the objective's magnitude, or to this if that is smaller. */
+  gapFloor: 1e-3,
+  /** The smallest gap that floating point lets a run ask for. */
+  smallestGap: 1e-9,
+} as const;
