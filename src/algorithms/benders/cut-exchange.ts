@@ -1,0 +1,120 @@
+import { maxDistance, maxNorm, sum } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Run } from '../run.js';
+import type { BendersSettings } from '../settings.js';
+import type { BendersQuery, Cut, CutWork, NumberedCut, Reply } from '../vocabulary.js';
+import { Pass, type Trial } from './pass.js';
+
+/** Ended passes stay this long, so that late cuts still count. */
+const PASSES_KEPT = 24;
+
+export function samePoint(left: Float64Array, right: Float64Array): boolean {
+  return maxDistance(left, right) <= TOLERANCES.samePoint * Math.max(1, maxNorm(left));
+}
+
+/** Carries points down to the scenarios and their cuts up to the master. The relaxation and the tree share it. */
+export class CutExchange {
+  latest?: Pass;
+  /** Scenarios per batch, while the problem being solved is a sample. */
+  sample?: number;
+  private readonly passes = new Map<number, Pass>();
+  private unsent: NumberedCut[] = [];
+  private cutCount = 0;
+  private forgetBefore = 0;
+  private corePoint?: Float64Array;
+  /** Batches go out in this order: one that was infeasible first, then those that have waited longest for a solve. */
+  private readonly order: Set<number>;
+  private suspects: number[] = [];
+
+  constructor(private readonly run: Run<BendersSettings>) {
+    this.order = new Set(run.batches);
+  }
+
+  get hasNewCuts(): boolean {
+    return this.unsent.length > 0;
+  }
+
+  get openPasses(): Pass[] {
+    return [...this.passes.values()].filter((pass) => !pass.ending);
+  }
+
+  /** A pass over the point may stop once its value is known to exceed `reference` (Benders by batch). */
+  trialAt(point: Float64Array, thetas?: Float64Array, reference = Infinity): Trial {
+    const firstStageCost = this.run.firstStageCost(point);
+    const floors = thetas?.slice() ?? new Float64Array(this.run.settings.layout.groups).fill(-Infinity);
+    const modelValue = firstStageCost + sum(floors);
+    const giveUpAt = this.run.settings.abandonPasses ? reference : Infinity;
+    return { point, firstStageCost, thetas: floors, modelValue, giveUpAt };
+  }
+
+  open(trial: Trial, wanted: CutWork['oracle'], integral = false): void {
+    const { run, sample } = this;
+    const oracle = run.unboundedBecause ? 'feasibility' : wanted;
+    const earlier = this.latest?.trial === trial ? this.latest : undefined;
+    for (const [old, pass] of this.passes) if (pass.oracle === 'estimate') this.end(old, pass, 'abandoned');
+    const corePoint =
+      oracle === 'exact' && !integral && run.settings.paretoCuts ? this.moveCorePoint(trial.point) : undefined;
+    const work: CutWork = { kind: 'cuts', point: trial.point, oracle, integral, sample, corePoint };
+    const request = run.outbox.askScenarios([...new Set([...this.suspects, ...this.order])], () => work);
+    this.passes.set(request, (this.latest = new Pass(trial, oracle, run.settings.layout, earlier)));
+    for (const [old, pass] of this.passes) if (pass.ending && this.passes.size > PASSES_KEPT) this.passes.delete(old);
+  }
+
+  /** Takes a reply, and returns its pass if that ends it. */
+  absorb({ request, batch, answer }: Reply): Pass | undefined {
+    const pass = this.passes.get(request);
+    if (!pass) return undefined;
+    if (answer.kind === 'unbounded') {
+      this.run.noteUnboundedScenario(answer.scenario);
+      return this.end(request, pass, 'abandoned');
+    }
+    if (answer.kind === 'infeasible') {
+      if (answer.cut) this.addCuts([answer.cut]);
+      this.run.blamed.add(answer.scenario);
+      this.suspects = [batch, ...this.suspects.filter((other) => other !== batch)];
+      return this.end(request, pass, 'infeasible');
+    }
+    if (answer.kind !== 'cuts') return undefined;
+    const cuts = pass.absorb(batch, answer);
+    if (pass.oracle !== 'feasibility') this.addCuts(cuts);
+    if (pass.oracle === 'exact') {
+      this.order.delete(batch);
+      this.order.add(batch);
+    }
+    if (pass.answered === pass.sums.length) return this.end(request, pass, 'complete');
+    if (pass.oracle !== 'exact' || pass.ending || !(pass.lowerValue > pass.trial.giveUpAt)) return undefined;
+    this.addCuts(pass.partialCuts());
+    return this.end(request, pass, 'abandoned');
+  }
+
+  addCuts(cuts: readonly Cut[]): void {
+    for (const cut of cuts) this.unsent.push({ ...cut, id: this.cutCount++ });
+  }
+
+  /** Optimality cuts from a sample do not hold for anything else. */
+  forgetOptimalityCuts(): void {
+    for (const [request, pass] of this.passes) this.end(request, pass, 'abandoned');
+    this.passes.clear();
+    this.forgetBefore = this.cutCount;
+  }
+
+  askMaster(query: Pick<BendersQuery, 'box' | 'step' | 'boundFrom'>): void {
+    const { unsent: cuts, forgetBefore, run } = this;
+    this.unsent = [];
+    run.outbox.askMaster({ kind: 'benders', cuts, forgetBefore, feasibilityOnly: !!run.unboundedBecause, ...query });
+  }
+
+  private end(request: number, pass: Pass, ending: Pass['ending']): Pass | undefined {
+    if (pass.ending) return undefined;
+    pass.ending = ending;
+    if (ending !== 'complete') this.run.outbox.send({ type: 'cancel', request });
+    return pass;
+  }
+
+  /** A running average of trial points tends to the interior of the first stage (Papadakos). */
+  private moveCorePoint(point: Float64Array): Float64Array | undefined {
+    const previous = this.corePoint;
+    this.corePoint = previous?.map((value, j) => (value + point[j]) / 2) ?? point;
+    return previous;
+  }
+}

@@ -1,0 +1,69 @@
+import { maxNorm } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import { cutValue } from '../cut-rows.js';
+import { FEASIBILITY, type NumberedCut } from '../vocabulary.js';
+
+export interface PooledCut extends NumberedCut {
+  /** The last query in which it was a row of a master LP. */
+  usedAt: number;
+}
+
+/** Idle optimality cuts are dropped once the pool holds more than this many, or this many per group. */
+const POOL_SIZE = 2000;
+const POOL_SIZE_PER_GROUP = 100;
+const IDLE_QUERIES = 30;
+
+/** Every cut that the master knows. Only a few of them are rows of an LP at any time. */
+export class CutPool {
+  cuts: PooledCut[] = [];
+  queries = 0;
+  /** Whether each group has an optimality cut. */
+  readonly covered: Uint8Array;
+  private dropped: number[] = [];
+
+  constructor(readonly groups: number) {
+    this.covered = new Uint8Array(groups);
+  }
+
+  update(added: readonly NumberedCut[], forgetBefore: number): void {
+    this.queries++;
+    for (const cut of added) {
+      const noise = TOLERANCES.noise * maxNorm(cut.gradient);
+      const gradient = cut.gradient.map((value) => (Math.abs(value) > noise ? value : 0));
+      this.cuts.push({ id: cut.id, group: cut.group, constant: cut.constant, gradient, usedAt: this.queries });
+    }
+    const crowded = this.cuts.length > Math.max(POOL_SIZE, POOL_SIZE_PER_GROUP * this.groups);
+    this.covered.fill(0);
+    this.cuts = this.cuts.filter(({ id, group, usedAt }) => {
+      if (group === FEASIBILITY) return true;
+      const kept = id >= forgetBefore && !(crowded && usedAt < this.queries - IDLE_QUERIES);
+      if (kept) this.covered[group] = 1;
+      else this.dropped.push(id);
+      return kept;
+    });
+  }
+
+  takeDropped(): Int32Array {
+    return Int32Array.from(this.dropped.splice(0));
+  }
+
+  /** Each group's highest cut at a point. */
+  thetas(point: Float64Array): Float64Array {
+    const thetas = new Float64Array(this.groups).fill(-Infinity);
+    for (const cut of this.cuts) {
+      if (cut.group !== FEASIBILITY) thetas[cut.group] = Math.max(thetas[cut.group], cutValue(cut, point));
+    }
+    return thetas;
+  }
+
+  /** Marks as used the cuts that cut a point off or set its thetas. Returns whether any was idle since `query`. */
+  touchDeciding(point: Float64Array, query: number): boolean {
+    const thetas = this.thetas(point);
+    const deciding = this.cuts.filter(
+      (cut) => cutValue(cut, point) >= (cut.group === FEASIBILITY ? -TOLERANCES.feasibility : thetas[cut.group]),
+    );
+    const anyIdle = deciding.some(({ usedAt }) => usedAt < query);
+    for (const cut of deciding) cut.usedAt = this.queries;
+    return anyIdle;
+  }
+}

@@ -1,0 +1,48 @@
+import { scenarioCount } from '../../model/distribution.js';
+import { modelSize } from '../../model/linear-model.js';
+import type { Problem } from '../../model/problem.js';
+import { ScenarioCursor } from '../../model/stages.js';
+import { createLayout } from '../layout.js';
+import type { MethodOptions } from '../options.js';
+import type { BendersSettings } from '../settings.js';
+import { SlopeSpace } from './slope-space.js';
+
+/** More groups mean fewer passes, but a larger master. */
+const GROUPS = 48;
+const MULTI_CUT_SCENARIOS = 100;
+const STORED_DUALS = 12;
+const BYTES_FOR_DUALS = 300e6;
+/** Below this size a recourse problem is solved as fast as it is estimated. */
+const SIZE_WORTH_ESTIMATING = 150;
+/** Each sample is this many times smaller than the next, down to a smallest number of scenarios. */
+const SAMPLE_RATIO = 12;
+const SMALLEST_SAMPLE = 60;
+
+type Choices = Omit<BendersSettings, 'gap' | 'quorum' | 'start'>;
+
+export function bendersDefaults(problem: Problem, options: MethodOptions, batches: number): Choices {
+  const scenarios = scenarioCount(problem.distribution);
+  const {
+    cuts = scenarios <= MULTI_CUT_SCENARIOS ? 'multi' : GROUPS,
+    stabilization = 'trust-region',
+    paretoCuts = false,
+  } = options;
+  const groups = Math.min(scenarios, cuts === 'single' ? 1 : cuts === 'multi' ? scenarios : cuts);
+  const layout = createLayout(scenarios, groups, batches);
+  const onDemand = options.accuracy !== 'exact';
+
+  const cursor = new ScenarioCursor(problem);
+  const affordable = Math.floor(BYTES_FOR_DUALS / (8 * scenarios * (new SlopeSpace(cursor).size + 1)));
+  const worthEstimating = modelSize(cursor.recourse.matrix) >= SIZE_WORTH_ESTIMATING && groups < scenarios;
+  const storedDuals = onDemand && worthEstimating && affordable > 1 ? Math.min(STORED_DUALS, affordable) : 0;
+
+  const samples: number[] = [];
+  for (
+    let size = scenarios / SAMPLE_RATIO;
+    onDemand && size >= Math.max(SMALLEST_SAMPLE, groups);
+    size /= SAMPLE_RATIO
+  ) {
+    samples.unshift(Math.ceil(size / layout.batches));
+  }
+  return { method: 'benders', layout, stabilization, storedDuals, abandonPasses: onDemand, samples, paretoCuts };
+}

@@ -1,0 +1,141 @@
+import { recede, type LinearModel } from '../../model/linear-model.js';
+import { clamp, dot, maxDistance, sum } from '../../model/vectors.js';
+import { SolverError, type Solvers } from '../../solver/solver.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import type { BendersQuery, BendersSolution, Box, Step } from '../vocabulary.js';
+import { CutLp } from './cut-lp.js';
+import { CutPool } from './cut-pool.js';
+import { masterModel } from './master-model.js';
+import { levelProjection, proximalPoint } from './quadratic-steps.js';
+
+type Global = Pick<BendersSolution, 'bound' | 'point' | 'ray'>;
+
+/** After this many failures in a row, or on a model with more rows, the QP solver is not worth its time. */
+const QP_FAILURES = 3;
+const QP_ROWS = 1500;
+const QP_RECENT_QUERIES = 20;
+
+/** The Benders master. The bound that it gives always comes from the LP without any stabilisation. */
+export class BendersMaster {
+  private readonly pool: CutPool;
+  private readonly globalLp: CutLp;
+  private readonly boxLp: CutLp;
+  private readonly whole: Box;
+  private qpFailures = 0;
+
+  constructor(
+    private readonly first: LinearModel,
+    private readonly constant: number,
+    groups: number,
+    private readonly solvers: Solvers,
+  ) {
+    this.pool = new CutPool(groups);
+    this.globalLp = new CutLp(first, this.pool, solvers);
+    this.boxLp = new CutLp(first, this.pool, solvers);
+    this.whole = { lower: first.columnLower, upper: first.columnUpper };
+  }
+
+  solve(query: BendersQuery): BendersSolution {
+    this.pool.update(query.cuts, query.forgetBefore);
+    const { bound, point, ray } = query.step ? this.solveNear(query, query.step) : this.solveGlobally(query);
+    const { lower, upper } = query.box ?? this.whole;
+    const inside = point?.map((value, j) => clamp(value, lower[j], upper[j]));
+    const thetas = inside && this.pool.thetas(inside);
+    return { kind: 'benders', bound, point: inside, thetas, ray, dropped: this.pool.takeDropped() };
+  }
+
+  private solveGlobally({ box = this.whole, feasibilityOnly }: BendersQuery): Global {
+    const status = this.globalLp.solve(box, !feasibilityOnly);
+    if (status === 'infeasible') return { bound: Infinity };
+    if (status === 'unbounded') return { bound: -Infinity, ray: this.findRay(box) };
+    const proven = !feasibilityOnly && !this.pool.covered.includes(0);
+    return {
+      bound: proven ? this.constant + this.globalLp.objective : -Infinity,
+      point: this.globalLp.primal.slice(0, this.first.cost.length),
+    };
+  }
+
+  private solveNear(query: BendersQuery, step: Step): Global {
+    let global = step.levelFraction === undefined ? undefined : this.solveGlobally(query);
+    if (global?.bound === Infinity) return global;
+    let point = global ? this.levelStep(step, global) : this.proximalStep(step);
+    for (let { radius } = step; !point; radius *= 4) {
+      point = this.boxStep(step.center, radius);
+      if (point) break;
+      global ??= this.solveGlobally(query);
+      if (global.bound === Infinity) return global;
+      if (global.point && radius >= maxDistance(global.point, step.center)) point = global.point;
+      if (radius === Infinity) return global;
+    }
+    if (this.modelValue(point) >= query.boundFrom) global ??= this.solveGlobally(query);
+    return { bound: global?.bound ?? -Infinity, ray: global?.ray, point };
+  }
+
+  private boxStep(center: Float64Array, radius: number): Float64Array | undefined {
+    const lower = this.whole.lower.map((bound, j) => Math.max(bound, center[j] - radius));
+    const upper = this.whole.upper.map((bound, j) => Math.min(bound, center[j] + radius));
+    return this.boxLp.solve({ lower, upper }, true) === 'optimal'
+      ? this.boxLp.primal.slice(0, center.length)
+      : undefined;
+  }
+
+  private proximalStep({ center, weight }: Step): Float64Array | undefined {
+    if (weight === undefined) return undefined;
+    return this.tryQuadratic((model) => proximalPoint(model, center, weight, this.solvers));
+  }
+
+  /** Without the QP, the projection is in the infinity norm: the smallest box, by halving, that reaches the level. */
+  private levelStep({ center, centerValue, levelFraction = 0 }: Step, global: Global): Float64Array | undefined {
+    if (!global.point || !Number.isFinite(centerValue - global.bound)) return undefined;
+    const level = global.bound + levelFraction * (centerValue - global.bound);
+    const reaches = (point?: Float64Array): point is Float64Array =>
+      point !== undefined && this.modelValue(point) <= level + 0.1 * (centerValue - level);
+    const projected = this.tryQuadratic((model) => levelProjection(model, center, level - this.constant, this.solvers));
+    if (reaches(projected)) return projected;
+    let best = global.point;
+    let radius = (1 - levelFraction) * maxDistance(best, center);
+    for (let halvings = 0; halvings < 12; halvings++, radius /= 2) {
+      const point = this.boxStep(center, radius);
+      if (!reaches(point)) break;
+      best = point;
+    }
+    return best;
+  }
+
+  /** Solves over the recent cuts, and again with any others that the answer breaks. */
+  private tryQuadratic(solve: (model: LinearModel) => Float64Array | undefined): Float64Array | undefined {
+    const { pool } = this;
+    if (this.qpFailures >= QP_FAILURES || pool.covered.includes(0)) return undefined;
+    for (;;) {
+      const recent = pool.cuts.filter(({ usedAt }) => usedAt >= pool.queries - QP_RECENT_QUERIES);
+      if (this.first.matrix.rows + recent.length > QP_ROWS) return undefined;
+      const point = solve(masterModel(this.first, pool.groups, recent));
+      this.qpFailures = point ? 0 : this.qpFailures + 1;
+      if (!point || !pool.touchDeciding(point, pool.queries - QP_RECENT_QUERIES)) return point;
+    }
+  }
+
+  private modelValue(point: Float64Array): number {
+    return this.constant + dot(this.first.cost, point) + sum(this.pool.thetas(point));
+  }
+
+  /** The steepest direction of the master's recession cone, within the unit box. */
+  private findRay(box: Box): Float64Array {
+    const master = masterModel(this.first, this.pool.groups, this.pool.cuts);
+    master.columnLower.set(box.lower.map((bound) => Math.max(recede(bound), -1)));
+    master.columnUpper.set(box.upper.map((bound) => Math.min(recede(bound), 1)));
+    const lp = this.solvers.lp({
+      ...master,
+      rowLower: master.rowLower.map(recede),
+      rowUpper: master.rowUpper.map(recede),
+    });
+    try {
+      if (lp.solve() !== 'optimal') throw new SolverError('HiGHS found no ray of an unbounded master', lp.model);
+      return lp.primal
+        .slice(0, this.first.cost.length)
+        .map((value) => (Math.abs(value) > TOLERANCES.noise ? value : 0));
+    } finally {
+      lp.dispose();
+    }
+  }
+}

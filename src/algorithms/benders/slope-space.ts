@@ -1,0 +1,42 @@
+import { addTransposed, multiply, submatrix, type SparseMatrix } from '../../model/matrix.js';
+import type { ScenarioCursor } from '../../model/stages.js';
+import { sequence } from '../../model/vectors.js';
+
+/**
+ * The coordinates in which a host sums and stores cuts. With a fixed technology matrix that touches fewer rows than
+ * there are first-stage columns, they are those rows of T x, and T' is applied once per sum. Otherwise they are x.
+ */
+export class SlopeSpace {
+  readonly size: number;
+  private readonly rows?: Int32Array;
+  private readonly matrix: SparseMatrix;
+
+  constructor({ technologyMatrix, problem }: ScenarioCursor) {
+    const { rows, columns, starts } = technologyMatrix;
+    const touched = sequence(0, rows).filter((i) => starts[i] < starts[i + 1]);
+    const random = problem.distribution.entries.some(({ kind, column }) => kind === 'matrix' && column < columns);
+    if (!random && touched.length <= columns) this.rows = Int32Array.from(touched);
+    this.matrix = this.rows ? submatrix(technologyMatrix, touched, sequence(0, columns)) : technologyMatrix;
+    this.size = this.rows?.length ?? columns;
+  }
+
+  coordinates(point: Float64Array): Float64Array {
+    return this.rows ? multiply(this.matrix, point) : point;
+  }
+
+  /** Writes the slope of the cut that the current scenario's row duals give. */
+  writeSlope(duals: Float64Array, slope: Float64Array): void {
+    const { rows } = this;
+    if (rows) for (let k = 0; k < rows.length; k++) slope[k] = -duals[rows[k]];
+    else {
+      for (let j = 0; j < slope.length; j++) slope[j] = 0;
+      addTransposed(slope, -1, this.matrix, duals);
+    }
+  }
+
+  /** Writes a slope as a gradient in x, into zeros. */
+  writeGradient(slope: Float64Array, gradient: Float64Array): void {
+    if (this.rows) addTransposed(gradient, 1, this.matrix, slope);
+    else gradient.set(slope);
+  }
+}

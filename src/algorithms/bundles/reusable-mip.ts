@@ -1,0 +1,48 @@
+import { copyModel, hasIntegers, type LinearModel } from '../../model/linear-model.js';
+import type { LpSolver, MipOptions, MipResult, MipSolver, Solvers } from '../../solver/solver.js';
+
+/** Solves model after model on one solver for as long as they have the same shape, with or without integers. */
+export class ReusableMip {
+  private solver?: { lp: LpSolver; mip?: undefined } | { mip: MipSolver; lp?: undefined };
+
+  constructor(private readonly solvers: Solvers) {}
+
+  solve(model: LinearModel, options: MipOptions): MipResult {
+    const { lp, mip } = this.load(model);
+    if (mip) return mip.solve(options);
+    const status = lp.solve();
+    if (status === 'optimal') return { objective: lp.objective, bound: lp.objective, solution: lp.primal };
+    const objective = status === 'infeasible' ? Infinity : -Infinity;
+    return { objective, bound: objective };
+  }
+
+  dispose(): void {
+    (this.solver?.lp ?? this.solver?.mip)?.dispose();
+  }
+
+  private load(model: LinearModel): NonNullable<ReusableMip['solver']> {
+    const current = this.solver?.lp ?? this.solver?.mip;
+    if (!this.solver || !current || !sameShape(current.model, model)) {
+      current?.dispose();
+      const own = { ...copyModel(model), matrix: { ...model.matrix, values: model.matrix.values.slice() } };
+      return (this.solver = hasIntegers(own) ? { mip: this.solvers.mip(own) } : { lp: this.solvers.lp(own) });
+    }
+    for (const key of ['cost', 'columnLower', 'columnUpper', 'rowLower', 'rowUpper'] as const)
+      current.model[key].set(model[key]);
+    if (!equal(current.model.matrix.values, model.matrix.values)) {
+      current.model.matrix.values.set(model.matrix.values);
+      current.matrixChanged();
+    }
+    return this.solver;
+  }
+}
+
+function sameShape({ matrix: left }: LinearModel, { matrix: right }: LinearModel): boolean {
+  return left.columns === right.columns && equal(left.starts, right.starts) && equal(left.indices, right.indices);
+}
+
+function equal(left: ArrayLike<number>, right: ArrayLike<number>): boolean {
+  if (left.length !== right.length) return false;
+  for (let k = 0; k < left.length; k++) if (left[k] !== right[k]) return false;
+  return true;
+}

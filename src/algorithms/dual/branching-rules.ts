@@ -1,0 +1,74 @@
+import { TOLERANCES } from '../../solver/tolerances.js';
+import { splitBox } from '../branching.js';
+import type { Mixture } from '../bundles/column-pool.js';
+import type { Directions } from '../bundles/tenders.js';
+import type { Box } from '../vocabulary.js';
+
+/** The mean and the standard deviation of the bundles' points, along each direction. */
+export function dispersion(
+  mixture: Mixture,
+  weights: Float64Array,
+  directions: Directions,
+): { mean: Float64Array; deviation: Float64Array } {
+  const mean = new Float64Array(directions.whole.lower.length);
+  const variance = new Float64Array(mean.length);
+  const entries = mixture.flatMap((shares, b) =>
+    [...shares].map(([{ point, ray }, share]) => ({
+      coordinates: directions.coordinates(point),
+      ray,
+      weight: weights[b] * share,
+    })),
+  );
+  for (const { coordinates, weight } of entries) coordinates.forEach((value, j) => (mean[j] += weight * value));
+  for (const { coordinates, ray, weight } of entries) {
+    coordinates.forEach((value, j) => (variance[j] += weight * (ray ? value : value - mean[j]) ** 2));
+  }
+  return { mean, deviation: variance.map(Math.sqrt) };
+}
+
+export interface Branching {
+  readonly box: Box;
+  readonly mean: Float64Array;
+  readonly deviation: Float64Array;
+  readonly integer?: Uint8Array;
+  /** With a linear recourse the cost is convex in the continuous columns, and branching on them gains nothing. */
+  readonly continuousToo: boolean;
+}
+
+/**
+ * Splits the box where the bundles disagree most: on an integer column with a fractional mean, or else on any
+ * direction (Carøe and Schultz). Continuous halves overlap in their common face, so that no point is lost.
+ */
+export function branchOnDispersion({
+  box,
+  mean,
+  deviation,
+  integer,
+  continuousToo,
+}: Branching): [Box, Box] | undefined {
+  let best = -1;
+  let bestScore = 0;
+  mean.forEach((value, j) => {
+    const room = Math.min(value - box.lower[j], box.upper[j] - value);
+    const noise = TOLERANCES.feasibility * (1 + Math.abs(value));
+    const fractional = integer?.[j] && Math.abs(value - Math.round(value)) > FRACTIONAL_FROM;
+    const eligible = integer?.[j] ? box.lower[j] < box.upper[j] : continuousToo && room > noise / 10;
+    const score = eligible && deviation[j] > noise ? deviation[j] * (fractional ? 1e12 : 1) : 0;
+    if (score > bestScore) [best, bestScore] = [j, score];
+  });
+  return best < 0 ? undefined : splitAt(box, best, mean[best], integer);
+}
+
+const FRACTIONAL_FROM = 1e-3;
+
+/** For a node that is not settled although its bundles agree: any integer column that is still free. */
+export function branchAnywhere({ box, mean, integer }: Branching): [Box, Box] | undefined {
+  const column = integer?.findIndex((flag, j) => flag === 1 && box.lower[j] < box.upper[j]) ?? -1;
+  return column < 0 ? undefined : splitAt(box, column, mean[column], integer);
+}
+
+function splitAt(box: Box, direction: number, value: number, integer?: Uint8Array): [Box, Box] {
+  if (!integer?.[direction]) return splitBox(box, direction, value, value);
+  const below = Math.max(box.lower[direction], Math.min(Math.floor(value), box.upper[direction] - 1));
+  return splitBox(box, direction, below, below + 1);
+}

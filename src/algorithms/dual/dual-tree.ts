@@ -1,0 +1,216 @@
+import { recede } from '../../model/linear-model.js';
+import { hasIntegerRecourse } from '../../model/stages.js';
+import { filled } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import { Frontier } from '../branching.js';
+import { offerCandidates } from '../bundles/candidates.js';
+import { ColumnPool, type Mixture } from '../bundles/column-pool.js';
+import { floorsFrom } from '../bundles/pricing.js';
+import { Directions } from '../bundles/tenders.js';
+import { bundleWeights, centered } from '../bundles/weights.js';
+import { cutValue } from '../cut-rows.js';
+import type { Run } from '../run.js';
+import type { DualChoices, DualSearchName } from '../settings.js';
+import type { Box, Column, Reply } from '../vocabulary.js';
+import { branchAnywhere, branchOnDispersion, dispersion, type Branching } from './branching-rules.js';
+import { CUTTING_PLANE } from './cutting-plane.js';
+import type { ColumnScales, DualSearch } from './dual-search.js';
+import { INTERIOR_CUTTING_PLANE } from './interior-cutting-plane.js';
+import { MOST_ITERATIONS, NodeDual, type DualNode } from './node-dual.js';
+import { PROXIMAL_BUNDLE } from './proximal-bundle.js';
+import { SUBGRADIENT } from './subgradient.js';
+import { Tightening } from './tightening.js';
+
+const SEARCHES: Record<DualSearchName, DualSearch> = {
+  subgradient: SUBGRADIENT,
+  'cutting-plane': CUTTING_PLANE,
+  'interior-point': INTERIOR_CUTTING_PLANE,
+  bundle: PROXIMAL_BUNDLE,
+};
+
+/** Dual iterations after which a node is branched on, however well it is doing. */
+const ROOT_ITERATIONS = 150;
+const NODE_ITERATIONS = 25;
+
+/** Dual decomposition: branch-and-bound on the first stage, with Lagrangian bounds (Carøe and Schultz). */
+export class DualTree {
+  /** The node in hand. */
+  dual?: NodeDual;
+  private frontier = new Frontier<DualNode>();
+  private readonly weights: Float64Array;
+  private readonly directions: Directions;
+  private readonly search: DualSearch;
+  private readonly tightening: Tightening;
+  private scales?: ColumnScales;
+  private withoutCosts = false;
+
+  constructor(
+    private readonly run: Run,
+    private readonly choices: DualChoices,
+    multipliers?: Float64Array,
+  ) {
+    this.weights = bundleWeights(run.problem.distribution, run.settings.layout);
+    this.directions = new Directions(run.problem);
+    this.search = SEARCHES[choices.search];
+    this.tightening = new Tightening(run, choices.subproblemCuts);
+    this.plant(multipliers);
+    this.withoutCosts = run.unboundedBecause !== undefined;
+  }
+
+  /** Once the objective is known to be unbounded, the tree starts again to look for any decision at all. */
+  get mustRestart(): boolean {
+    return this.run.unboundedBecause !== undefined && !this.withoutCosts;
+  }
+
+  get nodeIsSpent(): boolean {
+    const { dual } = this;
+    if (!dual || dual.tailsOff(this.choices.branching === 'none')) return true;
+    if (dual.iterations < NODE_ITERATIONS) return false;
+    return (
+      dual.iterations >=
+      (this.halves(dual) ? (dual.node.depth > 0 ? NODE_ITERATIONS : ROOT_ITERATIONS) : MOST_ITERATIONS)
+    );
+  }
+
+  get canBranch(): boolean {
+    return this.dual !== undefined && this.halves(this.dual) !== undefined;
+  }
+
+  restart(): void {
+    this.dual?.abandon();
+    this.dual = undefined;
+    this.frontier = new Frontier();
+    this.withoutCosts = true;
+    this.plant();
+  }
+
+  select(): void {
+    const node = this.frontier.take(this.run.ledger.cutoff);
+    this.dual = node && new NodeDual(this.run, this.weights, this.search, node);
+    this.offerBound();
+  }
+
+  price(): void {
+    const { dual } = this;
+    if (!dual) return;
+    const cuts = this.tightening.cuts();
+    const allowed = ({ point, ray }: Column): boolean =>
+      cuts.every((cut) => cutValue(ray ? { ...cut, constant: 0 } : cut, point) <= TOLERANCES.feasibility);
+    if (cuts.length > 0) dual.node.pool.keepOnly(allowed);
+    dual.price(cuts);
+  }
+
+  absorb(reply: Reply): void {
+    if (!this.tightening.absorb(reply)) this.dual?.absorb(reply);
+  }
+
+  endIteration(): void {
+    const { dual, run } = this;
+    if (dual?.node.depth === 0 && !this.withoutCosts && Number.isFinite(dual.node.bound)) {
+      run.search.floors = floorsFrom(run, this.weights, dual.node.center);
+    }
+    this.offerBound();
+    run.ledger.endIteration({ trial: dual?.mixture && dual.mean(dual.mixture) });
+  }
+
+  askMaster(): void {
+    this.dual?.askMaster((this.scales ??= this.dual.scales()));
+  }
+
+  offerCandidates(): void {
+    const { dual } = this;
+    if (!dual?.mixture) return;
+    offerCandidates(
+      this.run,
+      dual.mixture,
+      this.weights,
+      dual.mean(dual.mixture),
+      dual.needsMaster ? 'Dantzig-Wolfe' : 'average',
+    );
+  }
+
+  branch(): void {
+    const { dual } = this;
+    if (!dual) return;
+    const halves = this.halves(dual) ?? branchAnywhere(this.branching(dual, dual.solutions));
+    if (!halves || this.choices.branching === 'none') return this.close();
+    this.run.search.localSearch = true;
+    const { node } = dual;
+    dual.abandon();
+    for (const box of halves) {
+      const pool = node.pool.copy().keepOnly((column) => this.liesIn(column, box));
+      this.frontier.add({
+        ...node,
+        box,
+        pool,
+        depth: node.depth + 1,
+        stride: dual.needsMaster ? node.stride : this.search.initialStride,
+      });
+    }
+    this.dual = undefined;
+  }
+
+  close(): void {
+    const { dual } = this;
+    if (!dual) return;
+    dual.abandon();
+    this.frontier.close(this.withoutCosts && dual.isPruned ? Infinity : dual.node.bound);
+    this.dual = undefined;
+  }
+
+  conclude(): void {
+    const { ledger } = this.run;
+    if (this.frontier.bound === Infinity && !ledger.point)
+      this.run.concludeInfeasible('no decision is feasible in every scenario');
+    else ledger.conclude('converged', 'the dual search can raise the bound no further');
+  }
+
+  private plant(start?: Float64Array): void {
+    const { weights } = this;
+    const multipliers = start
+      ? centered(start, weights)
+      : new Float64Array(weights.length * this.run.first.cost.length);
+    this.frontier.add({
+      box: this.directions.whole,
+      depth: 0,
+      bound: -Infinity,
+      pool: ColumnPool.empty(weights.length),
+      center: { multipliers, bounds: filled(weights.length, -Infinity) },
+      stride: this.search.initialStride,
+    });
+  }
+
+  private offerBound(): void {
+    const bound = Math.min(this.frontier.bound, this.dual?.node.bound ?? Infinity);
+    if (!this.run.unboundedBecause && (bound < Infinity || this.run.ledger.point)) this.run.ledger.offerBound(bound);
+  }
+
+  /** The chosen rule's split, or the other's where that finds none. */
+  private halves(dual: NodeDual): [Box, Box] | undefined {
+    if (this.choices.branching === 'none') return undefined;
+    const mixtures = [dual.mixture ?? dual.solutions, dual.solutions];
+    if (this.choices.branching === 'average') mixtures.reverse();
+    return (
+      branchOnDispersion(this.branching(dual, mixtures[0])) ?? branchOnDispersion(this.branching(dual, mixtures[1]))
+    );
+  }
+
+  private branching({ node }: NodeDual, mixture: Mixture): Branching {
+    const { problem, first } = this.run;
+    return {
+      box: node.box,
+      integer: first.integer,
+      continuousToo: hasIntegerRecourse(problem),
+      ...dispersion(mixture, this.weights, this.directions),
+    };
+  }
+
+  private liesIn({ point, ray }: Column, { lower, upper }: Box): boolean {
+    return this.directions.coordinates(point).every((value, j) => {
+      const slack = TOLERANCES.samePoint * (1 + Math.abs(value));
+      return (
+        value >= (ray ? recede(lower[j]) : lower[j]) - slack && value <= (ray ? recede(upper[j]) : upper[j]) + slack
+      );
+    });
+  }
+}

@@ -1,0 +1,85 @@
+import type { LinearModel } from '../../model/linear-model.js';
+import { MatrixBuilder, transpose } from '../../model/matrix.js';
+import { dot, sum } from '../../model/vectors.js';
+import { SolverError, type LpSolver, type Solvers } from '../../solver/solver.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import { rowOf } from '../bundles/weights.js';
+import type { DualQuery } from '../vocabulary.js';
+
+/**
+ * The Dantzig-Wolfe master: mixtures of each bundle's columns that agree on z. Straying from z costs the box's
+ * half-width, which keeps the multipliers within that of the centre. With `raysOnly` nothing may stray, and z is a
+ * direction in the unit box.
+ */
+function dantzigWolfe({ columns, weights, center, steps }: DualQuery, raysOnly: boolean): LinearModel {
+  const n = steps.length;
+  const matrix = new MatrixBuilder();
+  const cost: number[] = [];
+  const lower: number[] = [];
+  const upper: number[] = [];
+  const endColumn = (value: number, low: number, high: number): void => {
+    matrix.endRow();
+    cost.push(value);
+    lower.push(low);
+    upper.push(high);
+  };
+  columns.forEach(({ points, costs, convexity }, b) =>
+    costs.forEach((value, k) => {
+      const point = rowOf(points, k, n);
+      point.forEach((coordinate, j) => coordinate !== 0 && matrix.add(b * (n + 1) + j, coordinate));
+      if (convexity[k]) matrix.add(b * (n + 1) + n, 1);
+      endColumn(weights[b] * (value + dot(point, rowOf(center, b, n))), 0, Infinity);
+    }),
+  );
+  for (let j = 0; j < n; j++) {
+    for (let b = 0; b < columns.length; b++) matrix.add(b * (n + 1) + j, -1);
+    endColumn(0, raysOnly ? -1 : -Infinity, raysOnly ? 1 : Infinity);
+    for (let k = 0; k < 2 * columns.length && !raysOnly; k++) {
+      matrix.add((k >> 1) * (n + 1) + j, k % 2 ? 1 : -1);
+      endColumn(weights[k >> 1] * steps[j], 0, Infinity);
+    }
+  }
+  const rhs = new Float64Array(columns.length * (n + 1)).map((_, i) => Number(i % (n + 1) === n && !raysOnly));
+  return {
+    cost: Float64Array.from(cost),
+    columnLower: Float64Array.from(lower),
+    columnUpper: Float64Array.from(upper),
+    rowLower: rhs,
+    rowUpper: rhs,
+    matrix: transpose(matrix.build(rhs.length)),
+  };
+}
+
+function withOptimum<Value>(model: LinearModel, solvers: Solvers, read: (lp: LpSolver) => Value): Value | undefined {
+  const lp = solvers.lp(model);
+  try {
+    return lp.solve() === 'optimal' ? read(lp) : undefined;
+  } finally {
+    lp.dispose();
+  }
+}
+
+/** The cutting-plane step. A box too small to satisfy the rays leaves the master unbounded, and is widened. */
+export function solveBySimplex(
+  query: DualQuery,
+  solvers: Solvers,
+): { multipliers: Float64Array; mixture: Float64Array } {
+  const { center, weights, columns } = query;
+  const n = query.steps.length;
+  for (let widening = 1; ; widening *= 10) {
+    const model = dantzigWolfe({ ...query, steps: query.steps.map((step) => widening * step) }, false);
+    const solution = withOptimum(model, solvers, ({ duals, primal }) => ({
+      multipliers: center.map((value, k) => value - duals[k + Math.floor(k / n)] / weights[Math.floor(k / n)]),
+      mixture: primal.slice(0, sum(columns.map(({ costs }) => costs.length))),
+    }));
+    if (solution) return solution;
+    if (widening > 1e12) throw new SolverError('HiGHS failed on the dual master', model);
+  }
+}
+
+/** Whether some direction is a ray of every bundle, and improves their weighted sum. */
+export function raysImprove(query: DualQuery, solvers: Solvers): boolean {
+  if (!query.columns.every(({ convexity }) => convexity.includes(0))) return false;
+  const model = dantzigWolfe({ ...query, center: new Float64Array(query.center.length) }, true);
+  return (withOptimum(model, solvers, ({ objective }) => objective) ?? -Infinity) < -TOLERANCES.feasibility;
+}

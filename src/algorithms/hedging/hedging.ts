@@ -1,0 +1,199 @@
+import { hasIntegers } from '../../model/linear-model.js';
+import { clamp, filled } from '../../model/vectors.js';
+import { offerCandidates } from '../bundles/candidates.js';
+import { ColumnPool, mixedPoints, type Mixture } from '../bundles/column-pool.js';
+import { floorsFrom, Pricing } from '../bundles/pricing.js';
+import { Directions } from '../bundles/tenders.js';
+import { bundleWeights } from '../bundles/weights.js';
+import { gapScale, relativeGap } from '../ledger.js';
+import type { FixingRule, HedgingView, PenaltyRule, StoppingRule } from '../plugins.js';
+import type { Run } from '../run.js';
+import type { HedgingSettings } from '../settings.js';
+import { viewOf } from '../views.js';
+import type { Box, Column, DualSolution, Reply } from '../vocabulary.js';
+import { fixingRules } from './fixing-rules.js';
+import { Iterate } from './iterate.js';
+import { penaltyRule } from './penalty-rules.js';
+import { ProximalRounds } from './proximal-rounds.js';
+import { hedgingStop } from './stopping-rule.js';
+
+/** A bound costs as much as an iteration, so only some iterations get one. */
+const ITERATIONS_PER_BOUND = 4;
+/** An improvement counts against stalling if it closes this share of the gap. */
+const IMPROVEMENT = 0.01;
+const WIDEST_GAP = 0.1;
+const GAP_SHARE = { plain: 0.3, frankWolfe: 0.01 };
+
+/** Progressive hedging. Its bounds come from separate subproblems that know nothing of penalties or fixings. */
+export class Hedging {
+  /** Why the built-in rule has ended the iterations. */
+  stopReason?: string;
+  view?: HedgingView;
+  /** The multipliers of the best bound, which dual decomposition can go on from. */
+  bestMultipliers?: Float64Array;
+  readonly rounds: ProximalRounds;
+  private readonly iterate: Iterate;
+  private readonly pool: ColumnPool;
+  private readonly whole: Box;
+  private readonly rules: { penalty: PenaltyRule; fixing: FixingRule[]; stop: StoppingRule };
+  private mixture: ReadonlyMap<Column, number>[] = [];
+  private pricing?: Pricing;
+  private fixings: Float64Array;
+  private fixingFailed = false;
+  private iteration = -1;
+  private mark = { iteration: 0, objective: Infinity, bound: -Infinity };
+
+  constructor(private readonly run: Run<HedgingSettings>) {
+    const { problem, settings } = run;
+    this.iterate = new Iterate(run, bundleWeights(problem.distribution, settings.layout));
+    this.pool = ColumnPool.empty(settings.layout.groups);
+    this.whole = new Directions(problem).whole;
+    this.fixings = filled(problem.firstColumns, NaN);
+    this.rounds = new ProximalRounds(
+      run,
+      this.iterate,
+      (bundle, column) => (this.mixture[bundle] = new Map([[column, 1]])),
+    );
+    const stop = hedgingStop(!hasIntegers(problem.core), settings.frankWolfe);
+    this.rules = {
+      penalty: penaltyRule(settings, hasIntegers(problem.core) || settings.frankWolfe),
+      fixing: fixingRules(settings),
+      stop,
+    };
+  }
+
+  get isPricing(): boolean {
+    return this.pricing !== undefined;
+  }
+
+  /** Hedging cannot prove that a problem is infeasible or unbounded, so it hands over if it suspects either. */
+  get shouldHandOver(): boolean {
+    const { settings, ledger } = this.run;
+    return settings.handOver || !ledger.point || ledger.bound === -Infinity;
+  }
+
+  /** While the run's gap is wide, there is no use in closing the bundles' MIPs much further. */
+  private get subproblemGap(): number {
+    const { ledger, settings } = this.run;
+    const open = Math.min(relativeGap(ledger.objective, ledger.bound), WIDEST_GAP);
+    return open * (settings.frankWolfe ? GAP_SHARE.frankWolfe : GAP_SHARE.plain);
+  }
+
+  /** The Lagrangian bound of the current weights (Gade et al.), unless one is under way. */
+  price(multipliers = this.iterate.multipliers): void {
+    this.pricing ??= new Pricing(this.run, this.iterate.weights, multipliers, this.pool, {
+      box: this.whole,
+      cuts: [],
+      relativeGap: this.subproblemGap,
+    });
+  }
+
+  /** Frank-Wolfe hedging linearises the proximal term at the last solutions, which gives a bound and a vertex at once. */
+  priceLinearization(): void {
+    this.price(this.iterate.pushedMultipliers);
+  }
+
+  absorb(reply: Reply): void {
+    const { pricing, run } = this;
+    if (pricing?.request !== reply.request) return this.rounds.absorb(reply);
+    pricing.absorb(reply);
+    if (pricing.infeasible && !run.ledger.point) return run.concludeInfeasible();
+    if (!pricing.finished) return;
+    this.pricing = undefined;
+    if (run.unboundedBecause || pricing.infeasible || !(pricing.value > run.ledger.bound)) return;
+    this.bestMultipliers = pricing.multipliers;
+    run.search.floors = floorsFrom(run, this.iterate.weights, pricing);
+    run.ledger.offerBound(pricing.value);
+  }
+
+  /** Starts from the scenarios' own optima. */
+  begin(): void {
+    this.adopt(this.pool.bestOfEach(this.iterate.multipliers));
+    this.iterate.average();
+    this.run.search.localSearch = true;
+  }
+
+  solveProximal(): void {
+    const { whole, fixings, iterate } = this;
+    if (this.iteration === 0) iterate.multipliers = iterate.pushedMultipliers;
+    const side = (bounds: Float64Array): Float64Array =>
+      bounds.map((bound, j) => (Number.isFinite(fixings[j]) ? fixings[j] : bound));
+    this.rounds.ask({ lower: side(whole.lower), upper: side(whole.upper) }, this.subproblemGap);
+  }
+
+  update(): void {
+    const { iterate, run } = this;
+    if (this.rounds.boxIsInfeasible) {
+      this.fixings = filled(iterate.width, NaN);
+      this.fixingFailed = true;
+    }
+    if (run.settings.quorum < 1) iterate.stepByProjection();
+    else iterate.stepTogether();
+    const restarted = !hasIntegers(run.problem.core) && iterate.restartFromAverage(run.settings.penalty === 'adaptive');
+    if (restarted || this.iteration % ITERATIONS_PER_BOUND === 0) this.price();
+    if (!this.isPricing) this.pool.prune(this.mixture, iterate.multipliers);
+  }
+
+  /** Frank-Wolfe hedging's proximal step, over each bundle's known vertices (Boland et al.). */
+  askOverHulls(): void {
+    const { weights, multipliers: center, penalties: steps, consensus } = this.iterate;
+    const { ledger, outbox } = this.run;
+    const tolerance = 1e-3 * ledger.gap * gapScale(Number.isFinite(ledger.bound) ? ledger.bound : 1);
+    outbox.askMaster({
+      kind: 'dual',
+      columns: this.pool.pack(),
+      weights,
+      center,
+      steps,
+      consensus,
+      solver: 'interior',
+      tolerance,
+    });
+  }
+
+  absorbHulls({ mixture, unbounded }: DualSolution): void {
+    if (unbounded) return this.run.noteUnbounded('the objective improves without limit along a first-stage direction');
+    this.adopt(this.pool.unpack(mixture, 1e-8));
+    this.iterate.stepTogether();
+    this.pool.prune(this.mixture, this.iterate.multipliers);
+  }
+
+  endIteration(): void {
+    const { run, iterate, mark } = this;
+    const { ledger } = run;
+    this.iteration++;
+    offerCandidates(run, this.mixture, iterate.weights, iterate.consensus, 'average');
+    const worthNoting = IMPROVEMENT * Math.min(ledger.objective - ledger.bound, gapScale(ledger.objective));
+    if (mark.objective - ledger.objective >= worthNoting || ledger.bound - mark.bound >= worthNoting) {
+      this.mark = { iteration: this.iteration, objective: ledger.objective, bound: ledger.bound };
+    }
+    const hedging = (this.view = Object.freeze({
+      iteration: this.iteration,
+      stalledFor: this.iteration - this.mark.iteration,
+      probabilities: Object.freeze([...iterate.weights]),
+      columns: iterate.record((j) => Number.isFinite(this.fixings[j])),
+    }));
+    ledger.endIteration({ trial: iterate.consensus, hedging });
+    const reason = this.rules.stop(viewOf({ ...ledger.standing(), hedging }, run.problem, 'ph', run.time));
+    if (reason || run.unboundedBecause) this.stopReason = String(reason);
+  }
+
+  /** Applies the built-in rules, and over them whatever the plug-ins have advised. */
+  applyRules(advice: { penalties?: Float64Array; fixings?: Float64Array } = {}): void {
+    const { view, iterate, rules } = this;
+    const { integer, columnLower, columnUpper } = this.run.first;
+    if (!view) return;
+    iterate.penalties = Float64Array.from(advice.penalties ?? rules.penalty(view) ?? iterate.penalties);
+    if (this.fixingFailed) return;
+    const byName = new Map(rules.fixing.flatMap((rule) => Object.entries(rule(view) ?? {})));
+    this.fixings = this.fixings.map((fixing, j) => {
+      const value = [advice.fixings?.[j], fixing, byName.get(view.columns[j].name)].find(Number.isFinite) ?? NaN;
+      return clamp(integer?.[j] ? Math.round(value) : value, columnLower[j], columnUpper[j]);
+    });
+  }
+
+  private adopt(mixture: Mixture): void {
+    this.mixture = [...mixture];
+    this.iterate.solutions.set(mixedPoints(mixture, this.iterate.width));
+  }
+}

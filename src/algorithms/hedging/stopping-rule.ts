@@ -1,0 +1,22 @@
+import type { StoppingRule } from '../plugins.js';
+
+/** Iterations without a better objective or bound. Hedging converges on a convex problem, so there it gets long. */
+const PATIENCE = { integer: 5, frankWolfe: 40, convex: 400 };
+/** A problem that has no bound by then is likely to be unbounded, which hedging cannot prove. */
+const ITERATIONS_WITHOUT_BOUND = 100;
+const AGREEMENT = 1e-6;
+
+export function hedgingStop(convex: boolean, frankWolfe: boolean): StoppingRule {
+  const patience = PATIENCE[convex ? 'convex' : frankWolfe ? 'frankWolfe' : 'integer'];
+  return ({ hedging, bound }) => {
+    if (!hedging) return false;
+    const { iteration, stalledFor, columns } = hedging;
+    if (bound === null && iteration >= ITERATIONS_WITHOUT_BOUND) return 'the weights prove no bound';
+    const settled = columns.every(
+      ({ deviation, consensus, previousConsensus }) =>
+        deviation + Math.abs(consensus - previousConsensus) <= AGREEMENT * (1 + Math.abs(consensus)),
+    );
+    if (!convex && !frankWolfe && settled) return 'the scenarios agree';
+    return stalledFor >= patience && 'the objective and the bound have stopped improving';
+  };
+}

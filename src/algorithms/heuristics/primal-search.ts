@@ -1,0 +1,137 @@
+import { allBinary, hasIntegers } from '../../model/linear-model.js';
+import { hasIntegerRecourse } from '../../model/stages.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import { cutValue } from '../cut-rows.js';
+import type { Evaluation } from '../evaluator.js';
+import type { Run } from '../run.js';
+import type { Cut, Reply, Work } from '../vocabulary.js';
+import { neighbors } from './neighbors.js';
+
+interface Candidate {
+  readonly point: Float64Array;
+  readonly source: string;
+  /** Repairs after feasibility cuts that it has left. */
+  readonly retries: number;
+  readonly stage?: 'repaired' | 'polished';
+}
+
+const QUEUE_LENGTH = 12;
+const RETRIES = 8;
+const MOST_CUTS = 200;
+/** A decision this close to the incumbent, relatively, is worth polishing. */
+const POLISH_MARGIN = 0.005;
+const POLISH_VALUES = 1e6;
+
+/**
+ * The primal heuristics that all methods share. Points are offered from anywhere; one at a time, each is rounded or
+ * repaired into a decision, evaluated, and polished. An infeasible one leaves a feasibility cut. When no point waits,
+ * local search works around the incumbent. It runs beside the method, and only ever offers decisions to the ledger.
+ */
+export class PrimalSearch {
+  /** Feasibility cuts from the decisions that have failed. */
+  readonly cuts: Cut[] = [];
+  /** Lower bounds on each batch's recourse cost at a decision, if the method has any. */
+  floors?: (point: Float64Array) => Float64Array;
+  localSearch = false;
+  private readonly polishes: boolean;
+  private readonly queue: Candidate[] = [];
+  private current?: { candidate: Candidate; evaluation?: Evaluation; request?: number; next?: Candidate['stage'] };
+  private neighborhood?: { center: Float64Array; points: Iterator<Float64Array, void> };
+
+  constructor(private readonly run: Run) {
+    const { problem, first, settings } = run;
+    const values = settings.layout.scenarios * (problem.core.matrix.columns - problem.firstColumns);
+    this.polishes = hasIntegerRecourse(problem) && !allBinary(first) && values <= POLISH_VALUES;
+  }
+
+  get idle(): boolean {
+    return this.current === undefined;
+  }
+
+  /** The newest points are tried first, and the oldest are dropped. */
+  offer(point: Float64Array, source: string, { polished = false } = {}): void {
+    const decision = this.run.asDecision(point);
+    if (decision && this.run.evaluator.has(decision)) return;
+    this.queue.push({ point, source, retries: RETRIES, stage: polished ? 'polished' : undefined });
+    if (this.queue.length > QUEUE_LENGTH) this.queue.shift();
+    this.advance();
+  }
+
+  /** Returns whether the reply was to one of its own requests. */
+  absorb({ request, answer }: Reply): boolean {
+    if (this.current?.request !== request) return false;
+    const { candidate, next } = this.current;
+    this.current = undefined;
+    if (answer.kind === 'suggestion' && answer.point) {
+      const source = next === 'polished' ? 'polish' : candidate.source;
+      this.begin({ ...candidate, point: answer.point, source, stage: next });
+    } else if (answer.kind === 'suggestion' && next === 'repaired' && !this.run.ledger.point) {
+      this.run.concludeInfeasible();
+    } else if (answer.kind === 'infeasible' && answer.cut && this.cuts.length < MOST_CUTS) {
+      this.run.blamed.add(answer.scenario);
+      this.cuts.push(answer.cut);
+      if (candidate.retries > 0) this.begin({ ...candidate, retries: candidate.retries - 1, stage: undefined });
+    }
+    return true;
+  }
+
+  /** Moves on from an evaluation that has finished, and starts the next candidate. */
+  advance(): void {
+    const { current, run } = this;
+    if (current?.evaluation?.finished && current.request === undefined) {
+      const { point, infeasible } = current.evaluation;
+      if (infeasible) this.ask(current.candidate, { kind: 'cuts', point, oracle: 'feasibility' }, infeasible.batch);
+      else this.current = undefined;
+    }
+    while (!this.current && !run.ledger.verdict) {
+      const candidate = this.queue.pop() ?? this.nextNeighbor();
+      if (!candidate) return;
+      this.begin(candidate);
+    }
+  }
+
+  private begin(candidate: Candidate): void {
+    const { run, cuts } = this;
+    const decision = run.asDecision(candidate.point);
+    if (!decision || (!candidate.stage && cuts.some((cut) => cutValue(cut, decision) > TOLERANCES.cutViolation))) {
+      if (!candidate.stage)
+        this.ask(candidate, { kind: 'repair', point: candidate.point, cuts: [...cuts] }, 0, 'repaired');
+      return;
+    }
+    if (run.evaluator.has(decision)) return;
+    const polishing = this.polishes && !run.unboundedBecause && candidate.stage !== 'polished';
+    const onIntegers = (batches: Int32Array[]): void => {
+      const integers = Int32Array.from(batches.flatMap((values) => [...values]));
+      if (!run.unboundedBecause) this.ask(candidate, { kind: 'polish', integers }, 0, 'polished');
+    };
+    const evaluation = run.evaluator.submit(decision, candidate.source, {
+      floors: run.unboundedBecause ? undefined : this.floors?.(decision),
+      ...(polishing && { margin: POLISH_MARGIN, onIntegers }),
+    });
+    if (evaluation && !evaluation.finished) this.current = { candidate, evaluation };
+  }
+
+  private ask(candidate: Candidate, work: Work, batch: number, next?: Candidate['stage']): void {
+    this.current = { candidate, request: this.run.outbox.askScenarios([batch], () => work), next };
+  }
+
+  private nextNeighbor(): Candidate | undefined {
+    const { ledger, first, problem } = this.run;
+    if (!this.localSearch || !ledger.point || !hasIntegers(problem.core)) return undefined;
+    let next = this.neighborhood?.points.next();
+    // A neighbourhood of continuous columns is finished first: starting over at each small gain would never reach its end.
+    const stale = this.neighborhood?.center !== ledger.point && (next?.done || allBinary(first));
+    if (!next || stale) {
+      this.neighborhood = { center: ledger.point, points: neighbors(first, ledger.point) };
+      next = this.neighborhood.points.next();
+    }
+    if (next.done || !this.neighborhood) return undefined;
+    const { center } = this.neighborhood;
+    const incumbent = ledger.point;
+    return {
+      point: next.value.map((value, j) => incumbent[j] + value - center[j]),
+      source: 'local search',
+      retries: 0,
+    };
+  }
+}

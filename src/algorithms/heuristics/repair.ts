@@ -1,0 +1,50 @@
+import { extendModel } from '../../model/extend-model.js';
+import type { LinearModel } from '../../model/linear-model.js';
+import { sequence } from '../../model/vectors.js';
+import type { Solvers } from '../../solver/solver.js';
+import { ReusableMip } from '../bundles/reusable-mip.js';
+import { cutRows } from '../cut-rows.js';
+import type { RepairWork } from '../vocabulary.js';
+
+/** An integer column gives way before a continuous one does: a capacity is kept, and its switch is turned on. */
+const INTEGER_WEIGHT = 0.1;
+
+/** The decision nearest to a point, in the 1-norm, that meets the first stage and the cuts. */
+export function repair(first: LinearModel, { point, cuts }: RepairWork, solvers: Solvers): Float64Array | undefined {
+  const columns = sequence(0, point.length);
+  const deviations = columns.flatMap((j) => {
+    const deviation = { cost: first.integer?.[j] ? INTEGER_WEIGHT : 1, lower: 0, upper: Infinity };
+    return [deviation, deviation];
+  });
+  const ties = columns.map((j) => {
+    const above = point.length + 2 * j;
+    return {
+      entries: [
+        [j, 1],
+        [above, -1],
+        [above + 1, 1],
+      ] as const,
+      lower: point[j],
+      upper: point[j],
+    };
+  });
+  const model = extendModel({ ...first, cost: new Float64Array(point.length) }, deviations, [
+    ...ties,
+    ...cutRows(cuts),
+  ]);
+  return firstColumnsOfOptimum(model, point.length, 1e-2, solvers);
+}
+
+export function firstColumnsOfOptimum(
+  model: LinearModel,
+  columns: number,
+  relativeGap: number,
+  solvers: Solvers,
+): Float64Array | undefined {
+  const mip = new ReusableMip(solvers);
+  try {
+    return mip.solve(model, { relativeGap }).solution?.slice(0, columns);
+  } finally {
+    mip.dispose();
+  }
+}

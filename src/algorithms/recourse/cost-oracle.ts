@@ -1,0 +1,52 @@
+import { hasIntegers } from '../../model/linear-model.js';
+import type { ScenarioCursor } from '../../model/stages.js';
+import type { MipResult, Solvers } from '../../solver/solver.js';
+import type { Span } from '../layout.js';
+import type { Answer, CostWork } from '../vocabulary.js';
+import { IntegerRecourse } from './integer-recourse.js';
+import type { LinearRecourse } from './linear-recourse.js';
+import type { MemoryOf } from './scenario-memory.js';
+
+/** The scenarios' side of evaluating a decision: their true recourse cost. */
+export class CostOracle {
+  private readonly integer?: IntegerRecourse;
+
+  constructor(
+    private readonly cursor: ScenarioCursor,
+    private readonly linear: () => LinearRecourse,
+    private readonly memoryOf: MemoryOf,
+    solvers: Solvers,
+  ) {
+    if (hasIntegers(cursor.recourse)) this.integer = new IntegerRecourse(cursor, solvers);
+  }
+
+  answer([from, to]: Span, work: CostWork): Answer {
+    const { cursor } = this;
+    const integer = work.relaxed ? undefined : this.integer;
+    (integer ?? this.linear()).atPoint.setPoint(work.point, { withCosts: !work.feasibilityOnly });
+    let value = 0;
+    let bound = 0;
+    let unbounded: number | undefined;
+    const integers: number[] = [];
+    for (let scenario = from; scenario < to; scenario++) {
+      const result = integer?.solve(scenario, work.absoluteGap) ?? this.solveLinear(scenario);
+      if (result.bound === Infinity) return { kind: 'infeasible', scenario };
+      if (result.objective === -Infinity) unbounded ??= scenario;
+      if (work.withIntegers)
+        result.solution?.forEach((y, j) => cursor.recourse.integer?.[j] && integers.push(Math.round(y)));
+      value += cursor.probability * (cursor.constant + result.objective);
+      bound += cursor.probability * (cursor.constant + result.bound);
+    }
+    if (unbounded !== undefined) return { kind: 'unbounded', scenario: unbounded };
+    return { kind: 'cost', value, bound, integers: work.withIntegers ? Int32Array.from(integers) : undefined };
+  }
+
+  private solveLinear(scenario: number): MipResult {
+    const recourse = this.linear();
+    const memory = this.memoryOf(scenario);
+    const status = recourse.solve(scenario, memory?.basis);
+    if (memory && status === 'optimal') memory.basis = recourse.lp.getBasis(memory.basis);
+    const objective = status === 'optimal' ? recourse.lp.objective : status === 'infeasible' ? Infinity : -Infinity;
+    return { objective, bound: objective };
+  }
+}

@@ -1,0 +1,82 @@
+import { scenarioName } from '../model/distribution.js';
+import { satisfies, type LinearModel } from '../model/linear-model.js';
+import type { Problem } from '../model/problem.js';
+import { firstStage, fixedConstant } from '../model/stages.js';
+import { clamp, dot, sequence } from '../model/vectors.js';
+import { TOLERANCES } from '../solver/tolerances.js';
+import { Evaluator } from './evaluator.js';
+import { PrimalSearch } from './heuristics/primal-search.js';
+import { Ledger } from './ledger.js';
+import { Outbox } from './outbox.js';
+import type { Settings } from './settings.js';
+
+/** What every method's coordinator works with. */
+export class Run<MethodSettings extends Settings = Settings> {
+  readonly first: LinearModel;
+  readonly constant: number;
+  readonly batches: readonly number[];
+  readonly outbox = new Outbox();
+  readonly ledger: Ledger;
+  readonly evaluator: Evaluator;
+  readonly search: PrimalSearch;
+  /** The time of the event in hand. */
+  time = 0;
+  /** The scenarios that have ruled decisions out. */
+  readonly blamed = new Set<number>();
+  /** Set once the objective is known to have no lower limit: all that is left to ask is whether a decision exists. */
+  unboundedBecause?: string;
+
+  constructor(
+    readonly problem: Problem,
+    readonly settings: MethodSettings,
+  ) {
+    this.first = firstStage(problem);
+    this.constant = fixedConstant(problem);
+    this.batches = sequence(0, settings.layout.batches);
+    this.ledger = new Ledger(settings.gap, this.outbox);
+    this.evaluator = new Evaluator(this);
+    this.search = new PrimalSearch(this);
+  }
+
+  firstStageCost(point: Float64Array): number {
+    return this.constant + dot(this.first.cost, point);
+  }
+
+  /** The point within its bounds and with its integers rounded, if that meets the first stage's constraints. */
+  asDecision(point: Float64Array): Float64Array | undefined {
+    const { integer, columnLower, columnUpper } = this.first;
+    const rounded = point.map(
+      (value, j) => clamp(integer?.[j] ? Math.round(value) : value, columnLower[j], columnUpper[j]) + 0,
+    );
+    return satisfies(this.first, rounded, TOLERANCES.feasibility) ? rounded : undefined;
+  }
+
+  /** Takes a decision that has proved feasible in every scenario. */
+  acceptDecision(point: Float64Array, objective: number, source: string): void {
+    if (this.unboundedBecause) this.ledger.conclude('unbounded', this.unboundedBecause);
+    else this.ledger.offerDecision(point, objective, source);
+  }
+
+  noteUnbounded(cause: string): void {
+    this.unboundedBecause ??= cause;
+    if (this.ledger.point) this.ledger.conclude('unbounded', cause);
+  }
+
+  noteUnboundedScenario(scenario: number): void {
+    this.noteUnbounded(`the recourse of scenario ${this.scenarioName(scenario)} is unbounded`);
+  }
+
+  concludeInfeasible(withoutBlame = 'the first stage has no solution'): void {
+    const names = [...this.blamed].slice(0, 5).map((scenario) => this.scenarioName(scenario));
+    const scenarios = names.length === 1 ? `scenario ${names[0]}` : `scenarios ${names.join(', ')}`;
+    const rest = this.blamed.size > names.length ? ` and ${this.blamed.size - names.length} more` : '';
+    this.ledger.conclude(
+      'infeasible',
+      names.length === 0 ? withoutBlame : `no decision is feasible in ${scenarios}${rest}`,
+    );
+  }
+
+  scenarioName(scenario: number): string {
+    return scenarioName(this.problem.distribution, scenario);
+  }
+}

@@ -1,0 +1,46 @@
+import { setup } from 'xstate';
+import type { Run } from '../algorithms/run.js';
+import type { ExtensiveSettings } from '../algorithms/settings.js';
+import type { WholeSolution } from '../algorithms/vocabulary.js';
+import type { RunEvent } from '../protocol/messages.js';
+import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+
+interface Context extends MethodContext {
+  readonly run: Run<ExtensiveSettings>;
+}
+
+function absorbSolution(run: Run, { objective, bound, point, final }: WholeSolution): void {
+  const { ledger } = run;
+  if (bound === Infinity) return ledger.conclude('infeasible', 'the extensive form has no solution');
+  if (objective === -Infinity) return ledger.conclude('unbounded', 'the objective improves without limit');
+  if (point) ledger.offerDecision(run.asDecision(point) ?? point, objective, 'HiGHS');
+  ledger.offerBound(bound);
+  if (final) {
+    ledger.concludeStalled();
+    ledger.endIteration();
+  } else ledger.report();
+}
+
+/** The extensive form: one question to the master, which sends news while a mixed-integer solve goes on. */
+export const extensiveMachine = setup({
+  types: {} as { context: Context; events: RunEvent; input: Run<ExtensiveSettings> },
+  actions: {
+    askMaster: ({ context: { run } }) => {
+      const { nonanticipativity, algorithm, gap } = run.settings;
+      run.outbox.askMaster({ kind: 'extensive', nonanticipativity, algorithm, gap });
+      run.ledger.report();
+    },
+    absorbSolution: ({ context, event }) => absorbSolution(context.run, solutionOf(event, 'whole')),
+  },
+}).createMachine({
+  id: 'extensive',
+  context: ({ input: run }) => ({ run, absorb: () => {} }),
+  initial: 'idle',
+  on: ANY_STATE,
+  always: { guard: ({ context }) => context.run.ledger.verdict !== undefined, target: '.done' },
+  states: {
+    idle: { on: { start: 'solving' } },
+    solving: { entry: 'askMaster', on: { solution: { actions: 'absorbSolution' } } },
+    done: { type: 'final' },
+  },
+});

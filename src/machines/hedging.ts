@@ -1,0 +1,92 @@
+import { and, not, setup } from 'xstate';
+import { Hedging } from '../algorithms/hedging/hedging.js';
+import type { Run } from '../algorithms/run.js';
+import type { HedgingSettings } from '../algorithms/settings.js';
+import type { RunEvent } from '../protocol/messages.js';
+import type { DualInput } from './dual.js';
+import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+
+interface Context extends MethodContext {
+  readonly run: Run<HedgingSettings>;
+  readonly hedging: Hedging;
+}
+
+/** Progressive hedging: synchronous, asynchronous or Frank-Wolfe. Its output is where dual decomposition would start. */
+export const hedgingMachine = setup({
+  types: {} as { context: Context; events: RunEvent; input: Run<HedgingSettings>; output: DualInput },
+  guards: {
+    concluded: ({ context }) => context.run.ledger.verdict !== undefined,
+    priced: ({ context }) => !context.hedging.isPricing,
+    hasQuorum: ({ context }) => context.hedging.rounds.hasQuorum,
+    shouldStop: ({ context }) => context.hedging.stopReason !== undefined,
+    consults: ({ context }) => context.run.settings.consults,
+    frankWolfe: ({ context }) => context.run.settings.frankWolfe,
+    heuristicsAreIdle: ({ context }) => context.run.search.idle,
+    shouldHandOver: ({ context }) => context.hedging.shouldHandOver,
+  },
+  actions: {
+    priceWeights: ({ context }) => context.hedging.price(),
+    priceLinearization: ({ context }) => context.hedging.priceLinearization(),
+    begin: ({ context }) => context.hedging.begin(),
+    endIteration: ({ context }) => context.hedging.endIteration(),
+    consult: ({ context: { run, hedging } }) =>
+      hedging.view && run.outbox.send({ type: 'consult', view: hedging.view }),
+    applyRules: ({ context, event }) => context.hedging.applyRules(event.type === 'advice' ? event : undefined),
+    solveProximal: ({ context }) => context.hedging.solveProximal(),
+    updateWeights: ({ context }) => context.hedging.update(),
+    askOverHulls: ({ context }) => context.hedging.askOverHulls(),
+    absorbHulls: ({ context, event }) => context.hedging.absorbHulls(solutionOf(event, 'dual')),
+    stopRounds: ({ context }) => context.hedging.rounds.cancel(),
+    conclude: ({ context }) => context.run.ledger.conclude('converged', context.hedging.stopReason ?? ''),
+  },
+}).createMachine({
+  id: 'hedging',
+  context: ({ input: run }) => {
+    const hedging = new Hedging(run);
+    return { run, hedging, absorb: (reply) => hedging.absorb(reply) };
+  },
+  output: ({ context: { run, hedging } }) => ({
+    run,
+    choices: run.settings.dual,
+    multipliers: hedging.bestMultipliers,
+  }),
+  initial: 'idle',
+  on: ANY_STATE,
+  always: { guard: 'concluded', target: '.done' },
+  states: {
+    idle: { on: { start: 'solvingApart' } },
+    solvingApart: { entry: 'priceWeights', always: { guard: 'priced', actions: 'begin', target: 'reviewing' } },
+    reviewing: {
+      entry: 'endIteration',
+      always: [
+        { guard: 'concluded', target: 'done' },
+        { guard: 'shouldStop', target: 'finishing' },
+        { guard: 'consults', target: 'consulting' },
+        { actions: 'applyRules', target: 'stepping' },
+      ],
+    },
+    consulting: {
+      entry: 'consult',
+      on: { advice: { actions: 'applyRules', target: 'stepping' }, resumed: { actions: 'consult' } },
+    },
+    stepping: { always: [{ guard: 'frankWolfe', target: 'findingVertices' }, { target: 'solvingProximal' }] },
+    solvingProximal: {
+      entry: 'solveProximal',
+      always: { guard: 'hasQuorum', actions: 'updateWeights', target: 'reviewing' },
+    },
+    findingVertices: {
+      entry: 'priceLinearization',
+      always: { guard: and(['priced', not('concluded')]), target: 'solvingOverHulls' },
+    },
+    solvingOverHulls: { entry: 'askOverHulls', on: { solution: { actions: 'absorbHulls', target: 'reviewing' } } },
+    /** One last bound, and the rest of the local search. */
+    finishing: {
+      entry: ['stopRounds', 'priceWeights'],
+      always: [
+        { guard: and(['priced', 'shouldHandOver']), target: 'done' },
+        { guard: and(['priced', 'heuristicsAreIdle']), actions: 'conclude', target: 'done' },
+      ],
+    },
+    done: { type: 'final' },
+  },
+});

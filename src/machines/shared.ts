@@ -1,0 +1,50 @@
+import type { Run } from '../algorithms/run.js';
+import type { Reply, Solution } from '../algorithms/vocabulary.js';
+import type { RunEvent } from '../protocol/messages.js';
+
+/** A machine's context: the run, which all methods share, beside the method's own state. */
+export interface MethodContext {
+  readonly run: Run;
+  /** Takes a reply that is not for the shared evaluator. */
+  absorb(reply: Reply): void;
+}
+
+interface Happening {
+  context: MethodContext;
+  event: RunEvent;
+}
+
+function absorbReplies({ context, event }: Happening): void {
+  if (event.type !== 'replies') return;
+  for (const reply of event.replies) {
+    const { ledger, evaluator, search } = context.run;
+    ledger.solves += reply.solves;
+    if (!evaluator.absorb(reply) && !search.absorb(reply)) context.absorb(reply);
+  }
+  context.run.search.advance();
+}
+
+function tryCandidate({ context, event }: Happening): void {
+  if (event.type === 'candidate') context.run.search.offer(event.point, event.source);
+}
+
+function stop({ context, event }: Happening): void {
+  if (event.type === 'stop') context.run.ledger.conclude(event.status, event.message);
+}
+
+/** What every coordinator does in any state. */
+export const ANY_STATE = {
+  replies: { actions: absorbReplies },
+  candidate: { actions: tryCandidate },
+  stop: { actions: stop },
+};
+
+/** The solution that an event carries, which must be of the kind that was asked for. */
+export function solutionOf<Kind extends Solution['kind']>(
+  event: RunEvent,
+  kind: Kind,
+): Extract<Solution, { kind: Kind }> {
+  if (event.type === 'solution' && event.solution.kind === kind)
+    return event.solution as Extract<Solution, { kind: Kind }>;
+  throw new Error(`expected a solution of kind ${kind}`);
+}

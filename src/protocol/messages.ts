@@ -1,0 +1,58 @@
+import type { Settings } from '../algorithms/settings.js';
+import type { Query, Reply, Solution, Task } from '../algorithms/vocabulary.js';
+import type { LinearModel } from '../model/linear-model.js';
+import type { Problem } from '../model/problem.js';
+
+/** All that a host needs to build any actor of a run. */
+export interface Setup {
+  readonly problem: Problem;
+  readonly settings: Settings;
+}
+
+/** Tasks travel together, in an envelope whose number their replies come back under. */
+export interface TaskEnvelope {
+  readonly type: 'tasks';
+  readonly envelope: number;
+  readonly tasks: readonly Task[];
+}
+
+export interface ReplyEnvelope {
+  readonly type: 'replies';
+  readonly envelope: number;
+  readonly replies: readonly Reply[];
+  /** The host's time on them. */
+  readonly seconds: number;
+}
+
+export interface Failure {
+  readonly type: 'failure';
+  readonly message: string;
+  /** The subproblem that could not be solved, if that is the cause. */
+  readonly model?: LinearModel;
+}
+
+export type DownMessage = TaskEnvelope | { readonly type: 'query'; readonly request: number; readonly query: Query };
+
+export type UpMessage =
+  ReplyEnvelope | { readonly type: 'solution'; readonly request: number; readonly solution: Solution } | Failure;
+
+/** Everything that can happen to a coordinator. */
+export type Occurrence =
+  | { readonly type: 'start' }
+  | { readonly type: 'replies'; readonly host: string; readonly seconds: number; readonly replies: readonly Reply[] }
+  | { readonly type: 'solution'; readonly request: number; readonly solution: Solution }
+  | {
+      readonly type: 'host';
+      readonly host: string;
+      readonly change: 'joined' | 'left' | 'lost';
+      readonly cause?: string;
+    }
+  | { readonly type: 'stop'; readonly status: 'converged' | 'limit' | 'interrupted'; readonly message: string }
+  /** A plug-in's suggestion for a decision. */
+  | { readonly type: 'candidate'; readonly point: Float64Array; readonly source: string }
+  /** The plug-ins' answer to `consult`. A fixing is NaN for a column that is left alone. */
+  | { readonly type: 'advice'; readonly penalties?: Float64Array; readonly fixings?: Float64Array }
+  | { readonly type: 'resumed' };
+
+/** An occurrence, and the seconds of solving that had passed by then. */
+export type RunEvent = Occurrence & { readonly time: number };

@@ -1,0 +1,90 @@
+import * as z from 'zod';
+import { CONTINUOUS_LAWS, ENTRY_KINDS } from '../model/distribution.js';
+import type { LinearModel } from '../model/linear-model.js';
+import type { SparseMatrix } from '../model/matrix.js';
+import type { Problem } from '../model/problem.js';
+
+export const vector = z.custom<Float64Array>((value) => value instanceof Float64Array, 'expected a vector');
+export const indexVector = z.custom<Int32Array>((value) => value instanceof Int32Array, 'expected an index vector');
+/** Bounds may be infinite, which zod's numbers may not. */
+export const extended = z.custom<number>(
+  (value) => typeof value === 'number' && !Number.isNaN(value),
+  'expected a number',
+);
+export const count = z.int().nonnegative();
+const flags = z.instanceof(Uint8Array).transform((bytes) => new Uint8Array(bytes));
+
+const matrix: z.ZodType<SparseMatrix> = z
+  .object({ rows: count, columns: count, starts: indexVector, indices: indexVector, values: vector })
+  .refine(
+    ({ rows, columns, starts, indices, values }) =>
+      starts.length === rows + 1 &&
+      starts.every((start, i) => start >= (starts[i - 1] ?? 0)) &&
+      starts[rows] === indices.length &&
+      values.length === indices.length &&
+      indices.every((index) => index >= 0 && index < columns),
+    'inconsistent sparse matrix',
+  );
+
+export const linearModel: z.ZodType<LinearModel> = z.object({
+  cost: vector,
+  columnLower: vector,
+  columnUpper: vector,
+  rowLower: vector,
+  rowUpper: vector,
+  matrix,
+  integer: flags.optional(),
+});
+
+const core = z
+  .object({
+    objectiveName: z.string(),
+    columnNames: z.array(z.string()),
+    rowNames: z.array(z.string()),
+    cost: vector,
+    constant: z.number(),
+    columnLower: vector,
+    columnUpper: vector,
+    integer: flags,
+    rowTypes: z.array(z.enum(['L', 'G', 'E'])),
+    rhs: vector,
+    range: vector,
+    matrix,
+  })
+  .refine(
+    (c) =>
+      [c.columnNames, c.cost, c.columnLower, c.columnUpper, c.integer].every(
+        ({ length }) => length === c.matrix.columns,
+      ) && [c.rowNames, c.rowTypes, c.rhs, c.range].every(({ length }) => length === c.matrix.rows),
+    'inconsistent core',
+  );
+
+const distribution = z.object({
+  entries: z.array(z.object({ kind: z.enum(ENTRY_KINDS), row: z.int(), column: z.int() })),
+  discrete: z.array(
+    z.object({
+      name: z.string(),
+      probabilities: vector,
+      outcomes: matrix,
+      outcomeNames: z.array(z.string()).optional(),
+    }),
+  ),
+  continuous: z.array(
+    z.object({
+      entry: count,
+      law: z.enum(CONTINUOUS_LAWS),
+      parameters: z.tuple([z.number(), z.number()]),
+      offset: z.number(),
+      scale: z.number(),
+    }),
+  ),
+});
+
+export const problem: z.ZodType<Problem> = z.object({
+  name: z.string(),
+  sense: z.enum(['minimize', 'maximize']),
+  core,
+  firstColumns: count,
+  firstRows: count,
+  distribution,
+});

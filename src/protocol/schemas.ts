@@ -1,0 +1,186 @@
+/** What crosses a process boundary or comes from disk is checked against these. The compiler holds them to the types. */
+import * as z from 'zod';
+import {
+  BRANCHINGS,
+  DUAL_SEARCHES,
+  PENALTY_RULES,
+  STABILIZATIONS,
+  SUBPROBLEM_CUTS,
+  type Settings,
+} from '../algorithms/settings.js';
+import type { Answer, Reply, Solution, Task, Work } from '../algorithms/vocabulary.js';
+import { decode } from './encoding.js';
+import type { Failure, ReplyEnvelope, RunEvent, Setup, TaskEnvelope } from './messages.js';
+import { count, extended, indexVector, linearModel, problem, vector } from './problem-schema.js';
+
+const common = {
+  gap: z.number(),
+  layout: z.object({ scenarios: count, groups: count, batches: count }),
+  quorum: z.number(),
+  start: vector.optional(),
+};
+
+const dual = z.object({
+  search: z.enum(DUAL_SEARCHES),
+  branching: z.enum(BRANCHINGS),
+  subproblemCuts: z.enum(SUBPROBLEM_CUTS),
+});
+
+const settings: z.ZodType<Settings> = z.discriminatedUnion('method', [
+  z.object({
+    ...common,
+    method: z.literal('ef'),
+    nonanticipativity: z.enum(['shared', 'explicit']),
+    algorithm: z.enum(['choose', 'simplex', 'ipm']),
+  }),
+  z.object({
+    ...common,
+    method: z.literal('benders'),
+    stabilization: z.enum(STABILIZATIONS),
+    storedDuals: count,
+    abandonPasses: z.boolean(),
+    samples: z.array(count),
+    paretoCuts: z.boolean(),
+  }),
+  z.object({ ...common, method: z.literal('dd'), dual }),
+  z.object({
+    ...common,
+    method: z.literal('ph'),
+    penalty: z.enum(PENALTY_RULES),
+    rho: z.number(),
+    fixLag: count.optional(),
+    slamming: z.boolean(),
+    cycleDetection: z.boolean(),
+    frankWolfe: z.boolean(),
+    handOver: z.boolean(),
+    dual,
+    consults: z.boolean(),
+  }),
+]);
+
+export const setup: z.ZodType<Setup> = z.object({ problem, settings });
+
+const box = z.object({ lower: vector, upper: vector });
+const cut = z.object({ group: z.int(), constant: z.number(), gradient: vector });
+
+const work: z.ZodType<Work> = z.discriminatedUnion('kind', [
+  z.object({
+    kind: z.literal('cuts'),
+    point: vector,
+    oracle: z.enum(['exact', 'estimate', 'ray', 'feasibility']),
+    integral: z.boolean().optional(),
+    sample: count.optional(),
+    corePoint: vector.optional(),
+  }),
+  z.object({
+    kind: z.literal('cost'),
+    point: vector,
+    absoluteGap: z.number(),
+    feasibilityOnly: z.boolean(),
+    withIntegers: z.boolean(),
+    relaxed: z.boolean(),
+  }),
+  z.object({
+    kind: z.literal('bundles'),
+    bundles: indexVector,
+    multipliers: vector,
+    cutoffs: vector.optional(),
+    box,
+    cuts: z.array(cut),
+    absoluteGap: z.number(),
+    relativeGap: z.number(),
+    feasibilityOnly: z.boolean(),
+    proximal: z.object({ center: vector, penalties: vector }).optional(),
+  }),
+  z.object({ kind: z.literal('corners'), corners: z.array(z.object({ block: count, capacities: vector })) }),
+  z.object({ kind: z.literal('repair'), point: vector, cuts: z.array(cut) }),
+  z.object({ kind: z.literal('polish'), integers: indexVector }),
+]);
+
+const column = z.object({ point: vector, cost: z.number(), ray: z.boolean() });
+
+const answer: z.ZodType<Answer> = z.discriminatedUnion('kind', [
+  z.object({ kind: z.literal('cuts'), values: vector, constants: vector, gradients: vector }),
+  z.object({ kind: z.literal('cost'), value: z.number(), bound: extended, integers: indexVector.optional() }),
+  z.object({
+    kind: z.literal('bundles'),
+    solutions: z.array(z.object({ bundle: count, bound: extended, columns: z.array(column) })),
+  }),
+  z.object({
+    kind: z.literal('corners'),
+    costs: z.array(z.object({ value: extended, bound: extended, needs: vector })),
+  }),
+  z.object({ kind: z.literal('suggestion'), point: vector.optional() }),
+  z.object({ kind: z.literal('infeasible'), scenario: count, cut: cut.optional() }),
+  z.object({ kind: z.literal('unbounded'), scenario: count }),
+]);
+
+const task: z.ZodType<Task> = z.object({ request: count, batch: count, work });
+const reply: z.ZodType<Reply> = z.object({ request: count, batch: count, answer, solves: count });
+
+const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
+  z.object({
+    kind: z.literal('benders'),
+    bound: extended,
+    point: vector.optional(),
+    thetas: vector.optional(),
+    ray: vector.optional(),
+    dropped: indexVector,
+  }),
+  z.object({
+    kind: z.literal('supply'),
+    supplies: z.array(z.object({ cost: extended, point: vector.optional() })),
+    range: box.optional(),
+  }),
+  z.object({ kind: z.literal('dual'), multipliers: vector, mixture: vector, unbounded: z.boolean() }),
+  z.object({
+    kind: z.literal('whole'),
+    objective: extended,
+    bound: extended,
+    point: vector.optional(),
+    final: z.boolean(),
+  }),
+]);
+
+export const taskEnvelope: z.ZodType<TaskEnvelope> = z.object({
+  type: z.literal('tasks'),
+  envelope: count,
+  tasks: z.array(task),
+});
+
+export const answerToTasks: z.ZodType<ReplyEnvelope | Failure> = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('replies'), envelope: count, replies: z.array(reply), seconds: z.number() }),
+  z.object({ type: z.literal('failure'), message: z.string(), model: linearModel.optional() }),
+]);
+
+const time = z.number();
+
+export const runEvent: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('start'), time }),
+  z.object({ type: z.literal('replies'), time, host: z.string(), seconds: z.number(), replies: z.array(reply) }),
+  z.object({ type: z.literal('solution'), time, request: count, solution }),
+  z.object({
+    type: z.literal('host'),
+    time,
+    host: z.string(),
+    change: z.enum(['joined', 'left', 'lost']),
+    cause: z.string().optional(),
+  }),
+  z.object({
+    type: z.literal('stop'),
+    time,
+    status: z.enum(['converged', 'limit', 'interrupted']),
+    message: z.string(),
+  }),
+  z.object({ type: z.literal('candidate'), time, point: vector, source: z.string() }),
+  z.object({ type: z.literal('advice'), time, penalties: vector.optional(), fixings: vector.optional() }),
+  z.object({ type: z.literal('resumed'), time }),
+]);
+
+/** Decodes and checks bytes from outside, and says in one line what is wrong with them. */
+export function decodeAs<Value>(schema: z.ZodType<Value>, bytes: Uint8Array): Value {
+  const parsed = schema.safeParse(decode(bytes));
+  if (parsed.success) return parsed.data;
+  const [{ path, message }] = parsed.error.issues;
+  throw new Error(path.length > 0 ? `${path.join('.')}: ${message}` : message);
+}

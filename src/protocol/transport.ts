@@ -1,0 +1,24 @@
+import type { Observable } from 'rxjs';
+import type { DownMessage, UpMessage } from './messages.js';
+
+export interface HostRoles {
+  readonly scenarios: boolean;
+  readonly master: boolean;
+}
+
+export type TransportEvent =
+  | { readonly type: 'joined'; readonly host: string; readonly roles: HostRoles }
+  /** `left` is in good order, and `lost` is not. Either way its unanswered messages will stay so. */
+  | { readonly type: 'left' | 'lost'; readonly host: string; readonly cause?: string }
+  | { readonly type: 'message'; readonly host: string; readonly message: UpMessage };
+
+/**
+ * The coordinator's link to the hosts of one run. Between a host's `joined` and its `left` or `lost`, every message
+ * sent to it is answered at least once, in any order. Subscribing starts the hosts.
+ */
+export interface Transport {
+  readonly events: Observable<TransportEvent>;
+  send(host: string, message: DownMessage): void;
+  /** Stops the hosts, even in the middle of a solve. */
+  close(): Promise<void>;
+}
