@@ -1,0 +1,49 @@
+import type { Command } from '../algorithms/outbox.js';
+import type { NumberedCut, Query, Task } from '../algorithms/vocabulary.js';
+import type { Occurrence } from '../protocol/messages.js';
+
+/**
+ * What the coordinator has asked for and not yet got, and the cuts that a new master would need. It follows from
+ * commands and events alone, so replaying a log rebuilds it, and a resumed run simply works it off.
+ */
+export class Backlog {
+  query?: { readonly request: number; readonly query: Query };
+  private readonly requests = new Map<number, Map<number, Task>>();
+  private readonly cuts = new Map<number, NumberedCut>();
+
+  /** Oldest request first. */
+  *tasks(): Generator<Task> {
+    for (const tasks of this.requests.values()) yield* tasks.values();
+  }
+
+  /** The open query, for a master that has seen none before it. */
+  queryFromScratch(): Query | undefined {
+    const query = this.query?.query;
+    return query?.kind === 'benders' ? { ...query, cuts: [...this.cuts.values()] } : query;
+  }
+
+  noteCommand(command: Command): void {
+    if (command.type === 'cancel') this.requests.delete(command.request);
+    if (command.type === 'solve-scenarios' && command.tasks.length > 0) {
+      this.requests.set(command.tasks[0].request, new Map(command.tasks.map((task) => [task.batch, task])));
+    }
+    if (command.type === 'solve-master') {
+      this.query = command;
+      if (command.query.kind === 'benders') for (const cut of command.query.cuts) this.cuts.set(cut.id, cut);
+    }
+  }
+
+  noteEvent(event: Occurrence): void {
+    if (event.type === 'replies') {
+      for (const { request, batch } of event.replies) {
+        const tasks = this.requests.get(request);
+        if (tasks?.delete(batch) && tasks.size === 0) this.requests.delete(request);
+      }
+    }
+    if (event.type === 'solution') {
+      const { solution } = event;
+      if (solution.kind !== 'whole' || solution.final) this.query = undefined;
+      if (solution.kind === 'benders') for (const id of solution.dropped) this.cuts.delete(id);
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import { messageOf } from '../model/errors.js';
+import { hasIntegers } from '../model/linear-model.js';
+import type { DownMessage, Setup, UpMessage } from '../protocol/messages.js';
+import { SolverError, type Solvers } from '../solver/solver.js';
+import { loadSolvers } from '../solver/solvers.js';
+import { MasterActor } from './master-actor.js';
+import { ScenarioHost } from './scenario-host.js';
+
+/** One thread's share of a run: it answers each message before it looks at the next. */
+export class Host {
+  private scenarios?: ScenarioHost;
+  private master?: MasterActor;
+
+  private constructor(
+    private readonly setup: Setup,
+    private readonly solvers: Solvers,
+    private readonly post: (message: UpMessage) => void,
+  ) {}
+
+  static async start(setup: Setup, post: (message: UpMessage) => void): Promise<Host> {
+    const { settings } = setup;
+    const quadratic =
+      settings.method === 'ph'
+        ? !hasIntegers(setup.problem.core)
+        : settings.method === 'benders' && ['level', 'proximal'].includes(settings.stabilization);
+    return new Host(setup, await loadSolvers({ quadratic }), post);
+  }
+
+  receive(message: DownMessage): void {
+    try {
+      this.post(this.answer(message));
+    } catch (error) {
+      this.post({
+        type: 'failure',
+        message: messageOf(error),
+        model: error instanceof SolverError ? error.model : undefined,
+      });
+    }
+  }
+
+  dispose(): void {
+    this.solvers.dispose();
+  }
+
+  private answer(message: DownMessage): UpMessage {
+    if (message.type === 'query') {
+      const { request, query } = message;
+      this.master ??= new MasterActor(this.setup, this.solvers);
+      const solution = this.master.solve(query, (news) => this.post({ type: 'solution', request, solution: news }));
+      return { type: 'solution', request, solution };
+    }
+    const scenarios = (this.scenarios ??= new ScenarioHost(this.setup, this.solvers));
+    const started = performance.now();
+    const replies = message.tasks.map((task) => scenarios.perform(task));
+    return { type: 'replies', envelope: message.envelope, replies, seconds: (performance.now() - started) / 1000 };
+  }
+}

@@ -1,0 +1,47 @@
+import { BendersMaster } from '../algorithms/benders/master.js';
+import { solveDualMaster } from '../algorithms/dual/master.js';
+import { requireCapacities } from '../algorithms/tender/capacities.js';
+import { SupplyMaster } from '../algorithms/tender/supply-master.js';
+import type { Query, Solution } from '../algorithms/vocabulary.js';
+import { solveExpectedValue, solveExtensiveForm } from '../algorithms/whole-models.js';
+import { firstStage, fixedConstant, ScenarioCursor } from '../model/stages.js';
+import type { Setup } from '../protocol/messages.js';
+import type { Solvers } from '../solver/solver.js';
+
+/** Solves whatever spans all scenarios. Its state is a cache of the cuts that it has been sent. */
+export class MasterActor {
+  private supply?: SupplyMaster;
+  private benders?: BendersMaster;
+
+  constructor(
+    private readonly setup: Setup,
+    private readonly solvers: Solvers,
+  ) {}
+
+  solve(query: Query, onNews: (solution: Solution) => void): Solution {
+    const { problem, settings } = this.setup;
+    switch (query.kind) {
+      case 'extensive':
+        return solveExtensiveForm(problem, query, this.solvers, onNews);
+      case 'expected-value':
+        return solveExpectedValue(problem, this.solvers);
+      case 'supply':
+        this.supply ??= new SupplyMaster(
+          firstStage(problem),
+          requireCapacities(new ScenarioCursor(problem)),
+          this.solvers,
+        );
+        return this.supply.solve(query);
+      case 'dual':
+        return solveDualMaster(query, this.solvers);
+      case 'benders':
+        this.benders ??= new BendersMaster(
+          firstStage(problem),
+          fixedConstant(problem),
+          settings.layout.groups,
+          this.solvers,
+        );
+        return this.benders.solve(query);
+    }
+  }
+}

@@ -1,0 +1,25 @@
+import type { Command } from '../algorithms/outbox.js';
+import { Coordinator } from '../machines/coordinator.js';
+import type { RunEvent, Setup } from '../protocol/messages.js';
+import { Backlog } from './backlog.js';
+
+/** All that follows from a run's events. A live run, a replay and a resume differ only in where those come from. */
+export class RunState {
+  readonly coordinator: Coordinator;
+  readonly backlog = new Backlog();
+  events = 0;
+  time = 0;
+
+  constructor(readonly setup: Setup) {
+    this.coordinator = new Coordinator(setup);
+  }
+
+  apply(event: RunEvent): Command[] {
+    this.events++;
+    this.time = event.time;
+    this.backlog.noteEvent(event);
+    const commands = this.coordinator.handle(event);
+    for (const command of commands) this.backlog.noteCommand(command);
+    return commands;
+  }
+}

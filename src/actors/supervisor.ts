@@ -1,0 +1,106 @@
+import { filter, map, type Observable } from 'rxjs';
+import type { Task } from '../algorithms/vocabulary.js';
+import type { Occurrence, ReplyEnvelope, UpMessage } from '../protocol/messages.js';
+import type { HostRoles, Transport, TransportEvent } from '../protocol/transport.js';
+import { SolverError } from '../solver/solver.js';
+import type { Backlog } from './backlog.js';
+import { Placement } from './placement.js';
+
+interface HostState {
+  readonly roles: HostRoles;
+  readonly envelopes: Map<number, readonly Task[]>;
+}
+
+/** Works off the backlog on whatever hosts there are, so that the coordinator sees each answer exactly once. */
+export class Supervisor {
+  /** Fails if an actor throws. */
+  readonly occurrences: Observable<Occurrence>;
+  private readonly hosts = new Map<string, HostState>();
+  private readonly placement = new Placement();
+  private readonly sent = new WeakSet<Task>();
+  private envelopes = 0;
+  private master?: { readonly host: string; request: number };
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly backlog: Backlog,
+  ) {
+    this.occurrences = transport.events.pipe(
+      map((event) => this.absorb(event)),
+      filter((occurrence) => occurrence !== undefined),
+    );
+  }
+
+  /** Sends out as much of the backlog as the hosts have room for. */
+  dispatch(): void {
+    this.dispatchQuery();
+    let waiting = [...this.backlog.tasks()].filter((task) => !this.sent.has(task));
+    const hosts = [...this.hosts].filter(([, { roles }]) => roles.scenarios);
+    for (let round = 0; round < 2; round++) {
+      for (const [host, { envelopes }] of hosts) {
+        if (waiting.length === 0) return;
+        const tasks = this.placement.choose(host, waiting, [...envelopes.values()], hosts.length);
+        if (tasks.length === 0) continue;
+        for (const task of tasks) this.sent.add(task);
+        waiting = waiting.filter((task) => !this.sent.has(task));
+        envelopes.set(++this.envelopes, tasks);
+        this.transport.send(host, { type: 'tasks', envelope: this.envelopes, tasks });
+      }
+    }
+  }
+
+  private dispatchQuery(): void {
+    const open = this.backlog.query;
+    if (!open || open.request === this.master?.request) return;
+    const host = this.master?.host ?? [...this.hosts].find(([, { roles }]) => roles.master)?.[0];
+    const query = this.master ? open.query : this.backlog.queryFromScratch();
+    if (host === undefined || !query) return;
+    this.master = { host, request: open.request };
+    this.transport.send(host, { type: 'query', request: open.request, query });
+  }
+
+  private absorb(event: TransportEvent): Occurrence | undefined {
+    const { host } = event;
+    const state = this.hosts.get(host);
+    if (event.type === 'joined') {
+      if (state) return undefined;
+      this.hosts.set(host, { roles: event.roles, envelopes: new Map() });
+      return { type: 'host', host, change: 'joined' };
+    }
+    if (!state) return undefined;
+    if (event.type === 'message') return this.absorbMessage(host, state, event.message);
+    for (const tasks of state.envelopes.values()) for (const task of tasks) this.sent.delete(task);
+    this.hosts.delete(host);
+    this.placement.forget(host);
+    if (this.master?.host === host) this.master = undefined;
+    return { type: 'host', host, change: event.type, cause: event.cause };
+  }
+
+  private absorbMessage(host: string, state: HostState, message: UpMessage): Occurrence | undefined {
+    switch (message.type) {
+      case 'failure':
+        throw message.model
+          ? new SolverError(message.message, message.model)
+          : new Error(`${host}: ${message.message}`);
+      case 'solution':
+        return host === this.master?.host && message.request === this.backlog.query?.request ? message : undefined;
+      case 'replies':
+        return this.absorbReplies(host, state, message);
+    }
+  }
+
+  private absorbReplies(
+    host: string,
+    state: HostState,
+    { envelope, replies, seconds }: ReplyEnvelope,
+  ): Occurrence | undefined {
+    const tasks = state.envelopes.get(envelope);
+    if (!tasks) return undefined;
+    if (tasks.some(({ request, batch }, k) => replies[k]?.request !== request || replies[k].batch !== batch)) {
+      throw new Error(`${host} answered other tasks than it was sent`);
+    }
+    state.envelopes.delete(envelope);
+    this.placement.measure(tasks, seconds);
+    return { type: 'replies', host, seconds, replies: replies.slice(0, tasks.length) };
+  }
+}

@@ -1,0 +1,37 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { errorCode } from '../io/text-file.js';
+import { InputError, messageOf } from '../model/errors.js';
+import { addExport } from './export.js';
+import { addGenerate } from './generate.js';
+import { addInspect } from './inspect.js';
+import { EXIT_FAILURE, EXIT_USAGE } from './output.js';
+import { addReplay } from './replay.js';
+import { addSolve } from './solve.js';
+
+/** Set by the build. */
+declare const PACKAGE_VERSION: string;
+
+const program = new Command('hedgerow')
+  .description('Solves two-stage stochastic linear and mixed-integer programs.')
+  .version(PACKAGE_VERSION)
+  .exitOverride()
+  .addHelpText(
+    'after',
+    '\nExit codes: 0 optimal or converged, 1 failure, 2 bad input or usage,\n3 infeasible or unbounded, 4 limit reached or interrupted.',
+  );
+for (const add of [addSolve, addInspect, addExport, addReplay, addGenerate]) add(program);
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on('error', (error) => process.exit(errorCode(error) === 'EPIPE' ? undefined : EXIT_FAILURE));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  else {
+    const located = error instanceof InputError && error.file !== undefined;
+    process.stderr.write(`${located ? '' : 'error: '}${messageOf(error)}\n`);
+    process.exitCode = error instanceof InputError ? EXIT_USAGE : EXIT_FAILURE;
+  }
+}

@@ -1,0 +1,76 @@
+import type { Status } from '../algorithms/ledger.js';
+import type { Result } from '../io/run/result.js';
+
+export const EXIT_FAILURE = 1;
+export const EXIT_USAGE = 2;
+export const EXIT_CODES: Record<Status, number> = {
+  optimal: 0,
+  converged: 0,
+  infeasible: 3,
+  unbounded: 3,
+  limit: 4,
+  interrupted: 4,
+};
+
+/** Users' names must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, '?');
+}
+
+export function print(text: string): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value)}\n`);
+}
+
+export function notice(message: string): void {
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${printable(message)}\n`);
+}
+
+export function warn(message: string): void {
+  notice(`warning: ${message}`);
+}
+
+export function formatNumber(value: number | null): string {
+  return value === null ? '-' : String(Number(value.toPrecision(10)));
+}
+
+export function formatGap(gap: number | null): string {
+  if (gap === null) return '-';
+  return gap > 0 && gap < 1e-6 ? '<0.0001%' : `${(100 * gap).toFixed(gap < 0.01 ? 4 : 2)}%`;
+}
+
+/** Labels and values in two columns. */
+export function table(rows: readonly (readonly [string, string])[], indent = ''): string {
+  const width = rows.reduce((widest, [label]) => Math.max(widest, label.length), 0);
+  return rows.map(([label, value]) => `${indent}${label.padEnd(width)}  ${value}`).join('\n');
+}
+
+export function decisionTable(firstStage: Record<string, number>): string {
+  const values = Object.entries(firstStage);
+  if (values.length === 0) return '';
+  const nonzero = values
+    .filter(([, value]) => value !== 0)
+    .map(([name, value]) => [name, formatNumber(value)] as const);
+  const zeros = values.length - nonzero.length;
+  return `\n\nfirst stage${zeros > 0 ? ` (${zeros} at zero left out)` : ''}\n${table(nonzero, '  ')}`.trimEnd();
+}
+
+/** Prints a result, and sets the exit code by its status. */
+export function printResult(result: Result, json: boolean | undefined): void {
+  process.exitCode = EXIT_CODES[result.status];
+  if (json) return printJson(result);
+  const rows = [
+    ['status', `${result.status} (${result.message})`],
+    ['objective', `${formatNumber(result.objective)} (${result.sense})`],
+    ['bound', formatNumber(result.bound)],
+    ['gap', formatGap(result.gap)],
+    ['method', result.method],
+    ['scenarios', String(result.scenarios)],
+    ['iterations', String(result.iterations)],
+    ['seconds', result.seconds.toFixed(2)],
+  ] as const;
+  print(table(rows) + decisionTable(result.firstStage));
+}

@@ -1,0 +1,53 @@
+import type { Command } from 'commander';
+import type { Solving } from '../io/run/drive.js';
+import type { RunOptions } from '../io/run/options.js';
+import { SolveError, type Result } from '../io/run/result.js';
+import { number } from './arguments.js';
+import { EXIT_CODES, notice, printResult } from './output.js';
+import { loadPlugins } from './plugins.js';
+import { showProgress } from './progress.js';
+
+export interface RunFlags {
+  readonly json?: boolean;
+  readonly quiet?: boolean;
+  readonly plugin?: readonly string[];
+}
+
+export function withRunFlags(command: Command): Command {
+  return command
+    .option('--time-limit <seconds>', 'stop after this long, with the best result so far', number)
+    .option('--workers <n>', 'local solver threads (default: the cores)', number)
+    .option(
+      '--plugin <file>',
+      'load the plug-in that this module exports; may be repeated',
+      (file, files: string[] = []) => [...files, file],
+    )
+    .option('--json', 'print the result as one JSON object')
+    .option('--quiet', 'show no progress');
+}
+
+/** The first Ctrl-C or SIGTERM aborts the signal; a second one ends the process. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  const interrupt = (): void => (controller.signal.aborted ? process.exit(EXIT_CODES.interrupted) : controller.abort());
+  process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+  return controller.signal;
+}
+
+/** Shows a run's progress and prints its result, which is the best so far if the run fails. */
+export async function runAndPrint(
+  { json, quiet, plugin = [] }: RunFlags,
+  start: (options: RunOptions) => Solving,
+): Promise<Result> {
+  const plugins = (await Promise.all(plugin.map(loadPlugins))).flat();
+  const solving = start({ plugins, signal: interruption(), onNotice: quiet ? undefined : notice });
+  if (!quiet) showProgress(solving.progress);
+  try {
+    const result = await solving;
+    printResult(result, json);
+    return result;
+  } catch (error) {
+    if (error instanceof SolveError) printResult(error.result, json);
+    throw error;
+  }
+}

@@ -1,0 +1,54 @@
+import type * as z from 'zod';
+import { InputError, messageOf } from '../../model/errors.js';
+import { decodeAs } from '../../protocol/schemas.js';
+import { readFrames, type Frame } from './frames.js';
+import { LOG_VERSION, logEntry, logHeader, versioned, type LogEntry, type LogHeader } from './records.js';
+
+/** Where a log's bytes come from. */
+export interface LogSource {
+  /** For messages. */
+  readonly name: string;
+  chunks(): AsyncIterable<Uint8Array>;
+}
+
+export interface LogVisitor {
+  /** Returning false ends the reading. */
+  visit(entry: LogEntry): boolean | void;
+}
+
+/** Reads a log through the visitor that `begin` makes for it. `end` is where the last whole record read ends. */
+export async function readLog<Visitor extends LogVisitor>(
+  source: LogSource,
+  begin: (header: LogHeader) => Visitor,
+): Promise<{ visitor: Visitor; end: number }> {
+  const location = { file: source.name };
+  const parse = <Value>(schema: z.ZodType<Value>, { payload, start }: Frame): Value => {
+    try {
+      return decodeAs(schema, payload);
+    } catch (error) {
+      throw new InputError(`the record at byte ${start} is malformed (${messageOf(error)})`, location);
+    }
+  };
+  let visitor: Visitor | undefined;
+  let end = 0;
+  for await (const frames of readFrames(source.chunks(), source.name)) {
+    for (const frame of frames) {
+      end = frame.end;
+      if (visitor) {
+        if (visitor.visit(parse(logEntry, frame)) === false) return { visitor, end };
+        continue;
+      }
+      const { version } = parse(versioned, frame);
+      if (version > LOG_VERSION) {
+        throw new InputError(
+          `the log has format ${version}, and this Hedgerow reads up to ${LOG_VERSION}; upgrade it`,
+          location,
+        );
+      }
+      visitor = begin(parse(logHeader, frame));
+    }
+  }
+  if (!visitor)
+    throw new InputError('the log ends before its problem does, so nothing had been solved; solve again', location);
+  return { visitor, end };
+}

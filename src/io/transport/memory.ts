@@ -1,0 +1,33 @@
+import { Observable } from 'rxjs';
+import { Host } from '../../actors/host.js';
+import type { Setup } from '../../protocol/messages.js';
+import type { Transport, TransportEvent } from '../../protocol/transport.js';
+
+/** Hosts on the coordinator's own thread. Each message waits a turn of the event loop, so timers and signals get theirs. */
+export function memoryTransport(setup: Setup, count = 1): Transport {
+  const hosts = new Map<string, Host>();
+  let closed = false;
+  return {
+    events: new Observable<TransportEvent>((subscriber) => {
+      const start = async (): Promise<void> => {
+        for (let number = 1; number <= count; number++) {
+          const host = `local-${number}`;
+          const started = await Host.start(setup, (message) => subscriber.next({ type: 'message', host, message }));
+          if (closed) return;
+          hosts.set(host, started);
+          subscriber.next({ type: 'joined', host, roles: { scenarios: true, master: true } });
+        }
+      };
+      start().catch((error: unknown) => subscriber.error(error));
+    }),
+    send(host, message) {
+      setImmediate(() => hosts.get(host)?.receive(message));
+    },
+    close() {
+      closed = true;
+      for (const host of hosts.values()) host.dispose();
+      hosts.clear();
+      return Promise.resolve();
+    },
+  };
+}

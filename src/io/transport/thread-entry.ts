@@ -1,0 +1,22 @@
+/** What a worker thread runs. The build makes it a file of its own, which the package calls `#thread`. */
+import { on } from 'node:events';
+import { parentPort, type MessagePort } from 'node:worker_threads';
+import { Host } from '../../actors/host.js';
+import type { ThreadRequest, ThreadResponse } from './solver-thread.js';
+
+async function serve(port: MessagePort): Promise<void> {
+  const hosts = new Map<string, Host>();
+  for await (const [request] of on(port, 'message') as AsyncIterable<[ThreadRequest]>) {
+    const { run } = request;
+    if (request.type === 'open') {
+      const post = (message: ThreadResponse['message']): void =>
+        port.postMessage({ run, message } satisfies ThreadResponse);
+      hosts.set(run, await Host.start(request.setup, post));
+    } else if (request.type === 'close') {
+      hosts.get(run)?.dispose();
+      hosts.delete(run);
+    } else hosts.get(run)?.receive(request.message);
+  }
+}
+
+if (parentPort) await serve(parentPort);

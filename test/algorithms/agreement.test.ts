@@ -1,0 +1,94 @@
+import { describe, expect, it } from 'vitest';
+import { awkwardData, dice, seeds, toProblem, truth } from '../support/awkward.js';
+import { expectNear, expectValidBounds, solveHere } from '../support/run.js';
+
+/** Holds a method to the truth on many seeds. With `proves`, the status must agree too. */
+async function expectAgreement(count, shape, optionsFor, { proves = true } = {}) {
+  const statuses = new Set();
+  const faults = [];
+  for (const seed of seeds(count)) {
+    const data = awkwardData(seed, shape);
+    const expected = truth(data);
+    const options = optionsFor(dice(seed + 1e6), data);
+    statuses.add(expected.status);
+    try {
+      const reports = [];
+      const result = await solveHere(
+        toProblem(data),
+        { maxIterations: options.method === 'ef' ? undefined : 5000, ...options },
+        reports,
+      );
+      if (proves || result.status !== 'converged') expect(result.status, result.message).toBe(expected.status);
+      if (expected.status === 'optimal') expectValidBounds([...reports, result], expected.objective, result.sense);
+      if (result.status === 'optimal') expectNear(result.objective, expected.objective, 1.1e-4);
+      if (result.objective !== null) expectNear(truth(data, result.firstStage).objective, result.objective, 2e-4);
+    } catch (error) {
+      faults.push(`seed ${seed} ${JSON.stringify(options)}: ${error.message}`);
+    }
+  }
+  expect(faults.join('\n')).toBe('');
+  expect([...statuses].sort()).toEqual(['infeasible', 'optimal', 'unbounded']);
+}
+
+const benders = ({ pick, chance }) => ({
+  method: 'benders',
+  stabilization: pick(['none', 'level', 'trust-region', 'proximal']),
+  cuts: pick(['single', 'multi', 2]),
+  accuracy: pick(['on-demand', 'exact']),
+  async: chance(0.5),
+  paretoCuts: chance(0.25),
+});
+
+const dual = ({ pick, chance }) => ({
+  method: 'dd',
+  dualSearch: pick(['bundle', 'bundle', 'cutting-plane', 'interior-point']),
+  branching: pick(['dantzig-wolfe', 'average']),
+  subproblemCuts: pick(['none', 'feasibility', 'all']),
+  bundles: pick([undefined, undefined, 2]),
+  async: chance(0.3),
+});
+
+function hedging({ pick, chance }, { core, n1 }) {
+  const canFix = core.columns.slice(0, n1).some(({ integer }) => integer);
+  const variant = pick([{}, { async: true }, { frankWolfe: true }, { watsonWoodruff: canFix }]);
+  return {
+    method: 'ph',
+    penalty: pick(['adaptive', 'adaptive', 'cost', 'sep']),
+    bundles: chance(0.3) ? 2 : undefined,
+    ...variant,
+  };
+}
+
+describe('on small awkward problems, the truth is reached by', () => {
+  it('the extensive form', () =>
+    expectAgreement(150, { first: 'mixed' }, ({ pick }) => ({
+      method: 'ef',
+      nonanticipativity: pick(['shared', 'explicit']),
+    })));
+  it('Benders with a continuous first stage', () => expectAgreement(400, {}, benders));
+  it('Benders with a mixed-integer first stage', () => expectAgreement(250, { first: 'mixed' }, benders));
+  it('the integer L-shaped method', () => expectAgreement(250, { first: 'binary', integerRecourse: true }, benders));
+  it('dual decomposition without integers', () => expectAgreement(100, {}, dual));
+  it('dual decomposition with a binary first stage', () =>
+    expectAgreement(150, { first: 'binary', integerRecourse: true }, dual));
+  it('dual decomposition with a mixed first stage', () =>
+    expectAgreement(150, { first: 'mixed', integerRecourse: true }, dual));
+  it('hedging that hands over', () =>
+    expectAgreement(80, { first: 'mixed', integerRecourse: true }, (d, data) => ({
+      ...hedging(d, data),
+      handOver: true,
+    })));
+});
+
+describe('on small awkward problems, bounds are valid and decisions feasible under', () => {
+  it('the subgradient search', () =>
+    expectAgreement(
+      80,
+      { first: 'binary', integerRecourse: true },
+      () => ({ method: 'dd', dualSearch: 'subgradient' }),
+      { proves: false },
+    ));
+  it('hedging without integers', () => expectAgreement(80, {}, hedging, { proves: false }));
+  it('hedging with integers', () =>
+    expectAgreement(100, { first: 'mixed', integerRecourse: true }, hedging, { proves: false }));
+});
