@@ -73,6 +73,11 @@ describe('on small awkward problems, the truth is reached by', () => {
     expectAgreement(150, { first: 'binary', integerRecourse: true }, dual));
   it('dual decomposition with a mixed first stage', () =>
     expectAgreement(150, { first: 'mixed', integerRecourse: true }, dual));
+  it('the search over tenders', () =>
+    expectAgreement(200, { first: 'mixed', integerRecourse: true, tenders: true }, () => ({
+      method: 'dd',
+      branching: 'tender',
+    })));
   it('hedging that hands over', () =>
     expectAgreement(80, { first: 'mixed', integerRecourse: true }, (d, data) => ({
       ...hedging(d, data),

@@ -21,8 +21,9 @@ export function dice(seed) {
 
 const times = (count, make) => Array.from({ length: count }, (_, k) => make(k));
 
-/** `first` is continuous, mixed or binary; `integerRecourse` adds integer columns and parity rows such as 2y = x. */
-export function awkwardData(seed, { first = 'continuous', integerRecourse = false } = {}) {
+/** `first` is continuous, mixed or binary; `integerRecourse` adds integer columns and parity rows such as 2y = x.
+ * `tenders` makes the recourse all integer, with one-sided rows and a fixed T. */
+export function awkwardData(seed, { first = 'continuous', integerRecourse = false, tenders = false } = {}) {
   const { int, chance, pick, unit } = dice(seed);
   const n1 = chance(0.05) ? 0 : int(1, 4);
   const m1 = n1 === 0 ? 0 : int(0, 2);
@@ -43,18 +44,20 @@ export function awkwardData(seed, { first = 'continuous', integerRecourse = fals
     ...times(n1, () =>
       column(first === 'binary' ? 'binary' : first === 'mixed' ? pick(['binary', 'integer', 'real']) : 'real'),
     ),
-    ...times(n2, (j) => column(integerRecourse && (j === 0 || chance(0.6)) ? pick(['binary', 'integer']) : 'real')),
+    ...times(n2, (j) =>
+      column(integerRecourse && (j === 0 || tenders || chance(0.6)) ? pick(['binary', 'integer']) : 'real'),
+    ),
   ];
   const row = (width) => {
     const values = times(n1 + n2, (j) => (j < width && chance(0.7) ? int(-3, 3) : 0));
     const activity = values.reduce((total, value, j) => total + value * columns[j].witness, 0);
-    const type = pick(['L', 'L', 'G', 'G', 'E']);
+    const type = pick(tenders ? ['L', 'G'] : ['L', 'L', 'G', 'G', 'E']);
     const rhs = activity + (type === 'L' ? 1 : type === 'G' ? -1 : 0) * int(0, 3);
     return {
       values,
       type,
       rhs,
-      range: chance(0.15) ? pick([-4, 3, 6]) : undefined,
+      range: chance(0.15) && !tenders ? pick([-4, 3, 6]) : undefined,
       scale: pick([1, 1, 1, 0.01, 0.1, 40, 1000]),
     };
   };
@@ -62,11 +65,11 @@ export function awkwardData(seed, { first = 'continuous', integerRecourse = fals
   const completeness = pick([0, 0.6, 1]);
   for (const own of rows.slice(m1)) {
     for (const direction of chance(completeness) ? [1, -1] : []) {
-      columns.push({ cost: sign * int(3, 12), lower: 0, upper: Infinity, integer: false });
+      columns.push({ cost: sign * int(3, 12), lower: 0, upper: Infinity, integer: tenders });
       for (const other of rows) other.values.push(other === own ? direction : 0);
     }
   }
-  if (integerRecourse && first !== 'continuous' && columns[0].integer && n1 > 0 && chance(0.3)) {
+  if (integerRecourse && !tenders && first !== 'continuous' && columns[0].integer && n1 > 0 && chance(0.3)) {
     columns.push({ cost: 0, lower: -5, upper: 5, integer: true });
     for (const other of rows) other.values.push(0);
     rows.push({
@@ -78,7 +81,13 @@ export function awkwardData(seed, { first = 'continuous', integerRecourse = fals
   }
 
   const core = { columns, rows, constant: chance(0.3) ? int(-20, 20) : 0 };
-  const kinds = ['rhs', 'rhs', ...['T', 'W', 'cost', 'bound', 'range', 'constant'].filter(() => chance(0.35))];
+  const kinds = [
+    'rhs',
+    'rhs',
+    ...['T', 'W', 'cost', 'bound', 'range', 'constant'].filter(
+      (kind) => chance(0.35) && !(tenders && ['T', 'range'].includes(kind)),
+    ),
+  ];
   const scenarios = [];
   for (let count = int(1, 7); scenarios.length < count;) {
     const weight = scenarios.length > 0 && chance(0.12) ? 0 : 0.2 + unit();

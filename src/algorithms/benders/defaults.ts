@@ -2,13 +2,14 @@ import { scenarioCount } from '../../model/distribution.js';
 import { modelSize } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { ScenarioCursor } from '../../model/stages.js';
+import { clamp } from '../../model/vectors.js';
 import { createLayout } from '../layout.js';
 import type { MethodOptions } from '../options.js';
 import type { BendersSettings } from '../settings.js';
 import { SlopeSpace } from './slope-space.js';
 
 /** More groups mean fewer passes, but a larger master. */
-const GROUPS = 48;
+const GROUPS = { fewest: 8, most: 48 };
 const MULTI_CUT_SCENARIOS = 100;
 const STORED_DUALS = 12;
 const BYTES_FOR_DUALS = 300e6;
@@ -22,16 +23,15 @@ type Choices = Omit<BendersSettings, 'gap' | 'quorum' | 'start'>;
 
 export function bendersDefaults(problem: Problem, options: MethodOptions, batches: number): Choices {
   const scenarios = scenarioCount(problem.distribution);
-  const {
-    cuts = scenarios <= MULTI_CUT_SCENARIOS ? 'multi' : GROUPS,
-    stabilization = 'trust-region',
-    paretoCuts = false,
-  } = options;
+  const cursor = new ScenarioCursor(problem);
+  // A pass costs about the size of all recourse problems, and each group adds about the square of the first stage.
+  const balanced = Math.ceil((scenarios * modelSize(cursor.recourse.matrix)) / (2 * problem.firstColumns ** 2));
+  const automatic = scenarios <= MULTI_CUT_SCENARIOS ? scenarios : clamp(balanced, GROUPS.fewest, GROUPS.most);
+  const { cuts = automatic, stabilization = 'trust-region', paretoCuts = false } = options;
   const groups = Math.min(scenarios, cuts === 'single' ? 1 : cuts === 'multi' ? scenarios : cuts);
   const layout = createLayout(scenarios, groups, batches);
   const onDemand = options.accuracy !== 'exact';
 
-  const cursor = new ScenarioCursor(problem);
   const affordable = Math.floor(BYTES_FOR_DUALS / (8 * scenarios * (new SlopeSpace(cursor).size + 1)));
   const worthEstimating = modelSize(cursor.recourse.matrix) >= SIZE_WORTH_ESTIMATING && groups < scenarios;
   const storedDuals = onDemand && worthEstimating && affordable > 1 ? Math.min(STORED_DUALS, affordable) : 0;

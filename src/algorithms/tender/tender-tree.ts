@@ -26,7 +26,7 @@ interface TenderNode {
 /** Nodes that are split at once, so that they share a round of messages. */
 const NODES_A_ROUND = 48;
 /** A tree that outgrows this is left to Lagrangian bounds. */
-const MOST_NODES = 300_000;
+const MOST_NODES = 150_000;
 
 /**
  * Branch-and-bound over the capacities (Ahmed, Tawarmalani and Sahinidis). Within a box, the first stage costs at

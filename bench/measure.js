@@ -1,0 +1,84 @@
+/** Runs the built command and the baseline, one at a time. */
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+export const CLI = here('../dist/cli.js');
+export const scratch = mkdtempSync(join(tmpdir(), 'hedgerow-bench-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+export function manifest() {
+  const folder = process.env.HEDGEROW_INSTANCES;
+  if (!folder)
+    throw new Error('Set HEDGEROW_INSTANCES to the folder with the public instances and their manifest.json.');
+  return JSON.parse(readFileSync(join(folder, 'manifest.json'), 'utf8')).map((entry) => ({
+    ...entry,
+    args: [
+      ...[entry.core, entry.time, entry.stoch].map((file) => join(folder, file)),
+      ...(entry.maximize ? ['--maximize'] : []),
+    ],
+  }));
+}
+
+export const named = (...names) => names.map((name) => manifest().find((entry) => entry.name === name));
+
+/** The command's JSON, with the whole process's `wall` seconds and peak `mebibytes`. */
+export function hedgerow(...args) {
+  const started = performance.now();
+  const run = spawnSync(
+    process.execPath,
+    ['--import', new URL('peak-memory.js', import.meta.url).href, CLI, ...args, '--json'],
+    {
+      encoding: 'utf8',
+      maxBuffer: 2 ** 30,
+      stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+    },
+  );
+  const wall = (performance.now() - started) / 1000;
+  if (run.status !== 0 && run.status !== 4) throw new Error(`hedgerow ${args.join(' ')} failed:\n${run.stderr}`);
+  return { ...JSON.parse(run.stdout), wall, mebibytes: Number(run.output[3]) / 1024 };
+}
+
+export function generated(name, ...args) {
+  execFileSync(process.execPath, [CLI, 'generate', ...args, '--output', join(scratch, name)]);
+  return { name, args: [join(scratch, name)] };
+}
+
+export function baseline({ args }, seconds) {
+  const file = join(scratch, 'extensive.mps');
+  execFileSync(process.execPath, [CLI, 'export', ...args, '--output', file], { stdio: 'ignore' });
+  const output = execFileSync(process.env.PYTHON ?? 'python3', [here('baseline.py'), file, String(seconds)], {
+    encoding: 'utf8',
+  });
+  rmSync(file);
+  return JSON.parse(output);
+}
+
+export const relativeError = (value, optimum) =>
+  value === null ? Infinity : Math.abs(value - optimum) / Math.abs(optimum);
+export const percent = (share, digits = 2) => (Number.isFinite(share) ? `${(100 * share).toFixed(digits)}%` : '-');
+
+/** Throws unless the result is the instance's optimum, proven. */
+export function requireOptimum(result, { name, optimum, tolerance }) {
+  if (result.status === 'optimal' && !(relativeError(result.objective, optimum ?? result.objective) > tolerance))
+    return result;
+  throw new Error(`${name}: ${result.status} at ${result.objective}, but the optimum is ${optimum}`);
+}
+
+/** The run with the median time, of three. */
+export function median(run) {
+  return [run(), run(), run()].sort((a, b) => a.wall - b.wall)[1];
+}
+
+/** Prints a Markdown table's heading, and returns the way to print its rows. */
+export function table(...headings) {
+  const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+  row(...headings);
+  row(...headings.map(() => '---'));
+  return row;
+}
+
+export const verdict = (met) => (met ? 'met' : '**missed**');
