@@ -19,7 +19,7 @@ const layerRules = layers.map((layer, position) => {
 });
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', 'bench/results'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

@@ -31,7 +31,7 @@ function compare(rows, { withBaseline = !process.argv.includes('--no-baseline') 
   for (const row of rows) {
     const { name, ratio, seconds = Infinity, mebibytes = Infinity, paperSeconds = '' } = row;
     const result = requireOptimum(hedgerow('solve', ...row.args), row);
-    const limit = Math.min(BASELINE_SECONDS, 1.02 * Math.max(ratio, 1) * result.wall);
+    const limit = Math.min(BASELINE_SECONDS, Math.max(1.02 * ratio * result.wall, Math.min(result.wall, 10)));
     const native = withBaseline ? baseline(row, limit) : undefined;
     if (native?.seconds && relativeError(result.objective, native.objective) > 2e-4) {
       throw new Error(`${name}: ${result.objective}, but HiGHS finds ${native.objective}`);

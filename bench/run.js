@@ -1,8 +1,13 @@
 /** usage: npm run bench -- SET... [--no-baseline]. Prints a Markdown table for each set; see docs/benchmarks.md. */
 import * as againstBaseline from './against-baseline.js';
+import { cluster } from './cluster.js';
+import { estimates } from './estimates.js';
+import { hedging, penalties } from './hedging.js';
+import { kernel, samplers } from './internals.js';
+import { overhead } from './overhead.js';
 import { scaling } from './scaling.js';
 
-const sets = { ...againstBaseline, scaling };
+const sets = { ...againstBaseline, scaling, overhead, hedging, penalties, cluster, estimates, samplers, kernel };
 const names = process.argv.slice(2).filter((word) => !word.startsWith('--'));
 const unknown = names.find((name) => !Object.hasOwn(sets, name));
 if (unknown) {

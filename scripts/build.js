@@ -1,6 +1,6 @@
 /**
  * Builds dist/. The command and the solver thread are bundled with their dependencies, since loading those file by
- * file takes longer than solving a small problem. The library leaves them as imports.
+ * file takes longer than solving a small problem. The library imports the package's dependencies as usual.
  */
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -8,37 +8,52 @@ import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import loadWabt from 'wabt';
 
-const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
-const common = { bundle: true, platform: 'node', format: 'esm', target: 'node20', outdir: 'dist', logLevel: 'warning' };
-
-rmSync('dist', { recursive: true, force: true });
-const { metafile } = await build({
+const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const common = { bundle: true, outdir: 'dist', logLevel: 'warning', metafile: true };
+const forNode = {
   ...common,
-  entryPoints: { cli: 'src/cli/main.ts', thread: 'src/io/transport/thread-entry.ts' },
-  external: ['highs', 'nats'],
-  alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
-  mainFields: ['module', 'main'],
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+  splitting: true,
+  chunkNames: 'chunks/[name]-[hash]',
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
+};
+const standalone = {
+  ...forNode,
+  external: ['highs', 'nats'],
+  alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
+  mainFields: ['module', 'main'],
   define: { PACKAGE_VERSION: JSON.stringify(version) },
-  metafile: true,
-});
-await build({ ...common, entryPoints: ['src/index.ts'], packages: 'external' });
+};
+
+rmSync('dist', { recursive: true, force: true });
+const builds = await Promise.all([
+  build({ ...standalone, entryPoints: { cli: 'src/cli/main.ts' } }),
+  build({ ...standalone, entryPoints: { thread: 'src/io/transport/thread-entry.ts' } }),
+  build({ ...forNode, entryPoints: ['src/index.ts'], external: Object.keys(dependencies) }),
+  build({ ...common, entryPoints: { 'report-page': 'src/io/report/page/main.ts' }, minify: true }),
+]);
 chmodSync('dist/cli.js', 0o755);
 
 const dense = 'src/solver/kernel/dense.wat';
 const assembled = (await loadWabt()).parseWat(dense, readFileSync(dense, 'utf8'), { simd: true, threads: true });
 writeFileSync('dist/dense.wasm', assembled.toBinary({}).buffer);
 
-const bundled = new Set(
-  Object.keys(metafile.inputs).flatMap((path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []),
+const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const bundled = new Set(inputs.flatMap((path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []));
+const holders = new Map();
+for (const folder of [...bundled].sort()) {
+  const files = readdirSync(folder).filter((name) => /^(licen[cs]e|notice)/i.test(name) && !name.endsWith('s'));
+  const text = files.map((name) => readFileSync(`${folder}/${name}`, 'utf8')).join('\n');
+  holders.set(text, [...(holders.get(text) ?? []), folder.replace(/^.*node_modules\//, '')]);
+}
+writeFileSync(
+  'dist/THIRD-PARTY-LICENSES.txt',
+  [...holders].map(([text, names]) => `${names.join(', ')}\n\n${text}`).join('\n\n'),
 );
-const notices = [...bundled].sort().map((folder) => {
-  const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  return `${folder.replace(/^.*node_modules\//, '')}\n\n${readFileSync(`${folder}/${licence}`, 'utf8')}`;
-});
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join('\n\n'));
 
 if (!process.argv.includes('--no-types')) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

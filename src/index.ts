@@ -1,11 +1,20 @@
 /** The whole public API. */
-export { InputError } from './model/errors.js';
-export type { HedgingView, Plugin, RunView } from './algorithms/plugins.js';
-export type { Problem } from './model/problem.js';
-export { inspect, type Summary } from './model/summary.js';
-export { readSmps, type ReadOptions } from './io/smps/read.js';
-export { solve } from './io/run/solve.js';
-export { replay, type ReplayOptions } from './io/run/replay.js';
+export type { Decision, HedgingView, Plugin, RunView } from './algorithms/plugins.js';
+export { readScenarios } from './io/csv/scenarios.js';
 export type { Solving } from './io/run/drive.js';
 export type { SolveOptions } from './io/run/options.js';
+export { replay, type ReplayOptions } from './io/run/replay.js';
 export { SolveError, type Progress, type Result } from './io/run/result.js';
+export { resume, type ResumeOptions } from './io/run/resume.js';
+export { solve } from './io/run/solve.js';
+export { readSmps, type ReadOptions } from './io/smps/read.js';
+export { writeSmps } from './io/smps/write-smps.js';
+export { analyze, type Analysis, type AnalyzeOptions } from './io/study/analyze.js';
+export { estimate, type Estimate, type EstimateOptions } from './io/study/estimate.js';
+export { evaluate, type EvaluateOptions, type Evaluation } from './io/study/evaluate.js';
+export { buildProblem, sampleScenarios, type Scenario } from './model/builder.js';
+export { InputError } from './model/errors.js';
+export { sumOf, type Expression, type Variable } from './model/expression.js';
+export type { Problem } from './model/problem.js';
+export type { Stage } from './model/stage-draft.js';
+export { inspect, type Summary } from './model/summary.js';

@@ -16,10 +16,14 @@ export class Backlog {
     for (const tasks of this.requests.values()) yield* tasks.values();
   }
 
+  get liveCuts(): NumberedCut[] {
+    return [...this.cuts.values()];
+  }
+
   /** The open query, for a master that has seen none before it. */
   queryFromScratch(): Query | undefined {
     const query = this.query?.query;
-    return query?.kind === 'benders' ? { ...query, cuts: [...this.cuts.values()] } : query;
+    return query?.kind === 'benders' ? { ...query, cuts: this.liveCuts } : query;
   }
 
   noteCommand(command: Command): void {

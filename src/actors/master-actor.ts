@@ -1,5 +1,6 @@
 import { BendersMaster } from '../algorithms/benders/master.js';
 import { solveDualMaster } from '../algorithms/dual/master.js';
+import { solveValueAtRisk } from '../algorithms/risk/value-at-risk.js';
 import { requireCapacities } from '../algorithms/tender/capacities.js';
 import { SupplyMaster } from '../algorithms/tender/supply-master.js';
 import type { Query, Solution } from '../algorithms/vocabulary.js';
@@ -22,7 +23,9 @@ export class MasterActor {
     const { problem, settings } = this.setup;
     switch (query.kind) {
       case 'extensive':
-        return solveExtensiveForm(problem, query, this.solvers, onNews);
+        return query.valueAtRisk === undefined
+          ? solveExtensiveForm(problem, query, this.solvers, onNews)
+          : solveValueAtRisk(problem, query.valueAtRisk, query.gap, this.solvers, onNews);
       case 'expected-value':
         return solveExpectedValue(problem, this.solvers);
       case 'supply':

@@ -5,6 +5,7 @@ import { repair } from '../algorithms/heuristics/repair.js';
 import { scenariosOfBatch } from '../algorithms/layout.js';
 import { CostOracle } from '../algorithms/recourse/cost-oracle.js';
 import { LinearRecourse } from '../algorithms/recourse/linear-recourse.js';
+import { OutcomeOracle } from '../algorithms/recourse/outcome-oracle.js';
 import { CornerOracle } from '../algorithms/tender/corner-oracle.js';
 import type { Answer, Reply, Task } from '../algorithms/vocabulary.js';
 import { firstStage, ScenarioCursor } from '../model/stages.js';
@@ -21,6 +22,7 @@ export class ScenarioHost {
   private cutOracle?: CutOracle;
   private costOracle?: CostOracle;
   private cornerOracle?: CornerOracle;
+  private outcomeOracle?: OutcomeOracle;
   private bundleOracle?: BundleOracle;
 
   constructor(
@@ -57,6 +59,9 @@ export class ScenarioHost {
       case 'corners':
         this.cornerOracle ??= new CornerOracle(cursor, solvers);
         return this.cornerOracle.answer(scenariosOfBatch(layout, batch), work);
+      case 'outcomes':
+        this.outcomeOracle ??= new OutcomeOracle(cursor, solvers);
+        return this.outcomeOracle.answer(scenariosOfBatch(layout, batch), work);
       case 'repair':
         return { kind: 'suggestion', point: repair(firstStage(cursor.problem), work, solvers) };
       case 'polish':

@@ -11,6 +11,8 @@ export interface MethodOptions {
   readonly async?: boolean;
   /** That quorum, as a share; it implies `async`. */
   readonly quorum?: number;
+  /** The units that scenarios are dispatched in, and so the most threads that a run can keep busy. */
+  readonly batches?: number;
   /** A first-stage point to start from, by column name. */
   readonly start?: Readonly<Record<string, number>>;
   /** `ef`: whether scenarios share the first-stage columns, or have copies tied by rows. */

@@ -35,20 +35,21 @@ export interface Circumstances {
   readonly start?: Float64Array;
   /** Whether some plug-in has a penalty or fixing rule. */
   readonly consults: boolean;
+  readonly valueAtRisk?: number;
 }
 
 /** Turns options into settings. */
 export function plan(
   problem: Problem,
   options: MethodOptions,
-  { allowed, hosts, start, consults }: Circumstances,
+  { allowed, hosts, start, consults, valueAtRisk }: Circumstances,
 ): Plan {
   requireEnumerable(problem.distribution);
   const asked = options.method === 'auto' ? undefined : options.method;
   const [method, reason] = asked ? [asked, 'as asked'] : chooseMethod(problem, allowed);
   const integral = hasIntegers(problem.core);
   const scenarios = scenarioCount(problem.distribution);
-  const batches = Math.min(scenarios, Math.max(FEWEST_BATCHES, BATCHES_PER_HOST * hosts));
+  const batches = Math.min(scenarios, options.batches ?? Math.max(FEWEST_BATCHES, BATCHES_PER_HOST * hosts));
   const common = {
     gap: Math.max(options.gap ?? (integral ? 1e-4 : 1e-5), TOLERANCES.smallestGap),
     quorum: options.quorum ?? (options.async ? DEFAULT_QUORUM : 1),
@@ -60,8 +61,14 @@ export function plan(
       const { nonanticipativity = 'shared', lpAlgorithm } = options;
       requireFormFits(problem, nonanticipativity, LIMITS.solvedFormSize, 'use a decomposition, as --method auto does');
       if (integral && lpAlgorithm) throw new InputError('--lp-algorithm does not apply to a problem with integers');
+      if (valueAtRisk !== undefined && (options.nonanticipativity ?? lpAlgorithm)) {
+        throw new InputError('--risk var cannot go with --nonanticipativity or --lp-algorithm');
+      }
       const layout = createLayout(scenarios, 1, 1);
-      return { reason, settings: { ...common, method, layout, nonanticipativity, algorithm: lpAlgorithm ?? 'choose' } };
+      return {
+        reason,
+        settings: { ...common, method, layout, nonanticipativity, valueAtRisk, algorithm: lpAlgorithm ?? 'choose' },
+      };
     }
     case 'benders':
       if (!suitsBenders(problem)) {
@@ -72,7 +79,11 @@ export function plan(
       const dual = dualChoices({ ...options, branching: chooseBranching(problem, options) });
       const layout =
         dual.branching === 'tender'
-          ? bundleLayout(scenarios, { bundles: Math.min(scenarios, LIMITS.bundles) }, Math.min(batches, 4 * hosts))
+          ? bundleLayout(
+              scenarios,
+              { bundles: Math.min(scenarios, LIMITS.bundles) },
+              Math.min(batches, options.batches ?? BATCHES_PER_HOST * Math.max(hosts, 1)),
+            )
           : bundleLayout(scenarios, options, batches);
       const how = dual.branching === 'tender' ? '; it branches over the few tenders' : '';
       return { reason: reason + how, settings: { ...common, method, layout, dual } };

@@ -23,6 +23,8 @@ export interface ExtensiveSettings extends CommonSettings {
   readonly method: 'ef';
   readonly nonanticipativity: Nonanticipativity;
   readonly algorithm: LpAlgorithm;
+  /** If set, the objective is value at risk at this level. */
+  readonly valueAtRisk?: number;
 }
 
 export interface BendersSettings extends CommonSettings {

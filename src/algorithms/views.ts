@@ -1,4 +1,4 @@
-import { senseSign, type Problem, type Sense } from '../model/problem.js';
+import { decisionNames, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { relativeGap } from './ledger.js';
 import type { Standing } from './outbox.js';
 import type { Bounds, RunView } from './plugins.js';
@@ -10,8 +10,8 @@ export function boundsOf({ objective, bound }: Standing, sense: Sense): Bounds {
   return { objective: known(objective), bound: known(bound), gap: known(relativeGap(objective, bound), 1) };
 }
 
-export function namedPoint({ core }: Problem, point: Float64Array | undefined): Record<string, number> {
-  return Object.fromEntries(Array.from(point ?? [], (value, j) => [core.columnNames[j], value + 0]));
+export function namedPoint(problem: Problem, point: Float64Array | undefined): Record<string, number> {
+  return point ? Object.fromEntries(decisionNames(problem).map((name, j) => [name, point[j] + 0])) : {};
 }
 
 /** A standing in the user's terms. */

@@ -127,6 +127,19 @@ export interface CornerSums {
   readonly costs: readonly CornerCost[];
 }
 
+/** Asks for each scenario's recourse cost at a decision, or without one for its whole cost under foresight. */
+export interface OutcomeWork {
+  readonly kind: 'outcomes';
+  readonly point?: Float64Array;
+  readonly withRecourse?: boolean;
+}
+
+export interface Outcomes {
+  readonly kind: 'outcomes';
+  readonly costs: Float64Array;
+  readonly recourse?: Float64Array;
+}
+
 export interface Suggestion {
   readonly kind: 'suggestion';
   readonly point?: Float64Array;
@@ -143,9 +156,9 @@ export interface UnboundedScenario {
   readonly scenario: number;
 }
 
-export type Work = CutWork | CostWork | BundleWork | CornerWork | RepairWork | PolishWork;
+export type Work = CutWork | CostWork | BundleWork | OutcomeWork | CornerWork | RepairWork | PolishWork;
 export type Answer =
-  CutSums | CostSum | BundleSolutions | CornerSums | Suggestion | InfeasibleScenario | UnboundedScenario;
+  CutSums | CostSum | BundleSolutions | Outcomes | CornerSums | Suggestion | InfeasibleScenario | UnboundedScenario;
 
 export interface Task {
   readonly request: number;
@@ -215,6 +228,7 @@ export interface ExtensiveQuery {
   readonly kind: 'extensive';
   readonly nonanticipativity: Nonanticipativity;
   readonly algorithm: LpAlgorithm;
+  readonly valueAtRisk?: number;
   readonly gap: number;
 }
 

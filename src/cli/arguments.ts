@@ -1,5 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { readSmps } from '../io/smps/read.js';
+import { isNatsUrl, type NatsOptions } from '../io/transport/nats/options.js';
+import { InputError } from '../model/errors.js';
 import type { Problem } from '../model/problem.js';
 import { warn } from './output.js';
 
@@ -33,4 +35,68 @@ export async function loadProblem<Flags extends ProblemFlags>(
   { maximize, normalizeProbabilities, ...rest }: Flags,
 ): Promise<[Problem, Omit<Flags, keyof ProblemFlags>]> {
   return [await readSmps(paths, { maximize, normalizeProbabilities, onWarning: warn }), rest];
+}
+
+export function wholeFrom(least: number): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,9}$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${least}.`);
+  };
+}
+
+export interface NatsFlags {
+  readonly nats?: string;
+  readonly natsCreds?: string;
+  readonly natsCa?: string;
+  readonly natsCert?: string;
+  readonly natsKey?: string;
+}
+
+export function withNatsFlags(command: Command): Command {
+  return command
+    .optionsGroup('Cluster:')
+    .option('--nats <url>', 'a NATS server with JetStream; a token may also be in HEDGEROW_NATS_TOKEN')
+    .option('--nats-creds <file>', 'a credentials file')
+    .option('--nats-ca <file>', "the authority of the server's TLS certificate")
+    .option('--nats-cert <file>', "this client's TLS certificate")
+    .option('--nats-key <file>', 'its key')
+    .optionsGroup('Options:');
+}
+
+/** The cluster's options, and the flags that are about something else. A `log` may itself name the server. */
+export function takeNats<Flags extends NatsFlags>(
+  flags: Flags,
+  log = '',
+): [{ nats?: NatsOptions }, Omit<Flags, keyof NatsFlags>] {
+  const {
+    nats: url = isNatsUrl(log) ? log : undefined,
+    natsCreds: credentials,
+    natsCa: ca,
+    natsCert: cert,
+    natsKey: key,
+    ...rest
+  } = flags;
+  if (url !== undefined)
+    return [{ nats: { url, token: process.env.HEDGEROW_NATS_TOKEN, credentials, ca, cert, key } }, rest];
+  if ((credentials ?? ca ?? cert ?? key) !== undefined) throw new InputError('the --nats-* options need --nats');
+  return [{}, rest];
+}
+
+/** A command that takes a log. */
+export function logCommand(program: Command, name: string, description: string): Command {
+  const command = program.command(name).description(description);
+  return withNatsFlags(command.argument('<log>', 'a file written with --log, or a run on NATS: nats://host:port/RUN'));
+}
+
+export function withSampleFlags(command: Command): Command {
+  return command
+    .option('--sample <n>', 'work on a sample of this many scenarios', number)
+    .option('--seed <n>', "the sample's seed (default: 1)", number)
+    .option('--sampler <name>', 'latin-hypercube (the default), monte-carlo or antithetic');
+}
+
+export function withMethodFlags(command: Command): Command {
+  return command
+    .option('--method <name>', 'auto (the default), ef, benders, dd (dual decomposition) or ph (progressive hedging)')
+    .option('--gap <g>', 'relative gap to prove (default: 1e-5, or 1e-4 with integers)', number);
 }

@@ -1,17 +1,24 @@
 import { Option, type Command } from 'commander';
+import { checkOptions } from '../io/run/option-rules.js';
 import { extensiveFormLines } from '../io/smps/write-extensive-form.js';
+import { writeSmps } from '../io/smps/write-smps.js';
+import { SAMPLE_RULES, sampled, type SampleOptions } from '../io/study/sample.js';
 import { writeLines } from '../io/write-lines.js';
+import { InputError } from '../model/errors.js';
 import type { Nonanticipativity } from '../model/extensive-form.js';
-import { loadProblem, problemCommand, type ProblemFlags } from './arguments.js';
+import { loadProblem, problemCommand, withSampleFlags, type ProblemFlags } from './arguments.js';
+import { notice } from './output.js';
 
-interface Flags extends ProblemFlags {
+interface Flags extends ProblemFlags, SampleOptions {
+  readonly format?: 'mps' | 'smps';
   readonly output?: string;
   readonly nonanticipativity?: Nonanticipativity;
 }
 
 export function addExport(program: Command): void {
-  problemCommand(program, 'export', 'write the extensive form as MPS')
-    .option('-o, --output <file>', 'write to this file, not to standard output')
+  withSampleFlags(problemCommand(program, 'export', 'write the extensive form as MPS, or the problem as SMPS'))
+    .addOption(new Option('--format <name>', 'by default mps').choices(['mps', 'smps']))
+    .option('-o, --output <file>', 'write to this file, not to standard output; for SMPS, the stem of the three files')
     .addOption(
       new Option('--nonanticipativity <form>', 'shared first-stage columns, or explicit rows').choices([
         'shared',
@@ -19,7 +26,13 @@ export function addExport(program: Command): void {
       ]),
     )
     .action(async (paths: string[], flags: Flags) => {
-      const [problem, { output, nonanticipativity = 'shared' }] = await loadProblem(paths, flags);
-      await writeLines(extensiveFormLines(problem, nonanticipativity), output ?? process.stdout);
+      const [original, { format, output, nonanticipativity, ...sampling }] = await loadProblem(paths, flags);
+      checkOptions(sampling, SAMPLE_RULES);
+      const problem = await sampled(original, { ...sampling, onNotice: notice });
+      if (format !== 'smps')
+        return writeLines(extensiveFormLines(problem, nonanticipativity ?? 'shared'), output ?? process.stdout);
+      if (output === undefined) throw new InputError('--format smps writes three files, and needs --output');
+      if (nonanticipativity) throw new InputError('--nonanticipativity applies only to --format mps');
+      await writeSmps(problem, output);
     });
 }

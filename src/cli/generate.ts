@@ -1,18 +1,11 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { writeSmps } from '../io/smps/write-smps.js';
 import { capacityAcquisition } from '../model/families/capacity-acquisition.js';
 import { farmer } from '../model/families/farmer.js';
 import { serverLocation } from '../model/families/server-location.js';
 import type { Problem } from '../model/problem.js';
+import { wholeFrom } from './arguments.js';
 import { print } from './output.js';
-
-function wholeFrom(least: number): (text: string) => number {
-  return (text) => {
-    if (!/^\d{1,9}$/.test(text) || Number(text) < least)
-      throw new InvalidArgumentError(`It must be a whole number from ${least}.`);
-    return Number(text);
-  };
-}
 
 export function addGenerate(program: Command): void {
   const generate = program.command('generate').description('write a seeded test problem of any size as SMPS');

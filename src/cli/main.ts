@@ -2,12 +2,18 @@
 import { Command, CommanderError } from 'commander';
 import { errorCode } from '../io/text-file.js';
 import { InputError, messageOf } from '../model/errors.js';
+import { addAnalyze } from './analyze.js';
+import { addEstimate } from './estimate.js';
+import { addEvaluate } from './evaluate.js';
 import { addExport } from './export.js';
 import { addGenerate } from './generate.js';
 import { addInspect } from './inspect.js';
-import { EXIT_FAILURE, EXIT_USAGE } from './output.js';
+import { EXIT_CODES, EXIT_FAILURE, EXIT_USAGE } from './output.js';
 import { addReplay } from './replay.js';
+import { addReport } from './report.js';
+import { addResume } from './resume.js';
 import { addSolve } from './solve.js';
+import { addWorker } from './worker.js';
 
 /** Set by the build. */
 declare const PACKAGE_VERSION: string;
@@ -20,7 +26,20 @@ const program = new Command('hedgerow')
     'after',
     '\nExit codes: 0 optimal or converged, 1 failure, 2 bad input or usage,\n3 infeasible or unbounded, 4 limit reached or interrupted.',
   );
-for (const add of [addSolve, addInspect, addExport, addReplay, addGenerate]) add(program);
+for (const add of [
+  addSolve,
+  addInspect,
+  addExport,
+  addEvaluate,
+  addEstimate,
+  addAnalyze,
+  addReplay,
+  addResume,
+  addReport,
+  addWorker,
+  addGenerate,
+])
+  add(program);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error) => process.exit(errorCode(error) === 'EPIPE' ? undefined : EXIT_FAILURE));
@@ -29,6 +48,7 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  else if (error instanceof DOMException && error.name === 'AbortError') process.exitCode = EXIT_CODES.interrupted;
   else {
     const located = error instanceof InputError && error.file !== undefined;
     process.stderr.write(`${located ? '' : 'error: '}${messageOf(error)}\n`);

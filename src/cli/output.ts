@@ -1,4 +1,5 @@
 import type { Status } from '../algorithms/ledger.js';
+import { toJson } from '../io/json.js';
 import type { Result } from '../io/run/result.js';
 
 export const EXIT_FAILURE = 1;
@@ -22,7 +23,7 @@ export function print(text: string): void {
 }
 
 export function printJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value)}\n`);
+  process.stdout.write(`${toJson(value)}\n`);
 }
 
 export function notice(message: string): void {
@@ -42,8 +43,9 @@ export function formatGap(gap: number | null): string {
   return gap > 0 && gap < 1e-6 ? '<0.0001%' : `${(100 * gap).toFixed(gap < 0.01 ? 4 : 2)}%`;
 }
 
-/** Labels and values in two columns. */
-export function table(rows: readonly (readonly [string, string])[], indent = ''): string {
+export type Row = readonly [label: string, value: string];
+
+export function table(rows: readonly Row[], indent = ''): string {
   const width = rows.reduce((widest, [label]) => Math.max(widest, label.length), 0);
   return rows.map(([label, value]) => `${indent}${label.padEnd(width)}  ${value}`).join('\n');
 }
@@ -59,7 +61,7 @@ export function decisionTable(firstStage: Record<string, number>): string {
 }
 
 /** Prints a result, and sets the exit code by its status. */
-export function printResult(result: Result, json: boolean | undefined): void {
+export function printResult(result: Result, json: boolean | undefined, moreRows: readonly Row[] = []): void {
   process.exitCode = EXIT_CODES[result.status];
   if (json) return printJson(result);
   const rows = [
@@ -68,9 +70,9 @@ export function printResult(result: Result, json: boolean | undefined): void {
     ['bound', formatNumber(result.bound)],
     ['gap', formatGap(result.gap)],
     ['method', result.method],
-    ['scenarios', String(result.scenarios)],
+    ['scenarios', `${result.scenarios}${result.sampled ? ' (a sample average approximation)' : ''}`],
     ['iterations', String(result.iterations)],
     ['seconds', result.seconds.toFixed(2)],
   ] as const;
-  print(table(rows) + decisionTable(result.firstStage));
+  print(table([...rows, ...moreRows]) + decisionTable(result.firstStage));
 }

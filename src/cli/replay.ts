@@ -1,14 +1,115 @@
-import type { Command } from 'commander';
-import { replay } from '../io/run/replay.js';
-import { notice, printResult } from './output.js';
+import { Option, type Command } from 'commander';
+import type { RunState } from '../actors/run-state.js';
+import { MESSAGE_TYPES, messageLines } from '../io/debug/messages.js';
+import { findScenario, Moment } from '../io/debug/moment.js';
+import { checkPlugins, PluginHost } from '../io/run/plugin-host.js';
+import { replayWith } from '../io/run/replay.js';
+import type { Replayer, ReplayWatcher } from '../io/run/replayer.js';
+import { anonymousModelLines } from '../io/smps/write-mps.js';
+import { writeLines } from '../io/write-lines.js';
+import { InputError } from '../model/errors.js';
+import { logCommand, takeNats, wholeFrom, type NatsFlags } from './arguments.js';
+import { notice, print, printJson, printResult, table } from './output.js';
+import { loadPlugins } from './plugins.js';
+
+interface Flags extends NatsFlags {
+  readonly json?: boolean;
+  readonly jsonl?: boolean;
+  readonly event?: number;
+  readonly iteration?: number;
+  readonly type?: string[];
+  readonly scenario?: string;
+  readonly exportMaster?: string;
+  readonly exportSubproblem?: string;
+  readonly plugin?: string;
+}
 
 export function addReplay(program: Command): void {
-  program
-    .command('replay')
-    .description("recompute a run's result from its log, without a solver")
-    .argument('<log>', 'a file written with --log')
+  logCommand(program, 'replay', 'recompute a run from its log, without a solver')
     .option('--json', 'print the result as one JSON object')
-    .action(async (log: string, { json }: { json?: boolean }) =>
-      printResult(await replay(log, { onNotice: notice }), json),
-    );
+    .option('--event <n>', "stop after this event, and show the machine's state", wholeFrom(1))
+    .option('--iteration <n>', 'the same, after this iteration', wholeFrom(1))
+    .addOption(new Option('--jsonl', 'print every message as a line of JSON, in place of the result').conflicts('json'))
+    .addOption(
+      new Option('--type <types...>', 'only messages of these types; implies --jsonl')
+        .choices(MESSAGE_TYPES)
+        .conflicts('json'),
+    )
+    .option('--scenario <name>', "only this scenario's messages, by its name or its number from 1")
+    .option('--export-master <file>', 'write the master of that moment as MPS')
+    .option('--export-subproblem <file>', "write the --scenario's last subproblem as MPS")
+    .option('--plugin <file>', 'try this stopping rule on the run')
+    .action(replay);
+}
+
+async function replay(log: string, flags: Flags): Promise<void> {
+  const { exportMaster, exportSubproblem } = flags;
+  if (exportSubproblem !== undefined && flags.scenario === undefined)
+    throw new InputError('--export-subproblem needs --scenario');
+  const listing =
+    flags.jsonl ?? (flags.type !== undefined || (flags.scenario !== undefined && exportSubproblem === undefined));
+  const plugins = checkPlugins(flags.plugin === undefined ? [] : await loadPlugins(flags.plugin)).map((plugin) => ({
+    name: plugin.name,
+    stop: plugin.stop?.bind(plugin),
+    observe: plugin.observe?.bind(plugin),
+  }));
+  const needsMachine = plugins.length > 0 || (exportMaster ?? exportSubproblem) !== undefined;
+  let scenario: number | undefined;
+  let moment: Moment | undefined;
+  let paused = false;
+
+  const watcher: ReplayWatcher = {
+    onTurn(turn, number, { header, state }) {
+      const { problem, settings } = header.setup;
+      if (number === 1 && flags.scenario !== undefined)
+        scenario = findScenario(problem, settings.layout, flags.scenario);
+      if (listing)
+        for (const line of messageLines(turn, number, settings.layout, { types: flags.type, scenario })) print(line);
+      if (needsMachine && !state)
+        throw new InputError('the log is from another revision of the algorithms, and can only be shown', {
+          file: log,
+        });
+      if (needsMachine && state) {
+        (moment ??= new Moment(state, scenario)).follow(turn);
+        const standings = turn.commands.flatMap((command) => (command.type === 'report' ? [command.standing] : []));
+        const answers = standings.flatMap((standing) =>
+          new PluginHost(header.setup, plugins).review(standing, turn.event.time),
+        );
+        for (const stop of answers) state.apply({ ...stop, time: turn.event.time });
+        if (answers.length > 0) return false;
+      }
+      return !(paused = number === flags.event);
+    },
+    onProgress: ({ iteration }) => !(paused = iteration >= (flags.iteration ?? Infinity)),
+  };
+  const { replayer, result } = await replayWith(log, { ...takeNats(flags, log)[0], onNotice: notice }, watcher);
+
+  for (const [file, form] of [
+    [exportMaster, 'master'],
+    [exportSubproblem, 'subproblem'],
+  ] as const) {
+    if (file === undefined) continue;
+    if (!moment) throw new InputError('the log has no events', { file: log });
+    const { model, constant } = moment[form]();
+    await writeLines(anonymousModelLines(model, constant), file);
+  }
+  if (listing) return;
+  if (!paused) return printResult(result, flags.json);
+  const machine = describeMachine(replayer, replayer.state);
+  if (flags.json) return printJson({ ...result, machine });
+  print(`${table(Object.entries(machine).map(([label, value]) => [label, String(value)]))}\n`);
+  printResult({ ...result, message: 'the replay stops here' }, false);
+  process.exitCode = 0;
+}
+
+function describeMachine({ events, recordedState }: Replayer, state?: RunState): Record<string, string | number> {
+  if (!state) return { event: events, state: recordedState };
+  const { coordinator, backlog } = state;
+  return {
+    event: events,
+    state: coordinator.state,
+    openTasks: [...backlog.tasks()].length,
+    openQuery: backlog.query?.query.kind ?? 'none',
+    cuts: backlog.liveCuts.length,
+  };
 }

@@ -14,16 +14,28 @@ export interface RunFlags {
 }
 
 export function withRunFlags(command: Command): Command {
+  return withHostFlags(
+    command.option('--time-limit <seconds>', 'stop after this long, with the best result so far', number),
+  );
+}
+
+export function withHostFlags(command: Command): Command {
   return command
-    .option('--time-limit <seconds>', 'stop after this long, with the best result so far', number)
     .option('--workers <n>', 'local solver threads (default: the cores)', number)
-    .option(
-      '--plugin <file>',
-      'load the plug-in that this module exports; may be repeated',
-      (file, files: string[] = []) => [...files, file],
-    )
     .option('--json', 'print the result as one JSON object')
     .option('--quiet', 'show no progress');
+}
+
+export function withPluginFlag(command: Command): Command {
+  return command.option(
+    '--plugin <file>',
+    'load the plug-in that this module exports; may be repeated',
+    (file, files: string[] = []) => [...files, file],
+  );
+}
+
+export function hostOptions(quiet: boolean | undefined): Pick<RunOptions, 'signal' | 'onNotice'> {
+  return { signal: interruption(), onNotice: quiet ? undefined : notice };
 }
 
 /** The first Ctrl-C or SIGTERM aborts the signal; a second one ends the process. */
@@ -40,7 +52,7 @@ export async function runAndPrint(
   start: (options: RunOptions) => Solving,
 ): Promise<Result> {
   const plugins = (await Promise.all(plugin.map(loadPlugins))).flat();
-  const solving = start({ plugins, signal: interruption(), onNotice: quiet ? undefined : notice });
+  const solving = start({ plugins, ...hostOptions(quiet) });
   if (!quiet) showProgress(solving.progress);
   try {
     const result = await solving;

@@ -1,23 +1,53 @@
 import type { Command } from 'commander';
-import { readDecision } from '../io/solution/read.js';
 import type { SolveOptions } from '../io/run/options.js';
 import { solve } from '../io/run/solve.js';
+import { readDecision } from '../io/solution/read.js';
+import { writeSolution } from '../io/solution/write.js';
+import { sampled } from '../io/study/sample.js';
+import { requireWritable } from '../io/write-lines.js';
+import { InputError } from '../model/errors.js';
 import { inspect } from '../model/summary.js';
-import { loadProblem, number, numberOrWord, problemCommand, type ProblemFlags } from './arguments.js';
+import {
+  loadProblem,
+  number,
+  numberOrWord,
+  problemCommand,
+  takeNats,
+  withMethodFlags,
+  withNatsFlags,
+  withSampleFlags,
+  type NatsFlags,
+  type ProblemFlags,
+} from './arguments.js';
 import { warn } from './output.js';
-import { runAndPrint, withRunFlags, type RunFlags } from './running.js';
+import { runAndPrint, withPluginFlag, withRunFlags, type RunFlags } from './running.js';
 
-type Flags = ProblemFlags & RunFlags & Omit<SolveOptions, 'start'> & { readonly start?: string };
+interface Flags extends ProblemFlags, RunFlags, NatsFlags, Omit<SolveOptions, 'start' | 'nats'> {
+  readonly start?: string;
+  readonly output?: string;
+  readonly recourse?: boolean;
+}
 
 export function addSolve(program: Command): void {
-  withRunFlags(problemCommand(program, 'solve', 'solve a problem to a proven gap'))
-    .option('--method <name>', 'auto (the default), ef, benders, dd (dual decomposition) or ph (progressive hedging)')
-    .option('--gap <g>', 'relative gap to prove (default: 1e-5, or 1e-4 with integers)', number)
+  const command = withPluginFlag(
+    withRunFlags(withMethodFlags(problemCommand(program, 'solve', 'solve a problem to a proven gap'))),
+  )
     .option('--max-iterations <n>', 'stop after this many iterations', number)
     .option('--log <file>', 'write the event log to this new file')
+    .option('-o, --output <file>', 'write the decision as CSV (by the ending .csv) or JSON')
+    .option('--recourse', "write each scenario's recourse there too");
+  withSampleFlags(withNatsFlags(command).optionsGroup('Sampling and risk:'))
+    .option('--risk <measure>', 'optimise cvar, or with the extensive form var')
+    .option('--alpha <level>', 'its confidence level (default: 0.95)', number)
+    .option('--risk-weight <w>', 'the weight of CVaR against the expectation (default: 1)', number)
     .optionsGroup('Decomposition methods:')
     .option('--async', 'go on once a quorum of scenarios has answered')
     .option('--quorum <share>', 'that quorum (default: 0.7); implies --async', number)
+    .option(
+      '--batches <n>',
+      'units of dispatch; the most threads that can be busy (default: 48, or 8 a thread)',
+      number,
+    )
     .option('--start <file>', 'start from the decision in this file')
     .optionsGroup('Extensive form (ef):')
     .option('--nonanticipativity <form>', 'shared (the default) first-stage columns, or explicit rows')
@@ -40,10 +70,24 @@ export function addSolve(program: Command): void {
     .option('--frank-wolfe', "hedge over the scenarios' convex hulls, for the best bound")
     .option('--hand-over', 'close the gap by dual decomposition afterwards')
     .addHelpText('after', '\nExample:\n  hedgerow solve examples/farmer --method benders --json')
-    .action(async (paths: string[], flags: Flags) => {
-      const [problem, { json, quiet, plugin, start, ...options }] = await loadProblem(paths, flags);
-      inspect(problem).warnings.forEach(warn);
-      const decision = start === undefined ? undefined : await readDecision(start);
-      await runAndPrint({ json, quiet, plugin }, (run) => solve(problem, { ...options, ...run, start: decision }));
-    });
+    .action(run);
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
+  const [nats, local] = takeNats(flags);
+  const [problem, { json, quiet, plugin, start, output, recourse, ...options }] = await loadProblem(paths, local);
+  inspect(problem).warnings.forEach(warn);
+  if (recourse && output === undefined) throw new InputError('--recourse needs --output');
+  if (output !== undefined) await requireWritable(output);
+  const decision = start === undefined ? undefined : await readDecision(start);
+  const result = await runAndPrint({ json, quiet, plugin }, (own) =>
+    solve(problem, { ...options, ...nats, ...own, start: decision }),
+  );
+  if (output === undefined) return;
+  if (result.objective === null) return warn(`there is no decision, so ${output} is not written`);
+  await writeSolution(recourse ? await sampled(problem, options) : problem, result, output, {
+    ...nats,
+    workers: options.workers,
+    recourse,
+  });
 }

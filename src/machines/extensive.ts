@@ -26,8 +26,8 @@ export const extensiveMachine = setup({
   types: {} as { context: Context; events: RunEvent; input: Run<ExtensiveSettings> },
   actions: {
     askMaster: ({ context: { run } }) => {
-      const { nonanticipativity, algorithm, gap } = run.settings;
-      run.outbox.askMaster({ kind: 'extensive', nonanticipativity, algorithm, gap });
+      const { nonanticipativity, algorithm, gap, valueAtRisk } = run.settings;
+      run.outbox.askMaster({ kind: 'extensive', nonanticipativity, algorithm, gap, valueAtRisk });
       run.ledger.report();
     },
     absorbSolution: ({ context, event }) => absorbSolution(context.run, solutionOf(event, 'whole')),

@@ -72,7 +72,7 @@ export function requireEnumerable(distribution: Distribution): void {
     distribution.continuous.length > 0
       ? 'a continuous distribution'
       : `${count.toPrecision(3)} scenarios, above the limit of ${LIMITS.scenarios.toLocaleString('en')}`;
-  throw new InputError(`the problem has ${size}; solve a sample of its scenarios instead`);
+  throw new InputError(`the problem has ${size}; take a sample with --sample N, or use "hedgerow estimate"`);
 }
 
 export function scenarioProbability({ discrete }: Distribution, scenario: number): number {

@@ -5,6 +5,8 @@ export const LIMITS = {
   lineLength: 65_536,
   /** Scenarios that a method will enumerate. */
   scenarios: 100_000_000,
+  /** Scenarios times random factors, in what is sampled at once. */
+  sampleValues: 200_000_000,
   /** Subproblems with multipliers of their own, in dual decomposition and hedging. */
   bundles: 200_000,
   /** Rows, columns and nonzeros together, in an extensive form that HiGHS is to solve in its 2 GiB. */

@@ -30,7 +30,13 @@ export interface Problem {
   readonly core: Core;
   readonly firstColumns: number;
   readonly firstRows: number;
+  /** The last first-stage columns that a risk measure has added, and that are no part of the user's decision. */
+  readonly auxiliaryColumns?: number;
   readonly distribution: Distribution;
+}
+
+export function decisionNames({ core, firstColumns, auxiliaryColumns = 0 }: Problem): string[] {
+  return core.columnNames.slice(0, firstColumns - auxiliaryColumns);
 }
 
 /** The factor that turns the user's objective into one to minimise, and back. */

@@ -1,6 +1,6 @@
 import { factorEntries, scenarioCount, type RandomEntry } from './distribution.js';
 import { hasIntegers, type LinearModel } from './linear-model.js';
-import { findEntry, MatrixBuilder, submatrix, type SparseMatrix } from './matrix.js';
+import { findEntry, MatrixBuilder, rowEntries, submatrix, type SparseMatrix } from './matrix.js';
 import { coreValue, rowLowerBound, rowUpperBound, senseSign, type Problem } from './problem.js';
 import { sequence, sum } from './vectors.js';
 
@@ -56,6 +56,26 @@ export function matrixWithRandomEntries({ core, distribution }: Problem): Sparse
     builder.endRow();
   }
   return builder.build(core.matrix.columns);
+}
+
+/** The expected value of each entry of a discrete factor. */
+export function discreteMeans({ core, distribution }: Problem): Map<number, number> {
+  const means = new Map<number, number>();
+  for (const { probabilities, outcomes } of distribution.discrete) {
+    const total = sum(probabilities);
+    const tallies = new Map<number, { mean: number; share: number }>();
+    probabilities.forEach((probability, outcome) => {
+      for (const [entry, value] of rowEntries(outcomes, outcome)) {
+        const { mean, share } = tallies.get(entry) ?? { mean: 0, share: 0 };
+        const weight = probability / total;
+        tallies.set(entry, { mean: weight > 0 ? mean + weight * value : mean, share: share + weight });
+      }
+    });
+    for (const [entry, { mean, share }] of tallies) {
+      means.set(entry, share < 1 - 1e-9 ? mean + (1 - share) * coreValue(core, distribution.entries[entry]) : mean);
+    }
+  }
+  return means;
 }
 
 const enum Target {
@@ -129,22 +149,7 @@ export class ScenarioCursor {
 
   /** Gives every discrete entry its expected value. */
   moveToMean(): void {
-    const means = new Float64Array(this.coreValues.length);
-    const covered = new Float64Array(means.length);
-    this.problem.distribution.discrete.forEach(({ probabilities, outcomes }, f) => {
-      const total = sum(probabilities);
-      probabilities.forEach((probability, outcome) => {
-        if (probability === 0) return;
-        for (let k = outcomes.starts[outcome]; k < outcomes.starts[outcome + 1]; k++) {
-          means[outcomes.indices[k]] += (probability / total) * outcomes.values[k];
-          covered[outcomes.indices[k]] += probability / total;
-        }
-      });
-      for (const entry of this.entriesOf[f]) {
-        const rest = 1 - covered[entry];
-        this.write(entry, means[entry] + (rest > 1e-9 ? rest * this.coreValues[entry] : 0));
-      }
-    });
+    for (const [entry, mean] of discreteMeans(this.problem)) this.write(entry, mean);
     this.outcomes.fill(-1);
     this.probability = 1;
   }

@@ -7,6 +7,8 @@ import type { Problem } from '../model/problem.js';
 export interface Setup {
   readonly problem: Problem;
   readonly settings: Settings;
+  /** Whether the problem is a sample of the user's. */
+  readonly sampled?: boolean;
 }
 
 /** Tasks travel together, in an envelope whose number their replies come back under. */

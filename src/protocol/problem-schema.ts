@@ -86,5 +86,6 @@ export const problem: z.ZodType<Problem> = z.object({
   core,
   firstColumns: count,
   firstRows: count,
+  auxiliaryColumns: count.optional(),
   distribution,
 });

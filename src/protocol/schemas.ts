@@ -32,6 +32,7 @@ const settings: z.ZodType<Settings> = z.discriminatedUnion('method', [
     method: z.literal('ef'),
     nonanticipativity: z.enum(['shared', 'explicit']),
     algorithm: z.enum(['choose', 'simplex', 'ipm']),
+    valueAtRisk: z.number().optional(),
   }),
   z.object({
     ...common,
@@ -58,7 +59,10 @@ const settings: z.ZodType<Settings> = z.discriminatedUnion('method', [
   }),
 ]);
 
-export const setup: z.ZodType<Setup> = z.object({ problem, settings });
+/** Safe as part of a subject or a stream's name. */
+export const runName = z.string().regex(/^[\w-]{1,64}$/);
+
+export const setup: z.ZodType<Setup> = z.object({ problem, settings, sampled: z.boolean().optional() });
 
 const box = z.object({ lower: vector, upper: vector });
 const cut = z.object({ group: z.int(), constant: z.number(), gradient: vector });
@@ -93,6 +97,7 @@ const work: z.ZodType<Work> = z.discriminatedUnion('kind', [
     proximal: z.object({ center: vector, penalties: vector }).optional(),
   }),
   z.object({ kind: z.literal('corners'), corners: z.array(z.object({ block: count, capacities: vector })) }),
+  z.object({ kind: z.literal('outcomes'), point: vector.optional(), withRecourse: z.boolean().optional() }),
   z.object({ kind: z.literal('repair'), point: vector, cuts: z.array(cut) }),
   z.object({ kind: z.literal('polish'), integers: indexVector }),
 ]);
@@ -110,6 +115,7 @@ const answer: z.ZodType<Answer> = z.discriminatedUnion('kind', [
     kind: z.literal('corners'),
     costs: z.array(z.object({ value: extended, bound: extended, needs: vector })),
   }),
+  z.object({ kind: z.literal('outcomes'), costs: vector, recourse: vector.optional() }),
   z.object({ kind: z.literal('suggestion'), point: vector.optional() }),
   z.object({ kind: z.literal('infeasible'), scenario: count, cut: cut.optional() }),
   z.object({ kind: z.literal('unbounded'), scenario: count }),

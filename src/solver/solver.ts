@@ -50,6 +50,12 @@ export interface MipResult {
   readonly solution?: Float64Array;
 }
 
+export function resultOfLp(lp: LpSolver, status: LpStatus): MipResult {
+  if (status === 'optimal') return { objective: lp.objective, bound: lp.objective, solution: lp.primal };
+  const objective = status === 'infeasible' ? Infinity : -Infinity;
+  return { objective, bound: objective };
+}
+
 /** A mixed-integer program that is solved many times, with `model` changed in place. */
 export interface MipSolver {
   readonly model: LinearModel;

@@ -21,8 +21,8 @@ export function parse(core, time, stoch, options = {}) {
 }
 
 /** Solves on two hosts in this thread, which is quick to start. `seen` gets every progress report. */
-export function solveHere(problem, options = {}, seen = []) {
-  const setup = prepare(problem, options);
+export async function solveHere(problem, options = {}, seen = []) {
+  const setup = await prepare(problem, options);
   const progress = { next: (report) => seen.push(report), error() {}, complete() {} };
   return drive({ state: new RunState(setup), transport: memoryTransport(setup, 2), options, progress });
 }

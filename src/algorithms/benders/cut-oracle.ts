@@ -69,7 +69,10 @@ export class CutOracle {
   }
 
   private setPoint({ point, oracle }: CutWork): void {
-    this.recourse.atPoint.setPoint(point, { receding: oracle === 'ray', withCosts: oracle !== 'feasibility' });
+    this.recourse.atPoint.setPoint(point, {
+      receding: oracle === 'ray',
+      costs: oracle === 'feasibility' ? 'never' : 'if-probable',
+    });
   }
 
   private visit(scenario: number, work: CutWork, coordinates: Float64Array): LpStatus {

@@ -1,65 +1,43 @@
-import { extendModel } from '../../model/extend-model.js';
-import { joinScenarios, type ExtensiveForm } from '../../model/extensive-form.js';
 import { recede, relaxed, type LinearModel } from '../../model/linear-model.js';
-import { rowEntries } from '../../model/matrix.js';
-import { firstStage, type ScenarioCursor } from '../../model/stages.js';
-import { addScaled, dot, sequence } from '../../model/vectors.js';
+import type { ScenarioCursor } from '../../model/stages.js';
+import { dot } from '../../model/vectors.js';
 import type { Solvers } from '../../solver/solver.js';
-import { cutRows } from '../cut-rows.js';
 import { ProximalSolver } from '../hedging/proximal-solver.js';
-import { scenariosOfGroup, type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import type { BundleSolutions, BundleWork, Column } from '../vocabulary.js';
+import { BundleModels } from './bundle-models.js';
 import { ReusableMip } from './reusable-mip.js';
-import { Directions } from './tenders.js';
-import { bundleWeights, rowOf } from './weights.js';
+import { rowOf } from './weights.js';
 
 type BundleSolution = BundleSolutions['solutions'][number];
 
 /** The scenarios' side of dual decomposition and hedging: each bundle with a first stage of its own. */
 export class BundleOracle {
-  private readonly first: LinearModel;
-  private readonly directions: Directions;
-  private readonly weights: Float64Array;
+  private readonly models: BundleModels;
   private readonly mip: ReusableMip;
   private readonly rayLp: ReusableMip;
   private readonly proximal: ProximalSolver;
 
   constructor(
-    private readonly cursor: ScenarioCursor,
-    private readonly layout: Layout,
+    cursor: ScenarioCursor,
+    layout: Layout,
     private readonly solvers: Solvers,
   ) {
-    this.first = firstStage(cursor.problem);
-    this.directions = new Directions(cursor.problem);
-    this.weights = bundleWeights(cursor.problem.distribution, layout);
+    this.models = new BundleModels(cursor, layout);
     this.mip = new ReusableMip(solvers);
     this.rayLp = new ReusableMip(solvers);
     this.proximal = new ProximalSolver(solvers);
   }
 
   answer(work: BundleWork): BundleSolutions {
-    const first = this.restrictedFirstStage(work);
+    const first = this.models.restrictedFirstStage(work);
     return { kind: 'bundles', solutions: Array.from(work.bundles, (_, k) => this.solve(first, work, k)) };
-  }
-
-  /** The subproblem of the k-th bundle asked, without any proximal term. */
-  subproblem(work: BundleWork, k: number, first = this.restrictedFirstStage(work)): ExtensiveForm {
-    const { cursor } = this;
-    const [from, to] = scenariosOfGroup(this.layout, work.bundles[k]);
-    const form = joinScenarios(first, cursor, to - from, (position) => {
-      cursor.moveTo(from + position);
-      return work.feasibilityOnly ? 0 : cursor.probability / this.weights[work.bundles[k]];
-    });
-    const columns = first.cost.length;
-    if (work.feasibilityOnly) form.model.cost.fill(0);
-    addScaled(form.model.cost.subarray(0, columns), 1, rowOf(work.multipliers, k, columns));
-    return form;
   }
 
   private solve(first: LinearModel, work: BundleWork, k: number): BundleSolution {
     const bundle = work.bundles[k];
     const columns = first.cost.length;
-    const { model, constant } = this.subproblem(work, k, first);
+    const { model, constant } = this.models.subproblem(work, k, first);
     const columnOf = (solution: Float64Array, ray: boolean): Column => {
       const point = solution
         .slice(0, columns)
@@ -78,7 +56,7 @@ export class BundleOracle {
       : this.mip.solve(model, { ...options, cutoff: (work.cutoffs?.[k] ?? Infinity) - constant });
     if (objective > -Infinity)
       return { bundle, bound: bound + constant, columns: solution ? [columnOf(solution, false)] : [] };
-    const ray = columnOf(this.findRay(model), true);
+    const ray = columnOf(this.findRay(model, columns), true);
     const anyPoint = this.mip.solve(
       { ...model, cost: new Float64Array(model.cost.length) },
       { relativeGap: 0 },
@@ -89,8 +67,7 @@ export class BundleOracle {
   }
 
   /** The steepest ray whose first stage lies in the unit box. If the recourse alone is unbounded, that part is zero. */
-  private findRay(model: LinearModel): Float64Array {
-    const columns = this.first.cost.length;
+  private findRay(model: LinearModel, columns: number): Float64Array {
     const within = (first: number, second: number): Float64Array | undefined => {
       const reach = (j: number): number => (j < columns ? first : second);
       const cone = {
@@ -103,19 +80,5 @@ export class BundleOracle {
       return this.rayLp.solve(cone, { relativeGap: 0 }).solution;
     };
     return within(1, Infinity) ?? within(0, 1) ?? new Float64Array(model.cost.length);
-  }
-
-  private restrictedFirstStage({ box, cuts }: BundleWork): LinearModel {
-    const { tenders } = this.directions;
-    const { columns } = tenders;
-    const tenderRows = sequence(0, tenders.rows).map((i) => ({
-      entries: rowEntries(tenders, i),
-      lower: box.lower[columns + i],
-      upper: box.upper[columns + i],
-    }));
-    const first = extendModel(this.first, [], [...tenderRows, ...cutRows(cuts)]);
-    first.columnLower.set(box.lower.subarray(0, columns));
-    first.columnUpper.set(box.upper.subarray(0, columns));
-    return first;
   }
 }

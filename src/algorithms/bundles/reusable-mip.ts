@@ -1,5 +1,12 @@
 import { copyModel, hasIntegers, type LinearModel } from '../../model/linear-model.js';
-import type { LpSolver, MipOptions, MipResult, MipSolver, Solvers } from '../../solver/solver.js';
+import {
+  resultOfLp,
+  type LpSolver,
+  type MipOptions,
+  type MipResult,
+  type MipSolver,
+  type Solvers,
+} from '../../solver/solver.js';
 
 /** Solves model after model on one solver for as long as they have the same shape, with or without integers. */
 export class ReusableMip {
@@ -9,11 +16,7 @@ export class ReusableMip {
 
   solve(model: LinearModel, options: MipOptions): MipResult {
     const { lp, mip } = this.load(model);
-    if (mip) return mip.solve(options);
-    const status = lp.solve();
-    if (status === 'optimal') return { objective: lp.objective, bound: lp.objective, solution: lp.primal };
-    const objective = status === 'infeasible' ? Infinity : -Infinity;
-    return { objective, bound: objective };
+    return mip ? mip.solve(options) : resultOfLp(lp, lp.solve());
   }
 
   dispose(): void {

@@ -21,6 +21,8 @@ export function randomTechnologyRows({ core, firstRows, firstColumns, distributi
 export class Directions {
   readonly tenders: SparseMatrix;
   readonly whole: Box;
+  /** Whether an integer recourse feels each direction. The cost is convex along a continuous one that it does not. */
+  readonly felt: readonly boolean[];
 
   constructor(problem: Problem) {
     const { technologyMatrix } = new ScenarioCursor(problem);
@@ -39,6 +41,11 @@ export class Directions {
       builder.endRow();
     }
     this.tenders = builder.build(problem.firstColumns);
+    const linking = new Set(hasIntegerRecourse(problem) ? technologyMatrix.indices : []);
+    this.felt = Array.from(
+      { length: problem.firstColumns + seen.size },
+      (_, j) => j >= problem.firstColumns || linking.has(j),
+    );
     this.whole = {
       lower: concatenate(columnLower, filled(seen.size, -Infinity)),
       upper: concatenate(columnUpper, filled(seen.size, Infinity)),

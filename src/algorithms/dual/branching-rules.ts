@@ -4,6 +4,8 @@ import type { Mixture } from '../bundles/column-pool.js';
 import type { Directions } from '../bundles/tenders.js';
 import type { Box } from '../vocabulary.js';
 
+const FRACTIONAL_FROM = 1e-3;
+
 /** The mean and the standard deviation of the bundles' points, along each direction. */
 export function dispersion(
   mixture: Mixture,
@@ -31,35 +33,27 @@ export interface Branching {
   readonly mean: Float64Array;
   readonly deviation: Float64Array;
   readonly integer?: Uint8Array;
-  /** With a linear recourse the cost is convex in the continuous columns, and branching on them gains nothing. */
-  readonly continuousToo: boolean;
+  /** The continuous directions along which the cost may not be convex. Branching on others gains nothing. */
+  readonly nonconvex: readonly boolean[];
 }
 
 /**
  * Splits the box where the bundles disagree most: on an integer column with a fractional mean, or else on any
  * direction (Carøe and Schultz). Continuous halves overlap in their common face, so that no point is lost.
  */
-export function branchOnDispersion({
-  box,
-  mean,
-  deviation,
-  integer,
-  continuousToo,
-}: Branching): [Box, Box] | undefined {
+export function branchOnDispersion({ box, mean, deviation, integer, nonconvex }: Branching): [Box, Box] | undefined {
   let best = -1;
   let bestScore = 0;
   mean.forEach((value, j) => {
     const room = Math.min(value - box.lower[j], box.upper[j] - value);
     const noise = TOLERANCES.feasibility * (1 + Math.abs(value));
     const fractional = integer?.[j] && Math.abs(value - Math.round(value)) > FRACTIONAL_FROM;
-    const eligible = integer?.[j] ? box.lower[j] < box.upper[j] : continuousToo && room > noise / 10;
+    const eligible = integer?.[j] ? box.lower[j] < box.upper[j] : nonconvex[j] && room > noise / 10;
     const score = eligible && deviation[j] > noise ? deviation[j] * (fractional ? 1e12 : 1) : 0;
     if (score > bestScore) [best, bestScore] = [j, score];
   });
   return best < 0 ? undefined : splitAt(box, best, mean[best], integer);
 }
-
-const FRACTIONAL_FROM = 1e-3;
 
 /** For a node that is not settled although its bundles agree: any integer column that is still free. */
 export function branchAnywhere({ box, mean, integer }: Branching): [Box, Box] | undefined {

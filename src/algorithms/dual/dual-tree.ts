@@ -1,5 +1,4 @@
 import { recede } from '../../model/linear-model.js';
-import { hasIntegerRecourse } from '../../model/stages.js';
 import { filled } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { Frontier } from '../branching.js';
@@ -196,11 +195,11 @@ export class DualTree {
   }
 
   private branching({ node }: NodeDual, mixture: Mixture): Branching {
-    const { problem, first } = this.run;
+    const { first } = this.run;
     return {
       box: node.box,
       integer: first.integer,
-      continuousToo: hasIntegerRecourse(problem),
+      nonconvex: this.directions.felt,
       ...dispersion(mixture, this.weights, this.directions),
     };
   }

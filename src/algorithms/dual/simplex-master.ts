@@ -11,7 +11,7 @@ import type { DualQuery } from '../vocabulary.js';
  * half-width, which keeps the multipliers within that of the centre. With `raysOnly` nothing may stray, and z is a
  * direction in the unit box.
  */
-function dantzigWolfe({ columns, weights, center, steps }: DualQuery, raysOnly: boolean): LinearModel {
+export function dantzigWolfe({ columns, weights, center, steps }: DualQuery, raysOnly: boolean): LinearModel {
   const n = steps.length;
   const matrix = new MatrixBuilder();
   const cost: number[] = [];

@@ -1,6 +1,6 @@
 import { hasIntegers } from '../../model/linear-model.js';
 import type { ScenarioCursor } from '../../model/stages.js';
-import type { MipResult, Solvers } from '../../solver/solver.js';
+import { resultOfLp, type MipResult, type Solvers } from '../../solver/solver.js';
 import type { Span } from '../layout.js';
 import type { Answer, CostWork } from '../vocabulary.js';
 import { IntegerRecourse } from './integer-recourse.js';
@@ -23,13 +23,13 @@ export class CostOracle {
   answer([from, to]: Span, work: CostWork): Answer {
     const { cursor } = this;
     const integer = work.relaxed ? undefined : this.integer;
-    (integer ?? this.linear()).atPoint.setPoint(work.point, { withCosts: !work.feasibilityOnly });
+    (integer ?? this.linear()).atPoint.setPoint(work.point, { costs: work.feasibilityOnly ? 'never' : 'if-probable' });
     let value = 0;
     let bound = 0;
     let unbounded: number | undefined;
     const integers: number[] = [];
     for (let scenario = from; scenario < to; scenario++) {
-      const result = integer?.solve(scenario, work.absoluteGap) ?? this.solveLinear(scenario);
+      const result = integer?.result(scenario, work.absoluteGap) ?? this.solveLinear(scenario);
       if (result.bound === Infinity) return { kind: 'infeasible', scenario };
       if (result.objective === -Infinity) unbounded ??= scenario;
       if (work.withIntegers)
@@ -44,9 +44,8 @@ export class CostOracle {
   private solveLinear(scenario: number): MipResult {
     const recourse = this.linear();
     const memory = this.memoryOf(scenario);
-    const status = recourse.solve(scenario, memory?.basis);
-    if (memory && status === 'optimal') memory.basis = recourse.lp.getBasis(memory.basis);
-    const objective = status === 'optimal' ? recourse.lp.objective : status === 'infeasible' ? Infinity : -Infinity;
-    return { objective, bound: objective };
+    const result = resultOfLp(recourse.lp, recourse.solve(scenario, memory?.basis));
+    if (memory && result.solution) memory.basis = recourse.lp.getBasis(memory.basis);
+    return result;
   }
 }

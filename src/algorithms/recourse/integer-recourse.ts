@@ -27,7 +27,7 @@ export class IntegerRecourse {
   }
 
   /** The solution holds until the next solve. */
-  solve(scenario: number, absoluteGap: number): MipResult {
+  result(scenario: number, absoluteGap = 0): MipResult {
     const { parts } = this;
     this.load(scenario);
     let objective = 0;

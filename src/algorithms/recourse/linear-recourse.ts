@@ -3,7 +3,15 @@ import { addTransposed } from '../../model/matrix.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import { dot, maxNorm } from '../../model/vectors.js';
 import { dualBound, hasCrossedBounds } from '../../solver/duality.js';
-import { SolverError, type Basis, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
+import {
+  resultOfLp,
+  SolverError,
+  type MipResult,
+  type Basis,
+  type LpSolver,
+  type LpStatus,
+  type Solvers,
+} from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { FEASIBILITY, type Cut } from '../vocabulary.js';
 import { leastViolation } from './elastic.js';
@@ -31,6 +39,10 @@ export class LinearRecourse {
     this.solvers.solves++;
     const status = lp.solve();
     return status === 'infeasible' ? this.confirmInfeasible() : status;
+  }
+
+  result(scenario: number): MipResult {
+    return resultOfLp(this.lp, this.solve(scenario));
   }
 
   /** -T'y: how the bound that row multipliers y prove changes with the first stage. */

@@ -2,6 +2,9 @@ import { copyModel, recede, type LinearModel } from '../../model/linear-model.js
 import { multiply } from '../../model/matrix.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 
+/** The costs of a scenario with probability zero count in nothing, and must not make a problem unbounded. */
+type Costs = 'if-probable' | 'never' | 'always';
+
 /** The second stage of one scenario at a time, with the first stage fixed at a point. */
 export class RecourseAtPoint {
   readonly model: LinearModel;
@@ -9,7 +12,7 @@ export class RecourseAtPoint {
   readonly tender: Float64Array;
   private point: Float64Array = new Float64Array(0);
   private receding = false;
-  private withCosts = true;
+  private costs: Costs = 'if-probable';
   private costsLoaded = true;
   private readonly loaded = { cost: -1, bounds: -1, recourseMatrix: -1, technologyMatrix: -1 };
 
@@ -20,17 +23,15 @@ export class RecourseAtPoint {
   }
 
   /** With `receding`, the point is a direction and finite bounds become zero, which gives the slope at infinity. */
-  setPoint(point: Float64Array, { receding = false, withCosts = true } = {}): void {
+  setPoint(
+    point: Float64Array,
+    { receding = false, costs = 'if-probable' }: { receding?: boolean; costs?: Costs } = {},
+  ): void {
     if (receding !== this.receding) this.loaded.bounds = -1;
     this.point = point;
     this.receding = receding;
-    this.withCosts = withCosts;
+    this.costs = costs;
     this.loaded.technologyMatrix = -1;
-  }
-
-  /** Whether the loaded scenario's costs count. Those of a scenario with probability zero do not. */
-  get hasCosts(): boolean {
-    return this.costsLoaded;
   }
 
   /** Brings `model` to the scenario. Returns whether its matrix has changed. */
@@ -38,7 +39,7 @@ export class RecourseAtPoint {
     const { cursor, model, loaded, tender, receding } = this;
     const { recourse, revisions } = cursor;
     cursor.moveTo(scenario);
-    const withCosts = this.withCosts && cursor.probability > 0;
+    const withCosts = this.costs === 'always' || (this.costs === 'if-probable' && cursor.probability > 0);
     if (loaded.cost !== revisions.cost || withCosts !== this.costsLoaded) {
       if (withCosts) model.cost.set(recourse.cost);
       else model.cost.fill(0);

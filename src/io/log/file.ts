@@ -29,6 +29,7 @@ export function reopenFileLog(file: string): Promise<ExtendableLog> {
 
 class FileLog implements LogSink, ExtendableLog {
   private size = 0;
+  private closing?: Promise<void>;
 
   private constructor(
     private readonly file: string,
@@ -45,6 +46,10 @@ class FileLog implements LogSink, ExtendableLog {
       await handle?.close();
       throw fileError(error, file);
     }
+  }
+
+  get source(): LogSource {
+    return fileSource(this.file);
   }
 
   async extendFrom(end: number): Promise<LogSink> {
@@ -65,7 +70,7 @@ class FileLog implements LogSink, ExtendableLog {
     }
   }
 
-  async close(): Promise<void> {
-    await this.handle.close().finally(this.unlock);
+  close(): Promise<void> {
+    return (this.closing ??= this.handle.close().finally(this.unlock));
   }
 }

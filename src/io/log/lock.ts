@@ -1,7 +1,10 @@
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../model/errors.js';
 import { errorCode } from '../text-file.js';
+
+const WRITE_MS = 200;
 
 /**
  * Claims a log by writing this process's id beside it, and returns the way to release it. A lock whose process has
@@ -16,7 +19,9 @@ export async function lockLog(file: string): Promise<() => Promise<void>> {
     } catch (error) {
       if (errorCode(error) !== 'EEXIST') throw error;
     }
-    const [pid, host] = (await readFile(lock, 'utf8').catch(() => '')).split(' ');
+    const read = (): Promise<string> => readFile(lock, 'utf8').catch(() => '');
+    // An empty lock may be one that is just being written.
+    const [pid, host] = ((await read()) || (await sleep(WRITE_MS).then(read))).split(' ');
     if (host !== undefined && (host !== hostname() || (await isAlive(Number(pid))))) {
       throw new InputError(`process ${pid} on ${host} is writing this log; if it is not, delete ${lock}`, { file });
     }

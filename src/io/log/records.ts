@@ -3,7 +3,7 @@ import { STATUSES } from '../../algorithms/ledger.js';
 import { METHODS } from '../../algorithms/settings.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
 import { count, vector } from '../../protocol/problem-schema.js';
-import { runEvent, setup } from '../../protocol/schemas.js';
+import { runEvent, runName, setup } from '../../protocol/schemas.js';
 import type { Progress, Result } from '../run/result.js';
 
 /** Goes up with any change to the records that an older reader would misread. */
@@ -14,6 +14,8 @@ export interface LogHeader {
   readonly version: number;
   /** The coordinators' revision, which decides whether the events can be replayed. */
   readonly revision: number;
+  /** Names the run on a cluster. */
+  readonly run: string;
   readonly setup: Setup;
 }
 
@@ -25,7 +27,7 @@ export type LogEntry =
 
 export const versioned = z.object({ record: z.literal('header'), version: count });
 
-export const logHeader: z.ZodType<LogHeader> = versioned.extend({ revision: count, setup });
+export const logHeader: z.ZodType<LogHeader> = versioned.extend({ revision: count, run: runName, setup });
 
 const bounds = { objective: z.number().nullable(), bound: z.number().nullable(), gap: z.number().nullable() };
 
@@ -55,6 +57,7 @@ export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
       firstStage: decision,
       method: z.enum(METHODS),
       scenarios: count,
+      sampled: z.boolean(),
       iterations: count,
       subproblemSolves: count,
       seconds: z.number(),

@@ -3,16 +3,20 @@ import { COORDINATOR_REVISION } from '../../machines/coordinator.js';
 import { encode } from '../../protocol/encoding.js';
 import type { Setup } from '../../protocol/messages.js';
 import { frame, MAGIC } from './frames.js';
+import type { LogSource } from './reader.js';
 import { LOG_VERSION, storable, type LogEntry, type LogHeader } from './records.js';
 
 /** Where a log's bytes go. Its holder is the log's only writer. */
 export interface LogSink {
   append(bytes: Uint8Array): Promise<void>;
+  /** The run has ended, so appends should no longer wait without limit. */
+  hurry?(): void;
   close(): Promise<void>;
 }
 
 /** An existing log that this process has claimed. */
 export interface ExtendableLog {
+  readonly source: LogSource;
   /** Drops what lies beyond the byte offset `end`, and goes on from there. */
   extendFrom(end: number): Promise<LogSink>;
   close(): Promise<void>;
@@ -32,9 +36,9 @@ export class LogWriter {
   /** Extends a log that has its header. */
   constructor(private readonly sink: LogSink) {}
 
-  static begin(sink: LogSink, setup: Setup): LogWriter {
+  static begin(sink: LogSink, run: string, setup: Setup): LogWriter {
     const writer = new LogWriter(sink);
-    const header: LogHeader = { record: 'header', version: LOG_VERSION, revision: COORDINATOR_REVISION, setup };
+    const header: LogHeader = { record: 'header', version: LOG_VERSION, revision: COORDINATOR_REVISION, run, setup };
     writer.pending.push(MAGIC, ...frame(encode(header)));
     writer.flush();
     return writer;
@@ -52,6 +56,7 @@ export class LogWriter {
 
   close(): Promise<void> {
     if (!this.closing) this.flush();
+    this.sink.hurry?.();
     return (this.closing ??= this.written.finally(() => this.sink.close()));
   }
 

@@ -11,16 +11,17 @@ import type { RunOptions } from './options.js';
 /** No LP of a problem this small blocks for long, and all of it takes less time than starting a thread. */
 const TINY_FORM_SIZE = 3_000;
 
-export function workerCount({ workers = availableParallelism() }: RunOptions): number {
-  if (workers === 0) throw new InputError('--workers 0 leaves nobody to solve the scenarios; it needs --nats');
+export function workerCount({ workers = availableParallelism(), nats }: RunOptions): number {
+  if (workers === 0 && !nats) throw new InputError('--workers 0 leaves nobody to solve the scenarios; it needs --nats');
   return workers;
 }
 
 export function localTransport(setup: Setup, options: RunOptions): Transport {
   const { problem, settings } = setup;
   const tiny = extensiveFormSize(problem) <= TINY_FORM_SIZE && !hasIntegers(problem.core);
-  if (tiny && options.workers === undefined) return memoryTransport(setup);
+  if (tiny && options.workers === undefined && !options.nats) return memoryTransport(setup);
   // The extensive form keeps its thread to itself, so a plug-in's candidates need another.
   const masterApart = settings.method === 'ef' && (options.plugins?.some(({ propose }) => propose) ?? false);
-  return threadTransport(setup, Math.min(workerCount(options), settings.layout.batches), masterApart);
+  const count = Math.min(workerCount(options), settings.layout.batches);
+  return threadTransport(setup, count, masterApart || count === 0);
 }

@@ -1,18 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
-import { fileSource } from '../log/file.js';
 import { readLog } from '../log/reader.js';
 import type { RunOptions } from './options.js';
 import { Replayer, type ReplayWatcher } from './replayer.js';
 import type { Result } from './result.js';
+import { Venue } from './venue.js';
 
-export type ReplayOptions = Pick<RunOptions, 'onNotice'>;
+export type ReplayOptions = Pick<RunOptions, 'nats' | 'onNotice'>;
 
 export async function replayWith(
   log: string,
   options: ReplayOptions,
   watcher?: ReplayWatcher,
 ): Promise<{ replayer: Replayer; result: Result }> {
-  const { visitor: replayer } = await readLog(fileSource(log), (header) => new Replayer(header, watcher));
+  const { visitor: replayer } = await Venue.use(options, log, async (venue) =>
+    readLog(await venue.readLog(log), (header) => new Replayer(header, watcher)),
+  );
   const result = replayer.finish();
   if (!replayer.state)
     options.onNotice?.('this log is from another revision of the algorithms, and is shown as recorded');

@@ -24,6 +24,8 @@ export class Replayer implements LogVisitor {
   readonly state?: RunState;
   /** The result that the log ends with, if it does. */
   recordedResult?: Result;
+  /** The machine's state at the last progress record. */
+  recordedState = 'idle';
   events = 0;
   /** A stop counts only if the run was not resumed after it, which the next event tells. */
   private stop?: RunEvent;
@@ -44,6 +46,7 @@ export class Replayer implements LogVisitor {
     }
     if (entry.record === 'progress') {
       this.progress = entry.progress;
+      this.recordedState = entry.state;
       this.point = entry.point ?? this.point;
       return this.watcher.onProgress?.(entry.progress, { state: entry.state, point: this.point }, this);
     }
@@ -63,7 +66,7 @@ export class Replayer implements LogVisitor {
   }
 
   private recordedSoFar(): Result {
-    const { problem, settings } = this.header.setup;
+    const { problem, settings, sampled = false } = this.header.setup;
     const { objective = null, bound = null, gap = null, iteration = 0, seconds = 0 } = this.progress ?? {};
     return {
       status: 'interrupted',
@@ -75,6 +78,7 @@ export class Replayer implements LogVisitor {
       firstStage: namedPoint(problem, this.point),
       method: settings.method,
       scenarios: settings.layout.scenarios,
+      sampled,
       iterations: iteration,
       subproblemSolves: 0,
       seconds,

@@ -22,6 +22,8 @@ export interface Result extends Bounds {
   readonly firstStage: Record<string, number>;
   readonly method: Method;
   readonly scenarios: number;
+  /** Whether the scenarios are a sample, so that the figures hold for that sample only. */
+  readonly sampled: boolean;
   readonly iterations: number;
   readonly subproblemSolves: number;
   /** Wall-clock time, without reading the problem. */
@@ -47,7 +49,11 @@ export function progressOf(standing: Standing, sense: Sense, seconds: number): P
 }
 
 /** The result so far. A run without a verdict counts as interrupted. */
-export function resultOf({ setup: { problem, settings }, coordinator: { ledger }, time }: RunState): Result {
+export function resultOf({
+  setup: { problem, settings, sampled = false },
+  coordinator: { ledger },
+  time,
+}: RunState): Result {
   const { status, message } = ledger.verdict ?? { status: 'interrupted', message: 'the run did not reach its end' };
   return {
     status,
@@ -57,6 +63,7 @@ export function resultOf({ setup: { problem, settings }, coordinator: { ledger }
     firstStage: namedPoint(problem, ledger.point),
     method: settings.method,
     scenarios: settings.layout.scenarios,
+    sampled,
     iterations: ledger.iteration,
     subproblemSolves: ledger.solves,
     seconds: time,

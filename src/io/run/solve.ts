@@ -1,50 +1,70 @@
+import { randomUUID } from 'node:crypto';
 import { RunState } from '../../actors/run-state.js';
 import { plan } from '../../algorithms/plan.js';
-import { METHODS } from '../../algorithms/settings.js';
+import { withCvar } from '../../algorithms/risk/cvar.js';
+import { METHODS, type Method } from '../../algorithms/settings.js';
 import { InputError } from '../../model/errors.js';
 import type { Problem } from '../../model/problem.js';
 import type { Setup } from '../../protocol/messages.js';
-import { createFileLog } from '../log/file.js';
 import { LogWriter } from '../log/writer.js';
 import { quote } from '../names.js';
-import { checkPlugins } from './plugin-host.js';
+import { sampled } from '../study/sample.js';
 import { drive, solving, type Solving } from './drive.js';
-import { localTransport, workerCount } from './hosts.js';
-import { checkOptions, pointByNames, SOLVE_RULES, type SolveOptions } from './options.js';
+import { workerCount } from './hosts.js';
+import { checkOptions } from './option-rules.js';
+import { DEFAULT_ALPHA, pointByNames, SOLVE_RULES, type SolveOptions } from './options.js';
+import { checkPlugins } from './plugin-host.js';
+import { Venue } from './venue.js';
+
+/** The methods that would use every option and plug-in given. */
+function allowedMethods(options: SolveOptions): readonly Method[] {
+  const asked = METHODS.filter((method) => method === options.method);
+  const allowed = checkOptions(options, SOLVE_RULES, asked.length > 0 ? asked : METHODS);
+  const { risk, alpha, riskWeight, plugins } = options;
+  if (risk === undefined && alpha !== undefined) throw new InputError('--alpha needs --risk');
+  if (risk !== 'cvar' && riskWeight !== undefined) throw new InputError('--risk-weight needs --risk cvar');
+  const only = (method: Method, what: string): Method[] => {
+    if (allowed.includes(method)) return [method];
+    throw new InputError(`${what}, which works only with --method ${method} and its options`);
+  };
+  const adviser = checkPlugins(plugins).find(({ penalty, fix }) => penalty ?? fix);
+  if (risk === 'var' && plugins?.some(({ propose }) => propose) === true)
+    throw new InputError('--risk var cannot take decisions from a plug-in');
+  if (adviser) return only('ph', `plug-in ${quote(adviser.name)} has a penalty or fixing rule`);
+  return risk === 'var' ? only('ef', 'the objective is value at risk') : allowed;
+}
 
 /** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
-export function prepare(problem: Problem, options: SolveOptions): Setup {
-  const asked = METHODS.filter((method) => method === options.method);
-  let allowed = checkOptions(options, SOLVE_RULES, asked.length > 0 ? asked : METHODS);
-  const adviser = checkPlugins(options.plugins).find(({ penalty, fix }) => penalty ?? fix);
-  if (adviser && !allowed.includes('ph')) {
-    throw new InputError(`plug-in ${quote(adviser.name)} has a penalty or fixing rule, which only --method ph uses`);
-  }
-  if (adviser) allowed = ['ph'];
-  const start = options.start && pointByNames(problem, options.start);
+export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
+  const allowed = allowedMethods(options);
+  const { risk, alpha = DEFAULT_ALPHA, riskWeight = 1, plugins = [] } = options;
+  const neutral = await sampled(original, options);
+  const problem = risk === 'cvar' && riskWeight > 0 ? withCvar(neutral, alpha, riskWeight) : neutral;
   const { settings, reason } = plan(problem, options, {
     allowed,
     hosts: workerCount(options),
-    start,
-    consults: !!adviser,
+    start: options.start && pointByNames(problem, options.start),
+    consults: plugins.some(({ penalty, fix }) => penalty ?? fix),
+    valueAtRisk: risk === 'var' ? alpha : undefined,
   });
   options.onNotice?.(`method ${settings.method}: ${reason}`);
-  return { problem, settings };
+  return { problem, settings, sampled: options.sample !== undefined };
 }
 
 /** Solves a problem. It rejects with an `InputError` for bad options, and a `SolveError` if the run fails midway. */
 export function solve(problem: Problem, options: SolveOptions = {}): Solving {
   return solving(async (progress) => {
     const started = performance.now();
-    const setup = prepare(problem, options);
-    const log = options.log === undefined ? undefined : LogWriter.begin(await createFileLog(options.log), setup);
-    return drive({
-      state: new RunState(setup),
-      transport: localTransport(setup, options),
-      options,
-      progress,
-      log,
-      started,
+    const setup = await prepare(problem, options);
+    const run = randomUUID();
+    return Venue.use(options, undefined, async (venue) => {
+      const sink = await venue.newLog(run, options.log);
+      const log = sink && LogWriter.begin(sink, run, setup);
+      const transport = await venue.transport(run, setup).catch(async (error: unknown) => {
+        await log?.close();
+        throw error;
+      });
+      return drive({ state: new RunState(setup), transport, options, progress, log, started });
     });
   });
 }

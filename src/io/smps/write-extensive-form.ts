@@ -5,7 +5,7 @@ import { asMpsData, freeFormatNames, mpsLines } from './write-mps.js';
 
 /** The extensive form as MPS. A second-stage name gets `@` and the scenario's number; a tie is named `=column`. */
 export function extensiveFormLines(problem: Problem, nonanticipativity: Nonanticipativity): Iterable<string> {
-  requireFormFits(problem, nonanticipativity, LIMITS.exportedFormSize, 'export a sample of its scenarios instead');
+  requireFormFits(problem, nonanticipativity, LIMITS.exportedFormSize, 'export a sample with --sample N');
   const { model, constant } = extensiveForm(problem, nonanticipativity);
   const { core, firstColumns, firstRows, sense } = problem;
   const columns = freeFormatNames(core.columnNames);

@@ -1,21 +1,53 @@
-import * as z from 'zod';
 import { InputError, messageOf } from '../../model/errors.js';
+import { numberReader } from '../csv/numbers.js';
+import { parseTable } from '../csv/table.js';
+import { quote } from '../names.js';
 import { readTextFile } from '../text-file.js';
+import { isCsv, SOLUTION_FORMAT, SOLUTION_VERSION, unguardText } from './format.js';
 
-const values = z.record(z.string(), z.number());
-
-/** A decision from JSON: a result with `firstStage`, or a plain object from names to values. */
+/** The decision in a solution file, in a result's JSON, or in a plain JSON object or CSV table of names and values. */
 export async function readDecision(file: string): Promise<Record<string, number>> {
   const text = await readTextFile(file);
+  return isCsv(file) ? fromCsv(text, file) : fromJson(text, file);
+}
+
+function requireReadable(version: unknown, file: string): void {
+  if (Number(version) <= SOLUTION_VERSION) return;
+  throw new InputError(
+    `the solution has format ${String(version)}, and this Hedgerow reads up to ${SOLUTION_VERSION}; upgrade it`,
+    { file },
+  );
+}
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+function fromJson(text: string, file: string): Record<string, number> {
   let content: unknown;
   try {
     content = JSON.parse(text);
   } catch (error) {
     throw new InputError(`not JSON (${messageOf(error)})`, { file });
   }
-  const parsed = z
-    .union([z.object({ firstStage: values }).transform(({ firstStage }) => firstStage), values])
-    .safeParse(content);
-  if (parsed.success) return parsed.data;
-  throw new InputError('expected an object from column names to numbers, alone or under "firstStage"', { file });
+  if (!isObject(content)) throw new InputError('expected an object from column names to numbers', { file });
+  if (content.format === SOLUTION_FORMAT) requireReadable(content.version, file);
+  const values = isObject(content.firstStage) ? content.firstStage : content;
+  const stray = Object.keys(values).find((name) => !Number.isFinite(values[name]));
+  if (stray !== undefined) throw new InputError(`the value of ${quote(stray)} is not a number`, { file });
+  return values as Record<string, number>;
+}
+
+function fromCsv(text: string, file: string): Record<string, number> {
+  const { delimiter, rows: all } = parseTable(text, file, ['name', 'value']);
+  const kindOf = (row: (typeof all)[number]): string => row.cell('record')?.toLowerCase() ?? 'first stage';
+  for (const row of all) if (kindOf(row) === 'format') requireReadable(row.cell('value'), file);
+  const rows = all.filter((row) => kindOf(row) === 'first stage');
+  const read = numberReader({ delimiter, rows }, ['value'], file);
+  const decision = new Map<string, number>();
+  for (const row of rows) {
+    const name = unguardText(row.cell('name') ?? '');
+    if (decision.has(name)) throw new InputError(`${quote(name)} has two values`, { file, line: row.line });
+    decision.set(name, read(row, 'value'));
+  }
+  return Object.fromEntries(decision);
 }

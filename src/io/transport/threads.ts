@@ -7,8 +7,8 @@ import { SolverThread } from './solver-thread.js';
 const SPARE_THREADS = 2;
 const RUN = 'local';
 
-/** Hosts on worker threads. With `masterApart`, or a count of zero, one more thread holds the master alone. */
-export function threadTransport(setup: Setup, count: number, masterApart = count === 0): Transport {
+/** Hosts on worker threads. With `masterApart`, one more thread holds the master alone. */
+export function threadTransport(setup: Setup, count: number, masterApart = false): Transport {
   const threads = new Map<string, SolverThread>();
   let started = 0;
   let deaths = 0;

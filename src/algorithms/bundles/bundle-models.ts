@@ -1,0 +1,55 @@
+import { extendModel } from '../../model/extend-model.js';
+import { joinScenarios, type ExtensiveForm } from '../../model/extensive-form.js';
+import type { LinearModel } from '../../model/linear-model.js';
+import { rowEntries } from '../../model/matrix.js';
+import { firstStage, type ScenarioCursor } from '../../model/stages.js';
+import { addScaled, sequence } from '../../model/vectors.js';
+import { cutRows } from '../cut-rows.js';
+import { scenariosOfGroup, type Layout } from '../layout.js';
+import type { BundleWork } from '../vocabulary.js';
+import { Directions } from './tenders.js';
+import { bundleWeights, rowOf } from './weights.js';
+
+/** Builds the bundles' subproblems: each is a bundle's scenarios with a first stage of their own. */
+export class BundleModels {
+  private readonly first: LinearModel;
+  private readonly directions: Directions;
+  private readonly weights: Float64Array;
+
+  constructor(
+    private readonly cursor: ScenarioCursor,
+    private readonly layout: Layout,
+  ) {
+    this.first = firstStage(cursor.problem);
+    this.directions = new Directions(cursor.problem);
+    this.weights = bundleWeights(cursor.problem.distribution, layout);
+  }
+
+  /** The subproblem of the k-th bundle asked, without any proximal term. */
+  subproblem(work: BundleWork, k: number, first = this.restrictedFirstStage(work)): ExtensiveForm {
+    const { cursor } = this;
+    const [from, to] = scenariosOfGroup(this.layout, work.bundles[k]);
+    const form = joinScenarios(first, cursor, to - from, (position) => {
+      cursor.moveTo(from + position);
+      return work.feasibilityOnly ? 0 : cursor.probability / this.weights[work.bundles[k]];
+    });
+    const columns = first.cost.length;
+    if (work.feasibilityOnly) form.model.cost.fill(0);
+    addScaled(form.model.cost.subarray(0, columns), 1, rowOf(work.multipliers, k, columns));
+    return form;
+  }
+
+  restrictedFirstStage({ box, cuts }: BundleWork): LinearModel {
+    const { tenders } = this.directions;
+    const { columns } = tenders;
+    const tenderRows = sequence(0, tenders.rows).map((i) => ({
+      entries: rowEntries(tenders, i),
+      lower: box.lower[columns + i],
+      upper: box.upper[columns + i],
+    }));
+    const first = extendModel(this.first, [], [...tenderRows, ...cutRows(cuts)]);
+    first.columnLower.set(box.lower.subarray(0, columns));
+    first.columnUpper.set(box.upper.subarray(0, columns));
+    return first;
+  }
+}

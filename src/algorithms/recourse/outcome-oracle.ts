@@ -1,0 +1,58 @@
+import { totalProbability } from '../../model/distribution.js';
+import { joinScenarios } from '../../model/extensive-form.js';
+import { hasIntegers } from '../../model/linear-model.js';
+import { firstStage, type ScenarioCursor } from '../../model/stages.js';
+import { sequence } from '../../model/vectors.js';
+import type { MipResult, Solvers } from '../../solver/solver.js';
+import { ReusableMip } from '../bundles/reusable-mip.js';
+import type { Span } from '../layout.js';
+import type { Outcomes, OutcomeWork } from '../vocabulary.js';
+import { IntegerRecourse } from './integer-recourse.js';
+import { LinearRecourse } from './linear-recourse.js';
+
+/** Answers scenario by scenario, where the methods only ever need sums. Probabilities play no part. */
+export class OutcomeOracle {
+  private recourse?: IntegerRecourse | LinearRecourse;
+  private alone?: ReusableMip;
+
+  constructor(
+    private readonly cursor: ScenarioCursor,
+    private readonly solvers: Solvers,
+  ) {}
+
+  answer(span: Span, { point, withRecourse }: OutcomeWork): Outcomes {
+    if (!point)
+      return {
+        kind: 'outcomes',
+        costs: Float64Array.from(sequence(...span), (scenario) => this.withForesight(scenario)),
+      };
+    const recourse = withRecourse
+      ? new Float64Array((span[1] - span[0]) * this.cursor.recourse.cost.length)
+      : undefined;
+    return { kind: 'outcomes', costs: this.costs(span, point, recourse), recourse };
+  }
+
+  /** Each scenario's recourse cost: Infinity where it is infeasible. `solutions` gets one row a scenario. */
+  costs([from, to]: Span, point: Float64Array, solutions?: Float64Array): Float64Array {
+    const { cursor, solvers } = this;
+    const recourse = (this.recourse ??= hasIntegers(cursor.recourse)
+      ? new IntegerRecourse(cursor, solvers)
+      : new LinearRecourse(cursor, solvers));
+    recourse.atPoint.setPoint(point, { costs: 'always' });
+    return new Float64Array(to - from).map((_, k) => {
+      const { objective, solution }: MipResult = recourse.result(from + k);
+      if (solution) solutions?.set(solution, k * solution.length);
+      return cursor.constant + objective;
+    });
+  }
+
+  /** The whole cost with a first stage of the scenario's own, weighted as the problem weighs its two stages. */
+  private withForesight(scenario: number): number {
+    const { cursor } = this;
+    cursor.moveTo(scenario);
+    const total = totalProbability(cursor.problem.distribution);
+    const { model, constant } = joinScenarios(firstStage(cursor.problem), cursor, 1, () => total);
+    this.solvers.solves++;
+    return constant + (this.alone ??= new ReusableMip(this.solvers)).solve(model, { relativeGap: 1e-7 }).objective;
+  }
+}

@@ -1,0 +1,76 @@
+import { totalProbability, type RandomEntry } from '../../model/distribution.js';
+import { MatrixBuilder, rowEntries } from '../../model/matrix.js';
+import { senseSign, type Problem } from '../../model/problem.js';
+import { concatenate, sequence } from '../../model/vectors.js';
+
+/**
+ * The problem of (1 - weight) expectation + weight CVaR, which is again a two-stage program (Rockafellar and Uryasev):
+ * CVaR = min over a threshold of threshold + E[excess] / (1 - alpha), with excess >= cost - threshold and >= 0.
+ * The threshold joins the first stage. The recourse's cost becomes a column of its own, defined by a row, so that each
+ * random cost is still one random entry. The first stage's cost is certain, and stands outside the risk measure.
+ */
+export function withCvar(problem: Problem, alpha: number, weight: number): Problem {
+  const { core, firstColumns, distribution } = problem;
+  const { rows, columns } = core.matrix;
+  const sign = senseSign(problem.sense);
+  const moved = (column: number): number => (column < firstColumns ? column : column + 1);
+  const [threshold, outcome, excess] = [firstColumns, columns + 1, columns + 2];
+  const randomConstant = distribution.entries.some(({ kind }) => kind === 'constant');
+
+  const matrix = new MatrixBuilder();
+  for (let i = 0; i < rows; i++) {
+    for (const [column, value] of rowEntries(core.matrix, i)) matrix.add(moved(column), value);
+    matrix.endRow();
+  }
+  // q'y - outcome = -constant, and then excess >= sign (outcome - threshold).
+  for (const j of sequence(firstColumns, columns)) if (core.cost[j] !== 0) matrix.add(moved(j), core.cost[j]);
+  matrix.add(outcome, -1);
+  matrix.endRow();
+  matrix.add(threshold, sign);
+  matrix.add(outcome, -sign);
+  matrix.add(excess, 1);
+  matrix.endRow();
+
+  const widened = (values: ArrayLike<number>, first: number, last: readonly number[]): Float64Array =>
+    concatenate(Array.from(values).toSpliced(firstColumns, 0, first), last);
+  const relocate = ({ kind, row, column }: RandomEntry): RandomEntry =>
+    kind === 'constant'
+      ? { kind: 'rhs', row: rows, column }
+      : kind === 'cost'
+        ? { kind: 'matrix', row: rows, column: moved(column) }
+        : { kind, row, column: moved(column) };
+  const isConstant = (entry: number): boolean => distribution.entries[entry].kind === 'constant';
+  const firstCosts = core.cost.map((cost, j) => (j < firstColumns ? cost : 0));
+  return {
+    ...problem,
+    firstColumns: firstColumns + 1,
+    auxiliaryColumns: 1,
+    core: {
+      objectiveName: core.objectiveName,
+      columnNames: [...core.columnNames.toSpliced(firstColumns, 0, 'cvar:threshold'), 'cvar:outcome', 'cvar:excess'],
+      rowNames: [...core.rowNames, 'cvar:outcome', 'cvar:excess'],
+      cost: widened(firstCosts, weight * totalProbability(distribution), [1 - weight, (sign * weight) / (1 - alpha)]),
+      constant: randomConstant ? 0 : core.constant,
+      columnLower: widened(core.columnLower, -Infinity, [-Infinity, 0]),
+      columnUpper: widened(core.columnUpper, Infinity, [Infinity, Infinity]),
+      integer: Uint8Array.from(widened(core.integer, 0, [0, 0])),
+      rowTypes: [...core.rowTypes, 'E', 'G'],
+      rhs: concatenate(core.rhs, [randomConstant ? -core.constant : 0, 0]),
+      range: concatenate(core.range, [NaN, NaN]),
+      matrix: matrix.build(columns + 3),
+    },
+    distribution: {
+      entries: distribution.entries.map(relocate),
+      discrete: distribution.discrete.map((factor) => {
+        const { indices, values } = factor.outcomes;
+        return {
+          ...factor,
+          outcomes: { ...factor.outcomes, values: values.map((value, k) => (isConstant(indices[k]) ? -value : value)) },
+        };
+      }),
+      continuous: distribution.continuous.map((f) =>
+        isConstant(f.entry) ? { ...f, offset: -f.offset, scale: -f.scale } : f,
+      ),
+    },
+  };
+}

@@ -1,0 +1,100 @@
+import { scenarioProbability } from '../../model/distribution.js';
+import { InputError } from '../../model/errors.js';
+import { extendModel } from '../../model/extend-model.js';
+import { joinScenarios } from '../../model/extensive-form.js';
+import type { Problem } from '../../model/problem.js';
+import { firstStage, fixedConstant, ScenarioCursor } from '../../model/stages.js';
+import { dot, gather, sequence, sum } from '../../model/vectors.js';
+import type { Solvers } from '../../solver/solver.js';
+import { Frontier } from '../branching.js';
+import { ReusableMip } from '../bundles/reusable-mip.js';
+import { gapScale } from '../ledger.js';
+import { OutcomeOracle } from '../recourse/outcome-oracle.js';
+import type { WholeSolution } from '../vocabulary.js';
+import { mayExceed, tailRisk, worstFirst } from './measures.js';
+
+interface Node {
+  readonly bound: number;
+  /** The scenarios whose cost is held below the threshold, and those let into the tail. */
+  readonly held: readonly number[];
+  readonly waived: readonly number[];
+}
+
+/**
+ * Minimises value at risk on the extensive form, with a row cost(s) <= threshold for each scenario that is not in the
+ * tail. The usual big-M model needs a bound on costs that a general problem does not offer, and a guessed one can
+ * change the answer. So the search branches on the rows themselves: the costliest open scenario is held or waived.
+ */
+export function solveValueAtRisk(
+  problem: Problem,
+  alpha: number,
+  gap: number,
+  solvers: Solvers,
+  onNews: (news: WholeSolution) => void,
+): WholeSolution {
+  const cursor = new ScenarioCursor(problem);
+  const first = firstStage(problem);
+  const scenarios = sequence(0, cursor.count);
+  const probabilities = Float64Array.from(scenarios, (s) => scenarioProbability(problem.distribution, s));
+  const constants: number[] = [];
+  const { model: joined } = joinScenarios(first, cursor, cursor.count, (s) => {
+    cursor.moveTo(s);
+    constants[s] = cursor.constant + fixedConstant(problem);
+    return 1;
+  });
+  const [n, width] = [first.cost.length, cursor.recourse.cost.length];
+  const rows = scenarios.map((s) => {
+    const columns = [...sequence(0, n), ...sequence(n + s * width, n + (s + 1) * width)];
+    return {
+      entries: [...columns.map((j) => [j, joined.cost[j]] as const), [joined.cost.length, -1] as const],
+      lower: -Infinity,
+      upper: Infinity,
+    };
+  });
+  const model = extendModel(
+    { ...joined, cost: joined.cost.map(() => 0) },
+    [{ cost: 1, lower: -Infinity, upper: Infinity }],
+    rows,
+  );
+  const mip = new ReusableMip(solvers);
+  const outcomes = new OutcomeOracle(cursor, solvers);
+  const frontier = new Frontier<Node>();
+  let best: Pick<WholeSolution, 'objective' | 'point'> = { objective: Infinity };
+  const cutoff = (): number => (best.point ? best.objective - 0.99 * gap * gapScale(best.objective) : Infinity);
+  const standing = (final: boolean, bound = frontier.bound): WholeSolution => ({
+    kind: 'whole',
+    ...best,
+    bound: Math.min(bound, best.objective),
+    final,
+  });
+
+  frontier.add({ bound: -Infinity, held: [], waived: [] });
+  for (let node: Node | undefined, count = 1; (node = frontier.take(cutoff())); count++) {
+    const { held, waived } = node;
+    scenarios.forEach(
+      (s) => (model.rowUpper[joined.rowLower.length + s] = held.includes(s) ? -constants[s] : Infinity),
+    );
+    const { bound, solution } = mip.solve(model, { relativeGap: gap / 10 });
+    const point = solution?.slice(0, n);
+    const costs =
+      point &&
+      outcomes.costs([0, cursor.count], point).map((cost) => cost + fixedConstant(problem) + dot(first.cost, point));
+    const value = costs ? tailRisk(costs, probabilities, alpha).valueAtRisk : Infinity;
+    if (value === -Infinity) throw new InputError('value at risk needs a recourse that is bounded');
+    const improved = value < best.objective;
+    if (improved) best = { objective: value, point };
+    const next = worstFirst(costs ?? probabilities, probabilities).find(
+      (s) => !held.includes(s) && !waived.includes(s),
+    );
+    if (next === undefined && bound === -Infinity) return { kind: 'whole', objective: -Infinity, bound, final: true };
+    if (next === undefined || bound >= cutoff()) frontier.close(bound);
+    else {
+      frontier.add({ bound, held: [...held, next], waived });
+      const tail = [...waived, next];
+      if (mayExceed(sum(gather(probabilities, tail)), probabilities, alpha))
+        frontier.add({ bound, held, waived: tail });
+    }
+    if (improved || count % 200 === 0) onNews(standing(false));
+  }
+  return standing(true);
+}

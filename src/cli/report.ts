@@ -1,0 +1,18 @@
+import type { Command } from 'commander';
+import { writeReport } from '../io/report/write.js';
+import { isNatsUrl } from '../io/transport/nats/options.js';
+import { logCommand, takeNats, type NatsFlags } from './arguments.js';
+import { notice, print } from './output.js';
+
+export function addReport(program: Command): void {
+  logCommand(program, 'report', "draw a run's log as one HTML file that works offline")
+    .option('-o, --output <file>', "default: the log's name, with .html added")
+    .action(async (log: string, flags: NatsFlags & { output?: string }) => {
+      const [nats, { output = `${isNatsUrl(log) ? log.slice(log.lastIndexOf('/') + 1) : log}.html` }] = takeNats(
+        flags,
+        log,
+      );
+      await writeReport(log, output, { ...nats, onNotice: notice });
+      print(output);
+    });
+}

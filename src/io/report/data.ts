@@ -1,0 +1,35 @@
+/** What the report's page is given. It imports nothing, since the page is compiled apart, for a browser. */
+export interface ReportData {
+  readonly title: string;
+  readonly facts: readonly (readonly [label: string, value: string])[];
+  readonly columns: readonly string[];
+  readonly decisions: readonly (readonly number[])[];
+  readonly steps: readonly ReportStep[];
+  readonly hosts: readonly HostTimeline[];
+  readonly seconds: number;
+  readonly scenarioCosts?: {
+    readonly note: string;
+    readonly bins: readonly (readonly [from: number, to: number, probability: number])[];
+  };
+}
+
+export interface ReportStep {
+  readonly iteration: number;
+  readonly seconds: number;
+  readonly objective: number | null;
+  readonly bound: number | null;
+  readonly gap: number | null;
+  readonly state: string;
+  readonly event: number;
+  readonly solves: number;
+  /** The incumbent's position in `decisions`, or -1. */
+  readonly decision: number;
+  readonly foundBy: string;
+}
+
+export interface HostTimeline {
+  readonly name: string;
+  /** A span is slow if its tasks took far longer than others of the same request. */
+  readonly busy: readonly (readonly [from: number, to: number, slow: boolean])[];
+  readonly changes: readonly { readonly time: number; readonly change: string; readonly cause?: string }[];
+}

@@ -1,0 +1,77 @@
+/** The report's script. The build bundles it with ECharts into the file that the package calls `#report-page`. */
+import type { EChartsOption } from 'echarts';
+import { BarChart, CustomChart, LineChart, ScatterChart } from 'echarts/charts';
+import { GridComponent, LegendComponent, MarkLineComponent, TooltipComponent } from 'echarts/components';
+import { init, use, type ECharts } from 'echarts/core';
+import { SVGRenderer } from 'echarts/renderers';
+import type { ReportData } from '../data.js';
+import { boundsChart, costChart, cursorAt, decisionChart, gapChart, hostChart, short } from './charts.js';
+
+use([
+  BarChart,
+  CustomChart,
+  LineChart,
+  ScatterChart,
+  GridComponent,
+  LegendComponent,
+  MarkLineComponent,
+  TooltipComponent,
+  SVGRenderer,
+]);
+
+const element = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
+const data = JSON.parse(element('data').textContent) as ReportData;
+
+function chart(id: string, option: EChartsOption = {}): ECharts {
+  const drawn = init(element(id), undefined, { renderer: 'svg' });
+  drawn.setOption(option);
+  addEventListener('resize', () => drawn.resize());
+  return drawn;
+}
+
+function list(id: string, rows: ReportData['facts']): void {
+  const tagged = (tag: string, text: string): HTMLElement =>
+    Object.assign(document.createElement(tag), { textContent: text });
+  element(id).replaceChildren(
+    ...rows.map(([label, value]) => {
+      const row = document.createElement('div');
+      row.append(tagged('dt', label), tagged('dd', value));
+      return row;
+    }),
+  );
+}
+
+document.title = `${data.title}: Hedgerow report`;
+element('title').textContent = data.title;
+element('costs-note').textContent = data.scenarioCosts?.note ?? 'The run found no decision.';
+element('hosts').style.height = `${80 + 28 * data.hosts.length}px`;
+list('facts', data.facts);
+const overTime = [chart('bounds', boundsChart(data)), chart('gap', gapChart(data))];
+const decision = chart('decision');
+chart('costs', costChart(data));
+chart('hosts', hostChart(data));
+
+const slider = element('slider') as HTMLInputElement;
+function showStep(): void {
+  const step = data.steps.at(slider.valueAsNumber);
+  if (!step) return;
+  const figure = (value: number | null): string => (value === null ? 'unknown' : short(value));
+  list('step', [
+    ['Iteration', String(step.iteration)],
+    ['State', step.state],
+    ['Event', String(step.event)],
+    ['Seconds', step.seconds.toFixed(2)],
+    ['Objective', figure(step.objective)],
+    ['Bound', figure(step.bound)],
+    ['Gap', step.gap?.toExponential(1) ?? 'unknown'],
+    ['Subproblems', String(step.solves)],
+    ['Found by', step.foundBy || 'nothing yet'],
+  ]);
+  const { option, note } = decisionChart(data.columns, data.decisions[step.decision] ?? []);
+  decision.setOption(option, true);
+  element('decision-note').textContent = note;
+  for (const drawn of overTime) drawn.setOption(cursorAt(step.seconds));
+}
+slider.max = slider.value = String(Math.max(0, data.steps.length - 1));
+slider.addEventListener('input', showStep);
+showStep();

@@ -1,0 +1,61 @@
+import { totalProbability } from '../../model/distribution.js';
+import { senseSign, type Problem } from '../../model/problem.js';
+import { fixedConstant } from '../../model/stages.js';
+import { checkOptions } from '../run/option-rules.js';
+import { HOST_RULES, pointByNames, SOLVE_RULES, type SolveOptions } from '../run/options.js';
+import type { Result } from '../run/result.js';
+import { solve } from '../run/solve.js';
+import { firstStageCost } from './evaluate.js';
+import { expectedCost, scenarioOutcomes, type HostOptions } from './outcomes.js';
+import { SAMPLE_RULES, sampled, type SampleOptions } from './sample.js';
+
+export interface AnalyzeOptions
+  extends HostOptions, SampleOptions, Pick<SolveOptions, 'method' | 'gap' | 'timeLimit'> {}
+
+/** The stochastic solution, and what it is worth. The added figures are `null` unless that solution is optimal. */
+export interface Analysis extends Result {
+  /** The expected optimum with the scenario known beforehand. */
+  readonly waitAndSee: number | null;
+  /** The problem with all data at their means: its optimum, its decision, and that decision's true expected objective. */
+  readonly expectedValue: {
+    readonly objective: number;
+    readonly firstStage: Record<string, number>;
+    readonly result: number;
+  } | null;
+  /** The expected value of perfect information. */
+  readonly evpi: number | null;
+  /** The value of the stochastic solution: Infinity where the expected-value decision is infeasible or does not exist. */
+  readonly vss: number | null;
+}
+
+export async function analyze(original: Problem, options: AnalyzeOptions = {}): Promise<Analysis> {
+  const { method, gap, timeLimit } = SOLVE_RULES;
+  checkOptions(options, { ...HOST_RULES, ...SAMPLE_RULES, method, gap, timeLimit });
+  const problem = await sampled(original, options);
+  const stochastic = await solve(problem, { ...options, sample: undefined, seed: undefined, sampler: undefined });
+  const { objective } = stochastic;
+  if (stochastic.status !== 'optimal' || objective === null) {
+    return { ...stochastic, waitAndSee: null, expectedValue: null, evpi: null, vss: null };
+  }
+  const sign = senseSign(problem.sense);
+  const foresight = await scenarioOutcomes(problem, {}, options);
+  const waitAndSee = sign * (fixedConstant(problem) + expectedCost(foresight) / totalProbability(problem.distribution));
+
+  const { meanProblem } = await import('../../algorithms/sampling/mean-problem.js');
+  const atMeans = await solve(meanProblem(problem), { method: 'ef', gap: options.gap, signal: options.signal });
+  options.signal?.throwIfAborted();
+  let expectedValue: Analysis['expectedValue'] = null;
+  if (atMeans.objective !== null) {
+    const point = pointByNames(problem, atMeans.firstStage);
+    const result =
+      sign * (firstStageCost(problem, point) + expectedCost(await scenarioOutcomes(problem, { point }, options)));
+    expectedValue = { objective: atMeans.objective, firstStage: atMeans.firstStage, result };
+  }
+  return {
+    ...stochastic,
+    waitAndSee,
+    expectedValue,
+    evpi: Math.max(0, sign * (objective - waitAndSee)),
+    vss: expectedValue ? Math.max(0, sign * (expectedValue.result - objective)) : Infinity,
+  };
+}

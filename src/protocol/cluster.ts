@@ -1,0 +1,56 @@
+/** What coordinators and remote workers say to each other. It is data only: no message carries code. */
+import * as z from 'zod';
+import { encode } from './encoding.js';
+import { count } from './problem-schema.js';
+import { answerToTasks, decodeAs, runName, taskEnvelope } from './schemas.js';
+
+/** Goes up with any change to the messages, or to what a host does with them. Both ends must have the same. */
+export const PROTOCOL_VERSION = 1;
+
+/** To all workers. A run that is resumed keeps its name, and gets a new session. */
+export const toWorkers = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('running'), run: runName, session: runName }),
+  z.object({ type: z.literal('ended'), session: runName }),
+]);
+
+export const toWorker = z.object({ session: runName, host: runName, message: taskEnvelope });
+
+/** A worker's answer to `running`: its hosts, each with the envelopes that it has and has not answered. */
+const heartbeat = z.object({
+  type: z.literal('heartbeat'),
+  worker: runName,
+  hosts: z.array(z.object({ host: runName, held: z.array(count) })),
+});
+
+export const toCoordinator = z.discriminatedUnion('type', [
+  heartbeat,
+  z.object({ type: z.literal('answer'), host: runName, message: answerToTasks }),
+  z.object({ type: z.literal('leaving'), worker: runName }),
+  z.object({ type: z.literal('refusal'), worker: runName, reason: z.string() }),
+]);
+
+export type ToWorkers = z.infer<typeof toWorkers>;
+export type ToWorker = z.infer<typeof toWorker>;
+export type ToCoordinator = z.infer<typeof toCoordinator>;
+export type Heartbeat = z.infer<typeof heartbeat>;
+
+const MARK = 0x48;
+
+/** A mark and the version come first, so that any version can tell why it cannot read another. */
+export function pack(message: unknown): Uint8Array {
+  const body = encode(message);
+  const bytes = new Uint8Array(2 + body.length);
+  bytes.set([MARK, PROTOCOL_VERSION]);
+  bytes.set(body, 2);
+  return bytes;
+}
+
+export function unpack<Message>(schema: z.ZodType<Message>, bytes: Uint8Array): Message {
+  if (bytes[0] !== MARK || bytes.length < 3) throw new Error('it is not a Hedgerow message');
+  if (bytes[1] !== PROTOCOL_VERSION) {
+    throw new Error(
+      `it has protocol version ${bytes[1]}, and this is ${PROTOCOL_VERSION}; run the same Hedgerow everywhere`,
+    );
+  }
+  return decodeAs(schema, bytes.subarray(2));
+}

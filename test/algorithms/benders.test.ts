@@ -1,0 +1,77 @@
+import { describe, expect, it } from 'vitest';
+import { capacities, farms, optimumOf, servers } from '../support/problems.js';
+import { expectOptimal, expectValidBounds, farmer, FARMER_OPTIMUM, parse, solveHere } from '../support/run.js';
+
+const many = farms(900, 6);
+const optimum = await optimumOf(many);
+
+describe('Benders', () => {
+  const crossed = ['none', 'level', 'trust-region', 'proximal'].flatMap((stabilization) =>
+    ['single', 'multi', 7].flatMap((cuts) =>
+      [false, true].map((async) => ({ method: 'benders', stabilization, cuts, async })),
+    ),
+  );
+  const middling = farms(60, 2);
+  it.each(crossed)('proves known optima with %j', async (options) => {
+    expectOptimal(await solveHere(await farmer(), options), FARMER_OPTIMUM);
+    const reports = [];
+    const known = await optimumOf(middling);
+    expectOptimal(await solveHere(middling, options, reports), known);
+    expectValidBounds(reports, known);
+  });
+
+  it('solves fewer subproblems with accuracy on demand, and reports no bound from a sample', async () => {
+    const reports = [];
+    const onDemand = await solveHere(farms(900, 14), { method: 'benders' }, reports);
+    const exact = await solveHere(farms(900, 14), { method: 'benders', accuracy: 'exact' });
+    expectOptimal(onDemand, exact.objective);
+    expectValidBounds(reports, await optimumOf(farms(900, 14)));
+    expect(onDemand.subproblemSolves).toBeLessThan(exact.subproblemSolves);
+  });
+
+  it.each([{ paretoCuts: true }, { async: true }, { batches: 5 }])(
+    'proves the optimum of many scenarios with %j',
+    async (options) => expectOptimal(await solveHere(many, { method: 'benders', ...options }), optimum),
+  );
+
+  it('starts from a given point', async () => {
+    const reports = [];
+    await solveHere(await farmer(), { method: 'benders', start: { WHEAT: 120, CORN: 80, BEETS: 300 } }, reports);
+    expect(reports[0].objective).toBeCloseTo(-107240, 6);
+  });
+
+  it('finds an optimum far beyond any box, from a master that starts unbounded', async () => {
+    const problem = parse(
+      'ROWS\n N C\n G R\nCOLUMNS\n X C -1 R -1\n Y C 3 R 1\nBOUNDS\n FR B X\nENDATA',
+      'PERIODS\n X C A\n Y R B\nENDATA',
+      'INDEP DISCRETE\n RHS R -4e12 0.5\n RHS R -9e12 0.5\nENDATA',
+    );
+    expectOptimal(await solveHere(problem, { method: 'benders', start: { X: 0 } }), -4e12);
+  });
+
+  it('names the scenario that no decision satisfies', async () => {
+    const problem = parse(
+      'ROWS\n N C\n G R\nCOLUMNS\n X C 1 R 1\n Y R 1\nBOUNDS\n UP B X 1\n UP B Y 1\nENDATA',
+      'PERIODS\n X C A\n Y R B\nENDATA',
+      'SCENARIOS\n SC CALM ROOT 1 B\n SC STORM ROOT 0 B\n RHS R 3\nENDATA',
+    );
+    expect(await solveHere(problem, { method: 'benders' })).toMatchObject({
+      status: 'infeasible',
+      message: expect.stringContaining('STORM'),
+      objective: null,
+    });
+  });
+
+  it.each([false, true])(
+    'solves server location, with random demands %s, by lifted cuts and scenario MIPs',
+    async (randomDemands) => {
+      const problem = servers(12, randomDemands);
+      const result = await solveHere(problem);
+      expect(result.method).toBe('benders');
+      expectOptimal(result, await optimumOf(problem), 1e-4);
+    },
+  );
+
+  it('never relaxes integer recourse silently', () =>
+    expect(solveHere(capacities(3), { method: 'benders' })).rejects.toThrow(/use --method dd/));
+});

@@ -1,0 +1,43 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+import { expect, onTestFinished } from 'vitest';
+import { buildProblem, solve } from '../../src/index.js';
+import { hedgerow } from '../support/command.js';
+import { needing } from '../support/instances.js';
+import { findProgram } from '../support/nats.js';
+import { scratchFolder } from '../support/run.js';
+
+const executablePath = findProgram('chromium');
+const it = needing(executablePath, 'install Chromium, for example with: apt-get install chromium');
+const MARKUP = '</script><img src=x onerror=alert(1)>';
+
+it('the report draws its charts offline, steps through the run, and keeps names as text', async () => {
+  const log = join(scratchFolder(), 'run.log');
+  const problem = buildProblem({
+    name: MARKUP,
+    firstStage: (stage) => stage.variable(MARKUP, { cost: 1 }),
+    recourse: (stage, x, demand) => stage.constraint('meet', x.plus(stage.variable('y', { cost: 5 })).atLeast(demand)),
+    scenarios: Array.from({ length: 20 }, (_, k) => ({ data: k * k })),
+  });
+  const result = await solve(problem, { method: 'benders', workers: 2, log });
+  expect(await hedgerow('report', log)).toMatchObject({ code: 0, stdout: `${log}.html\n` });
+
+  const args = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--no-first-run'];
+  const browser = await chromium.launch({ executablePath, args });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  const troubles = [];
+  page.on('pageerror', (error) => troubles.push(error.message));
+  page.on('request', (request) => request.url().endsWith('.html') || troubles.push(request.url()));
+  await page.goto(pathToFileURL(`${log}.html`).href);
+
+  expect(await page.textContent('h1')).toBe(MARKUP);
+  expect([await page.locator('svg').count(), await page.locator('img').count()]).toEqual([5, 0]);
+  expect(await page.textContent('#facts')).toContain(String(Number(result.objective.toPrecision(10))));
+  expect(await page.textContent('#hosts')).toContain('thread-2');
+  expect(await page.textContent('#step')).toContain('Statedone');
+  await page.locator('#slider').fill('0');
+  expect(await page.textContent('#step')).toContain('Iteration1Staterelaxation.');
+  expect(troubles).toEqual([]);
+});
