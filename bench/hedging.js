@@ -60,7 +60,7 @@ export function hedging() {
   );
   line(
     'dcap233_200',
-    ['--method', 'dd', '--branching', 'none'],
+    ['--method', 'dd', '--branching', 'none', '--gap', '1e-5'],
     'a root bound of 1833.40',
     ({ bound }) => bound >= 1833.395,
   );

@@ -1,5 +1,5 @@
 import type { LinearModel } from '../model/linear-model.js';
-import { hasCrossedBounds } from './duality.js';
+import { dualBound, hasCrossedBounds } from './duality.js';
 import {
   HighsModel,
   INFEASIBLE,
@@ -26,6 +26,7 @@ export class HighsLp implements LpSolver {
   duals: Float64Array = new Float64Array(0);
   private readonly highsModel: HighsModel;
   private status?: LpStatus;
+  private lastRay?: Float64Array;
 
   constructor(
     private readonly highs: Highs,
@@ -36,11 +37,12 @@ export class HighsLp implements LpSolver {
   }
 
   solve(): LpStatus {
-    this.status = undefined;
+    this.status = this.lastRay = undefined;
     if (hasCrossedBounds(this.model)) return 'infeasible';
     const { highsModel } = this;
     let status = highsModel.run();
     for (const retry of RETRIES) {
+      if (status === INFEASIBLE && !this.confirmInfeasible()) status = UNBOUNDED_OR_INFEASIBLE;
       if (status === OPTIMAL || status === INFEASIBLE || status === UNBOUNDED) break;
       highsModel.native.clearSolver();
       status = highsModel.run(retry);
@@ -57,7 +59,7 @@ export class HighsLp implements LpSolver {
   }
 
   ray(): Float64Array | undefined {
-    return this.status === 'infeasible' ? this.highsModel.native.raw.getDualRay().value?.values : undefined;
+    return this.status === 'infeasible' ? this.lastRay : undefined;
   }
 
   matrixChanged(): void {
@@ -93,6 +95,12 @@ export class HighsLp implements LpSolver {
 
   dispose(): void {
     this.highsModel.native.dispose();
+  }
+
+  /** Presolve can call an unbounded model infeasible, so that takes a ray that proves it, or a run without costs. */
+  private confirmInfeasible(): boolean {
+    const ray = (this.lastRay = this.highsModel.native.raw.getDualRay().value?.values);
+    return (ray !== undefined && dualBound(this.model, ray) > 0) || this.highsModel.runWithoutCosts() !== OPTIMAL;
   }
 }
 

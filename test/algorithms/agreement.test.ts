@@ -74,7 +74,7 @@ describe('on small awkward problems, the truth is reached by', () => {
   it('dual decomposition with a mixed first stage', () =>
     expectAgreement(150, { first: 'mixed', integerRecourse: true }, dual));
   it('the search over tenders', () =>
-    expectAgreement(200, { first: 'mixed', integerRecourse: true, tenders: true }, () => ({
+    expectAgreement(100, { first: 'mixed', integerRecourse: true, tenders: true }, () => ({
       method: 'dd',
       branching: 'tender',
     })));

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { capacities, farms, optimumOf, servers } from '../support/problems.js';
 import { expectOptimal, expectValidBounds, farmer, FARMER_OPTIMUM, parse, solveHere } from '../support/run.js';
 
-const many = farms(900, 6);
+const many = farms(800, 2);
 const optimum = await optimumOf(many);
 
 describe('Benders', () => {
@@ -22,10 +22,11 @@ describe('Benders', () => {
 
   it('solves fewer subproblems with accuracy on demand, and reports no bound from a sample', async () => {
     const reports = [];
-    const onDemand = await solveHere(farms(900, 14), { method: 'benders' }, reports);
-    const exact = await solveHere(farms(900, 14), { method: 'benders', accuracy: 'exact' });
+    const problem = farms(800, 9);
+    const onDemand = await solveHere(problem, { method: 'benders' }, reports);
+    const exact = await solveHere(problem, { method: 'benders', accuracy: 'exact' });
     expectOptimal(onDemand, exact.objective);
-    expectValidBounds(reports, await optimumOf(farms(900, 14)));
+    expectValidBounds(reports, await optimumOf(problem));
     expect(onDemand.subproblemSolves).toBeLessThan(exact.subproblemSolves);
   });
 

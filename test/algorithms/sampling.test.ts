@@ -61,7 +61,7 @@ describe('a sample', () => {
 
 describe('estimate', () => {
   it.each(['monte-carlo', 'latin-hypercube', 'antithetic', 'importance', 'control-variates'])(
-    'with %s covers the optimum in 92%% of 200 seeds',
+    'with %s covers the optimum in 184 of 200 seeds',
     async (sampler) => {
       let optimumCovered = 0;
       let gapCovered = 0;
@@ -69,7 +69,7 @@ describe('estimate', () => {
         const { interval, gapInterval, firstStage } = await estimate(newsvendor, {
           seed,
           sampler,
-          sample: 16,
+          sample: 18,
           replications: 5,
         });
         const gap = firstStage.X + (4 * (100 - firstStage.X) ** 2) / 200 - 87.5;

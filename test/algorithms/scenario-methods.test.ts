@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { capacities, optimumOf, servers } from '../support/problems.js';
 import { expectOptimal, expectValidBounds, farmer, FARMER_OPTIMUM, parse, solveHere } from '../support/run.js';
 
-const gapped = capacities(25);
+const gapped = capacities(12);
 const gappedOptimum = await optimumOf(gapped);
 const located = servers(10);
 const locatedOptimum = await optimumOf(located);

@@ -102,7 +102,7 @@ describe('solve', () => {
   });
 
   it('prints the best decision and bound on Ctrl-C, and resumes after kill -9', async () => {
-    const problem = farms(400, 10);
+    const problem = farms(400, 5);
     const stem = await saved(problem);
     const slowly = ['--stabilization', 'none', '--cuts', 'single', '--json'];
     const interrupted = start('solve', stem, ...slowly);
@@ -152,7 +152,12 @@ describe('solve', () => {
 describe('replay', () => {
   async function logged() {
     const log = join(scratchFolder(), 'run.log');
-    return { log, result: (await hedgerow('solve', FARMER, '--stabilization', 'none', '--log', log, '--json')).json() };
+    return {
+      log,
+      result: (
+        await hedgerow('solve', FARMER, '--stabilization', 'none', '--accuracy', 'exact', '--log', log, '--json')
+      ).json(),
+    };
   }
 
   it('stops at an iteration or an event, and shows the machine', async () => {

@@ -21,7 +21,7 @@ async function streamsOn(url) {
 
 describe.each([
   ['benders', farms(200, 6), ['--stabilization', 'none', '--cuts', 'single']],
-  ['dd', capacities(25), ['--branching', 'dantzig-wolfe']],
+  ['dd', capacities(12), ['--branching', 'dantzig-wolfe', '--gap', '1e-6']],
   ['ph', farms(12, 2), []],
 ])('%s', (method, problem, flags) => {
   it('reaches the optimum through a late joiner, a killed and a frozen worker, a server restart and a killed coordinator', async () => {

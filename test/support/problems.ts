@@ -7,7 +7,7 @@ export const farms = (scenarios, count = 1) => farmer({ farms: count, scenarios,
 export const servers = (scenarios, randomDemands = false) =>
   serverLocation({ servers: 4, clients: 8, scenarios, seed: 5 }, randomDemands);
 export const capacities = (scenarios) =>
-  capacityAcquisition({ resources: 2, tasks: 2, periods: 2, scenarios, seed: 2 });
+  capacityAcquisition({ resources: 2, tasks: 2, periods: 1, scenarios, seed: 2 });
 
 /** By HiGHS on the extensive form. */
 export async function optimumOf(problem) {

@@ -7,14 +7,20 @@ import { cutValue } from '../cut-rows.js';
 import type { CutPool, PooledCut } from './cut-pool.js';
 import { masterModel } from './master-model.js';
 
-/** A row leaves the LP, for the pool, after being slack in this many queries. */
-const SLACK_QUERIES = 3;
+/** A row leaves the LP, for the pool, after being slack in this many solves. */
+const SLACK_SOLVES = 3;
 const FEASIBILITY_CUTS_A_ROUND = 20;
+
+interface Row {
+  readonly cut: PooledCut;
+  tightAt: number;
+}
 
 /** The master LP over a pool of cuts, solved by row generation so that it stays small and warm. */
 export class CutLp {
   private lp?: LpSolver;
-  private rows: { cut: PooledCut; tightAt: number }[] = [];
+  private rows: Row[] = [];
+  private solves = 0;
 
   constructor(
     private readonly first: LinearModel,
@@ -34,11 +40,15 @@ export class CutLp {
   solve(box: Box, withCosts: boolean): LpStatus {
     const pooled = new Set(this.pool.cuts);
     const stale = this.rows.some(({ cut }) => !pooled.has(cut));
-    let added = this.firstCutsOfGroups(pooled);
-    // Slack rows go only with the first change in a query, so that its rounds cannot cycle.
+    let added = newestOfOtherGroups(
+      this.pool.cuts,
+      this.rows.filter(({ cut }) => pooled.has(cut)),
+    );
+    this.solves++;
+    // Slack rows go only with the first change in a solve, so that its rounds cannot cycle.
     for (let mayDrop = true; ;) {
       if (!this.lp || added.length > 0 || (stale && mayDrop)) {
-        const idleBefore = mayDrop ? this.pool.queries - SLACK_QUERIES : -Infinity;
+        const idleBefore = mayDrop ? this.solves - SLACK_SOLVES : -Infinity;
         this.lp = this.changeRows(added, ({ cut, tightAt }) => pooled.has(cut) && tightAt >= idleBefore);
         mayDrop = false;
       }
@@ -57,16 +67,13 @@ export class CutLp {
     }
   }
 
-  private firstCutsOfGroups(pooled: ReadonlySet<PooledCut>): PooledCut[] {
-    const seen = new Set([FEASIBILITY]);
-    for (const { cut } of this.rows) if (pooled.has(cut)) seen.add(cut.group);
-    return this.pool.cuts.toReversed().filter(({ group }) => !seen.has(group) && seen.add(group));
-  }
-
-  private changeRows(added: readonly PooledCut[], keep: (row: CutLp['rows'][number]) => boolean): LpSolver {
+  /** Every group that has cuts keeps a row: without one its theta would be zero, and the LP's value no bound. */
+  private changeRows(added: readonly PooledCut[], keep: (row: Row) => boolean): LpSolver {
     const fixedRows = this.first.matrix.rows;
     const kept = sequence(0, this.rows.length).filter((k) => keep(this.rows[k]));
-    this.rows = [...kept.map((k) => this.rows[k]), ...added.map((cut) => ({ cut, tightAt: this.pool.queries }))];
+    const asRow = (cut: PooledCut): Row => ({ cut, tightAt: this.solves });
+    this.rows = [...kept.map((k) => this.rows[k]), ...added.map(asRow)];
+    this.rows = this.rows.concat(newestOfOtherGroups(this.pool.cuts, this.rows).map(asRow));
     const model = masterModel(
       this.first,
       this.pool.groups,
@@ -80,16 +87,10 @@ export class CutLp {
   private markTightRows(lp: LpSolver): void {
     const basis = lp.getBasis();
     const offset = lp.model.matrix.columns + this.first.matrix.rows;
-    const groupsHeld = new Set<number>();
     this.rows.forEach((row, k) => {
       row.cut.usedAt = this.pool.queries;
-      if (basis?.[offset + k] === BASIC) return;
-      row.tightAt = this.pool.queries;
-      groupsHeld.add(row.cut.group);
+      if (basis?.[offset + k] !== BASIC) row.tightAt = this.solves;
     });
-    for (const row of this.rows) {
-      if (row.cut.group !== FEASIBILITY && !groupsHeld.has(row.cut.group)) row.tightAt = this.pool.queries;
-    }
   }
 
   /** Each group's most violated cut, and the most violated feasibility cuts. */
@@ -112,4 +113,10 @@ export class CutLp {
     infeasible.sort((a, b) => b.value - a.value);
     return [...infeasible.slice(0, FEASIBILITY_CUTS_A_ROUND), ...highest.values()].map(({ cut }) => cut);
   }
+}
+
+/** The newest optimality cut of each group that has none among the rows. */
+function newestOfOtherGroups(cuts: readonly PooledCut[], rows: readonly Row[]): PooledCut[] {
+  const seen = new Set([FEASIBILITY, ...rows.map(({ cut }) => cut.group)]);
+  return cuts.toReversed().filter(({ group }) => !seen.has(group) && seen.add(group));
 }

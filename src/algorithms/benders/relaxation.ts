@@ -29,8 +29,9 @@ const ESTIMATE_SHARE = 0.2;
 const BASKET = 6;
 const REPEATS_BEFORE_STALL = 12;
 const ITERATIONS_BETWEEN_RAYS = 8;
-/** The global bound costs a master solve of its own, so until the end is near only some iterations get one. */
+/** The global bound costs a master solve of its own, so with a large first stage only some iterations get one. */
 const ITERATIONS_PER_BOUND = 4;
+const CHEAP_MASTER_COLUMNS = 60;
 
 /** The L-shaped method on the problem without its integrality: on samples first, and then on all scenarios. */
 export class Relaxation {
@@ -198,8 +199,9 @@ export class Relaxation {
     if (pass.oracle === 'estimate') return;
     if (pass.oracle === 'ray') this.settleRay(pass);
     else this.settlePoint(pass);
+    const cheap = this.run.first.cost.length <= CHEAP_MASTER_COLUMNS;
     this.boundIsDue =
-      (!this.onSample && this.bound === -Infinity) || this.run.ledger.iteration % ITERATIONS_PER_BOUND === 0;
+      (!this.onSample && (cheap || this.bound === -Infinity)) || this.run.ledger.iteration % ITERATIONS_PER_BOUND === 0;
     this.run.ledger.endIteration({ trial: pass.oracle === 'ray' ? undefined : pass.trial.point });
   }
 

@@ -1,8 +1,14 @@
-import type { DualSearch } from './dual-search.js';
+import type { DualSearch, MasterStep } from './dual-search.js';
+
+export const boxStep: MasterStep = (stride, { costs }) => ({
+  solver: 'simplex',
+  steps: costs.map((cost) => stride * cost),
+  tolerance: 0,
+});
 
 /** Kelley's method, by the simplex method. A box keeps the master bounded, and grows whenever it is in the way. */
 export const CUTTING_PLANE: DualSearch = {
   initialStride: 1,
-  masterStep: (stride, { costs }) => ({ solver: 'simplex', steps: costs.map((cost) => stride * cost), tolerance: 0 }),
+  masterStep: boxStep,
   nextStride: (stride, ratio) => (ratio > 0.5 ? 2 * stride : stride),
 };

@@ -7,6 +7,7 @@ import { centered, weightedMean } from '../bundles/weights.js';
 import { gapScale } from '../ledger.js';
 import type { Run } from '../run.js';
 import type { Box, Cut, DualSolution, Reply } from '../vocabulary.js';
+import { boxStep } from './cutting-plane.js';
 import type { ColumnScales, DualSearch } from './dual-search.js';
 import { proximalStep } from './proximal-bundle.js';
 import { subgradientStep } from './subgradient.js';
@@ -44,6 +45,8 @@ export class NodeDual {
   private promised = Infinity;
   private latest?: Pricing;
   private asked?: ColumnPool;
+  /** Rays can leave the multipliers no interior, and then only the simplex method meets them exactly. */
+  private needsVertices = false;
   private lengthenings = 0;
   private lackWhenLengthened = Infinity;
   private readonly open = new Map<number, { pricing: Pricing; reference: number; promised: number }>();
@@ -128,7 +131,7 @@ export class NodeDual {
 
   askMaster(scales: ColumnScales): void {
     const { node, weights } = this;
-    const step = (this.search.masterStep ?? proximalStep)(
+    const step = (this.needsVertices ? boxStep : (this.search.masterStep ?? proximalStep))(
       node.stride,
       scales,
       clamp(this.promised, 0.01 * this.lack, this.lack),
@@ -155,7 +158,9 @@ export class NodeDual {
       mixture,
       hasIntegers(run.problem.core) ? LEAST_SHARE.integer : LEAST_SHARE.continuous,
     );
-    this.promised = run.constant + node.pool.modelValue(this.next, weights) - this.centerValue;
+    // Against the model and not the bound, which lies lower by the gaps that the bundles' MIPs leave open.
+    const atCenter = this.centerValue > -Infinity ? node.pool.modelValue(node.center.multipliers, weights) : -Infinity;
+    this.promised = node.pool.modelValue(this.next, weights) - atCenter;
     node.pool.prune(this.mixture, this.next);
   }
 
@@ -204,6 +209,7 @@ export class NodeDual {
     pricing.cancel();
     this.open.delete(pricing.request);
     this.iterations++;
+    if (value === -Infinity && !pricing.foundColumns) this.needsVertices = true;
     if (Number.isFinite(reference)) {
       const stride = this.search.nextStride(node.stride, value > -Infinity ? (value - reference) / promised : 0);
       node.stride = Math.min(Math.max(stride, 1 / STRIDE_RANGE), STRIDE_RANGE);
