@@ -34,5 +34,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  // XState takes a machine's types from an assertion.
+  { files: ['src/machines/**'], rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' } },
   layerRules,
 );

@@ -55,7 +55,10 @@ async function scenarioRecords(
 
 function* jsonLines(result: Result, scenarios?: Iterable<ScenarioRecord>): Generator<string> {
   const head = toJson({ format: SOLUTION_FORMAT, version: SOLUTION_VERSION, ...result });
-  if (!scenarios) return yield head;
+  if (!scenarios) {
+    yield head;
+    return;
+  }
   yield `${head.slice(0, -1)},"secondStage":[`;
   let separator = ' ';
   for (const record of scenarios) {

@@ -103,7 +103,10 @@ export class KernelLp implements LpSolver {
     for (let round = 0; round < 3; round++) {
       const ending = this.dualSimplex.run();
       if (ending === 'stuck') return undefined;
-      if (ending === 'infeasible') return (this.hasRay = this.rayProvesInfeasibility()) ? 'infeasible' : undefined;
+      if (ending === 'infeasible') {
+ this.hasRay = this.rayProvesInfeasibility();
+ return this.hasRay ? 'infeasible' : undefined;
+}
       if (tableau.shifted || tableau.pivots !== this.dualsCheckedAt) {
         if (tableau.shifted) tableau.loadCosts();
         if (!this.accepts(tableau.priceColumns())) return undefined;
