@@ -50,6 +50,11 @@ export async function cluster() {
         logged < 1.05 * plain,
       );
       line('replay', replayed, plain / replayed, '20 times faster', plain >= 20 * replayed);
+
+      const log = join(scratch, `${entry.name}-remote.log`);
+      const { busyMs, iterations } = solve('--workers', '0', '--nats', url, '--log', log);
+      const events = hedgerow('replay', log, '--iteration', String(iterations)).machine.event;
+      print(entry.name, `the coordinator on NATS: ${(busyMs / events).toFixed(2)} ms for each of ${events} events`, '', '', '', '', '');
     }
   } finally {
     for (const { child } of [...workers, server]) child.kill();

@@ -25,12 +25,12 @@ export function manifest() {
 
 export const named = (...names) => names.map((name) => manifest().find((entry) => entry.name === name));
 
-/** The command's JSON, with the whole process's `wall` seconds and peak `mebibytes`. */
+/** The command's JSON, with the whole process's `wall` seconds, its peak `mebibytes` and its main thread's `busyMs`. */
 export function hedgerow(...args) {
   const started = performance.now();
   const run = spawnSync(
     process.execPath,
-    ['--import', new URL('peak-memory.js', import.meta.url).href, CLI, ...args, '--json'],
+    ['--import', new URL('usage.js', import.meta.url).href, CLI, ...args, '--json'],
     {
       encoding: 'utf8',
       maxBuffer: 2 ** 30,
@@ -39,7 +39,7 @@ export function hedgerow(...args) {
   );
   const wall = (performance.now() - started) / 1000;
   if (run.status !== 0 && run.status !== 4) throw new Error(`hedgerow ${args.join(' ')} failed:\n${run.stderr}`);
-  return { ...JSON.parse(run.stdout), wall, mebibytes: Number(run.output[3]) / 1024 };
+  return { ...JSON.parse(run.stdout), wall, ...JSON.parse(run.output[3]) };
 }
 
 export function generated(name, ...args) {

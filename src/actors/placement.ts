@@ -1,9 +1,9 @@
 import type { Task } from '../algorithms/vocabulary.js';
 
 /** Envelopes are filled to about this much work: enough to hide a message's cost, and little enough to cancel. */
-const ENVELOPE_SECONDS = 0.003;
+const ENVELOPE_SECONDS = 0.012;
 /** A host gets a second envelope ahead of time only while its first is shorter than this. */
-const PREFETCH_SECONDS = 0.02;
+const PREFETCH_SECONDS = 0.03;
 /** A batch leaves its actors' memory behind when it moves, so it moves only from a host with this much to do. */
 const STEAL_SECONDS = 0.002;
 
