@@ -54,7 +54,15 @@ export async function cluster() {
       const log = join(scratch, `${entry.name}-remote.log`);
       const { busyMs, iterations } = solve('--workers', '0', '--nats', url, '--log', log);
       const events = hedgerow('replay', log, '--iteration', String(iterations)).machine.event;
-      print(entry.name, `the coordinator on NATS: ${(busyMs / events).toFixed(2)} ms for each of ${events} events`, '', '', '', '', '');
+      print(
+        entry.name,
+        `the coordinator on NATS: ${(busyMs / events).toFixed(2)} ms for each of ${events} events`,
+        '',
+        '',
+        '',
+        '',
+        '',
+      );
     }
   } finally {
     for (const { child } of [...workers, server]) child.kill();

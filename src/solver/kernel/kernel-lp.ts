@@ -104,9 +104,9 @@ export class KernelLp implements LpSolver {
       const ending = this.dualSimplex.run();
       if (ending === 'stuck') return undefined;
       if (ending === 'infeasible') {
- this.hasRay = this.rayProvesInfeasibility();
- return this.hasRay ? 'infeasible' : undefined;
-}
+        this.hasRay = this.rayProvesInfeasibility();
+        return this.hasRay ? 'infeasible' : undefined;
+      }
       if (tableau.shifted || tableau.pivots !== this.dualsCheckedAt) {
         if (tableau.shifted) tableau.loadCosts();
         if (!this.accepts(tableau.priceColumns())) return undefined;
