@@ -10,7 +10,7 @@ export function survey(
   transport: Transport,
   batches: number,
   work: Work,
-  signal = new AbortController().signal,
+  signal: AbortSignal = new AbortController().signal,
 ): Promise<Answer[]> {
   signal.throwIfAborted();
   const backlog = new Backlog();
