@@ -10,7 +10,8 @@ export function dualBound(model: LinearModel, multipliers: Float64Array, cost?: 
   const { starts, indices, values } = model.matrix;
   const reduced = cost?.slice() ?? new Float64Array(model.cost.length);
   const magnitude = reduced.map(Math.abs);
-  const largest = maxNorm(multipliers);
+  // Multipliers that are all rounding noise can be told as such only against the costs.
+  const largest = Math.max(maxNorm(multipliers), maxNorm(cost ?? []));
   let bound = 0;
   const add = (weight: number, lower: number, upper: number, scale: number): void => {
     const side = weight > 0 ? lower : upper;

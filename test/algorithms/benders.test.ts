@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { awkwardData, toProblem, truth } from '../support/awkward.js';
 import { capacities, farms, optimumOf, servers } from '../support/problems.js';
 import { expectOptimal, expectValidBounds, farmer, FARMER_OPTIMUM, parse, solveHere } from '../support/run.js';
 
@@ -48,6 +49,12 @@ describe('Benders', () => {
       'INDEP DISCRETE\n RHS R -4e12 0.5\n RHS R -9e12 0.5\nENDATA',
     );
     expectOptimal(await solveHere(problem, { method: 'benders', start: { X: 0 } }), -4e12);
+  });
+
+  it('takes duals along a ray that are only rounding noise', async () => {
+    const data = awkwardData(5643);
+    const options = { method: 'benders', cuts: 'multi', accuracy: 'exact', async: true };
+    expect((await solveHere(toProblem(data), options)).status).toBe(truth(data).status);
   });
 
   it('names the scenario that no decision satisfies', async () => {
