@@ -3,7 +3,19 @@ import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
 /** A folder imports only from those before it. */
-const layers = ['model', 'solver', 'algorithms', 'protocol', 'machines', 'actors', 'io', 'cli'];
+const layers = [
+  'model',
+  'solver',
+  'algorithms',
+  'protocol',
+  'machines',
+  'actors',
+  'io',
+  'run',
+  'study',
+  'report',
+  'cli',
+];
 const pureLayers = ['model', 'algorithms', 'machines'];
 
 const layerRules = layers.map((layer, position) => {

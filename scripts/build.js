@@ -34,7 +34,7 @@ const builds = await Promise.all([
   build({ ...standalone, entryPoints: { cli: 'src/cli/main.ts' } }),
   build({ ...standalone, entryPoints: { thread: 'src/io/transport/thread-entry.ts' } }),
   build({ ...forNode, entryPoints: ['src/index.ts'], external: Object.keys(dependencies) }),
-  build({ ...common, entryPoints: { 'report-page': 'src/io/report/page/main.ts' }, minify: true }),
+  build({ ...common, entryPoints: { 'report-page': 'src/report/page/main.ts' }, minify: true }),
 ]);
 chmodSync('dist/cli.js', 0o755);
 

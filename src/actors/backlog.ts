@@ -1,6 +1,6 @@
-import type { Command } from '../algorithms/outbox.js';
-import type { NumberedCut, Query } from '../algorithms/queries.js';
-import type { Task } from '../algorithms/vocabulary.js';
+import type { Command } from '../algorithms/messages/outbox.js';
+import type { NumberedCut, Query } from '../algorithms/messages/queries.js';
+import type { Task } from '../algorithms/messages/tasks.js';
 import type { Occurrence } from '../protocol/messages.js';
 
 /**

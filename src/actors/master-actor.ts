@@ -1,11 +1,11 @@
 import { BendersMaster } from '../algorithms/benders/master.js';
 import { diagnose } from '../algorithms/diagnosis/diagnose.js';
 import { solveDualMaster } from '../algorithms/dual/master.js';
-import type { Query, Solution } from '../algorithms/queries.js';
+import { solveExpectedValue, solveExtensiveForm } from '../algorithms/extensive/whole-models.js';
+import type { Query, Solution } from '../algorithms/messages/queries.js';
 import { solveValueAtRisk } from '../algorithms/risk/value-at-risk.js';
 import { requireCapacities } from '../algorithms/tender/capacities.js';
 import { SupplyMaster } from '../algorithms/tender/supply-master.js';
-import { solveExpectedValue, solveExtensiveForm } from '../algorithms/whole-models.js';
 import { firstStage, fixedConstant, ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Solvers } from '../solver/solver.js';

@@ -1,4 +1,4 @@
-import type { Task } from '../algorithms/vocabulary.js';
+import type { Task } from '../algorithms/messages/tasks.js';
 
 /** Envelopes are filled to about this much work: enough to hide a message's cost, and little enough to cancel. */
 const ENVELOPE_SECONDS = 0.012;

@@ -1,4 +1,4 @@
-import type { Command } from '../algorithms/outbox.js';
+import type { Command } from '../algorithms/messages/outbox.js';
 import { Coordinator } from '../machines/coordinator.js';
 import type { RunEvent, Setup } from '../protocol/messages.js';
 import { Backlog } from './backlog.js';

@@ -1,5 +1,5 @@
 import { filter, map, type Observable } from 'rxjs';
-import type { Task } from '../algorithms/vocabulary.js';
+import type { Task } from '../algorithms/messages/tasks.js';
 import type { Occurrence, ReplyEnvelope, UpMessage } from '../protocol/messages.js';
 import type { HostRoles, Transport, TransportEvent } from '../protocol/transport.js';
 import { SolverError } from '../solver/solver.js';

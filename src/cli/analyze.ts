@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { analyze, type AnalyzeOptions } from '../io/study/analyze.js';
+import { analyze, type AnalyzeOptions } from '../study/analyze.js';
 import { loadProblem, problemCommand, withMethodFlags, withSampleFlags, type ProblemFlags } from './arguments.js';
 import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
 import { formatNumber, printResult } from './output.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { estimate, type Estimate, type EstimateOptions } from '../io/study/estimate.js';
+import { estimate, type Estimate, type EstimateOptions } from '../study/estimate.js';
 import { loadProblem, number, problemCommand, type ProblemFlags } from './arguments.js';
 import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
 import { decisionTable, EXIT_CODES, formatNumber, print, printJson, table } from './output.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { readDecision } from '../io/solution/read.js';
-import { evaluate, type EvaluateOptions, type Evaluation } from '../io/study/evaluate.js';
+import { evaluate, type EvaluateOptions, type Evaluation } from '../study/evaluate.js';
 import { loadProblem, number, problemCommand, withSampleFlags, type ProblemFlags } from './arguments.js';
 import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
 import { EXIT_CODES, formatNumber, print, printJson, table } from './output.js';

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { checkOptions } from '../io/run/option-rules.js';
+import { checkOptions } from '../io/check-options.js';
 import { extensiveFormLines } from '../io/smps/write-extensive-form.js';
 import { smpsFiles, writeSmps } from '../io/smps/write-smps.js';
-import { SAMPLE_RULES, sampled, type SampleOptions } from '../io/study/sample.js';
 import { writeLines } from '../io/write-lines.js';
 import { InputError } from '../model/errors.js';
 import type { Nonanticipativity } from '../model/extensive-form.js';
+import { SAMPLE_RULES, sampled, type SampleOptions } from '../run/sample.js';
 import { filesOf, loadProblem, problemCommand, withSampleFlags, type ProblemFlags } from './arguments.js';
 import { requireWritable } from './output-files.js';
 import { notice } from './output.js';

@@ -1,6 +1,6 @@
-import type { Status } from '../algorithms/ledger.js';
+import type { Status } from '../algorithms/shared/ledger.js';
 import { toJson } from '../io/json.js';
-import type { Result } from '../io/run/result.js';
+import type { Result } from '../protocol/results.js';
 
 export const EXIT_FAILURE = 1;
 export const EXIT_USAGE = 2;

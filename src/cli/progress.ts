@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Progress } from '../io/run/result.js';
+import type { Progress } from '../protocol/results.js';
 import { formatGap, formatNumber, printable } from './output.js';
 
 const WIDTHS = [9, 18, 18, 10, 9];

@@ -1,13 +1,13 @@
 import { Option, type Command } from 'commander';
 import type { RunState } from '../actors/run-state.js';
-import { MESSAGE_TYPES, messageLines } from '../io/debug/messages.js';
-import { findScenario, Moment } from '../io/debug/moment.js';
-import { checkPlugins, PluginHost } from '../io/run/plugin-host.js';
-import { replayWith } from '../io/run/replay.js';
-import type { Replayer, ReplayWatcher } from '../io/run/replayer.js';
 import { anonymousModelLines } from '../io/smps/write-mps.js';
 import { writeLines } from '../io/write-lines.js';
 import { InputError } from '../model/errors.js';
+import { MESSAGE_TYPES, messageLines } from '../run/debug/messages.js';
+import { findScenario, Moment } from '../run/debug/moment.js';
+import { checkPlugins, PluginHost } from '../run/plugin-host.js';
+import { replayWith } from '../run/replay.js';
+import type { Replayer, ReplayWatcher } from '../run/replayer.js';
 import { logCommand, wholeFrom } from './arguments.js';
 import { takeNats, type NatsFlags } from './cluster-flags.js';
 import { requireWritable } from './output-files.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { writeReport } from '../io/report/write.js';
 import { isNatsUrl } from '../io/transport/nats/options.js';
+import { writeReport } from '../report/write.js';
 import { logCommand } from './arguments.js';
 import { takeNats, type NatsFlags } from './cluster-flags.js';
 import { requireWritable } from './output-files.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { resume, type ResumeOptions } from '../io/run/resume.js';
+import { resume, type ResumeOptions } from '../run/resume.js';
 import { logCommand, number } from './arguments.js';
 import { takeNats, type NatsFlags } from './cluster-flags.js';
 import { runAndPrint, withPluginFlag, withRunFlags, type RunFlags } from './running.js';

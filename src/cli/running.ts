@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
-import { LIMIT_START } from '../io/run/clock-events.js';
-import type { Solving } from '../io/run/drive.js';
-import type { RunOptions } from '../io/run/options.js';
-import { SolveError, type Result } from '../io/run/result.js';
+import type { Result } from '../protocol/results.js';
+import { LIMIT_START } from '../run/clock-events.js';
+import type { Solving } from '../run/drive.js';
+import type { RunOptions } from '../run/options.js';
+import { SolveError } from '../run/result.js';
 import { number } from './arguments.js';
 import { EXIT_CODES, notice, printResult } from './output.js';
 import { loadPlugins } from './plugins.js';

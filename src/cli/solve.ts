@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
-import type { SolveOptions } from '../io/run/options.js';
-import { SolveError, type Result } from '../io/run/result.js';
-import { solve } from '../io/run/solve.js';
 import { readDecision } from '../io/solution/read.js';
 import { writeSolution } from '../io/solution/write.js';
-import { sampled } from '../io/study/sample.js';
 import { InputError } from '../model/errors.js';
+import type { Result } from '../protocol/results.js';
+import type { SolveOptions } from '../run/options.js';
+import { SolveError } from '../run/result.js';
+import { sampled } from '../run/sample.js';
+import { solve } from '../run/solve.js';
+import { scenarioRecords } from '../study/recourse.js';
 import {
   filesOf,
   loadProblem,
@@ -82,10 +84,10 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     if (output === undefined) return;
     if (result.objective === null) return warn(`there is no decision, so ${output} is not written`);
     // The decision goes first, since the recourse takes a further pass that may fail or be interrupted.
-    await writeSolution(problem, result, output);
+    await writeSolution(result, output);
     if (!withRecourse) return;
     const hosts = { ...nats, workers: options.workers, signal: interruption() };
-    await writeSolution(await sampled(problem, options), result, output, { ...hosts, recourse: true });
+    await writeSolution(result, output, await scenarioRecords(await sampled(problem, options), result, hosts));
   };
   const solving = runAndPrint({ json, quiet, plugin }, (own) =>
     solve(problem, { ...options, ...nats, ...own, start: decision }),

@@ -2,8 +2,8 @@ import { and, not, setup } from 'xstate';
 import { CutExchange } from '../algorithms/benders/cut-exchange.js';
 import { CutTree } from '../algorithms/benders/cut-tree.js';
 import { Relaxation } from '../algorithms/benders/relaxation.js';
-import type { Run } from '../algorithms/run.js';
-import type { BendersSettings } from '../algorithms/settings.js';
+import type { BendersSettings } from '../algorithms/planning/settings.js';
+import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 

@@ -1,7 +1,7 @@
 import { createActor, type AnyActorRef, type AnyMachineSnapshot, type StateValue } from 'xstate';
-import type { Ledger } from '../algorithms/ledger.js';
-import type { Command } from '../algorithms/outbox.js';
-import { Run } from '../algorithms/run.js';
+import type { Command } from '../algorithms/messages/outbox.js';
+import type { Ledger } from '../algorithms/shared/ledger.js';
+import { Run } from '../algorithms/shared/run.js';
 import type { RunEvent, Setup } from '../protocol/messages.js';
 import { bendersMachine } from './benders.js';
 import { diagnosisMachine } from './diagnosis.js';

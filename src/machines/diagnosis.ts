@@ -1,5 +1,5 @@
 import { setup } from 'xstate';
-import type { Run } from '../algorithms/run.js';
+import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { solutionOf } from './shared.js';
 

@@ -1,7 +1,7 @@
 import { and, not, setup } from 'xstate';
 import { DualTree } from '../algorithms/dual/dual-tree.js';
-import type { Run } from '../algorithms/run.js';
-import type { DualChoices } from '../algorithms/settings.js';
+import type { DualChoices } from '../algorithms/planning/settings.js';
+import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 

@@ -1,7 +1,7 @@
 import { setup } from 'xstate';
-import type { WholeSolution } from '../algorithms/queries.js';
-import type { Run } from '../algorithms/run.js';
-import type { ExtensiveSettings } from '../algorithms/settings.js';
+import type { WholeSolution } from '../algorithms/messages/queries.js';
+import type { ExtensiveSettings } from '../algorithms/planning/settings.js';
+import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 

@@ -1,7 +1,7 @@
 import { and, not, setup } from 'xstate';
 import { Hedging } from '../algorithms/hedging/hedging.js';
-import type { Run } from '../algorithms/run.js';
-import type { HedgingSettings } from '../algorithms/settings.js';
+import type { HedgingSettings } from '../algorithms/planning/settings.js';
+import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import type { DualInput } from './dual.js';
 import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';

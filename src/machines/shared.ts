@@ -1,6 +1,6 @@
-import type { Solution } from '../algorithms/queries.js';
-import type { Run } from '../algorithms/run.js';
-import type { Reply } from '../algorithms/vocabulary.js';
+import type { Solution } from '../algorithms/messages/queries.js';
+import type { Reply } from '../algorithms/messages/tasks.js';
+import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 
 /** A machine's context: the run, which all methods share, beside the method's own state. */

@@ -1,7 +1,7 @@
-import type { Layout } from '../algorithms/layout.js';
-import type { Query, Solution } from '../algorithms/queries.js';
-import type { Settings } from '../algorithms/settings.js';
-import type { Reply, Task } from '../algorithms/vocabulary.js';
+import type { Query, Solution } from '../algorithms/messages/queries.js';
+import type { Reply, Task } from '../algorithms/messages/tasks.js';
+import type { Settings } from '../algorithms/planning/settings.js';
+import type { Layout } from '../algorithms/shared/layout.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { Problem } from '../model/problem.js';
 

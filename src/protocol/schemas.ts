@@ -1,7 +1,7 @@
 /** What crosses a process boundary or comes from disk is checked against these. The compiler holds them to the types. */
 import * as z from 'zod';
-import type { Solution } from '../algorithms/queries.js';
-import type { Answer, Reply, Task, Work } from '../algorithms/vocabulary.js';
+import type { Solution } from '../algorithms/messages/queries.js';
+import type { Answer, Reply, Task, Work } from '../algorithms/messages/tasks.js';
 import { decode } from './encoding.js';
 import type { Failure, ReplyEnvelope, RunEvent, TaskEnvelope } from './messages.js';
 import { count, extended, indexVector, linearModel, vector } from './problem-schema.js';

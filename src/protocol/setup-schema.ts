@@ -6,7 +6,7 @@ import {
   STABILIZATIONS,
   SUBPROBLEM_CUTS,
   type Settings,
-} from '../algorithms/settings.js';
+} from '../algorithms/planning/settings.js';
 import { scenarioCount } from '../model/distribution.js';
 import { LIMITS } from '../model/limits.js';
 import type { HostSetup, Setup } from './messages.js';

@@ -1,9 +1,9 @@
 import highsModule, { type Model } from 'highs';
 import { modelSize, type LinearModel } from '../model/linear-model.js';
-import { HighsLp } from './highs-lp.js';
-import { HighsMip, LEAN_OPTIONS } from './highs-mip.js';
-import type { Highs } from './highs-model.js';
-import { solveQuadratic } from './highs-qp.js';
+import { HighsLp } from './highs/lp.js';
+import { HighsMip, LEAN_OPTIONS } from './highs/mip.js';
+import type { Highs } from './highs/model.js';
+import { solveQuadratic } from './highs/qp.js';
 import { KernelLp, type KernelSetting } from './kernel/kernel-lp.js';
 import { KernelMip } from './kernel/kernel-mip.js';
 import type { Solvers } from './solver.js';

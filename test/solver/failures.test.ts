@@ -2,10 +2,10 @@ import { readFileSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import loadHighs from 'highs';
 import { describe, it, onTestFinished } from 'vitest';
-import { describeFailure } from '../../src/io/run/failure.js';
+import { describeFailure } from '../../src/run/failure.js';
 import { extensiveForm } from '../../src/model/extensive-form.js';
-import { HighsLp } from '../../src/solver/highs-lp.js';
-import { HighsMip } from '../../src/solver/highs-mip.js';
+import { HighsLp } from '../../src/solver/highs/lp.js';
+import { HighsMip } from '../../src/solver/highs/mip.js';
 import { resultOfLp } from '../../src/solver/solver.js';
 import { expectNear, farmer, FARMER_OPTIMUM } from '../support/run.js';
 

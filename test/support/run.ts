@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
-import { drive } from '../../src/io/run/drive.js';
-import { prepare } from '../../src/io/run/solve.js';
+import { drive } from '../../src/run/drive.js';
+import { prepare } from '../../src/run/solve.js';
 import { parseSmps, readSmps } from '../../src/io/smps/read.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 

@@ -1,9 +1,9 @@
 import { maxDistance, maxNorm, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import type { BendersQuery, NumberedCut } from '../queries.js';
-import type { Run } from '../run.js';
-import type { BendersSettings } from '../settings.js';
-import type { Cut, CutWork, Reply } from '../vocabulary.js';
+import type { BendersQuery, NumberedCut } from '../messages/queries.js';
+import type { Cut, CutWork, Reply } from '../messages/tasks.js';
+import type { BendersSettings } from '../planning/settings.js';
+import type { Run } from '../shared/run.js';
 import { Pass, type Trial } from './pass.js';
 
 /** Ended passes stay this long, so that late cuts still count. */

@@ -2,8 +2,8 @@ import type { LinearModel } from '../../model/linear-model.js';
 import { sequence } from '../../model/vectors.js';
 import { BASIC, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { FEASIBILITY, type Box } from '../vocabulary.js';
-import { cutValue } from '../cut-rows.js';
+import { FEASIBILITY, type Box } from '../messages/tasks.js';
+import { cutValue } from '../shared/cuts.js';
 import type { CutPool, PooledCut } from './cut-pool.js';
 import { masterModel } from './master-model.js';
 

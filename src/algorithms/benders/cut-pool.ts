@@ -1,8 +1,8 @@
 import { maxNorm } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { cutValue } from '../cut-rows.js';
-import type { NumberedCut } from '../queries.js';
-import { FEASIBILITY } from '../vocabulary.js';
+import type { NumberedCut } from '../messages/queries.js';
+import { FEASIBILITY } from '../messages/tasks.js';
+import { cutValue } from '../shared/cuts.js';
 
 export interface PooledCut extends NumberedCut {
   /** The last query in which it was a row of a master LP. */

@@ -3,9 +3,9 @@ import { hasIntegers, modelSize } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../model/stages.js';
 import { clamp } from '../../model/vectors.js';
-import { createLayout } from '../layout.js';
-import type { MethodOptions } from '../options.js';
-import type { BendersSettings } from '../settings.js';
+import type { MethodOptions } from '../planning/options.js';
+import type { BendersSettings } from '../planning/settings.js';
+import { createLayout } from '../shared/layout.js';
 import { SlopeSpace } from './slope-space.js';
 
 /** More groups mean fewer passes, but a larger master. */

@@ -1,4 +1,4 @@
-import type { Step } from '../queries.js';
+import type { Step } from '../messages/queries.js';
 import { TrustRegion } from './trust-region.js';
 
 /** Where the level lies, from the bound (0) to the best value (1). */

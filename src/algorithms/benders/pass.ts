@@ -1,6 +1,6 @@
 import { addScaled, sum } from '../../model/vectors.js';
-import { groupsOfBatch, siblingsOfBatch, type Layout } from '../layout.js';
-import type { Cut, CutSums, CutWork } from '../vocabulary.js';
+import type { Cut, CutSums, CutWork } from '../messages/tasks.js';
+import { groupsOfBatch, siblingsOfBatch, type Layout } from '../shared/layout.js';
 
 /** A point proposed by the master, with its model of each group's recourse there. */
 export interface Trial {

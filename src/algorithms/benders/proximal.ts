@@ -1,5 +1,5 @@
-import { gapScale } from '../ledger.js';
-import type { Step } from '../queries.js';
+import type { Step } from '../messages/queries.js';
+import { gapScale } from '../shared/ledger.js';
 import type { Stabilizer, StepOutcome } from './stabilizer.js';
 import { TrustRegion } from './trust-region.js';
 

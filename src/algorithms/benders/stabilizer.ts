@@ -1,4 +1,4 @@
-import type { Step } from '../queries.js';
+import type { Step } from '../messages/queries.js';
 
 /** How a trial point turned out. */
 export interface StepOutcome {

@@ -1,5 +1,5 @@
 import { maxNorm } from '../../model/vectors.js';
-import type { Step } from '../queries.js';
+import type { Step } from '../messages/queries.js';
 import type { Stabilizer, StepOutcome } from './stabilizer.js';
 
 /** The first radius, as a share of the starting point's size. */

@@ -1,7 +1,7 @@
 import { InputError } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
-import { createLayout, type Layout } from '../layout.js';
-import type { MethodOptions } from '../options.js';
+import type { MethodOptions } from '../planning/options.js';
+import { createLayout, type Layout } from '../shared/layout.js';
 
 export function bundleLayout(scenarios: number, options: MethodOptions, batches: number): Layout {
   const bundles = Math.min(scenarios, options.bundles ?? scenarios);

@@ -5,11 +5,11 @@ import { rowEntries } from '../../model/matrix.js';
 import { firstStage, type ScenarioCursor } from '../../model/stages.js';
 import { maxNorm, rowOf, sequence } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { cutRows } from '../cut-rows.js';
-import { scenariosOfGroup, type Layout } from '../layout.js';
-import type { BundleWork } from '../vocabulary.js';
+import type { BundleWork } from '../messages/tasks.js';
+import { cutRows } from '../shared/cuts.js';
+import { scenariosOfGroup, type Layout } from '../shared/layout.js';
+import { bundleWeights } from './probabilities.js';
 import { Directions } from './tenders.js';
-import { bundleWeights } from './weights.js';
 
 /** Builds the bundles' subproblems: each is a bundle's scenarios with a first stage of their own. */
 export class BundleModels {

@@ -4,8 +4,8 @@ import { dot, rowOf } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { Solvers } from '../../solver/solver.js';
 import { ProximalSolver } from '../hedging/proximal-solver.js';
-import type { Layout } from '../layout.js';
-import type { BundleSolutions, BundleWork, Column } from '../vocabulary.js';
+import type { BundleSolutions, BundleWork, Column } from '../messages/tasks.js';
+import type { Layout } from '../shared/layout.js';
 import { BundleModels } from './bundle-models.js';
 
 type BundleSolution = BundleSolutions['solutions'][number];

@@ -1,5 +1,5 @@
 import { hasIntegers } from '../../model/linear-model.js';
-import type { Run } from '../run.js';
+import type { Run } from '../shared/run.js';
 import type { Mixture } from './column-pool.js';
 
 /**

@@ -1,8 +1,8 @@
 import { dot, rowOf, sum } from '../../model/vectors.js';
-import { gapScale } from '../ledger.js';
-import { groupsOfBatch, scenariosOfGroup } from '../layout.js';
-import type { Run } from '../run.js';
-import type { Box, BundleWork, Column, Reply } from '../vocabulary.js';
+import type { Box, BundleWork, Column, Reply } from '../messages/tasks.js';
+import { groupsOfBatch, scenariosOfGroup } from '../shared/layout.js';
+import { gapScale } from '../shared/ledger.js';
+import type { Run } from '../shared/run.js';
 import type { ColumnPool } from './column-pool.js';
 
 /** The share of the run's gap that the bundles' MIPs may leave open. */

@@ -2,7 +2,7 @@ import { scenarioName } from '../../model/distribution.js';
 import type { Problem } from '../../model/problem.js';
 import { ScenarioCursor } from '../../model/stages.js';
 import { SolverError, type Solvers } from '../../solver/solver.js';
-import type { Diagnosis, DiagnosisQuery } from '../queries.js';
+import type { Diagnosis, DiagnosisQuery } from '../messages/queries.js';
 import { LinearRecourse } from '../recourse/linear-recourse.js';
 import { findConflict, type Conflict, type Place } from './conflict.js';
 import { infeasibleIn, listed, UNBOUNDED_DIRECTION, unboundedIn } from './wording.js';

@@ -1,8 +1,8 @@
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { splitBox } from '../branching.js';
 import type { Mixture } from '../bundles/column-pool.js';
 import type { Directions } from '../bundles/tenders.js';
-import type { Box } from '../vocabulary.js';
+import type { Box } from '../messages/tasks.js';
+import { splitBox } from '../shared/branching.js';
 
 const FRACTIONAL_FROM = 1e-3;
 

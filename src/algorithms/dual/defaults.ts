@@ -1,8 +1,8 @@
 import { InputError } from '../../model/errors.js';
 import type { Problem } from '../../model/problem.js';
 import { ScenarioCursor } from '../../model/stages.js';
-import type { MethodOptions } from '../options.js';
-import type { DualChoices } from '../settings.js';
+import type { MethodOptions } from '../planning/options.js';
+import type { DualChoices } from '../planning/settings.js';
 import { areFew, findCapacities } from '../tender/capacities.js';
 
 /** The search over tenders has no multipliers, so any option about those selects the Lagrangian tree. */

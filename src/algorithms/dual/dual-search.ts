@@ -1,4 +1,4 @@
-import type { DualQuery } from '../queries.js';
+import type { DualQuery } from '../messages/queries.js';
 
 /** Each first-stage column's cost, and how far the bundles disagree on it at first. */
 export interface ColumnScales {

@@ -1,5 +1,5 @@
 import { dot, rowOf } from '../../model/vectors.js';
-import type { DualQuery, PackedColumns } from '../queries.js';
+import type { DualQuery, PackedColumns } from '../messages/queries.js';
 import { backward, cholesky, forward } from './cholesky.js';
 
 const MOST_ITERATIONS = 60;

@@ -1,5 +1,5 @@
 import type { Solvers } from '../../solver/solver.js';
-import type { DualQuery, DualSolution } from '../queries.js';
+import type { DualQuery, DualSolution } from '../messages/queries.js';
 import { solveByInteriorPoint } from './interior-master.js';
 import { raysImprove, solveBySimplex } from './simplex-master.js';
 

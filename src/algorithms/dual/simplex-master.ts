@@ -3,7 +3,7 @@ import { MatrixBuilder, transpose } from '../../model/matrix.js';
 import { clamp, dot, maxNorm, rowOf, sum } from '../../model/vectors.js';
 import { SolverError, type LpSolver, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import type { DualQuery } from '../queries.js';
+import type { DualQuery } from '../messages/queries.js';
 
 /**
  * The Dantzig-Wolfe master: mixtures of each bundle's columns that agree on z. Straying from z costs the box's

@@ -1,5 +1,5 @@
 import type { Priced } from '../bundles/pricing.js';
-import { centered } from '../bundles/weights.js';
+import { centered } from '../bundles/probabilities.js';
 import type { DualSearch } from './dual-search.js';
 
 /** The subgradient method, whose stride is the factor on Polyak's step. */

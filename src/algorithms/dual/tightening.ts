@@ -1,7 +1,7 @@
 import { addScaled, maxNorm, rowOf, sum } from '../../model/vectors.js';
-import type { Run } from '../run.js';
-import type { DualChoices } from '../settings.js';
-import { FEASIBILITY, type Cut, type Reply } from '../vocabulary.js';
+import { FEASIBILITY, type Cut, type Reply } from '../messages/tasks.js';
+import type { DualChoices } from '../planning/settings.js';
+import type { Run } from '../shared/run.js';
 
 /** Every cut is a row of every subproblem, so only the first few of each kind are used. */
 const FEASIBILITY_CUTS = 60;

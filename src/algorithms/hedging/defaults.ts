@@ -3,8 +3,8 @@ import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage } from '../../model/stages.js';
 import { dualChoices } from '../dual/defaults.js';
-import type { MethodOptions } from '../options.js';
-import type { DualChoices, DualSettings, HedgingSettings } from '../settings.js';
+import type { MethodOptions } from '../planning/options.js';
+import type { DualChoices, DualSettings, HedgingSettings } from '../planning/settings.js';
 
 const DEFAULT_FIX_LAG = 3;
 

@@ -1,6 +1,6 @@
 /** Watson and Woodruff's heuristics, for integer columns. */
-import type { Decision, FixingRule, HedgedColumn, HedgingView } from '../plugins.js';
-import type { HedgingSettings } from '../settings.js';
+import type { HedgingSettings } from '../planning/settings.js';
+import type { Decision, FixingRule, HedgedColumn, HedgingView } from '../shared/plugins.js';
 
 /** Slamming starts once the scenarios disagree by less than this, on average, and takes a column every other iteration. */
 const SLAM_DEVIATION = 0.1;

@@ -1,9 +1,9 @@
 import { senseSign } from '../../model/problem.js';
 import { addScaled, clamp, dot, sequence, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { centered, weightedMean } from '../bundles/weights.js';
-import type { HedgedColumn } from '../plugins.js';
-import type { Run } from '../run.js';
+import { centered, weightedMean } from '../bundles/probabilities.js';
+import type { HedgedColumn } from '../shared/plugins.js';
+import type { Run } from '../shared/run.js';
 
 const HASHES_KEPT = 20;
 /** An average is over this many iterations, or this share of all so far. */

@@ -1,7 +1,7 @@
 import { sum } from '../../model/vectors.js';
 import { costScales } from '../bundles/cost-scales.js';
-import type { HedgedColumn, HedgingView, PenaltyRule } from '../plugins.js';
-import type { HedgingSettings } from '../settings.js';
+import type { HedgingSettings } from '../planning/settings.js';
+import type { HedgedColumn, HedgingView, PenaltyRule } from '../shared/plugins.js';
 
 /** The adaptive rule moves all penalties by this factor when one residual is this many times the other. */
 const ADJUSTMENT = 1.2;

@@ -1,7 +1,7 @@
 import { askBundles } from '../bundles/pricing.js';
-import { groupsOfBatch } from '../layout.js';
-import type { Run } from '../run.js';
-import type { Box, Column, Reply } from '../vocabulary.js';
+import type { Box, Column, Reply } from '../messages/tasks.js';
+import { groupsOfBatch } from '../shared/layout.js';
+import type { Run } from '../shared/run.js';
 import type { Iterate } from './iterate.js';
 
 type Asked = Pick<Iterate, 'multipliers' | 'consensus' | 'penalties'> & { readonly request: number };

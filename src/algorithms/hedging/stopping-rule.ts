@@ -1,4 +1,4 @@
-import type { StoppingRule } from '../plugins.js';
+import type { StoppingRule } from '../shared/plugins.js';
 
 /** Iterations without a better objective or bound. Hedging converges on a convex problem, so there it gets long. */
 const PATIENCE = { integer: 5, frankWolfe: 40, convex: 400 };

@@ -1,10 +1,10 @@
 import { allBinary, hasIntegers } from '../../model/linear-model.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { cutValue } from '../cut-rows.js';
-import type { Evaluation } from '../evaluator.js';
-import type { Run } from '../run.js';
-import type { Cut, Reply, Work } from '../vocabulary.js';
+import type { Cut, Reply, Work } from '../messages/tasks.js';
+import { cutValue } from '../shared/cuts.js';
+import type { Evaluation } from '../shared/evaluator.js';
+import type { Run } from '../shared/run.js';
 import { neighbors } from './neighbors.js';
 
 interface Candidate {

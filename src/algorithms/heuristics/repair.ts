@@ -3,8 +3,8 @@ import type { LinearModel } from '../../model/linear-model.js';
 import { sequence } from '../../model/vectors.js';
 import { firstColumnsOfOptimum } from '../../solver/reusable-mip.js';
 import type { Solvers } from '../../solver/solver.js';
-import { cutRows } from '../cut-rows.js';
-import type { RepairWork } from '../vocabulary.js';
+import type { RepairWork } from '../messages/tasks.js';
+import { cutRows } from '../shared/cuts.js';
 
 /** An integer column gives way before a continuous one does: a capacity is kept, and its switch is turned on. */
 const INTEGER_WEIGHT = 0.1;

@@ -2,7 +2,7 @@ import { hasIntegers } from '../../model/linear-model.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import type { Span } from '../../model/vectors.js';
 import { resultOfLp, type MipResult, type Solvers } from '../../solver/solver.js';
-import type { Answer, CostWork } from '../vocabulary.js';
+import type { Answer, CostWork } from '../messages/tasks.js';
 import { IntegerRecourse } from './integer-recourse.js';
 import type { LinearRecourse } from './linear-recourse.js';
 import type { MemoryOf } from './scenario-memory.js';

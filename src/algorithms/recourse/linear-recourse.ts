@@ -6,14 +6,14 @@ import { dualBound, hasCrossedBounds } from '../../solver/duality.js';
 import {
   resultOfLp,
   SolverError,
-  type MipResult,
   type Basis,
   type LpSolver,
   type LpStatus,
+  type MipResult,
   type Solvers,
 } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { FEASIBILITY, type Cut } from '../vocabulary.js';
+import { FEASIBILITY, type Cut } from '../messages/tasks.js';
 import { leastViolation } from './elastic.js';
 import { RecourseAtPoint } from './recourse-at-point.js';
 

@@ -5,7 +5,7 @@ import { firstStage, type ScenarioCursor } from '../../model/stages.js';
 import { sequence, type Span } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { MipResult, Solvers } from '../../solver/solver.js';
-import type { Outcomes, OutcomeWork } from '../vocabulary.js';
+import type { Outcomes, OutcomeWork } from '../messages/tasks.js';
 import { IntegerRecourse } from './integer-recourse.js';
 import { LinearRecourse } from './linear-recourse.js';
 

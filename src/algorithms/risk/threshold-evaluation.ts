@@ -1,9 +1,9 @@
 import { scenarioProbability } from '../../model/distribution.js';
 import { senseSign, type Problem } from '../../model/problem.js';
 import { concatenate, sum } from '../../model/vectors.js';
-import type { Evaluation } from '../evaluator.js';
-import type { Run } from '../run.js';
-import type { Reply } from '../vocabulary.js';
+import type { Reply } from '../messages/tasks.js';
+import type { Evaluation } from '../shared/evaluator.js';
+import type { Run } from '../shared/run.js';
 import { tailRisk } from './measures.js';
 
 /**

@@ -7,10 +7,10 @@ import { firstStage, fixedConstant, ScenarioCursor } from '../../model/stages.js
 import { dot, gather, sequence, sum } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { Solvers } from '../../solver/solver.js';
-import { Frontier } from '../branching.js';
-import { gapScale } from '../ledger.js';
-import type { WholeSolution } from '../queries.js';
+import type { WholeSolution } from '../messages/queries.js';
 import { OutcomeOracle } from '../recourse/outcome-oracle.js';
+import { Frontier } from '../shared/branching.js';
+import { gapScale } from '../shared/ledger.js';
 import { mayExceed, tailRisk, worstFirst } from './measures.js';
 
 interface Node {

@@ -3,8 +3,8 @@ import type { ScenarioCursor } from '../../model/stages.js';
 import { filled, type Span } from '../../model/vectors.js';
 import type { Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Corner, CornerCost, CornerSums, CornerWork } from '../messages/tasks.js';
 import { IntegerRecourse } from '../recourse/integer-recourse.js';
-import type { Corner, CornerCost, CornerSums, CornerWork } from '../vocabulary.js';
 import { requireCapacities, type Capacities } from './capacities.js';
 
 /** A block's solution stays optimal for all capacities from what it needs up to those that it was found for. */

@@ -1,11 +1,11 @@
 import { ScenarioCursor } from '../../model/stages.js';
 import { concatenate, filled, sequence, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { Frontier, splitBox } from '../branching.js';
-import { gapScale } from '../ledger.js';
-import type { SupplySolution } from '../queries.js';
-import type { Run } from '../run.js';
-import type { Box, Corner, Reply } from '../vocabulary.js';
+import type { SupplySolution } from '../messages/queries.js';
+import type { Box, Corner, Reply } from '../messages/tasks.js';
+import { Frontier, splitBox } from '../shared/branching.js';
+import { gapScale } from '../shared/ledger.js';
+import type { Run } from '../shared/run.js';
 import { requireCapacities, type Capacities } from './capacities.js';
 
 /** A block's cost at a corner, summed over the batches that have answered. */

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import type { Scenario } from '../../model/builder.js';
 import { InputError } from '../../model/errors.js';
+import { checkOptions } from '../check-options.js';
 import { quote } from '../names.js';
-import { checkOptions } from '../run/option-rules.js';
 import { readTextFile } from '../text-file.js';
 import { numberReader, type DecimalMark } from './numbers.js';
 import { parseTable, type TableRow } from './table.js';

@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { STATUSES } from '../../algorithms/ledger.js';
-import { METHODS } from '../../algorithms/settings.js';
+import { METHODS } from '../../algorithms/planning/settings.js';
+import { STATUSES } from '../../algorithms/shared/ledger.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
 import { count, vector } from '../../protocol/problem-schema.js';
+import type { Progress, Result } from '../../protocol/results.js';
 import { runEvent, runName } from '../../protocol/schemas.js';
 import { setup } from '../../protocol/setup-schema.js';
-import type { Progress, Result } from '../run/result.js';
 
 /** Goes up with any change to the records that an older reader would misread. */
 export const LOG_VERSION = 1;

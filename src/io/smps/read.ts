@@ -1,6 +1,6 @@
 import type { Problem } from '../../model/problem.js';
 import { inspect } from '../../model/summary.js';
-import { CALLBACK, checkOptions, flag, type OptionRule } from '../run/option-rules.js';
+import { CALLBACK, checkOptions, flag, type OptionRule } from '../check-options.js';
 import { readTextFile } from '../text-file.js';
 import { parseCore } from './core-file.js';
 import { settleFirstStageData } from './first-stage-data.js';

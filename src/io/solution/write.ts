@@ -1,55 +1,19 @@
 import Papa from 'papaparse';
-import { scenarioName } from '../../model/distribution.js';
-import { senseSign, type Problem } from '../../model/problem.js';
+import type { Result } from '../../protocol/results.js';
 import { toJson } from '../json.js';
-import { pointByNames } from '../run/decisions.js';
-import type { Result } from '../run/result.js';
-import { scenarioOutcomes, totalCosts, type HostOptions } from '../study/outcomes.js';
 import { writeLines } from '../write-lines.js';
 import { CSV_COLUMNS, guardText, isCsv, SOLUTION_FORMAT, SOLUTION_VERSION } from './format.js';
 
-interface ScenarioRecord {
+export interface ScenarioRecord {
   readonly scenario: string;
   readonly probability: number;
   readonly objective: number;
   readonly recourse: Record<string, number>;
 }
 
-export interface SolutionOptions extends HostOptions {
-  /** Solve each scenario at the decision, and write its recourse too. */
-  readonly recourse?: boolean;
-}
-
 /** Writes a result's decision as CSV if the file's name ends in `.csv`, and otherwise as JSON. */
-export async function writeSolution(
-  problem: Problem,
-  result: Result,
-  file: string,
-  options: SolutionOptions = {},
-): Promise<void> {
-  const scenarios =
-    options.recourse && result.objective !== null ? await scenarioRecords(problem, result, options) : undefined;
-  await writeLines(isCsv(file) ? csvLines(result, scenarios ?? []) : jsonLines(result, scenarios), file);
-}
-
-async function scenarioRecords(
-  problem: Problem,
-  { firstStage }: Result,
-  options: HostOptions,
-): Promise<Iterable<ScenarioRecord>> {
-  const point = pointByNames(problem, firstStage);
-  const outcomes = await scenarioOutcomes(problem, { point, withRecourse: true }, options);
-  const names = problem.core.columnNames.slice(problem.firstColumns);
-  return (function* () {
-    for (const [s, total] of totalCosts(problem, point, outcomes).entries()) {
-      yield {
-        scenario: scenarioName(problem.distribution, s),
-        probability: outcomes.probabilities[s],
-        objective: senseSign(problem.sense) * total,
-        recourse: Object.fromEntries(names.map((name, j) => [name, outcomes.recourse[s * names.length + j] + 0])),
-      };
-    }
-  })();
+export function writeSolution(result: Result, file: string, scenarios?: Iterable<ScenarioRecord>): Promise<void> {
+  return writeLines(isCsv(file) ? csvLines(result, scenarios ?? []) : jsonLines(result, scenarios), file);
 }
 
 function* jsonLines(result: Result, scenarios?: Iterable<ScenarioRecord>): Generator<string> {

@@ -1,0 +1,36 @@
+import { filter, fromEvent, lastValueFrom, map, mergeMap, mergeWith, take, tap, throwError, toArray } from 'rxjs';
+import type { Answer, Work } from '../algorithms/messages/tasks.js';
+import { sequence } from '../model/vectors.js';
+import type { Transport } from '../protocol/transport.js';
+import { Backlog } from './backlog.js';
+import { Supervisor } from './supervisor.js';
+
+/** Puts one question to every batch, under supervision but with no coordinator. The answers are in batch order. */
+export function survey(
+  transport: Transport,
+  batches: number,
+  work: Work,
+  signal: AbortSignal = new AbortController().signal,
+): Promise<Answer[]> {
+  signal.throwIfAborted();
+  const backlog = new Backlog();
+  backlog.noteCommand({
+    type: 'solve-scenarios',
+    tasks: sequence(0, batches).map((batch) => ({ request: 1, batch, work })),
+  });
+  const supervisor = new Supervisor(transport, backlog);
+  return lastValueFrom(
+    supervisor.occurrences.pipe(
+      mergeWith(fromEvent(signal, 'abort').pipe(mergeMap(() => throwError(() => signal.reason as Error)))),
+      tap((occurrence) => {
+        backlog.noteEvent(occurrence);
+        supervisor.dispatch();
+      }),
+      filter((occurrence) => occurrence.type === 'replies'),
+      mergeMap(({ replies }) => replies),
+      take(batches),
+      toArray(),
+      map((replies) => replies.sort((a, b) => a.batch - b.batch).map(({ answer }) => answer)),
+    ),
+  );
+}

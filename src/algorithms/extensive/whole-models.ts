@@ -1,0 +1,44 @@
+import { extensiveForm, joinScenarios } from '../../model/extensive-form.js';
+import { relaxed } from '../../model/linear-model.js';
+import type { Problem } from '../../model/problem.js';
+import { firstStage, ScenarioCursor } from '../../model/stages.js';
+import type { MipResult, Solvers } from '../../solver/solver.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import type { ExtensiveQuery, WholeSolution } from '../messages/queries.js';
+
+export function solveExtensiveForm(
+  problem: Problem,
+  { nonanticipativity, algorithm, gap }: ExtensiveQuery,
+  solvers: Solvers,
+  onNews: (solution: WholeSolution) => void,
+): WholeSolution {
+  const { model, constant } = extensiveForm(problem, nonanticipativity);
+  const firstStageOf = ({ objective, bound, solution }: MipResult, final: boolean): WholeSolution => ({
+    kind: 'whole',
+    objective,
+    bound,
+    point: solution?.slice(0, problem.firstColumns),
+    final,
+  });
+  const result = solvers.solveOnce(model, {
+    algorithm,
+    constant,
+    relativeGap: 0.99 * gap,
+    absoluteGap: 0.99 * gap * TOLERANCES.gapFloor,
+    onProgress: (progress) => onNews(firstStageOf(progress, false)),
+  });
+  return firstStageOf(result, true);
+}
+
+/** A starting point: the relaxed problem with every random entry at its mean. It proves nothing. */
+export function solveExpectedValue(problem: Problem, solvers: Solvers): WholeSolution {
+  const cursor = new ScenarioCursor(problem);
+  cursor.moveToMean();
+  const lp = solvers.lp(relaxed(joinScenarios(firstStage(problem), cursor, 1, () => 1).model));
+  try {
+    const point = lp.solve() === 'optimal' ? lp.primal.slice(0, problem.firstColumns) : undefined;
+    return { kind: 'whole', objective: Infinity, bound: -Infinity, point, final: true };
+  } finally {
+    lp.dispose();
+  }
+}

@@ -1,0 +1,56 @@
+import type { HedgingView } from '../shared/plugins.js';
+import type { Query } from './queries.js';
+import type { Task, Work } from './tasks.js';
+
+/** What a method adds to a standing, for plug-ins to see. */
+export interface Details {
+  /** The point that the method is working on. */
+  readonly trial?: Float64Array;
+  readonly hedging?: HedgingView;
+}
+
+/** Bounds at the end of an iteration, for a minimisation. */
+export interface Standing extends Details {
+  readonly iteration: number;
+  readonly objective: number;
+  readonly bound: number;
+  readonly point?: Float64Array;
+  /** What found the incumbent, if it has changed since the last standing. */
+  readonly improvedBy?: string;
+}
+
+export type Command =
+  | { readonly type: 'solve-scenarios'; readonly tasks: readonly Task[] }
+  /** Replies that are under way may still come. */
+  | { readonly type: 'cancel'; readonly request: number }
+  | { readonly type: 'solve-master'; readonly request: number; readonly query: Query }
+  | { readonly type: 'report'; readonly standing: Standing }
+  /** Asks the plug-ins for penalties and fixings, and waits for their advice. */
+  | { readonly type: 'consult'; readonly view: HedgingView };
+
+/** Collects the commands with which a coordinator answers an event, and numbers its requests. */
+export class Outbox {
+  private commands: Command[] = [];
+  private requests = 0;
+
+  /** Asks the batches, in the order given. */
+  askScenarios(batches: readonly number[], workFor: (batch: number) => Work): number {
+    const request = ++this.requests;
+    this.send({ type: 'solve-scenarios', tasks: batches.map((batch) => ({ request, batch, work: workFor(batch) })) });
+    return request;
+  }
+
+  askMaster(query: Query): void {
+    this.send({ type: 'solve-master', request: ++this.requests, query });
+  }
+
+  send(command: Command): void {
+    this.commands.push(command);
+  }
+
+  drain(): Command[] {
+    const { commands } = this;
+    this.commands = [];
+    return commands;
+  }
+}

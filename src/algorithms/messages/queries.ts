@@ -1,0 +1,132 @@
+/** What coordinators ask of the master, and what they get back: plain data about a minimisation, like the tasks. */
+import type { Nonanticipativity } from '../../model/extensive-form.js';
+import type { LpAlgorithm } from '../../solver/solver.js';
+import type { Box, Cut } from './tasks.js';
+
+/** How to stay near the centre. `radius` is the box of a trust region, and the fallback of the other two. */
+export interface Step {
+  readonly center: Float64Array;
+  readonly centerValue: number;
+  readonly radius: number;
+  /** Project onto the level this far from the bound up to the centre's value. */
+  readonly levelFraction?: number;
+  /** Add weight |x - center|^2 / 2. */
+  readonly weight?: number;
+}
+
+export interface NumberedCut extends Cut {
+  readonly id: number;
+}
+
+export interface BendersQuery {
+  readonly kind: 'benders';
+  /** The cuts since the last query. */
+  readonly cuts: readonly NumberedCut[];
+  /** Drop the optimality cuts with lower ids. */
+  readonly forgetBefore: number;
+  readonly feasibilityOnly: boolean;
+  readonly box?: Box;
+  readonly step?: Step;
+  /** With a step: also find the global bound, unless the step's model value is below this. */
+  readonly boundFrom: number;
+}
+
+export interface BendersSolution {
+  readonly kind: 'benders';
+  /** Infinity if the master is infeasible, and -Infinity if it is unbounded or was not solved globally. */
+  readonly bound: number;
+  readonly point?: Float64Array;
+  /** The model of each group's recourse at the point; -Infinity for one without cuts. */
+  readonly thetas?: Float64Array;
+  /** A direction along which the master is unbounded. */
+  readonly ray?: Float64Array;
+  /** The ids of cuts that the master has dropped. */
+  readonly dropped: Int32Array;
+}
+
+export interface ExpectedValueQuery {
+  readonly kind: 'expected-value';
+}
+
+export interface ExtensiveQuery {
+  readonly kind: 'extensive';
+  readonly nonanticipativity: Nonanticipativity;
+  readonly algorithm: LpAlgorithm;
+  readonly valueAtRisk?: number;
+  readonly gap: number;
+}
+
+/** The first stage of a whole model's solution. Infeasible is `bound` Infinity; unbounded is `objective` -Infinity. */
+export interface WholeSolution {
+  readonly kind: 'whole';
+  readonly objective: number;
+  readonly bound: number;
+  readonly point?: Float64Array;
+  /** False for news from a solve that goes on. */
+  readonly final: boolean;
+}
+
+/** One bundle's columns, side by side. */
+export interface PackedColumns {
+  readonly points: Float64Array;
+  readonly costs: Float64Array;
+  /** 1 for a point, and 0 for a ray. */
+  readonly convexity: Float64Array;
+}
+
+/** The restricted master of the Lagrangian dual: the best multipliers near the centre, by the columns known. */
+export interface DualQuery {
+  readonly kind: 'dual';
+  readonly columns: readonly PackedColumns[];
+  readonly weights: Float64Array;
+  readonly center: Float64Array;
+  /** Per first-stage column, the proximal step size, or with `simplex` the half-width of a box. */
+  readonly steps: Float64Array;
+  readonly solver: 'interior' | 'simplex';
+  /** The duality gap at which the interior-point method stops. */
+  readonly tolerance: number;
+  /** Hold the consensus here, which separates the bundles. */
+  readonly consensus?: Float64Array;
+}
+
+export interface DualSolution {
+  readonly kind: 'dual';
+  readonly multipliers: Float64Array;
+  /** The weight of each column in the Dantzig-Wolfe primal solution, bundle after bundle. */
+  readonly mixture: Float64Array;
+  /** Whether the bundles' rays combine into a direction that improves without limit. */
+  readonly unbounded: boolean;
+}
+
+/** Asks for the cheapest first stage that provides each of these sets of capacities. */
+export interface SupplyQuery {
+  readonly kind: 'supply';
+  readonly demands: readonly Float64Array[];
+  readonly withRange: boolean;
+}
+
+export interface SupplySolution {
+  readonly kind: 'supply';
+  readonly supplies: readonly { readonly cost: number; readonly point?: Float64Array }[];
+  /** What the first stage can provide of each capacity. */
+  readonly range?: Box;
+}
+
+/** Asks why the problem is infeasible or unbounded. */
+export interface DiagnosisQuery {
+  readonly kind: 'diagnosis';
+  readonly status: 'infeasible' | 'unbounded';
+  readonly suspects: readonly number[];
+}
+
+export interface Diagnosis {
+  readonly kind: 'diagnosis';
+  /** Absent if there is nothing to add. */
+  readonly message?: string;
+  /** False for news from a diagnosis that goes on. */
+  readonly final: boolean;
+}
+
+export type Query = DiagnosisQuery | SupplyQuery | DualQuery | BendersQuery | ExpectedValueQuery | ExtensiveQuery;
+
+export type Solution = Diagnosis | SupplySolution | DualSolution | BendersSolution | WholeSolution;

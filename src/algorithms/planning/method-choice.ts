@@ -1,0 +1,34 @@
+import { scenarioCount } from '../../model/distribution.js';
+import { extensiveFormSize } from '../../model/extensive-form.js';
+import { LIMITS } from '../../model/limits.js';
+import { allBinary } from '../../model/linear-model.js';
+import { riskNeutral, type Problem } from '../../model/problem.js';
+import { firstStage, hasIntegerRecourse } from '../../model/stages.js';
+import type { Method } from './settings.js';
+
+/** With no more scenarios than this, HiGHS's own cuts and heuristics beat a tree of Lagrangian bounds. */
+const FEW_SCENARIOS = 20;
+
+/** An extensive form up to this size is solved before a decomposition has warmed up. */
+const SMALL_FORM_SIZE = 30_000;
+
+export function suitsBenders(problem: Problem): boolean {
+  return !hasIntegerRecourse(problem) || allBinary(firstStage(riskNeutral(problem)));
+}
+
+export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Method, string] {
+  const size = extensiveFormSize(problem);
+  const few = scenarioCount(problem.distribution) <= FEW_SCENARIOS;
+  const integerRecourse = hasIntegerRecourse(problem);
+  const rules: [Method, boolean, string][] = [
+    ['ef', size <= SMALL_FORM_SIZE && !integerRecourse, 'the extensive form is small'],
+    ['benders', !integerRecourse, 'the recourse is linear, and the extensive form is large'],
+    ['benders', suitsBenders(problem), 'the first stage is binary, which suits the integer L-shaped method'],
+    ['ef', few && size <= LIMITS.solvedFormSize, 'there are few scenarios, with integers in the recourse'],
+    ['dd', true, 'there are many scenarios, with integers in the recourse and a first stage that is not binary'],
+  ];
+  const first = rules.findIndex(([, applies]) => applies);
+  const chosen = rules.findIndex(([method, applies]) => applies && allowed.includes(method));
+  if (chosen === first) return [rules[chosen][0], rules[chosen][2]];
+  return [rules[chosen]?.[0] ?? allowed[0], 'it takes the options given'];
+}

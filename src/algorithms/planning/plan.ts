@@ -1,0 +1,93 @@
+import { requireEnumerable, scenarioCount } from '../../model/distribution.js';
+import { InputError } from '../../model/errors.js';
+import { requireFormFits } from '../../model/extensive-form.js';
+import { LIMITS } from '../../model/limits.js';
+import { hasIntegers } from '../../model/linear-model.js';
+import type { Problem } from '../../model/problem.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import { bendersDefaults } from '../benders/defaults.js';
+import { bundleLayout } from '../bundles/bundle-layout.js';
+import { chooseBranching, dualChoices } from '../dual/defaults.js';
+import { hedgingChoices } from '../hedging/defaults.js';
+import { createLayout } from '../shared/layout.js';
+import { chooseMethod, suitsBenders } from './method-choice.js';
+import type { MethodOptions } from './options.js';
+import type { Method, Settings } from './settings.js';
+
+export interface Plan {
+  readonly settings: Settings;
+  /** Why this method, in a line. */
+  readonly reason: string;
+}
+
+const DEFAULT_QUORUM = 0.7;
+/** Enough batches for hosts to share evenly and for a pass to stop early, and few enough to keep messages cheap. */
+const FEWEST_BATCHES = 48;
+const BATCHES_PER_HOST = 8;
+
+export interface Circumstances {
+  /** The methods that would use every option given. */
+  readonly allowed: readonly Method[];
+  readonly hosts: number;
+  readonly start?: Float64Array;
+  /** Whether some plug-in has a penalty or fixing rule. */
+  readonly consults: boolean;
+  readonly valueAtRisk?: number;
+}
+
+/** Turns options into settings. */
+export function plan(
+  problem: Problem,
+  options: MethodOptions,
+  { allowed, hosts, start, consults, valueAtRisk }: Circumstances,
+): Plan {
+  requireEnumerable(problem.distribution);
+  const asked = options.method === 'auto' ? undefined : options.method;
+  const [method, reason] = asked ? [asked, 'as asked'] : chooseMethod(problem, allowed);
+  const integral = hasIntegers(problem.core);
+  const scenarios = scenarioCount(problem.distribution);
+  const batches = Math.min(scenarios, options.batches ?? Math.max(FEWEST_BATCHES, BATCHES_PER_HOST * hosts));
+  const common = {
+    gap: Math.max(options.gap ?? (integral ? 1e-4 : 1e-5), TOLERANCES.smallestGap),
+    quorum: options.quorum ?? (options.async ? DEFAULT_QUORUM : 1),
+    start,
+  };
+
+  switch (method) {
+    case 'ef': {
+      const { nonanticipativity = 'shared', lpAlgorithm } = options;
+      requireFormFits(problem, nonanticipativity, LIMITS.solvedFormSize, 'use a decomposition, as --method auto does');
+      if (integral && lpAlgorithm) throw new InputError('--lp-algorithm does not apply to a problem with integers');
+      if (valueAtRisk !== undefined && (options.nonanticipativity ?? lpAlgorithm)) {
+        throw new InputError('--risk var cannot go with --nonanticipativity or --lp-algorithm');
+      }
+      const layout = createLayout(scenarios, 1, 1);
+      return {
+        reason,
+        settings: { ...common, method, layout, nonanticipativity, valueAtRisk, algorithm: lpAlgorithm ?? 'choose' },
+      };
+    }
+    case 'benders':
+      if (!suitsBenders(problem)) {
+        throw new InputError('with integer recourse, Benders needs a first stage that is all binary; use --method dd');
+      }
+      return { reason, settings: { ...common, ...bendersDefaults(problem, options, batches) } };
+    case 'dd': {
+      const dual = dualChoices({ ...options, branching: chooseBranching(problem, options) });
+      const layout =
+        dual.branching === 'tender'
+          ? bundleLayout(
+              scenarios,
+              { bundles: Math.min(scenarios, LIMITS.bundles) },
+              Math.min(batches, options.batches ?? BATCHES_PER_HOST * Math.max(hosts, 1)),
+            )
+          : bundleLayout(scenarios, options, batches);
+      const how = dual.branching === 'tender' ? '; it branches over the few tenders' : '';
+      return { reason: reason + how, settings: { ...common, method, layout, dual } };
+    }
+    case 'ph': {
+      const layout = bundleLayout(scenarios, options, batches);
+      return { reason, settings: { ...common, method, layout, consults, ...hedgingChoices(problem, options) } };
+    }
+  }
+}

@@ -1,0 +1,147 @@
+import { hasIntegerRecourse } from '../../model/stages.js';
+import { sum } from '../../model/vectors.js';
+import type { CostWork, Reply } from '../messages/tasks.js';
+import { gapScale } from './ledger.js';
+import type { Run } from './run.js';
+
+/** What is known of a decision's cost. `value` is Infinity unless it was evaluated in every scenario. */
+export interface Evaluation {
+  readonly point: Float64Array;
+  value: number;
+  bound: number;
+  finished: boolean;
+  infeasible?: { readonly scenario: number; readonly batch: number };
+}
+
+export interface Submission {
+  /** A lower bound on each batch's recourse cost, which lets a losing evaluation stop early. */
+  readonly floors?: Float64Array;
+  /** The LP relaxation would not raise them, so it is not tried first. */
+  readonly floorsAreTight?: boolean;
+  /** The evaluation goes on until it is this far above the incumbent, relatively. */
+  readonly margin?: number;
+  /** Gets the recourse's integer values, by batch, if the evaluation completes. */
+  readonly onIntegers?: (integers: Int32Array[]) => void;
+}
+
+interface Pending extends Submission {
+  readonly integers: Int32Array[];
+  readonly evaluation: Evaluation;
+  readonly source: string;
+  /** Whether this is the cheap pass over the LP relaxation, which most losers do not survive. */
+  readonly relaxed: boolean;
+  readonly repeated?: boolean;
+  /** Per batch, a lower bound on the recourse cost, which its reply replaces. */
+  readonly bounds: Float64Array;
+  value: number;
+  answered: number;
+}
+
+/** The share of the run's gap that the recourse MIPs of one evaluation may leave open. */
+const GAP_SHARE = 0.1;
+/** Evaluations are forgotten once they hold about this many numbers. */
+const REMEMBERED_VALUES = 1e6;
+
+/** Prices candidate decisions in every scenario, for all methods. None is priced twice, or once it cannot win. */
+export class Evaluator {
+  private readonly known = new Map<string, Evaluation>();
+  private readonly pending = new Map<number, Pending>();
+
+  constructor(private readonly run: Run) {}
+
+  has(decision: Float64Array): boolean {
+    return this.known.has(keyOf(decision));
+  }
+
+  /** Rounds a point, and evaluates it if the first stage allows it. */
+  submit(point: Float64Array, source: string, submission: Submission = {}): Evaluation | undefined {
+    const { run } = this;
+    const decision = run.asDecision(point);
+    if (!decision) return undefined;
+    const key = keyOf(decision);
+    const known = this.known.get(key);
+    if (known) return known;
+    if (this.known.size * (decision.length + 10) > REMEMBERED_VALUES) this.known.clear();
+    const bounds = submission.floors?.slice() ?? new Float64Array(run.batches.length).fill(-Infinity);
+    const evaluation = {
+      point: decision,
+      value: Infinity,
+      bound: run.firstStageCost(decision) + sum(bounds),
+      finished: false,
+    };
+    this.known.set(key, evaluation);
+    if (this.cannotWin(evaluation, submission)) return Object.assign(evaluation, { finished: true });
+
+    const relaxed = hasIntegerRecourse(run.problem) && run.ledger.point !== undefined && !submission.floorsAreTight;
+    this.ask({ ...submission, evaluation, source, bounds, relaxed, integers: [], value: 0, answered: 0 });
+    return evaluation;
+  }
+
+  /** Returns whether the reply was to an evaluation under way. */
+  absorb({ request, batch, answer }: Reply): boolean {
+    const pending = this.pending.get(request);
+    if (!pending) return false;
+    const { run } = this;
+    const { evaluation, bounds, relaxed } = pending;
+    const firstCost = run.firstStageCost(evaluation.point);
+    if (answer.kind === 'infeasible') {
+      evaluation.infeasible = { scenario: answer.scenario, batch };
+      bounds[batch] = Infinity;
+    }
+    if (answer.kind === 'unbounded') run.noteUnboundedScenario(answer.scenario);
+    if (answer.kind === 'cost') {
+      pending.value += answer.value;
+      bounds[batch] = Math.max(bounds[batch], answer.bound);
+      if (answer.integers) pending.integers[batch] = answer.integers;
+    }
+    evaluation.bound = evaluation.infeasible ? Infinity : run.unboundedBecause ? -Infinity : firstCost + sum(bounds);
+    const complete = ++pending.answered === run.batches.length && !evaluation.infeasible;
+    if (!complete && !this.cannotWin(evaluation, pending)) return true;
+
+    this.pending.delete(request);
+    run.outbox.send({ type: 'cancel', request });
+    if (complete && !relaxed) {
+      evaluation.value = firstCost + pending.value;
+      run.acceptDecision(evaluation.point, evaluation.value, pending.source);
+    }
+    const again = relaxed ? !this.cannotWin(evaluation, pending) : complete && this.isTooRough(pending);
+    if (again) this.ask({ ...pending, relaxed: false, repeated: !relaxed, value: 0, answered: 0 });
+    else evaluation.finished = true;
+    if (complete && !relaxed && !again) pending.onIntegers?.(pending.integers);
+    return true;
+  }
+
+  /** The MIPs' gaps were set before the value was known. If it is much nearer zero, they hold the run's gap open. */
+  private isTooRough({ evaluation, repeated }: Pending): boolean {
+    const { ledger } = this.run;
+    const allowed = 0.5 * ledger.gap * gapScale(ledger.objective);
+    return !repeated && evaluation.point === ledger.point && evaluation.value - evaluation.bound > allowed;
+  }
+
+  private ask(pending: Pending): void {
+    const { run } = this;
+    const { evaluation, relaxed, onIntegers } = pending;
+    const scale = [run.ledger.objective, evaluation.bound, run.ledger.bound, 0].find(Number.isFinite) ?? 0;
+    const work: CostWork = {
+      kind: 'cost',
+      point: evaluation.point,
+      absoluteGap: GAP_SHARE * run.ledger.gap * gapScale(scale),
+      feasibilityOnly: run.unboundedBecause !== undefined,
+      withIntegers: onIntegers !== undefined && !relaxed,
+      relaxed,
+    };
+    this.pending.set(
+      run.outbox.askScenarios(run.batches, () => work),
+      pending,
+    );
+  }
+
+  private cannotWin({ bound }: Evaluation, { margin = 0 }: Submission): boolean {
+    const { objective } = this.run.ledger;
+    return bound >= (objective < Infinity ? objective + margin * gapScale(objective) : Infinity);
+  }
+}
+
+function keyOf(decision: Float64Array): string {
+  return Array.from(decision, (value) => value.toPrecision(13)).join();
+}

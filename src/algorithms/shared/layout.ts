@@ -1,0 +1,46 @@
+import type { Span } from '../../model/vectors.js';
+
+/**
+ * How scenarios are divided, always into consecutive runs. A group shares a cut or a bundle subproblem; a batch is
+ * the unit of dispatch. Either a batch is whole groups, or a group is whole batches.
+ */
+export interface Layout {
+  readonly scenarios: number;
+  readonly groups: number;
+  readonly batches: number;
+}
+
+/** Part `index` of `total` things split into `parts` runs that differ in length by at most one. */
+function share(index: number, parts: number, total: number): Span {
+  return [Math.floor((index * total) / parts), Math.floor(((index + 1) * total) / parts)];
+}
+
+/** A layout with about `wantedBatches` batches. */
+export function createLayout(scenarios: number, groups: number, wantedBatches: number): Layout {
+  if (groups >= wantedBatches) return { scenarios, groups, batches: wantedBatches };
+  const perGroup = Math.min(Math.round(wantedBatches / groups), Math.floor(scenarios / groups));
+  return { scenarios, groups, batches: groups * perGroup };
+}
+
+export function scenariosOfGroup({ scenarios, groups }: Layout, group: number): Span {
+  return share(group, groups, scenarios);
+}
+
+export function groupsOfBatch({ groups, batches }: Layout, batch: number): Span {
+  if (groups >= batches) return share(batch, batches, groups);
+  const group = Math.floor(batch / (batches / groups));
+  return [group, group + 1];
+}
+
+export function scenariosOfBatch(layout: Layout, batch: number): Span {
+  if (layout.groups < layout.batches) return share(batch, layout.batches, layout.scenarios);
+  const [from, to] = groupsOfBatch(layout, batch);
+  return [scenariosOfGroup(layout, from)[0], scenariosOfGroup(layout, to - 1)[1]];
+}
+
+/** The batches that together complete the groups of `batch`. */
+export function siblingsOfBatch(layout: Layout, batch: number): Span {
+  const perGroup = Math.max(1, layout.batches / layout.groups);
+  const from = batch - (batch % perGroup);
+  return [from, from + perGroup];
+}

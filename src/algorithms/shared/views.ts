@@ -1,0 +1,30 @@
+import { decisionNames, senseSign, type Problem, type Sense } from '../../model/problem.js';
+import type { Standing } from '../messages/outbox.js';
+import type { Method } from '../planning/settings.js';
+import { relativeGap } from './ledger.js';
+import type { Bounds, RunView } from './plugins.js';
+
+export function boundsOf({ objective, bound }: Standing, sense: Sense): Bounds {
+  const known = (value: number, sign = senseSign(sense)): number | null =>
+    Number.isFinite(value) ? sign * value + 0 : null;
+  return { objective: known(objective), bound: known(bound), gap: known(relativeGap(objective, bound), 1) };
+}
+
+export function namedPoint(problem: Problem, point: Float64Array | undefined): Record<string, number> {
+  return point ? Object.fromEntries(decisionNames(problem).map((name, j) => [name, point[j] + 0])) : {};
+}
+
+/** A standing in the user's terms. */
+export function viewOf(standing: Standing, problem: Problem, method: Method, seconds: number): RunView {
+  const { iteration, point, trial, hedging } = standing;
+  return Object.freeze({
+    method,
+    sense: problem.sense,
+    iteration,
+    seconds,
+    ...boundsOf(standing, problem.sense),
+    firstStage: Object.freeze(namedPoint(problem, point)),
+    trial: trial && Object.freeze(namedPoint(problem, trial)),
+    hedging,
+  });
+}

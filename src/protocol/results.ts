@@ -1,0 +1,29 @@
+/** What a run tells its user, and its log keeps. */
+import type { Method } from '../algorithms/planning/settings.js';
+import type { Status } from '../algorithms/shared/ledger.js';
+import type { Bounds } from '../algorithms/shared/plugins.js';
+import type { Sense } from '../model/problem.js';
+
+export interface Progress extends Bounds {
+  readonly iteration: number;
+  readonly seconds: number;
+  /** What found the best decision, if that has just changed. */
+  readonly improvedBy?: string;
+}
+
+export interface Result extends Bounds {
+  readonly status: Status;
+  /** Why the run ended. */
+  readonly message: string;
+  readonly sense: Sense;
+  /** The best decision, by column name; empty while there is none. */
+  readonly firstStage: Record<string, number>;
+  readonly method: Method;
+  readonly scenarios: number;
+  /** Whether the scenarios are a sample, so that the figures hold for that sample only. */
+  readonly sampled: boolean;
+  readonly iterations: number;
+  readonly subproblemSolves: number;
+  /** Wall-clock time, without reading the problem. */
+  readonly seconds: number;
+}

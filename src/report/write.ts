@@ -1,0 +1,59 @@
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { writeLines } from '../io/write-lines.js';
+import { decisionNames, riskNeutral } from '../model/problem.js';
+import { sum } from '../model/vectors.js';
+import { replayWith, type ReplayOptions } from '../run/replay.js';
+import type { ReportData, ReportStep } from './data.js';
+import { scenarioCosts } from './scenario-costs.js';
+import { pageHtml } from './template.js';
+import { Timelines } from './timelines.js';
+
+const MOST_STEPS = 3000;
+
+export async function writeReport(log: string, file: string, options: ReplayOptions): Promise<void> {
+  const script = await readFile(createRequire(import.meta.url).resolve('#report-page'), 'utf8');
+  await writeLines([pageHtml(await collect(log, options), script)], file);
+}
+
+async function collect(log: string, options: ReplayOptions): Promise<ReportData> {
+  const timelines = new Timelines();
+  const steps: ReportStep[] = [];
+  const points: Float64Array[] = [];
+  let solves = 0;
+  let foundBy = '';
+  const { replayer, result } = await replayWith(log, options, {
+    onTurn({ event }) {
+      timelines.note(event);
+      if (event.type === 'replies') solves += sum(event.replies.map((reply) => reply.solves));
+    },
+    onProgress({ improvedBy, ...progress }, { state, point }, { events }) {
+      if (point && point !== points.at(-1)) points.push(point);
+      foundBy = improvedBy ?? foundBy;
+      steps.push({ ...progress, state, event: events, solves, decision: points.length - 1, foundBy });
+    },
+  });
+  const { problem } = replayer.header.setup;
+  const columns = decisionNames(problem);
+  const figure = (value: number | null): string => (value === null ? 'unknown' : String(Number(value.toPrecision(10))));
+  const stride = Math.ceil(steps.length / MOST_STEPS);
+  const final = result.objective === null ? undefined : points.at(-1);
+  return {
+    title: problem.name || 'Unnamed problem',
+    facts: [
+      ['Status', `${result.status}: ${result.message}`],
+      [`Objective (${result.sense})`, figure(result.objective)],
+      ['Bound', figure(result.bound)],
+      ['Method', result.method],
+      ['Scenarios', `${result.scenarios}${result.sampled ? ' (a sample)' : ''}`],
+      ['Iterations', String(result.iterations)],
+      ['Seconds', result.seconds.toFixed(2)],
+    ],
+    columns,
+    decisions: points.map((point) => [...point.subarray(0, columns.length)]),
+    steps: steps.filter((_, k) => (steps.length - 1 - k) % stride === 0),
+    hosts: timelines.finish(result.seconds),
+    seconds: result.seconds,
+    scenarioCosts: final && (await scenarioCosts(riskNeutral(problem), final.subarray(0, columns.length))),
+  };
+}

@@ -1,0 +1,63 @@
+import { defer, EMPTY, filter, fromEvent, map, merge, of, timer, type Observable } from 'rxjs';
+import type { Ledger } from '../algorithms/shared/ledger.js';
+import { clamp } from '../model/vectors.js';
+import type { Occurrence } from '../protocol/messages.js';
+import type { RunOptions } from './options.js';
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** A run without a decision is hurried after half of its time limit or this long, and then ever so often. */
+const HURRY_AFTER_MS = 30_000;
+const HURRY_EVERY_MS = 1000;
+const DIAGNOSIS_MS = 20_000;
+
+/** Under this key, which is not public, the command says when it began: its time limit includes reading the files. */
+export const LIMIT_START = Symbol('limit start');
+
+export function limitStart(options: object): number | undefined {
+  return (options as { [LIMIT_START]?: number })[LIMIT_START];
+}
+
+export function stop(status: 'limit' | 'interrupted', message: string): Occurrence {
+  return { type: 'stop', status, message };
+}
+
+export function timeLimitMessage(seconds: number | undefined): string {
+  return `the time limit of ${seconds} s was reached`;
+}
+
+/** What the time limit and the signal have to say to a run. `since` is by `performance.now()`. */
+export function clockEvents(
+  { timeLimit = Infinity, signal }: RunOptions,
+  since: number,
+  ledger: Ledger,
+): Observable<Occurrence> {
+  return defer(() => {
+    const remaining = Math.max(0, since + 1000 * timeLimit - performance.now());
+    const timedOut = remaining <= LONGEST_TIMER_MS ? timer(remaining) : EMPTY;
+    const aborted: Observable<unknown> = !signal ? EMPTY : signal.aborted ? of(0) : fromEvent(signal, 'abort');
+    return merge(
+      timedOut.pipe(map(() => stop('limit', timeLimitMessage(timeLimit)))),
+      aborted.pipe(map(() => stop('interrupted', 'the run was interrupted'))),
+      timer(Math.min(remaining / 2, HURRY_AFTER_MS), HURRY_EVERY_MS).pipe(
+        filter(() => !ledger.point && !ledger.verdict),
+        map((): Occurrence => ({ type: 'hurry' })),
+      ),
+    );
+  });
+}
+
+/** Ends a diagnosis that takes too long. */
+export function diagnosisTimeout(): Observable<Occurrence> {
+  return timer(DIAGNOSIS_MS).pipe(map(() => stop('limit', 'the diagnosis took too long')));
+}
+
+/** For work of several steps: a signal that aborts with the user's or at the time limit, and one for the latter alone. */
+export function deadline(
+  { timeLimit = Infinity, signal }: RunOptions,
+  since: number,
+): { signal: AbortSignal; timeout: AbortSignal } {
+  const timeout = AbortSignal.timeout(
+    clamp(Math.ceil(since + 1000 * timeLimit - performance.now()), 0, LONGEST_TIMER_MS),
+  );
+  return { signal: AbortSignal.any(signal ? [signal, timeout] : [timeout]), timeout };
+}

@@ -1,0 +1,45 @@
+import type { Turn } from '../../actors/engine.js';
+import { scenariosOfBatch, type Layout } from '../../algorithms/shared/layout.js';
+import { toJson } from '../../io/json.js';
+import { batchHolds } from './moment.js';
+
+/** An event is of one of the first types, and the commands that answer it are of the rest. */
+export const MESSAGE_TYPES = [
+  ...['start', 'reply', 'solution', 'host', 'candidate', 'advice', 'hurry', 'stop', 'resumed'],
+  ...['task', 'query', 'cancel', 'report', 'consult'],
+];
+
+interface Message {
+  readonly type: string;
+  readonly batch?: number;
+}
+
+export interface MessageFilter {
+  readonly types?: readonly string[];
+  readonly scenario?: number;
+}
+
+/** A turn as JSON Lines: one for each reply or other event, and one for each task or other command. */
+export function messageLines(
+  { event, commands }: Turn,
+  number: number,
+  layout: Layout,
+  { types, scenario }: MessageFilter,
+): string[] {
+  const messages: Message[] = [
+    ...(event.type === 'replies'
+      ? event.replies.map((reply) => ({ type: 'reply', host: event.host, ...reply }))
+      : [event]),
+    ...commands.flatMap((command): Message[] => {
+      if (command.type === 'solve-scenarios') return command.tasks.map((task) => ({ type: 'task', ...task }));
+      return [command.type === 'solve-master' ? { ...command, type: 'query' } : command];
+    }),
+  ];
+  return messages
+    .filter(({ type }) => !types || types.includes(type))
+    .filter(({ batch }) => scenario === undefined || (batch !== undefined && batchHolds(layout, batch, scenario)))
+    .map((message) => {
+      const span = message.batch === undefined ? undefined : scenariosOfBatch(layout, message.batch);
+      return toJson({ event: number, time: event.time, ...message, scenarios: span && [span[0] + 1, span[1]] });
+    });
+}

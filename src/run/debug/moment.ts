@@ -1,0 +1,99 @@
+import type { Turn } from '../../actors/engine.js';
+import type { RunState } from '../../actors/run-state.js';
+import { masterModel } from '../../algorithms/benders/master-model.js';
+import { BundleModels } from '../../algorithms/bundles/bundle-models.js';
+import { dantzigWolfe } from '../../algorithms/dual/simplex-master.js';
+import type { Query } from '../../algorithms/messages/queries.js';
+import type { Task } from '../../algorithms/messages/tasks.js';
+import { RecourseAtPoint } from '../../algorithms/recourse/recourse-at-point.js';
+import { scenariosOfBatch, scenariosOfGroup, type Layout } from '../../algorithms/shared/layout.js';
+import { unknownName } from '../../io/names.js';
+import { scenarioName } from '../../model/distribution.js';
+import { InputError } from '../../model/errors.js';
+import { extensiveForm, type ExtensiveForm } from '../../model/extensive-form.js';
+import { relaxed } from '../../model/linear-model.js';
+import type { Problem } from '../../model/problem.js';
+import { firstStage, fixedConstant, ScenarioCursor } from '../../model/stages.js';
+import type { Span } from '../../model/vectors.js';
+
+const holds = ([from, to]: Span, scenario: number): boolean => scenario >= from && scenario < to;
+
+export function batchHolds(layout: Layout, batch: number, scenario: number): boolean {
+  return holds(scenariosOfBatch(layout, batch), scenario);
+}
+
+/** A scenario by its name, or by its number from 1. */
+export function findScenario({ distribution }: Problem, layout: Layout, text: string): number {
+  const names = distribution.discrete.length === 1 ? (distribution.discrete[0].outcomeNames ?? []) : [];
+  const scenario = names.includes(text) ? names.indexOf(text) : Number(text) - 1;
+  if (Number.isInteger(scenario) && holds([0, layout.scenarios], scenario)) return scenario;
+  throw new InputError(`${unknownName('scenario', text, names)} (the numbers run from 1 to ${layout.scenarios})`);
+}
+
+/** Follows a replay, so as to give the models that were last asked for. They are minimisations. */
+export class Moment {
+  private query?: Query;
+  private task?: Task;
+
+  constructor(
+    private readonly state: RunState,
+    private readonly scenario?: number,
+  ) {}
+
+  follow({ commands }: Turn): void {
+    for (const command of commands) {
+      if (command.type === 'solve-master') this.query = command.query;
+      if (command.type === 'solve-scenarios')
+        this.task = command.tasks.find((task) => this.concerns(task)) ?? this.task;
+    }
+  }
+
+  /** The LP without its stabilising term. */
+  master(): ExtensiveForm {
+    const { query, state } = this;
+    const { problem, settings } = state.setup;
+    const constant = fixedConstant(problem);
+    if (query?.kind === 'extensive') return extensiveForm(problem, query.nonanticipativity);
+    if (query?.kind === 'dual')
+      return { model: dantzigWolfe({ ...query, steps: query.steps.map(() => 1e9) }, false), constant };
+    if (query?.kind === 'supply') return { model: firstStage(problem), constant };
+    if (settings.method !== 'benders') throw new InputError('the run has asked no master by then');
+    const model = masterModel(firstStage(problem), settings.layout.groups, state.backlog.liveCuts);
+    if (query?.kind === 'benders' && query.box) {
+      model.columnLower.set(query.box.lower);
+      model.columnUpper.set(query.box.upper);
+    }
+    return { model, constant };
+  }
+
+  /** Without any proximal term. */
+  subproblem(): ExtensiveForm {
+    const { scenario = 0, task } = this;
+    const { problem, settings } = this.state.setup;
+    const cursor = new ScenarioCursor(problem);
+    const work = task?.work;
+    if (work?.kind === 'bundles') {
+      const k = work.bundles.findIndex((bundle) => holds(scenariosOfGroup(settings.layout, bundle), scenario));
+      return new BundleModels(cursor, settings.layout).subproblem(work, k);
+    }
+    if (work?.kind !== 'cuts' && work?.kind !== 'cost') {
+      throw new InputError(`scenario ${scenarioName(problem.distribution, scenario)} has been sent no point by then`);
+    }
+    const recourse = new RecourseAtPoint(cursor);
+    recourse.setPoint(work.point, { receding: work.kind === 'cuts' && work.oracle === 'ray' });
+    recourse.load(scenario);
+    return {
+      model: work.kind === 'cuts' || work.relaxed ? relaxed(recourse.model) : recourse.model,
+      constant: cursor.constant,
+    };
+  }
+
+  private concerns({ batch, work }: Task): boolean {
+    const { scenario } = this;
+    const { layout } = this.state.setup.settings;
+    if (scenario === undefined) return false;
+    if (work.kind === 'bundles')
+      return work.bundles.some((bundle) => holds(scenariosOfGroup(layout, bundle), scenario));
+    return (work.kind === 'cuts' || work.kind === 'cost') && batchHolds(layout, batch, scenario);
+  }
+}

@@ -1,0 +1,40 @@
+import type { Decision } from '../algorithms/shared/plugins.js';
+import { quote, unknownName } from '../io/names.js';
+import { InputError } from '../model/errors.js';
+import { multiply } from '../model/matrix.js';
+import { decisionNames, type Problem } from '../model/problem.js';
+import { firstStage } from '../model/stages.js';
+import { TOLERANCES } from '../solver/tolerances.js';
+
+/** A first-stage point from its values by name. Every column must be there. */
+export function pointByNames(problem: Problem, values: Readonly<Record<string, number>>): Float64Array {
+  const names = decisionNames(problem);
+  const known = new Set(names);
+  const stray = Object.keys(values).find((name) => !known.has(name));
+  if (stray !== undefined) throw new InputError(unknownName('first-stage column', stray, names));
+  const missing = names.find((name) => !Object.hasOwn(values, name));
+  if (missing !== undefined) throw new InputError(`the decision gives no value for ${quote(missing)}`);
+  return new Float64Array(problem.firstColumns).map((_, j) => (j < names.length ? values[names[j]] : 0));
+}
+
+/** The same, for a decision that must meet the first stage. */
+export function checkedDecision(problem: Problem, decision: Decision): Float64Array {
+  const { columnNames, rowNames } = problem.core;
+  const first = firstStage(problem);
+  const point = pointByNames(problem, decision);
+  const check = (kind: string, name: string, value: number, lower: number, upper: number): void => {
+    const slack = TOLERANCES.feasibility * Math.max(1, Math.abs(value));
+    if (value >= lower - slack && value <= upper + slack) return;
+    throw new InputError(`the decision puts ${kind} ${quote(name)} at ${value}, outside ${lower} to ${upper}`);
+  };
+  point.forEach((value, j) => {
+    check('column', columnNames[j], value, first.columnLower[j], first.columnUpper[j]);
+    if (first.integer?.[j] && Math.abs(value - Math.round(value)) > TOLERANCES.integrality) {
+      throw new InputError(`the decision puts the integer column ${quote(columnNames[j])} at ${value}`);
+    }
+  });
+  multiply(first.matrix, point).forEach((value, i) =>
+    check('row', rowNames[i], value, first.rowLower[i], first.rowUpper[i]),
+  );
+  return point;
+}

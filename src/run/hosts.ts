@@ -1,0 +1,27 @@
+import { availableParallelism } from 'node:os';
+import { memoryTransport } from '../io/transport/memory.js';
+import { threadTransport } from '../io/transport/threads.js';
+import { InputError } from '../model/errors.js';
+import { extensiveFormSize } from '../model/extensive-form.js';
+import { hasIntegers } from '../model/linear-model.js';
+import type { HostSetup } from '../protocol/messages.js';
+import type { Transport } from '../protocol/transport.js';
+import type { RunOptions } from './options.js';
+
+/** No LP of a problem this small blocks for long, and all of it takes less time than starting a thread. */
+const TINY_FORM_SIZE = 3_000;
+
+export function workerCount({ workers = availableParallelism(), nats }: RunOptions): number {
+  if (workers === 0 && !nats) throw new InputError('--workers 0 leaves nobody to solve the scenarios; it needs --nats');
+  return workers;
+}
+
+export function localTransport(setup: HostSetup, options: RunOptions): Transport {
+  const { problem, settings } = setup;
+  const tiny = extensiveFormSize(problem) <= TINY_FORM_SIZE && !hasIntegers(problem.core);
+  if (tiny && options.workers === undefined && !options.nats) return memoryTransport(setup);
+  // The extensive form keeps its thread to itself, so a plug-in's candidates need another.
+  const masterApart = settings.method === 'ef' && (options.plugins?.some(({ propose }) => propose) ?? false);
+  const count = Math.min(workerCount(options), settings.layout.batches);
+  return threadTransport(setup, count, masterApart || count === 0);
+}

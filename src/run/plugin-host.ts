@@ -1,0 +1,93 @@
+import * as z from 'zod';
+import type { Standing } from '../algorithms/messages/outbox.js';
+import type { Decision, HedgingView, Plugin } from '../algorithms/shared/plugins.js';
+import { viewOf } from '../algorithms/shared/views.js';
+import { quote, unknownName } from '../io/names.js';
+import { InputError, messageOf } from '../model/errors.js';
+import type { Occurrence, Setup } from '../protocol/messages.js';
+import { pointByNames } from './decisions.js';
+
+const RULES = ['stop', 'propose', 'observe', 'penalty', 'fix'] as const;
+const decision = z.record(z.string(), z.number());
+
+export function checkPlugins(plugins: readonly Plugin[] = []): readonly Plugin[] {
+  for (const plugin of plugins as readonly (Partial<Plugin> | null)[]) {
+    if (typeof plugin?.name !== 'string') throw new InputError('a plug-in must be an object with a name');
+    const rules = RULES.filter((rule) => plugin[rule] !== undefined);
+    if (rules.length === 0 || rules.some((rule) => typeof plugin[rule] !== 'function')) {
+      throw new InputError(`plug-in ${quote(plugin.name)} needs a function for at least one of ${RULES.join(', ')}`);
+    }
+  }
+  return plugins;
+}
+
+/** Calls the plug-ins, checks what they return, and turns it into events. A fault is thrown under the plug-in's name. */
+export class PluginHost {
+  constructor(
+    private readonly setup: Setup,
+    private readonly plugins: readonly Plugin[],
+  ) {}
+
+  review(standing: Standing, seconds: number): Occurrence[] {
+    if (this.plugins.length === 0) return [];
+    const { problem, settings } = this.setup;
+    const view = viewOf(standing, problem, settings.method, seconds);
+    return this.plugins.flatMap((plugin) =>
+      guarded(plugin, (): Occurrence[] => {
+        synchronous(plugin.observe?.(view));
+        const proposed = checked(
+          z.union([decision, z.array(decision)]),
+          plugin.propose?.(view),
+          'a decision or a list of them',
+        );
+        const candidates = [proposed ?? []].flat().map((values) => pointByNames(problem, values));
+        const answers = candidates.map((point): Occurrence => ({ type: 'candidate', point, source: plugin.name }));
+        const reason = checked(z.union([z.boolean(), z.string()]), plugin.stop?.(view), 'true, false or a reason');
+        const message = `${plugin.name} ended the run${typeof reason === 'string' ? `: ${reason}` : ''}`;
+        return reason ? [...answers, { type: 'stop', status: 'converged', message }] : answers;
+      }),
+    );
+  }
+
+  /** Where several plug-ins speak of the same thing, the last has its way. */
+  advise(view: HedgingView): Occurrence {
+    const names = view.columns.map(({ name }) => name);
+    const positive = z.array(z.number().positive()).length(names.length);
+    let penalties: Float64Array | undefined;
+    let fixings: Float64Array | undefined;
+    for (const plugin of this.plugins) {
+      guarded(plugin, () => {
+        const advised = checked(positive, plugin.penalty?.(view), `${names.length} positive penalties`);
+        if (advised) penalties = Float64Array.from(advised);
+        const fixed: Decision = checked(decision, plugin.fix?.(view), 'values by column name') ?? {};
+        for (const [name, value] of Object.entries(fixed)) {
+          if (!names.includes(name)) throw new Error(unknownName('first-stage column', name, names));
+          (fixings ??= new Float64Array(names.length).fill(NaN))[names.indexOf(name)] = value;
+        }
+      });
+    }
+    return { type: 'advice', penalties, fixings };
+  }
+}
+
+function guarded<Value>({ name }: Plugin, call: () => Value): Value {
+  try {
+    return call();
+  } catch (error) {
+    throw new Error(`plug-in ${quote(name)} failed: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+function synchronous(value: unknown): void {
+  if (!(value instanceof Promise)) return;
+  value.catch(() => {});
+  throw new Error('it returned a promise, and rules must be synchronous');
+}
+
+function checked<Value>(schema: z.ZodType<Value>, value: unknown, expected: string): Value | undefined {
+  synchronous(value);
+  if (value === undefined || value === null) return undefined;
+  const parsed = schema.safeParse(value);
+  if (parsed.success) return parsed.data;
+  throw new Error(`it should have returned ${expected}`);
+}

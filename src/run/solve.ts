@@ -1,0 +1,71 @@
+import { randomUUID } from 'node:crypto';
+import { RunState } from '../actors/run-state.js';
+import { plan } from '../algorithms/planning/plan.js';
+import { METHODS, type Method } from '../algorithms/planning/settings.js';
+import { withCvar } from '../algorithms/risk/cvar.js';
+import { checkOptions } from '../io/check-options.js';
+import { LogWriter } from '../io/log/writer.js';
+import { quote } from '../io/names.js';
+import { InputError } from '../model/errors.js';
+import { requireProblem, type Problem } from '../model/problem.js';
+import type { Setup } from '../protocol/messages.js';
+import { pointByNames } from './decisions.js';
+import { drive, solving, type Solving } from './drive.js';
+import { workerCount } from './hosts.js';
+import { DEFAULT_ALPHA, SOLVE_RULES, type SolveOptions } from './options.js';
+import { checkPlugins } from './plugin-host.js';
+import { sampled } from './sample.js';
+import { Venue } from './venue.js';
+
+/** The methods that would use every option and plug-in given. */
+function allowedMethods(options: SolveOptions): readonly Method[] {
+  const asked = METHODS.filter((method) => method === options.method);
+  const allowed = checkOptions(options, SOLVE_RULES, asked.length > 0 ? asked : METHODS);
+  const { risk, alpha, riskWeight, plugins } = options;
+  if (risk === undefined && alpha !== undefined) throw new InputError('--alpha needs --risk');
+  if (risk !== 'cvar' && riskWeight !== undefined) throw new InputError('--risk-weight needs --risk cvar');
+  const only = (method: Method, what: string): Method[] => {
+    if (allowed.includes(method)) return [method];
+    throw new InputError(`${what}, which works only with --method ${method} and its options`);
+  };
+  const adviser = checkPlugins(plugins).find(({ penalty, fix }) => penalty ?? fix);
+  if (risk === 'var' && plugins?.some(({ propose }) => propose) === true)
+    throw new InputError('--risk var cannot take decisions from a plug-in');
+  if (adviser) return only('ph', `plug-in ${quote(adviser.name)} has a penalty or fixing rule`);
+  return risk === 'var' ? only('ef', 'the objective is value at risk') : allowed;
+}
+
+/** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
+export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
+  const allowed = allowedMethods(options);
+  const { risk, alpha = DEFAULT_ALPHA, riskWeight = 1, plugins = [] } = options;
+  const neutral = await sampled(requireProblem(original), options);
+  const problem = risk === 'cvar' && riskWeight > 0 ? withCvar(neutral, alpha, riskWeight) : neutral;
+  const { settings, reason } = plan(problem, options, {
+    allowed,
+    hosts: workerCount(options),
+    start: options.start && pointByNames(problem, options.start),
+    consults: plugins.some(({ penalty, fix }) => penalty ?? fix),
+    valueAtRisk: risk === 'var' ? alpha : undefined,
+  });
+  options.onNotice?.(`method ${settings.method}: ${reason}`);
+  return { problem, settings, sampled: options.sample !== undefined };
+}
+
+/** Solves a problem. It rejects with an `InputError` for bad options, and a `SolveError` if the run fails midway. */
+export function solve(problem: Problem, options: SolveOptions = {}): Solving {
+  return solving(async (progress) => {
+    const started = performance.now();
+    const setup = await prepare(problem, options);
+    const run = randomUUID();
+    return Venue.use(options, undefined, async (venue) => {
+      const sink = await venue.newLog(run, options.log);
+      const log = sink && LogWriter.begin(sink, run, setup);
+      const transport = await venue.transport(run, setup).catch(async (error: unknown) => {
+        await log?.close();
+        throw error;
+      });
+      return drive({ state: new RunState(setup), transport, options, progress, log, started });
+    });
+  });
+}

@@ -1,0 +1,105 @@
+import type { LinearModel } from '../../model/linear-model.js';
+import { dualBound, hasCrossedBounds } from '../duality.js';
+import { basisWithRows, SolverError, type Basis, type LpSolver, type LpStatus } from '../solver.js';
+import {
+  HighsModel,
+  INFEASIBLE,
+  OPTIMAL,
+  UNBOUNDED,
+  UNBOUNDED_OR_INFEASIBLE,
+  type Highs,
+  type HighsOptions,
+} from './model.js';
+
+/** Tried in turn, each from scratch, after the first run has ended without a verdict. */
+export const RETRIES: readonly HighsOptions[] = [
+  { presolve: 'on' },
+  { presolve: 'off' },
+  { presolve: 'off', simplex_strategy: 4 },
+  { solver: 'ipm' },
+  { presolve: 'off', simplex_scale_strategy: 0 },
+];
+
+export class HighsLp implements LpSolver {
+  objective = NaN;
+  primal: Float64Array = new Float64Array(0);
+  duals: Float64Array = new Float64Array(0);
+  private readonly highsModel: HighsModel;
+  private status?: LpStatus;
+  private lastRay?: Float64Array;
+
+  constructor(
+    private readonly highs: Highs,
+    readonly model: LinearModel,
+    private readonly options?: HighsOptions,
+  ) {
+    this.highsModel = new HighsModel(highs, { ...model, integer: undefined }, options);
+  }
+
+  solve(): LpStatus {
+    this.status = this.lastRay = undefined;
+    if (hasCrossedBounds(this.model)) return 'infeasible';
+    const { highsModel } = this;
+    let status = highsModel.run();
+    for (const retry of RETRIES) {
+      if (status === INFEASIBLE && !this.confirmInfeasible()) status = UNBOUNDED_OR_INFEASIBLE;
+      if (status === OPTIMAL || status === INFEASIBLE || status === UNBOUNDED) break;
+      highsModel.native.clearSolver();
+      status = highsModel.run(retry);
+    }
+    if (status === UNBOUNDED_OR_INFEASIBLE) status = highsModel.runWithoutCosts() === OPTIMAL ? UNBOUNDED : INFEASIBLE;
+    if (status === INFEASIBLE) return (this.status = 'infeasible');
+    if (status === UNBOUNDED) return (this.status = 'unbounded');
+    if (status !== OPTIMAL) throw new SolverError(`HiGHS failed on a linear program (status ${status})`, this.model);
+    const solution = highsModel.native.getSolution();
+    this.primal = solution.colValue;
+    this.duals = solution.rowDual.map((dual) => dual / highsModel.costScale);
+    this.objective = highsModel.native.getObjectiveValue() / highsModel.costScale;
+    return (this.status = 'optimal');
+  }
+
+  ray(): Float64Array | undefined {
+    return this.status === 'infeasible' ? this.lastRay : undefined;
+  }
+
+  matrixChanged(): void {
+    this.highsModel.matrixChanged();
+  }
+
+  getBasis(reuse?: Basis): Basis | undefined {
+    const { native } = this.highsModel;
+    if (this.status === undefined || native.info.get('basis_validity') !== 1) return undefined;
+    const { colStatus, rowStatus } = native.getBasis();
+    const basis = reuse ?? new Int8Array(colStatus.length + rowStatus.length);
+    basis.set(colStatus);
+    basis.set(rowStatus, colStatus.length);
+    return basis;
+  }
+
+  setBasis(basis: Basis): void {
+    const statuses = Int32Array.from(basis);
+    const { columns } = this.model.matrix;
+    this.highsModel.native.raw.setBasis({
+      colStatus: statuses.subarray(0, columns),
+      rowStatus: statuses.subarray(columns),
+    });
+  }
+
+  withRows(model: LinearModel, kept: readonly number[]): LpSolver {
+    const successor = new HighsLp(this.highs, model, this.options);
+    const basis = this.getBasis();
+    if (basis) successor.setBasis(basisWithRows(basis, model, kept));
+    this.dispose();
+    return successor;
+  }
+
+  dispose(): void {
+    this.highsModel.native.dispose();
+  }
+
+  /** Presolve can call an unbounded model infeasible, so that takes a ray that proves it, or a run without costs. */
+  private confirmInfeasible(): boolean {
+    const ray = (this.lastRay = this.highsModel.native.raw.getDualRay().value?.values);
+    return (ray !== undefined && dualBound(this.model, ray) > 0) || this.highsModel.runWithoutCosts() !== OPTIMAL;
+  }
+}

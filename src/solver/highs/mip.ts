@@ -1,0 +1,170 @@
+import { hasIntegers, relaxed, type LinearModel } from '../../model/linear-model.js';
+import { hasCrossedBounds } from '../duality.js';
+import { leakingColumn } from '../leaks.js';
+import { SolverError, type MipResult, type MipSolver, type OneOffOptions } from '../solver.js';
+import { TOLERANCES } from '../tolerances.js';
+import { HighsLp, RETRIES } from './lp.js';
+import {
+  HighsModel,
+  INFEASIBLE,
+  OBJECTIVE_BOUND,
+  OPTIMAL,
+  UNBOUNDED,
+  UNBOUNDED_OR_INFEASIBLE,
+  type Highs,
+  type HighsOptions,
+} from './model.js';
+import { progressCallbacks } from './progress.js';
+import { ModelUnits } from './units.js';
+
+/** On a small model, HiGHS's sub-MIP heuristics, symmetry detection and restarts cost more than the search. */
+export const LEAN_OPTIONS: HighsOptions = {
+  mip_heuristic_run_feasibility_jump: false,
+  mip_heuristic_run_rins: false,
+  mip_heuristic_run_rens: false,
+  mip_heuristic_run_root_reduced_cost: false,
+  mip_detect_symmetry: false,
+  mip_allow_restart: false,
+};
+
+const LEAK_BRANCHES = 500;
+const INFEASIBLE_RESULT: MipResult = { objective: Infinity, bound: Infinity };
+const UNBOUNDED_RESULT: MipResult = { objective: -Infinity, bound: -Infinity };
+const VERDICTS = [OPTIMAL, INFEASIBLE, OBJECTIVE_BOUND, UNBOUNDED, UNBOUNDED_OR_INFEASIBLE];
+
+/** Solves with HiGHS from scratch each time. The model may also be a plain LP. */
+export class HighsMip implements MipSolver {
+  private readonly highsModel: HighsModel;
+  private readonly units: ModelUnits;
+  private strict = false;
+
+  constructor(
+    private readonly highs: Highs,
+    readonly model: LinearModel,
+    options?: HighsOptions,
+  ) {
+    this.units = new ModelUnits(model);
+    this.highsModel = new HighsModel(highs, this.units.model, options);
+  }
+
+  /** No solution counts that leaks through a big M. The strictest tolerance is tried first, and then branching. */
+  solve(options: OneOffOptions): MipResult {
+    const result = this.run(options);
+    if (!this.leaks(result)) return result;
+    this.strict = true;
+    return this.withoutLeaks(options, { left: LEAK_BRANCHES });
+  }
+
+  matrixChanged(): void {
+    this.units.follow();
+    this.highsModel.matrixChanged();
+  }
+
+  dispose(): void {
+    this.highsModel.native.dispose();
+  }
+
+  private leaks({ solution }: MipResult): boolean {
+    return solution !== undefined && leakingColumn(this.model, solution) >= 0;
+  }
+
+  private withoutLeaks(options: OneOffOptions, branches: { left: number }): MipResult {
+    const result = this.run(options);
+    const column = result.solution ? leakingColumn(this.model, result.solution) : -1;
+    if (!result.solution || column < 0) return result;
+    if (branches.left-- === 0) throw new SolverError('HiGHS lets a big M leak through integer columns', this.model);
+
+    // Once the column is fixed at its whole value, presolve takes it out exactly.
+    const { columnLower, columnUpper } = this.model;
+    const [lower, whole, upper] = [columnLower[column], Math.round(result.solution[column]), columnUpper[column]];
+    let best = INFEASIBLE_RESULT;
+    for (const range of [
+      [whole, whole],
+      [whole + 1, upper],
+      [lower, whole - 1],
+    ]) {
+      [columnLower[column], columnUpper[column]] = range;
+      const part = this.withoutLeaks({ ...options, onProgress: undefined }, branches);
+      best = { ...(part.objective < best.objective ? part : best), bound: Math.min(part.bound, best.bound) };
+    }
+    [columnLower[column], columnUpper[column]] = [lower, upper];
+    return best;
+  }
+
+  private run(options: OneOffOptions): MipResult {
+    const result = this.runOnce(options);
+    if (!this.units.strays(result)) return result;
+    this.units.withoutFarBounds = false;
+    return this.runOnce(options);
+  }
+
+  private runOnce({
+    relativeGap,
+    absoluteGap = 0,
+    cutoff = Infinity,
+    constant = 0,
+    onProgress,
+  }: OneOffOptions): MipResult {
+    if (hasCrossedBounds(this.model)) return INFEASIBLE_RESULT;
+    const { highsModel } = this;
+    const { native } = highsModel;
+    const integral = hasIntegers(this.model);
+    this.units.follow();
+    highsModel.sendChanges();
+    const scale = highsModel.costScale;
+    const limits = {
+      mip_rel_gap: relativeGap,
+      mip_abs_gap: scale * absoluteGap,
+      ...(integral && cutoff < Infinity && { objective_bound: scale * cutoff }),
+      ...(this.strict && { mip_feasibility_tolerance: TOLERANCES.strictIntegrality }),
+    };
+    const report = ({ objective, bound, solution }: MipResult): void => {
+      const news = {
+        objective: objective / scale,
+        bound: bound / scale,
+        solution: solution && this.units.inSourceUnits(solution),
+      };
+      if (!this.leaks(news) && !this.units.strays(news)) onProgress?.(news);
+    };
+    native.changeObjectiveOffset(scale * constant);
+    let status = NaN;
+    for (const retry of [{}, ...RETRIES]) {
+      native.clearSolver();
+      status = highsModel.run({ ...limits, ...retry }, onProgress && integral ? progressCallbacks(report) : undefined);
+      if (status === OPTIMAL) return this.result(integral, cutoff);
+      if (!VERDICTS.includes(status)) continue;
+      if (cutoff < Infinity && (status === INFEASIBLE || status === OBJECTIVE_BOUND)) {
+        return { objective: Infinity, bound: cutoff };
+      }
+      // Presolve can mistake unbounded for infeasible and the reverse, so both are confirmed separately.
+      const feasibility = highsModel.runWithoutCosts(retry);
+      if (feasibility === INFEASIBLE) return INFEASIBLE_RESULT;
+      if (feasibility === OPTIMAL && (status === UNBOUNDED || this.relaxationIsUnbounded())) return UNBOUNDED_RESULT;
+    }
+    throw new SolverError(
+      `HiGHS failed on a ${integral ? 'mixed-integer' : 'linear'} program (status ${status})`,
+      this.model,
+    );
+  }
+
+  private result(integral: boolean, cutoff: number): MipResult {
+    const { native, costScale } = this.highsModel;
+    const objective = native.getObjectiveValue() / costScale;
+    const bound = Math.min(
+      objective,
+      cutoff,
+      integral ? Number(native.info.get('mip_dual_bound')) / costScale : Infinity,
+    );
+    if (objective >= cutoff) return { objective: Infinity, bound };
+    return { objective, bound, solution: this.units.inSourceUnits(native.getSolution().colValue) };
+  }
+
+  private relaxationIsUnbounded(): boolean {
+    const relaxation = new HighsLp(this.highs, relaxed(this.units.model), { presolve: 'off' });
+    try {
+      return relaxation.solve() === 'unbounded';
+    } finally {
+      relaxation.dispose();
+    }
+  }
+}

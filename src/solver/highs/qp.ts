@@ -1,0 +1,40 @@
+import { relaxed, satisfies, type LinearModel } from '../../model/linear-model.js';
+import { MatrixBuilder } from '../../model/matrix.js';
+import { TOLERANCES } from '../tolerances.js';
+import { HighsModel, OPTIMAL, type Highs } from './model.js';
+
+const SECONDS_ALLOWED = 10;
+/** HiGHS's own 1e-7 moves the optimum by more than a run's gap. */
+const REGULARIZATION = 1e-11;
+
+/** HiGHS's active-set solver can cycle or end infeasible, so it is kept on a leash and its answer is checked. */
+export function solveQuadratic(highs: Highs, model: LinearModel, curvature: Float64Array): Float64Array | undefined {
+  const { rows, columns } = model.matrix;
+  const continuous = relaxed(model);
+  const diagonal = new MatrixBuilder();
+  for (let j = 0; j < columns; j++) {
+    if (curvature[j] > 0) diagonal.add(j, curvature[j]);
+    diagonal.endRow();
+  }
+  const { starts, indices, values } = diagonal.build(columns);
+  const limits = {
+    qp_iteration_limit: 100 + 4 * (rows + columns),
+    time_limit: SECONDS_ALLOWED,
+    qp_regularization_value: REGULARIZATION,
+  };
+  const program = new HighsModel(highs, continuous, limits);
+  try {
+    program.native.passHessian({
+      format: 'triangular',
+      dimension: columns,
+      starts,
+      indices,
+      values: values.map((value) => program.costScale * value),
+    });
+    if (program.run() !== OPTIMAL) return undefined;
+    const solution = program.native.getSolution().colValue;
+    return satisfies(continuous, solution, TOLERANCES.feasibility / 100) ? solution : undefined;
+  } finally {
+    program.native.dispose();
+  }
+}

@@ -1,0 +1,81 @@
+import { checkOptions } from '../io/check-options.js';
+import { totalProbability } from '../model/distribution.js';
+import { requireProblem, senseSign, type Problem } from '../model/problem.js';
+import { fixedConstant } from '../model/stages.js';
+import type { Result } from '../protocol/results.js';
+import { deadline, LIMIT_START, limitStart, timeLimitMessage } from '../run/clock-events.js';
+import { pointByNames } from '../run/decisions.js';
+import { HOST_RULES, SOLVE_RULES, type SolveOptions } from '../run/options.js';
+import { SAMPLE_RULES, sampled, type SampleOptions } from '../run/sample.js';
+import { solve } from '../run/solve.js';
+import { expectedCost, firstStageCost, scenarioOutcomes, type HostOptions } from './outcomes.js';
+
+export interface AnalyzeOptions
+  extends HostOptions, SampleOptions, Pick<SolveOptions, 'method' | 'gap' | 'timeLimit'> {}
+
+/** The stochastic solution, and what it is worth. The added figures are `null` unless that solution is optimal. */
+export interface Analysis extends Result {
+  /** The expected optimum with the scenario known beforehand. */
+  readonly waitAndSee: number | null;
+  /** The problem with all data at their means: its optimum, its decision, and that decision's true expected objective. */
+  readonly expectedValue: {
+    readonly objective: number;
+    readonly firstStage: Record<string, number>;
+    readonly result: number;
+  } | null;
+  /** The expected value of perfect information. */
+  readonly evpi: number | null;
+  /** The value of the stochastic solution: Infinity where the expected-value decision is infeasible or does not exist. */
+  readonly vss: number | null;
+}
+
+type Worth = Omit<Analysis, keyof Result>;
+
+const UNKNOWN: Worth = { waitAndSee: null, expectedValue: null, evpi: null, vss: null };
+
+export async function analyze(original: Problem, options: AnalyzeOptions = {}): Promise<Analysis> {
+  const { method, gap, timeLimit } = SOLVE_RULES;
+  checkOptions(options, { ...HOST_RULES, ...SAMPLE_RULES, method, gap, timeLimit });
+  const since = limitStart(options) ?? performance.now();
+  const problem = await sampled(requireProblem(original), options);
+  const unsampled = { ...options, sample: undefined, seed: undefined, sampler: undefined, [LIMIT_START]: since };
+  const stochastic = { ...(await solve(problem, unsampled)), sampled: options.sample !== undefined };
+  if (stochastic.status !== 'optimal' || stochastic.objective === null) return { ...stochastic, ...UNKNOWN };
+
+  const { signal, timeout } = deadline(options, since);
+  try {
+    return { ...stochastic, ...(await worthOf(problem, stochastic.objective, { ...options, signal })) };
+  } catch (error) {
+    if (!signal.aborted) throw error;
+    const cause = timeout.aborted ? timeLimitMessage(options.timeLimit) : 'the run was interrupted';
+    return {
+      ...stochastic,
+      ...UNKNOWN,
+      status: timeout.aborted ? 'limit' : 'interrupted',
+      message: `${cause} after the gap had closed`,
+    };
+  }
+}
+
+async function worthOf(problem: Problem, objective: number, options: AnalyzeOptions): Promise<Worth> {
+  const sign = senseSign(problem.sense);
+  const foresight = await scenarioOutcomes(problem, {}, options);
+  const waitAndSee = sign * (fixedConstant(problem) + expectedCost(foresight) / totalProbability(problem.distribution));
+
+  const { meanProblem } = await import('../algorithms/sampling/mean-problem.js');
+  const atMeans = await solve(meanProblem(problem), { method: 'ef', gap: options.gap, signal: options.signal });
+  options.signal?.throwIfAborted();
+  let expectedValue: Analysis['expectedValue'] = null;
+  if (atMeans.objective !== null) {
+    const point = pointByNames(problem, atMeans.firstStage);
+    const result =
+      sign * (firstStageCost(problem, point) + expectedCost(await scenarioOutcomes(problem, { point }, options)));
+    expectedValue = { objective: atMeans.objective, firstStage: atMeans.firstStage, result };
+  }
+  return {
+    waitAndSee,
+    expectedValue,
+    evpi: Math.max(0, sign * (objective - waitAndSee)),
+    vss: expectedValue ? Math.max(0, sign * (expectedValue.result - objective)) : Infinity,
+  };
+}

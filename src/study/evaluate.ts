@@ -1,0 +1,88 @@
+import { tailRisk, worstFirst } from '../algorithms/risk/measures.js';
+import type { Decision } from '../algorithms/shared/plugins.js';
+import { checkOptions } from '../io/check-options.js';
+import { scenarioName } from '../model/distribution.js';
+import { requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
+import { sequence, sum } from '../model/vectors.js';
+import { checkedDecision } from '../run/decisions.js';
+import { DEFAULT_ALPHA, HOST_RULES, SOLVE_RULES } from '../run/options.js';
+import { SAMPLE_RULES, sampled, type SampleOptions } from '../run/sample.js';
+import { expectedCost, firstStageCost, scenarioOutcomes, totalCosts, type HostOptions } from './outcomes.js';
+
+export interface EvaluateOptions extends HostOptions, SampleOptions {
+  /** The confidence level of VaR and CVaR; by default 0.95. */
+  readonly alpha?: number;
+}
+
+export interface ScenarioValue {
+  readonly scenario: string;
+  readonly probability: number;
+  /** Of both stages, in the problem's sense. */
+  readonly objective: number;
+}
+
+/** How a decision fares. The statistics are `null` if it is infeasible in some scenario. */
+export interface Evaluation {
+  readonly status: 'feasible' | 'infeasible';
+  readonly sense: Sense;
+  readonly scenarios: number;
+  /** Whether the scenarios are a sample. */
+  readonly sampled: boolean;
+  readonly mean: number | null;
+  readonly standardDeviation: number | null;
+  readonly alpha: number;
+  readonly valueAtRisk: number | null;
+  readonly conditionalValueAtRisk: number | null;
+  /** The worst few of the feasible scenarios, the worst first. */
+  readonly worst: readonly ScenarioValue[];
+  /** The first few of the `infeasibleCount` infeasible scenarios. */
+  readonly infeasible: readonly string[];
+  readonly infeasibleCount: number;
+  readonly infeasibleProbability: number;
+}
+
+const WORST_LISTED = 5;
+const INFEASIBLE_LISTED = 100;
+
+/** Solves every scenario at a given decision. One that breaks the first stage is an `InputError`. */
+export async function evaluate(
+  original: Problem,
+  decision: Decision,
+  options: EvaluateOptions = {},
+): Promise<Evaluation> {
+  checkOptions(options, { ...HOST_RULES, ...SAMPLE_RULES, alpha: SOLVE_RULES.alpha });
+  const { alpha = DEFAULT_ALPHA } = options;
+  const point = checkedDecision(requireProblem(original), decision);
+  const problem = await sampled(original, options);
+  const outcomes = await scenarioOutcomes(problem, { point }, options);
+  const { probabilities } = outcomes;
+  const sign = senseSign(problem.sense);
+  const totals = totalCosts(problem, point, outcomes);
+  const name = (scenario: number): string => scenarioName(problem.distribution, scenario);
+  const infeasible = sequence(0, totals.length).filter((s) => totals[s] === Infinity);
+  const known = (value: number): number | null => (infeasible.length > 0 || Number.isNaN(value) ? null : value + 0);
+  const weighted = (values: Float64Array): number =>
+    expectedCost({ costs: values, probabilities }) / sum(probabilities);
+  const center = weighted(totals);
+  const risk = tailRisk(totals, probabilities, alpha);
+  return {
+    status: infeasible.length > 0 ? 'infeasible' : 'feasible',
+    sense: problem.sense,
+    scenarios: totals.length,
+    sampled: options.sample !== undefined,
+    mean: known(sign * (firstStageCost(problem, point) + expectedCost(outcomes))),
+    standardDeviation: known(
+      Math.sqrt(weighted(totals.map((total, s) => (probabilities[s] > 0 ? (total - center) ** 2 : 0)))),
+    ),
+    alpha,
+    valueAtRisk: known(sign * risk.valueAtRisk),
+    conditionalValueAtRisk: known(sign * risk.conditionalValueAtRisk),
+    worst: worstFirst(totals, probabilities)
+      .filter((s) => totals[s] < Infinity)
+      .slice(0, WORST_LISTED)
+      .map((s) => ({ scenario: name(s), probability: probabilities[s], objective: sign * totals[s] })),
+    infeasible: infeasible.slice(0, INFEASIBLE_LISTED).map(name),
+    infeasibleCount: infeasible.length,
+    infeasibleProbability: sum(infeasible.map((s) => probabilities[s])),
+  };
+}

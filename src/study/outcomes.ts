@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto';
+import { survey } from '../actors/scatter-gather.js';
+import type { OutcomeWork } from '../algorithms/messages/tasks.js';
+import { createLayout } from '../algorithms/shared/layout.js';
+import { requireEnumerable, scenarioCount, scenarioProbability } from '../model/distribution.js';
+import type { Problem } from '../model/problem.js';
+import { firstStage, fixedConstant } from '../model/stages.js';
+import { concatenate, dot } from '../model/vectors.js';
+import { describeFailure } from '../run/failure.js';
+import type { RunOptions } from '../run/options.js';
+import { Venue } from '../run/venue.js';
+
+const BATCHES = 64;
+
+export type HostOptions = Pick<RunOptions, 'workers' | 'nats' | 'signal' | 'onNotice'>;
+
+export interface ScenarioOutcomes {
+  readonly probabilities: Float64Array;
+  /** As minimised. */
+  readonly costs: Float64Array;
+  readonly recourse: Float64Array;
+}
+
+/** Solves every scenario once, on all hosts. Aborting rejects with the signal's reason. */
+export async function scenarioOutcomes(
+  problem: Problem,
+  work: Omit<OutcomeWork, 'kind'>,
+  options: HostOptions,
+): Promise<ScenarioOutcomes> {
+  requireEnumerable(problem.distribution);
+  const scenarios = scenarioCount(problem.distribution);
+  const layout = createLayout(scenarios, 1, Math.min(scenarios, BATCHES));
+  const { workers, nats, signal } = options;
+  const answers = await Venue.use({ workers, nats }, undefined, async (venue) => {
+    const transport = await venue.transport(randomUUID(), { problem, settings: { method: 'survey', layout } });
+    try {
+      return await survey(transport, layout.batches, { kind: 'outcomes', ...work }, signal);
+    } catch (error) {
+      throw signal?.aborted ? signal.reason : new Error(await describeFailure(error), { cause: error });
+    } finally {
+      await transport.close();
+    }
+  });
+  const parts = answers.filter((answer) => answer.kind === 'outcomes');
+  return {
+    probabilities: new Float64Array(scenarios).map((_, s) => scenarioProbability(problem.distribution, s)),
+    costs: concatenate(...parts.map(({ costs }) => costs)),
+    recourse: concatenate(...parts.map(({ recourse }) => recourse ?? [])),
+  };
+}
+
+/** The probability-weighted sum. An infeasible scenario makes it Infinity, even if its probability is zero. */
+export function expectedCost({ costs, probabilities }: Omit<ScenarioOutcomes, 'recourse'>): number {
+  return costs.includes(Infinity)
+    ? Infinity
+    : costs.reduce((total, cost, s) => (probabilities[s] > 0 ? total + probabilities[s] * cost : total), 0);
+}
+
+export function firstStageCost(problem: Problem, point: Float64Array): number {
+  return fixedConstant(problem) + dot(firstStage(problem).cost, point);
+}
+
+/** Each scenario's cost of both stages, as minimised. */
+export function totalCosts(problem: Problem, point: Float64Array, { costs }: ScenarioOutcomes): Float64Array {
+  const first = firstStageCost(problem, point);
+  return costs.map((cost) => first + cost);
+}
