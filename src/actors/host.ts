@@ -22,7 +22,7 @@ export class Host {
     const quadratic =
       settings.method === 'ph'
         ? !hasIntegers(setup.problem.core)
-        : settings.method === 'benders' && ['level', 'proximal'].includes(settings.stabilization);
+        : settings.method === 'benders' && ['level', 'proximal'].includes(settings.stabilization ?? '');
     return new Host(setup, await loadSolvers({ quadratic }), post);
   }
 

@@ -1,4 +1,5 @@
 import { CutOracle } from '../algorithms/benders/cut-oracle.js';
+import { storedDualCount } from '../algorithms/benders/defaults.js';
 import { BundleOracle } from '../algorithms/bundles/bundle-oracle.js';
 import { polish } from '../algorithms/heuristics/polish.js';
 import { repair } from '../algorithms/heuristics/repair.js';
@@ -32,7 +33,7 @@ export class ScenarioHost {
   ) {
     const { problem, settings } = setup;
     this.cursor = new ScenarioCursor(problem);
-    this.storedDuals = settings.method === 'benders' ? settings.storedDuals : 0;
+    this.storedDuals = storedDualCount(this.cursor, settings);
     this.actors = new ScenarioActors(this.cursor.count, this.cursor.recourse, this.storedDuals > 0);
   }
 

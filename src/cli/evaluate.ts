@@ -1,21 +1,22 @@
 import type { Command } from 'commander';
 import { readDecision } from '../io/solution/read.js';
-import { evaluate, type EvaluateOptions, type Evaluation } from '../study/evaluate.js';
-import { loadProblem, number, problemCommand, withSampleFlags, type ProblemFlags } from './arguments.js';
+import { evaluate, EVALUATE_OPTIONS, type EvaluateOptions, type Evaluation } from '../study/evaluate.js';
+import { loadProblem, problemCommand, type ProblemFlags } from './arguments.js';
 import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
 import { EXIT_CODES, formatNumber, print, printJson, table } from './output.js';
-import { hostOptions, withHostFlags, type RunFlags } from './running.js';
+import { hostOptions, withOutputFlags, type RunFlags } from './running.js';
 
 type Flags = ProblemFlags & NatsFlags & RunFlags & Omit<EvaluateOptions, 'nats'> & { readonly solution: string };
 
 export function addEvaluate(program: Command): void {
-  withNatsFlags(
-    withHostFlags(
-      withSampleFlags(problemCommand(program, 'evaluate', 'show how a given decision fares in each scenario')),
-    ),
-  )
+  const command = problemCommand(
+    program,
+    'evaluate',
+    'show how a given decision fares in each scenario',
+    EVALUATE_OPTIONS,
+  );
+  withNatsFlags(withOutputFlags(command))
     .requiredOption('--solution <file>', 'the decision, as JSON or CSV')
-    .option('--alpha <level>', 'the confidence level of VaR and CVaR (default: 0.95)', number)
     .action(async (paths: string[], flags: Flags) => {
       const [nats, local] = takeNats(flags);
       const [problem, { json, quiet, solution, ...options }] = await loadProblem(paths, local);

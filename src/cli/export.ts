@@ -6,8 +6,8 @@ import { smpsFiles, writeSmps } from '../io/smps/write-smps.js';
 import { writeLines } from '../io/write-lines.js';
 import { InputError } from '../model/errors.js';
 import type { Nonanticipativity } from '../model/extensive-form.js';
-import { SAMPLE_RULES, sampled, type SampleOptions } from '../run/sample.js';
-import { filesOf, loadProblem, problemCommand, withSampleFlags, type ProblemFlags } from './arguments.js';
+import { SAMPLE_OPTIONS, sampled, type SampleOptions } from '../run/sample.js';
+import { filesOf, loadProblem, problemCommand, type ProblemFlags } from './arguments.js';
 import { requireWritable } from './output-files.js';
 import { notice } from './output.js';
 
@@ -18,7 +18,7 @@ interface Flags extends ProblemFlags, SampleOptions {
 }
 
 export function addExport(program: Command): void {
-  withSampleFlags(problemCommand(program, 'export', 'write the extensive form as MPS, or the problem as SMPS'))
+  problemCommand(program, 'export', 'write the extensive form as MPS, or the problem as SMPS', SAMPLE_OPTIONS)
     .addOption(new Option('--format <name>', 'by default mps').choices(['mps', 'smps']))
     .option('-o, --output <file>', 'write to this file, not to standard output; for SMPS, the stem of the three files')
     .addOption(
@@ -29,7 +29,7 @@ export function addExport(program: Command): void {
     )
     .action(async (paths: string[], flags: Flags) => {
       const [original, { format, output, nonanticipativity, ...sampling }] = await loadProblem(paths, flags);
-      checkOptions(sampling, SAMPLE_RULES);
+      checkOptions(sampling, SAMPLE_OPTIONS);
       const targets = output === undefined ? [] : format === 'smps' ? smpsFiles(output) : [output];
       for (const file of targets.filter(existsSync)) await requireWritable(file, await filesOf(paths));
       const problem = await sampled(original, { ...sampling, onNotice: notice });

@@ -4,7 +4,7 @@ import { capacityAcquisition } from '../model/families/capacity-acquisition.js';
 import { farmer } from '../model/families/farmer.js';
 import { serverLocation } from '../model/families/server-location.js';
 import type { Problem } from '../model/problem.js';
-import { wholeFrom } from './arguments.js';
+import { wholeNumberFrom } from './arguments.js';
 import { print } from './output.js';
 
 export function addGenerate(program: Command): void {
@@ -17,10 +17,10 @@ export function addGenerate(program: Command): void {
   ): void => {
     const command = generate.command(name).description(description);
     for (const [size, standard] of Object.entries<number>({ ...sizes, scenarios: 100 })) {
-      command.option(`--${size} <n>`, `number of ${size}`, wholeFrom(1), standard);
+      command.option(`--${size} <n>`, `number of ${size}`, wholeNumberFrom(1), standard);
     }
     command
-      .option('--seed <n>', 'the same seed gives the same files', wholeFrom(0), 1)
+      .option('--seed <n>', 'the same seed gives the same files', wholeNumberFrom(0), 1)
       .option('-o, --output <stem>', 'the files to write, without their endings (default: by family and size)')
       .action(async (flags: Parameters<typeof build>[0] & { output?: string }) => {
         const problem = build(flags);

@@ -8,7 +8,7 @@ import { findScenario, Moment } from '../run/debug/moment.js';
 import { checkPlugins, PluginHost } from '../run/plugin-host.js';
 import { replayWith } from '../run/replay.js';
 import type { Replayer, ReplayWatcher } from '../run/replayer.js';
-import { logCommand, wholeFrom } from './arguments.js';
+import { logCommand, wholeNumberFrom } from './arguments.js';
 import { takeNats, type NatsFlags } from './cluster-flags.js';
 import { requireWritable } from './output-files.js';
 import { notice, print, printJson, printResult, table } from './output.js';
@@ -29,8 +29,8 @@ interface Flags extends NatsFlags {
 export function addReplay(program: Command): void {
   logCommand(program, 'replay', 'recompute a run from its log, without a solver')
     .option('--json', 'print the result as one JSON object')
-    .option('--event <n>', "stop after this event, and show the machine's state", wholeFrom(1))
-    .option('--iteration <n>', 'the same, after this iteration', wholeFrom(1))
+    .option('--event <n>', "stop after this event, and show the machine's state", wholeNumberFrom(1))
+    .option('--iteration <n>', 'the same, after this iteration', wholeNumberFrom(1))
     .addOption(new Option('--jsonl', 'print every message as a line of JSON, in place of the result').conflicts('json'))
     .addOption(
       new Option('--type <types...>', 'only messages of these types; implies --jsonl')

@@ -4,7 +4,6 @@ import { LIMIT_START } from '../run/clock-events.js';
 import type { Solving } from '../run/drive.js';
 import type { RunOptions } from '../run/options.js';
 import { SolveError } from '../run/result.js';
-import { number } from './arguments.js';
 import { EXIT_CODES, notice, printResult } from './output.js';
 import { loadPlugins } from './plugins.js';
 import { showProgress } from './progress.js';
@@ -17,17 +16,8 @@ export interface RunFlags {
   readonly plugin?: readonly string[];
 }
 
-export function withRunFlags(command: Command): Command {
-  return withHostFlags(
-    command.option('--time-limit <seconds>', 'stop after this long, with the best result so far', number),
-  );
-}
-
-export function withHostFlags(command: Command): Command {
-  return command
-    .option('--workers <n>', 'local solver threads (default: the cores)', number)
-    .option('--json', 'print the result as one JSON object')
-    .option('--quiet', 'show no progress');
+export function withOutputFlags(command: Command): Command {
+  return command.option('--json', 'print the result as one JSON object').option('--quiet', 'show no progress');
 }
 
 export function withPluginFlag(command: Command): Command {

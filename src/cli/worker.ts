@@ -1,14 +1,14 @@
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
 import { InputError } from '../model/errors.js';
-import { wholeFrom } from './arguments.js';
+import { wholeNumberFrom } from './arguments.js';
 import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
 import { notice } from './output.js';
 import { interruption } from './running.js';
 
 export function addWorker(program: Command): void {
   withNatsFlags(program.command('worker').description('solve scenarios for every run on a NATS server, until SIGTERM'))
-    .option('--workers <n>', 'solver threads (default: the cores)', wholeFrom(1))
+    .option('--workers <n>', 'solver threads (default: the cores)', wholeNumberFrom(1))
     .action(async (flags: NatsFlags & { workers?: number }) => {
       const [{ nats }, { workers: threads = availableParallelism() }] = takeNats(flags);
       if (!nats) throw new InputError('a worker needs --nats URL');

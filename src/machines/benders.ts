@@ -2,19 +2,17 @@ import { and, not, setup } from 'xstate';
 import { CutExchange } from '../algorithms/benders/cut-exchange.js';
 import { CutTree } from '../algorithms/benders/cut-tree.js';
 import { Relaxation } from '../algorithms/benders/relaxation.js';
-import type { BendersSettings } from '../algorithms/planning/settings.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 
 interface Context extends MethodContext {
-  readonly run: Run<BendersSettings>;
   readonly exchange: CutExchange;
   readonly relaxation: Relaxation;
   readonly tree: CutTree;
 }
 
-function createContext(run: Run<BendersSettings>): Context {
+function createContext(run: Run): Context {
   const exchange = new CutExchange(run);
   const relaxation = new Relaxation(run, exchange);
   const tree = new CutTree(run, exchange);
@@ -33,7 +31,7 @@ function createContext(run: Run<BendersSettings>): Context {
 
 /** The L-shaped method, synchronous or not: cutting planes on the relaxation, then a tree if there are integers. */
 export const bendersMachine = setup({
-  types: {} as { context: Context; events: RunEvent; input: Run<BendersSettings> },
+  types: {} as { context: Context; events: RunEvent; input: Run },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     startIsGiven: ({ context }) => context.run.settings.start !== undefined,
@@ -51,7 +49,7 @@ export const bendersMachine = setup({
     passHasEnded: ({ context }) => context.exchange.latest?.ending !== undefined,
     hasNode: ({ context }) => context.tree.hasNode,
     nodeIsIntegral: ({ context }) => context.tree.hasTrial,
-    nodeCanBeEstimated: ({ context }) => context.tree.canEstimate,
+    nodeCanBeEstimated: ({ context }) => context.exchange.canEstimate,
     estimateRejectsNode: ({ context }) => context.tree.estimateRejectsTrial,
     hasSurvivingPoint: ({ context }) => context.tree.hasPoint,
     pointIsPriced: ({ context }) => context.tree.pointIsPriced,

@@ -28,8 +28,8 @@ function createMachineActor({ problem, settings }: Setup): { run: Run; actor: An
     }
     case 'dd': {
       const run = new Run(problem, settings);
-      const input = { run, choices: settings.dual };
-      const overTenders = settings.dual.branching === 'tender';
+      const input = { run };
+      const overTenders = settings.branching === 'tender';
       return { run, actor: overTenders ? createActor(tenderMachine, { input }) : createActor(dualMachine, { input }) };
     }
     case 'ph': {

@@ -1,6 +1,5 @@
 import { and, not, setup } from 'xstate';
 import { DualTree } from '../algorithms/dual/dual-tree.js';
-import type { DualChoices } from '../algorithms/planning/settings.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
@@ -11,7 +10,6 @@ interface Context extends MethodContext {
 
 export interface DualInput {
   readonly run: Run;
-  readonly choices: DualChoices;
   /** Multipliers to start from, such as hedging's weights. */
   readonly multipliers?: Float64Array;
 }
@@ -49,8 +47,8 @@ export const dualMachine = setup({
   },
 }).createMachine({
   id: 'dual',
-  context: ({ input: { run, choices, multipliers } }) => {
-    const tree = new DualTree(run, choices, multipliers);
+  context: ({ input: { run, multipliers } }) => {
+    const tree = new DualTree(run, multipliers);
     return { run, tree, absorb: (reply) => tree.absorb(reply) };
   },
   initial: 'idle',

@@ -1,13 +1,8 @@
 import { setup } from 'xstate';
 import type { WholeSolution } from '../algorithms/messages/queries.js';
-import type { ExtensiveSettings } from '../algorithms/planning/settings.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
-
-interface Context extends MethodContext {
-  readonly run: Run<ExtensiveSettings>;
-}
 
 function absorbSolution(run: Run, { objective, bound, point, final }: WholeSolution): void {
   const { ledger } = run;
@@ -23,10 +18,10 @@ function absorbSolution(run: Run, { objective, bound, point, final }: WholeSolut
 
 /** The extensive form: one question to the master, which sends news while a mixed-integer solve goes on. */
 export const extensiveMachine = setup({
-  types: {} as { context: Context; events: RunEvent; input: Run<ExtensiveSettings> },
+  types: {} as { context: MethodContext; events: RunEvent; input: Run },
   actions: {
     askMaster: ({ context: { run } }) => {
-      const { nonanticipativity, algorithm, gap, valueAtRisk } = run.settings;
+      const { nonanticipativity, lpAlgorithm: algorithm = 'choose', gap, valueAtRisk } = run.settings;
       run.outbox.askMaster({ kind: 'extensive', nonanticipativity, algorithm, gap, valueAtRisk });
       run.ledger.report();
     },

@@ -1,26 +1,24 @@
 import { and, not, setup } from 'xstate';
 import { Hedging } from '../algorithms/hedging/hedging.js';
-import type { HedgingSettings } from '../algorithms/planning/settings.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import type { DualInput } from './dual.js';
 import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 
 interface Context extends MethodContext {
-  readonly run: Run<HedgingSettings>;
   readonly hedging: Hedging;
 }
 
 /** Progressive hedging: synchronous, asynchronous or Frank-Wolfe. Its output is where dual decomposition would start. */
 export const hedgingMachine = setup({
-  types: {} as { context: Context; events: RunEvent; input: Run<HedgingSettings>; output: DualInput },
+  types: {} as { context: Context; events: RunEvent; input: Run; output: DualInput },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     priced: ({ context }) => !context.hedging.isPricing,
     hasQuorum: ({ context }) => context.hedging.rounds.hasQuorum,
     shouldStop: ({ context }) => context.hedging.stopReason !== undefined,
-    consults: ({ context }) => context.run.settings.consults,
-    frankWolfe: ({ context }) => context.run.settings.frankWolfe,
+    consults: ({ context }) => context.run.settings.consults === true,
+    frankWolfe: ({ context }) => context.run.settings.frankWolfe === true,
     heuristicsAreIdle: ({ context }) => context.run.search.idle,
     shouldHandOver: ({ context }) => context.hedging.shouldHandOver,
   },
@@ -47,7 +45,6 @@ export const hedgingMachine = setup({
   },
   output: ({ context: { run, hedging } }) => ({
     run,
-    choices: run.settings.dual,
     multipliers: hedging.bestMultipliers,
   }),
   initial: 'idle',

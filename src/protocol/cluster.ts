@@ -5,28 +5,28 @@ import { count } from './problem-schema.js';
 import { answerToTasks, decodeAs, runName, taskEnvelope } from './schemas.js';
 
 /** Goes up with any change to the messages, or to what a host does with them. Both ends must have the same. */
-const PROTOCOL_VERSION = 1;
+const PROTOCOL_VERSION = 2;
 
 /** To all workers. A run that is resumed keeps its name, and gets a new session. */
 export const toWorkers = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('running'), run: runName, session: runName }),
-  z.object({ type: z.literal('ended'), session: runName }),
+  z.strictObject({ type: z.literal('running'), run: runName, session: runName }),
+  z.strictObject({ type: z.literal('ended'), session: runName }),
 ]);
 
-export const toWorker = z.object({ session: runName, host: runName, message: taskEnvelope });
+export const toWorker = z.strictObject({ session: runName, host: runName, message: taskEnvelope });
 
 /** A worker's answer to `running`: its hosts, each with the envelopes that it has and has not answered. */
-const heartbeat = z.object({
+const heartbeat = z.strictObject({
   type: z.literal('heartbeat'),
   worker: runName,
-  hosts: z.array(z.object({ host: runName, held: z.array(count) })),
+  hosts: z.array(z.strictObject({ host: runName, held: z.array(count) })),
 });
 
 export const toCoordinator = z.discriminatedUnion('type', [
   heartbeat,
-  z.object({ type: z.literal('answer'), host: runName, message: answerToTasks }),
-  z.object({ type: z.literal('leaving'), worker: runName }),
-  z.object({ type: z.literal('refusal'), worker: runName, reason: z.string() }),
+  z.strictObject({ type: z.literal('answer'), host: runName, message: answerToTasks }),
+  z.strictObject({ type: z.literal('leaving'), worker: runName }),
+  z.strictObject({ type: z.literal('refusal'), worker: runName, reason: z.string() }),
 ]);
 
 export type ToWorkers = z.infer<typeof toWorkers>;

@@ -1,14 +1,13 @@
 import type { Query, Solution } from '../algorithms/messages/queries.js';
 import type { Reply, Task } from '../algorithms/messages/tasks.js';
-import type { Settings } from '../algorithms/planning/settings.js';
-import type { Layout } from '../algorithms/shared/layout.js';
+import type { HostSettings, Settings } from '../algorithms/planning/settings.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { Problem } from '../model/problem.js';
 
-/** All that a host needs to build any actor. A survey asks each scenario once, and has no method. */
+/** All that a host needs to build any actor. */
 export interface HostSetup {
   readonly problem: Problem;
-  readonly settings: Settings | { readonly method: 'survey'; readonly layout: Layout };
+  readonly settings: HostSettings;
 }
 
 /** All that a run's coordinator and its hosts start from. */

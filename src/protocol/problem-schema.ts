@@ -15,7 +15,7 @@ export const count = z.int().nonnegative();
 const flags = z.instanceof(Uint8Array).transform((bytes) => new Uint8Array(bytes));
 
 const matrix: z.ZodType<SparseMatrix> = z
-  .object({ rows: count, columns: count, starts: indexVector, indices: indexVector, values: vector })
+  .strictObject({ rows: count, columns: count, starts: indexVector, indices: indexVector, values: vector })
   .refine(
     ({ rows, columns, starts, indices, values }) =>
       starts.length === rows + 1 &&
@@ -26,7 +26,7 @@ const matrix: z.ZodType<SparseMatrix> = z
     'inconsistent sparse matrix',
   );
 
-export const linearModel: z.ZodType<LinearModel> = z.object({
+export const linearModel: z.ZodType<LinearModel> = z.strictObject({
   cost: vector,
   columnLower: vector,
   columnUpper: vector,
@@ -37,7 +37,7 @@ export const linearModel: z.ZodType<LinearModel> = z.object({
 });
 
 const core = z
-  .object({
+  .strictObject({
     objectiveName: z.string(),
     columnNames: z.array(z.string()),
     rowNames: z.array(z.string()),
@@ -59,10 +59,10 @@ const core = z
     'inconsistent core',
   );
 
-const distribution = z.object({
-  entries: z.array(z.object({ kind: z.enum(ENTRY_KINDS), row: z.int(), column: z.int() })),
+const distribution = z.strictObject({
+  entries: z.array(z.strictObject({ kind: z.enum(ENTRY_KINDS), row: z.int(), column: z.int() })),
   discrete: z.array(
-    z.object({
+    z.strictObject({
       name: z.string(),
       probabilities: vector,
       outcomes: matrix,
@@ -70,7 +70,7 @@ const distribution = z.object({
     }),
   ),
   continuous: z.array(
-    z.object({
+    z.strictObject({
       entry: count,
       law: z.enum(CONTINUOUS_LAWS),
       parameters: z.tuple([z.number(), z.number()]),
@@ -80,7 +80,7 @@ const distribution = z.object({
   ),
 });
 
-const neutral = z.object({
+const neutral = z.strictObject({
   name: z.string(),
   sense: z.enum(['minimize', 'maximize']),
   core,
@@ -90,7 +90,7 @@ const neutral = z.object({
 });
 
 export const problem: z.ZodType<Problem> = neutral
-  .extend({ cvar: z.object({ alpha: z.number(), weight: z.number(), neutral }).optional() })
+  .extend({ cvar: z.strictObject({ alpha: z.number(), weight: z.number(), neutral }).optional() })
   .refine(hangsTogether, 'inconsistent problem');
 
 function hangsTogether({ core, firstRows, firstColumns, distribution, cvar }: Problem): boolean {

@@ -1,5 +1,5 @@
 /** What a run tells its user, and its log keeps. */
-import type { Method } from '../algorithms/planning/settings.js';
+import type { Method } from '../algorithms/planning/option.js';
 import type { Status } from '../algorithms/shared/ledger.js';
 import type { Bounds } from '../algorithms/shared/plugins.js';
 import type { Sense } from '../model/problem.js';

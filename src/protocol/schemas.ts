@@ -9,11 +9,11 @@ import { count, extended, indexVector, linearModel, vector } from './problem-sch
 /** Safe as part of a subject or a stream's name. */
 export const runName = z.string().regex(/^[\w-]{1,64}$/);
 
-const box = z.object({ lower: vector, upper: vector });
-const cut = z.object({ group: z.int(), constant: z.number(), gradient: vector });
+const box = z.strictObject({ lower: vector, upper: vector });
+const cut = z.strictObject({ group: z.int(), constant: z.number(), gradient: vector });
 
 const work: z.ZodType<Work> = z.discriminatedUnion('kind', [
-  z.object({
+  z.strictObject({
     kind: z.literal('cuts'),
     point: vector,
     oracle: z.enum(['exact', 'estimate', 'ray', 'feasibility']),
@@ -21,7 +21,7 @@ const work: z.ZodType<Work> = z.discriminatedUnion('kind', [
     sample: count.optional(),
     corePoint: vector.optional(),
   }),
-  z.object({
+  z.strictObject({
     kind: z.literal('cost'),
     point: vector,
     absoluteGap: z.number(),
@@ -29,7 +29,7 @@ const work: z.ZodType<Work> = z.discriminatedUnion('kind', [
     withIntegers: z.boolean(),
     relaxed: z.boolean(),
   }),
-  z.object({
+  z.strictObject({
     kind: z.literal('bundles'),
     bundles: indexVector,
     multipliers: vector,
@@ -39,38 +39,41 @@ const work: z.ZodType<Work> = z.discriminatedUnion('kind', [
     absoluteGap: z.number(),
     relativeGap: z.number(),
     feasibilityOnly: z.boolean(),
-    proximal: z.object({ center: vector, penalties: vector }).optional(),
+    proximal: z.strictObject({ center: vector, penalties: vector }).optional(),
   }),
-  z.object({ kind: z.literal('corners'), corners: z.array(z.object({ block: count, capacities: vector })) }),
-  z.object({ kind: z.literal('outcomes'), point: vector.optional(), withRecourse: z.boolean().optional() }),
-  z.object({ kind: z.literal('repair'), point: vector, cuts: z.array(cut) }),
-  z.object({ kind: z.literal('polish'), integers: indexVector }),
+  z.strictObject({
+    kind: z.literal('corners'),
+    corners: z.array(z.strictObject({ block: count, capacities: vector })),
+  }),
+  z.strictObject({ kind: z.literal('outcomes'), point: vector.optional(), withRecourse: z.boolean().optional() }),
+  z.strictObject({ kind: z.literal('repair'), point: vector, cuts: z.array(cut) }),
+  z.strictObject({ kind: z.literal('polish'), integers: indexVector }),
 ]);
 
-const column = z.object({ point: vector, cost: z.number(), ray: z.boolean() });
+const column = z.strictObject({ point: vector, cost: z.number(), ray: z.boolean() });
 
 const answer: z.ZodType<Answer> = z.discriminatedUnion('kind', [
-  z.object({ kind: z.literal('cuts'), values: vector, constants: vector, gradients: vector }),
-  z.object({ kind: z.literal('cost'), value: z.number(), bound: extended, integers: indexVector.optional() }),
-  z.object({
+  z.strictObject({ kind: z.literal('cuts'), values: vector, constants: vector, gradients: vector }),
+  z.strictObject({ kind: z.literal('cost'), value: z.number(), bound: extended, integers: indexVector.optional() }),
+  z.strictObject({
     kind: z.literal('bundles'),
-    solutions: z.array(z.object({ bundle: count, bound: extended, columns: z.array(column) })),
+    solutions: z.array(z.strictObject({ bundle: count, bound: extended, columns: z.array(column) })),
   }),
-  z.object({
+  z.strictObject({
     kind: z.literal('corners'),
-    costs: z.array(z.object({ value: extended, bound: extended, needs: vector })),
+    costs: z.array(z.strictObject({ value: extended, bound: extended, needs: vector })),
   }),
-  z.object({ kind: z.literal('outcomes'), costs: vector, recourse: vector.optional() }),
-  z.object({ kind: z.literal('suggestion'), point: vector.optional() }),
-  z.object({ kind: z.literal('infeasible'), scenario: count, cut: cut.optional() }),
-  z.object({ kind: z.literal('unbounded'), scenario: count }),
+  z.strictObject({ kind: z.literal('outcomes'), costs: vector, recourse: vector.optional() }),
+  z.strictObject({ kind: z.literal('suggestion'), point: vector.optional() }),
+  z.strictObject({ kind: z.literal('infeasible'), scenario: count, cut: cut.optional() }),
+  z.strictObject({ kind: z.literal('unbounded'), scenario: count }),
 ]);
 
-const task: z.ZodType<Task> = z.object({ request: count, batch: count, work });
-const reply: z.ZodType<Reply> = z.object({ request: count, batch: count, answer, solves: count });
+const task: z.ZodType<Task> = z.strictObject({ request: count, batch: count, work });
+const reply: z.ZodType<Reply> = z.strictObject({ request: count, batch: count, answer, solves: count });
 
 const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
-  z.object({
+  z.strictObject({
     kind: z.literal('benders'),
     bound: extended,
     point: vector.optional(),
@@ -78,14 +81,14 @@ const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
     ray: vector.optional(),
     dropped: indexVector,
   }),
-  z.object({
+  z.strictObject({
     kind: z.literal('supply'),
-    supplies: z.array(z.object({ cost: extended, point: vector.optional() })),
+    supplies: z.array(z.strictObject({ cost: extended, point: vector.optional() })),
     range: box.optional(),
   }),
-  z.object({ kind: z.literal('diagnosis'), message: z.string().optional(), final: z.boolean() }),
-  z.object({ kind: z.literal('dual'), multipliers: vector, mixture: vector, unbounded: z.boolean() }),
-  z.object({
+  z.strictObject({ kind: z.literal('diagnosis'), message: z.string().optional(), final: z.boolean() }),
+  z.strictObject({ kind: z.literal('dual'), multipliers: vector, mixture: vector, unbounded: z.boolean() }),
+  z.strictObject({
     kind: z.literal('whole'),
     objective: extended,
     bound: extended,
@@ -94,40 +97,40 @@ const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
   }),
 ]);
 
-export const taskEnvelope: z.ZodType<TaskEnvelope> = z.object({
+export const taskEnvelope: z.ZodType<TaskEnvelope> = z.strictObject({
   type: z.literal('tasks'),
   envelope: count,
   tasks: z.array(task),
 });
 
 export const answerToTasks: z.ZodType<ReplyEnvelope | Failure> = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('replies'), envelope: count, replies: z.array(reply), seconds: z.number() }),
-  z.object({ type: z.literal('failure'), message: z.string(), model: linearModel.optional() }),
+  z.strictObject({ type: z.literal('replies'), envelope: count, replies: z.array(reply), seconds: z.number() }),
+  z.strictObject({ type: z.literal('failure'), message: z.string(), model: linearModel.optional() }),
 ]);
 
 const time = z.number();
 
 export const runEvent: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('start'), time }),
-  z.object({ type: z.literal('replies'), time, host: z.string(), seconds: z.number(), replies: z.array(reply) }),
-  z.object({ type: z.literal('solution'), time, request: count, solution }),
-  z.object({
+  z.strictObject({ type: z.literal('start'), time }),
+  z.strictObject({ type: z.literal('replies'), time, host: z.string(), seconds: z.number(), replies: z.array(reply) }),
+  z.strictObject({ type: z.literal('solution'), time, request: count, solution }),
+  z.strictObject({
     type: z.literal('host'),
     time,
     host: z.string(),
     change: z.enum(['joined', 'left', 'lost']),
     cause: z.string().optional(),
   }),
-  z.object({
+  z.strictObject({
     type: z.literal('stop'),
     time,
     status: z.enum(['converged', 'limit', 'interrupted']),
     message: z.string(),
   }),
-  z.object({ type: z.literal('candidate'), time, point: vector, source: z.string() }),
-  z.object({ type: z.literal('advice'), time, penalties: vector.optional(), fixings: vector.optional() }),
-  z.object({ type: z.literal('hurry'), time }),
-  z.object({ type: z.literal('resumed'), time }),
+  z.strictObject({ type: z.literal('candidate'), time, point: vector, source: z.string() }),
+  z.strictObject({ type: z.literal('advice'), time, penalties: vector.optional(), fixings: vector.optional() }),
+  z.strictObject({ type: z.literal('hurry'), time }),
+  z.strictObject({ type: z.literal('resumed'), time }),
 ]);
 
 /** Decodes and checks bytes from outside, and says in one line what is wrong with them. */

@@ -1,68 +1,36 @@
 import * as z from 'zod';
-import {
-  BRANCHINGS,
-  DUAL_SEARCHES,
-  PENALTY_RULES,
-  STABILIZATIONS,
-  SUBPROBLEM_CUTS,
-  type Settings,
-} from '../algorithms/planning/settings.js';
+import { METHODS, type Option } from '../algorithms/planning/option.js';
+import { METHOD_OPTIONS } from '../algorithms/planning/options.js';
+import type { Settings } from '../algorithms/planning/settings.js';
 import { scenarioCount } from '../model/distribution.js';
 import { LIMITS } from '../model/limits.js';
 import type { HostSetup, Setup } from './messages.js';
 import { count, problem, vector } from './problem-schema.js';
 
-const layout = z.object({ scenarios: count, groups: count, batches: count });
+export const layout = z.strictObject({ scenarios: count, groups: count, batches: count });
 
-const common = {
+/** An option that is newer than a log takes its default there. */
+const declared = Object.fromEntries(
+  Object.entries<Option>(METHOD_OPTIONS).map(([name, option]) => [
+    name,
+    option.default === undefined ? option.schema.optional() : option.schema.default(option.default),
+  ]),
+);
+
+const settings = z.strictObject({
+  ...declared,
+  method: z.enum(METHODS),
   gap: z.number(),
   layout,
   quorum: z.number(),
   start: vector.optional(),
-};
-
-const dual = z.object({
-  search: z.enum(DUAL_SEARCHES),
-  branching: z.enum(BRANCHINGS),
-  subproblemCuts: z.enum(SUBPROBLEM_CUTS),
-});
-
-const settings: z.ZodType<Settings> = z.discriminatedUnion('method', [
-  z.object({
-    ...common,
-    method: z.literal('ef'),
-    nonanticipativity: z.enum(['shared', 'explicit']),
-    algorithm: z.enum(['choose', 'simplex', 'ipm']),
-    valueAtRisk: z.number().optional(),
-  }),
-  z.object({
-    ...common,
-    method: z.literal('benders'),
-    stabilization: z.enum(STABILIZATIONS),
-    storedDuals: count,
-    abandonPasses: z.boolean(),
-    samples: z.array(count),
-    paretoCuts: z.boolean(),
-  }),
-  z.object({ ...common, method: z.literal('dd'), dual }),
-  z.object({
-    ...common,
-    method: z.literal('ph'),
-    penalty: z.enum(PENALTY_RULES),
-    rho: z.number(),
-    fixLag: count.optional(),
-    slamming: z.boolean(),
-    cycleDetection: z.boolean(),
-    frankWolfe: z.boolean(),
-    handOver: z.boolean(),
-    dual,
-    consults: z.boolean(),
-  }),
-]);
+  valueAtRisk: z.number().optional(),
+  consults: z.boolean().optional(),
+}) as z.ZodType as z.ZodType<Settings>;
 
 function isLaidOut({ problem, settings }: HostSetup): boolean {
   const { scenarios, groups, batches } = settings.layout;
-  const start = 'start' in settings ? settings.start : undefined;
+  const { start } = settings;
   return (
     scenarios === scenarioCount(problem.distribution) &&
     scenarios <= LIMITS.scenarios &&
@@ -75,9 +43,9 @@ function isLaidOut({ problem, settings }: HostSetup): boolean {
 const MISFIT = 'the settings do not fit the problem';
 
 export const setup: z.ZodType<Setup> = z
-  .object({ problem, settings, sampled: z.boolean().optional() })
+  .strictObject({ problem, settings, sampled: z.boolean().optional() })
   .refine(isLaidOut, MISFIT);
 
 export const hostSetup: z.ZodType<HostSetup> = z
-  .object({ problem, settings: z.union([settings, z.object({ method: z.literal('survey'), layout })]) })
+  .strictObject({ problem, settings: z.union([settings, z.strictObject({ layout })]), sampled: z.boolean().optional() })
   .refine(isLaidOut, MISFIT);

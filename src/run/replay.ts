@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { checkOptions } from '../io/check-options.js';
 import { readLog } from '../io/log/reader.js';
 import type { Result } from '../protocol/results.js';
-import { RUN_RULES, type RunOptions } from './options.js';
+import { RUN_OPTIONS, type RunOptions } from './options.js';
 import { Replayer, type ReplayWatcher } from './replayer.js';
 import { Venue } from './venue.js';
 
@@ -29,6 +29,6 @@ export async function replayWith(
 
 /** Recomputes a run's result from its log, without calling a solver. */
 export async function replay(log: string, options: ReplayOptions = {}): Promise<Result> {
-  checkOptions(options, { nats: RUN_RULES.nats, onNotice: RUN_RULES.onNotice });
+  checkOptions(options, { nats: RUN_OPTIONS.nats, onNotice: RUN_OPTIONS.onNotice });
   return (await replayWith(log, options)).result;
 }

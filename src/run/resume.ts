@@ -3,7 +3,7 @@ import { readLog } from '../io/log/reader.js';
 import { LogWriter } from '../io/log/writer.js';
 import { InputError } from '../model/errors.js';
 import { drive, solving, type Solving } from './drive.js';
-import { RUN_RULES, type RunOptions } from './options.js';
+import { RUN_OPTIONS, type RunOptions } from './options.js';
 import { checkPlugins } from './plugin-host.js';
 import { Replayer } from './replayer.js';
 import { Venue } from './venue.js';
@@ -13,7 +13,7 @@ export type ResumeOptions = RunOptions;
 /** Goes on with a run from its log, which it extends. Limits count afresh. A run that has its verdict is only replayed. */
 export function resume(log: string, options: ResumeOptions = {}): Solving {
   return solving(async (progress) => {
-    checkOptions(options, RUN_RULES);
+    checkOptions(options, RUN_OPTIONS);
     return Venue.use(options, log, async (venue) => {
       const claimed = await venue.claimLog(log);
       try {
@@ -21,11 +21,8 @@ export function resume(log: string, options: ResumeOptions = {}): Solving {
         const { visitor: replayer, end } = await readLog(source, (header) => new Replayer(header));
         const { state, header, recordedResult } = replayer;
         const { settings } = header.setup;
-        checkOptions(options, RUN_RULES, [settings.method]);
-        if (
-          checkPlugins(options.plugins).some(({ penalty, fix }) => penalty ?? fix) &&
-          !('consults' in settings && settings.consults)
-        ) {
+        checkOptions(options, RUN_OPTIONS, [settings.method]);
+        if (checkPlugins(options.plugins).some(({ penalty, fix }) => penalty ?? fix) && !settings.consults) {
           throw new InputError('a penalty or fixing rule can join a run only if it began with one');
         }
         const settled = ['optimal', 'infeasible', 'unbounded'].includes(recordedResult?.status ?? '');

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { RunState } from '../actors/run-state.js';
+import { METHODS, withDefaults, type Method } from '../algorithms/planning/option.js';
 import { plan } from '../algorithms/planning/plan.js';
-import { METHODS, type Method } from '../algorithms/planning/settings.js';
 import { withCvar } from '../algorithms/risk/cvar.js';
 import { checkOptions } from '../io/check-options.js';
 import { LogWriter } from '../io/log/writer.js';
@@ -12,7 +12,7 @@ import type { Setup } from '../protocol/messages.js';
 import { pointByNames } from './decisions.js';
 import { drive, solving, type Solving } from './drive.js';
 import { workerCount } from './hosts.js';
-import { DEFAULT_ALPHA, SOLVE_RULES, type SolveOptions } from './options.js';
+import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
 import { checkPlugins } from './plugin-host.js';
 import { sampled } from './sample.js';
 import { Venue } from './venue.js';
@@ -20,7 +20,7 @@ import { Venue } from './venue.js';
 /** The methods that would use every option and plug-in given. */
 function allowedMethods(options: SolveOptions): readonly Method[] {
   const asked = METHODS.filter((method) => method === options.method);
-  const allowed = checkOptions(options, SOLVE_RULES, asked.length > 0 ? asked : METHODS);
+  const allowed = checkOptions(options, SOLVE_OPTIONS, asked.length > 0 ? asked : METHODS);
   const { risk, alpha, riskWeight, plugins } = options;
   if (risk === undefined && alpha !== undefined) throw new InputError('--alpha needs --risk');
   if (risk !== 'cvar' && riskWeight !== undefined) throw new InputError('--risk-weight needs --risk cvar');
@@ -38,7 +38,7 @@ function allowedMethods(options: SolveOptions): readonly Method[] {
 /** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
 export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
   const allowed = allowedMethods(options);
-  const { risk, alpha = DEFAULT_ALPHA, riskWeight = 1, plugins = [] } = options;
+  const { risk, alpha, riskWeight, plugins = [] } = withDefaults(SOLVE_OPTIONS, options);
   const neutral = await sampled(requireProblem(original), options);
   const problem = risk === 'cvar' && riskWeight > 0 ? withCvar(neutral, alpha, riskWeight) : neutral;
   const { settings, reason } = plan(problem, options, {

@@ -1,3 +1,4 @@
+import type { Given } from '../algorithms/planning/option.js';
 import { checkOptions } from '../io/check-options.js';
 import { totalProbability } from '../model/distribution.js';
 import { requireProblem, senseSign, type Problem } from '../model/problem.js';
@@ -5,13 +6,15 @@ import { fixedConstant } from '../model/stages.js';
 import type { Result } from '../protocol/results.js';
 import { deadline, LIMIT_START, limitStart, timeLimitMessage } from '../run/clock-events.js';
 import { pointByNames } from '../run/decisions.js';
-import { HOST_RULES, SOLVE_RULES, type SolveOptions } from '../run/options.js';
-import { SAMPLE_RULES, sampled, type SampleOptions } from '../run/sample.js';
+import { HOST_OPTIONS, SOLVE_OPTIONS } from '../run/options.js';
+import { SAMPLE_OPTIONS, sampled } from '../run/sample.js';
 import { solve } from '../run/solve.js';
-import { expectedCost, firstStageCost, scenarioOutcomes, type HostOptions } from './outcomes.js';
+import { expectedCost, firstStageCost, scenarioOutcomes } from './outcomes.js';
 
-export interface AnalyzeOptions
-  extends HostOptions, SampleOptions, Pick<SolveOptions, 'method' | 'gap' | 'timeLimit'> {}
+const { method, gap, timeLimit } = SOLVE_OPTIONS;
+export const ANALYZE_OPTIONS = { method, gap, timeLimit, ...HOST_OPTIONS, ...SAMPLE_OPTIONS };
+
+export type AnalyzeOptions = Given<typeof ANALYZE_OPTIONS>;
 
 /** The stochastic solution, and what it is worth. The added figures are `null` unless that solution is optimal. */
 export interface Analysis extends Result {
@@ -34,8 +37,7 @@ type Worth = Omit<Analysis, keyof Result>;
 const UNKNOWN: Worth = { waitAndSee: null, expectedValue: null, evpi: null, vss: null };
 
 export async function analyze(original: Problem, options: AnalyzeOptions = {}): Promise<Analysis> {
-  const { method, gap, timeLimit } = SOLVE_RULES;
-  checkOptions(options, { ...HOST_RULES, ...SAMPLE_RULES, method, gap, timeLimit });
+  checkOptions(options, ANALYZE_OPTIONS);
   const since = limitStart(options) ?? performance.now();
   const problem = await sampled(requireProblem(original), options);
   const unsampled = { ...options, sample: undefined, seed: undefined, sampler: undefined, [LIMIT_START]: since };

@@ -1,30 +1,32 @@
-import * as z from 'zod';
+import { fraction, oneOf, wholeFrom, withDefaults, type Given, type Options } from '../algorithms/planning/option.js';
 import { SAMPLERS, type Sampler } from '../algorithms/sampling/names.js';
 import { gapScale, type Status } from '../algorithms/shared/ledger.js';
-import { checkOptions, oneOf, wholeFrom } from '../io/check-options.js';
+import { checkOptions } from '../io/check-options.js';
 import { LIMITS } from '../model/limits.js';
 import { requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { seededRandom } from '../model/random.js';
 import type { Result } from '../protocol/results.js';
 import { deadline, limitStart, timeLimitMessage } from '../run/clock-events.js';
-import { HOST_RULES, SOLVE_RULES, type SolveOptions } from '../run/options.js';
-import { SAMPLE_RULES } from '../run/sample.js';
+import { HOST_OPTIONS, SOLVE_OPTIONS } from '../run/options.js';
+import { SAMPLE_OPTIONS } from '../run/sample.js';
 import { solve } from '../run/solve.js';
-import type { HostOptions } from './outcomes.js';
 import type { Replicated, Replicating } from './replications.js';
 
-export interface EstimateOptions extends HostOptions, Pick<SolveOptions, 'method' | 'gap' | 'timeLimit' | 'seed'> {
-  /** Scenarios in each sample; by default 1000. */
-  readonly sample?: number;
-  /** By default 10. */
-  readonly replications?: number;
-  /** By default 0.95. */
-  readonly confidence?: number;
-  /** By default `latin-hypercube`. */
-  readonly sampler?: Sampler;
-  /** Grow the samples until the interval is at most this wide, relative to the objective. */
-  readonly precision?: number;
-}
+export const ESTIMATE_OPTIONS = {
+  sample: { ...wholeFrom(1), default: 1000, help: 'scenarios in each sample' },
+  replications: { ...wholeFrom(2), default: 10, help: 'samples solved for the bound' },
+  confidence: { ...fraction('level'), default: 0.95, help: 'of the intervals' },
+  precision: { ...fraction('width'), help: 'grow the samples until the interval is this narrow, relatively' },
+  sampler: { ...SAMPLE_OPTIONS.sampler, ...oneOf(SAMPLERS) },
+  seed: SAMPLE_OPTIONS.seed,
+  method: SOLVE_OPTIONS.method,
+  /** Sampling error is far above the default, and a looser gap only widens the interval by as much. */
+  gap: { ...SOLVE_OPTIONS.gap, default: 1e-4, help: 'the relative gap to prove on each sample' },
+  timeLimit: SOLVE_OPTIONS.timeLimit,
+  ...HOST_OPTIONS,
+} as const satisfies Options;
+
+export type EstimateOptions = Given<typeof ESTIMATE_OPTIONS>;
 
 /** Statistical, not proven: the status is at best `converged`. Figures are `null` if no round was completed. */
 export interface Estimate {
@@ -51,35 +53,13 @@ export interface Estimate {
   readonly seconds: number;
 }
 
-const share = z.number().gt(0).lt(1);
-const RULES = {
-  ...HOST_RULES,
-  ...SAMPLE_RULES,
-  method: SOLVE_RULES.method,
-  gap: SOLVE_RULES.gap,
-  timeLimit: SOLVE_RULES.timeLimit,
-  sampler: oneOf(SAMPLERS),
-  replications: wholeFrom(2),
-  confidence: [share, 'a number between 0 and 1'],
-  precision: [share, 'a number between 0 and 1'],
-} as const;
-
-/** Sampling error is far above this, and a looser gap only widens the interval by as much. */
-const DEFAULT_GAP = 1e-4;
-
 /** A decision, with confidence intervals on the true optimum and on the decision's gap. */
 export async function estimate(problem: Problem, options: EstimateOptions = {}): Promise<Estimate> {
   requireProblem(problem);
-  checkOptions(options, RULES);
+  checkOptions(options, ESTIMATE_OPTIONS);
   const started = performance.now();
-  const {
-    replications = 10,
-    confidence = 0.95,
-    sampler = 'latin-hypercube',
-    precision = Infinity,
-    method,
-    gap = DEFAULT_GAP,
-  } = options;
+  const chosen = withDefaults(ESTIMATE_OPTIONS, options);
+  const { replications, confidence, sampler, precision = Infinity, method, gap } = chosen;
   const { workers, nats, timeLimit, onNotice } = options;
   const { signal, timeout } = deadline(options, limitStart(options) ?? started);
 
@@ -90,7 +70,7 @@ export async function estimate(problem: Problem, options: EstimateOptions = {}):
     sampler,
     replications,
     confidence,
-    random: seededRandom(options.seed ?? 1),
+    random: seededRandom(chosen.seed),
     hosts: { workers, nats, signal },
     async solve(sample, start) {
       const used = last?.method ?? method;
@@ -112,7 +92,7 @@ export async function estimate(problem: Problem, options: EstimateOptions = {}):
   const { replicate } = await import('./replications.js');
 
   let round: Replicated | undefined;
-  let size = options.sample ?? 1000;
+  let size = chosen.sample;
   const conclude = (status: Status, message: string): Estimate => ({
     status,
     message,

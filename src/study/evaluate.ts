@@ -1,3 +1,4 @@
+import { withDefaults, type Given } from '../algorithms/planning/option.js';
 import { tailRisk, worstFirst } from '../algorithms/risk/measures.js';
 import type { Decision } from '../algorithms/shared/plugins.js';
 import { checkOptions } from '../io/check-options.js';
@@ -5,14 +6,13 @@ import { scenarioName } from '../model/distribution.js';
 import { requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { sequence, sum } from '../model/vectors.js';
 import { checkedDecision } from '../run/decisions.js';
-import { DEFAULT_ALPHA, HOST_RULES, SOLVE_RULES } from '../run/options.js';
-import { SAMPLE_RULES, sampled, type SampleOptions } from '../run/sample.js';
-import { expectedCost, firstStageCost, scenarioOutcomes, totalCosts, type HostOptions } from './outcomes.js';
+import { HOST_OPTIONS, RISK_OPTIONS } from '../run/options.js';
+import { SAMPLE_OPTIONS, sampled } from '../run/sample.js';
+import { expectedCost, firstStageCost, scenarioOutcomes, totalCosts } from './outcomes.js';
 
-export interface EvaluateOptions extends HostOptions, SampleOptions {
-  /** The confidence level of VaR and CVaR; by default 0.95. */
-  readonly alpha?: number;
-}
+export const EVALUATE_OPTIONS = { alpha: RISK_OPTIONS.alpha, ...HOST_OPTIONS, ...SAMPLE_OPTIONS };
+
+export type EvaluateOptions = Given<typeof EVALUATE_OPTIONS>;
 
 export interface ScenarioValue {
   readonly scenario: string;
@@ -50,8 +50,8 @@ export async function evaluate(
   decision: Decision,
   options: EvaluateOptions = {},
 ): Promise<Evaluation> {
-  checkOptions(options, { ...HOST_RULES, ...SAMPLE_RULES, alpha: SOLVE_RULES.alpha });
-  const { alpha = DEFAULT_ALPHA } = options;
+  checkOptions(options, EVALUATE_OPTIONS);
+  const { alpha } = withDefaults(EVALUATE_OPTIONS, options);
   const point = checkedDecision(requireProblem(original), decision);
   const problem = await sampled(original, options);
   const outcomes = await scenarioOutcomes(problem, { point }, options);

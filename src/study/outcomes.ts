@@ -7,12 +7,10 @@ import type { Problem } from '../model/problem.js';
 import { firstStage, fixedConstant } from '../model/stages.js';
 import { concatenate, dot } from '../model/vectors.js';
 import { describeFailure } from '../run/failure.js';
-import type { RunOptions } from '../run/options.js';
+import type { HostOptions } from '../run/options.js';
 import { Venue } from '../run/venue.js';
 
 const BATCHES = 64;
-
-export type HostOptions = Pick<RunOptions, 'workers' | 'nats' | 'signal' | 'onNotice'>;
 
 export interface ScenarioOutcomes {
   readonly probabilities: Float64Array;
@@ -32,7 +30,7 @@ export async function scenarioOutcomes(
   const layout = createLayout(scenarios, 1, Math.min(scenarios, BATCHES));
   const { workers, nats, signal } = options;
   const answers = await Venue.use({ workers, nats }, undefined, async (venue) => {
-    const transport = await venue.transport(randomUUID(), { problem, settings: { method: 'survey', layout } });
+    const transport = await venue.transport(randomUUID(), { problem, settings: { layout } });
     try {
       return await survey(transport, layout.batches, { kind: 'outcomes', ...work }, signal);
     } catch (error) {

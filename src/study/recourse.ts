@@ -3,7 +3,8 @@ import { scenarioName } from '../model/distribution.js';
 import { senseSign, type Problem } from '../model/problem.js';
 import type { Result } from '../protocol/results.js';
 import { pointByNames } from '../run/decisions.js';
-import { scenarioOutcomes, totalCosts, type HostOptions } from './outcomes.js';
+import type { HostOptions } from '../run/options.js';
+import { scenarioOutcomes, totalCosts } from './outcomes.js';
 
 /** Solves each scenario at a result's decision, for a solution file. */
 export async function scenarioRecords(

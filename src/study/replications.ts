@@ -10,7 +10,8 @@ import { concatenate, sequence } from '../model/vectors.js';
 import { withOutcomes } from '../model/with-outcomes.js';
 import type { Result } from '../protocol/results.js';
 import { pointByNames } from '../run/decisions.js';
-import { expectedCost, firstStageCost, scenarioOutcomes, type HostOptions } from './outcomes.js';
+import type { HostOptions } from '../run/options.js';
+import { expectedCost, firstStageCost, scenarioOutcomes } from './outcomes.js';
 
 /** The decision is evaluated on this many fresh samples for each replication. Evaluating is much cheaper than solving. */
 const EVALUATIONS_PER_REPLICATION = 5;

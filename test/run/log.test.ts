@@ -53,8 +53,8 @@ describe('a replay', () => {
     expect(await replay(logged.file, { onNotice: (n) => notices.push(n) })).toEqual(logged.result);
     expect(notices).toEqual([expect.stringContaining('shown as recorded')]);
     await expect(resume(logged.file)).rejects.toThrow(/another revision/);
-    rewriteHeader(logged, { version: 2, setup: null });
-    await expect(replay(logged.file)).rejects.toThrow(/format 2.*upgrade/);
+    rewriteHeader(logged, { version: 3, setup: null });
+    await expect(replay(logged.file)).rejects.toThrow(/format 3.*upgrade/);
   });
 
   it('reports a changed byte with its position, and changes nothing', async () => {

@@ -1,9 +1,10 @@
+import { ScenarioCursor } from '../../model/stages.js';
 import { maxDistance, maxNorm, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { BendersQuery, NumberedCut } from '../messages/queries.js';
 import type { Cut, CutWork, Reply } from '../messages/tasks.js';
-import type { BendersSettings } from '../planning/settings.js';
 import type { Run } from '../shared/run.js';
+import { storedDualCount } from './defaults.js';
 import { Pass, type Trial } from './pass.js';
 
 /** Ended passes stay this long, so that late cuts still count. */
@@ -18,6 +19,7 @@ export class CutExchange {
   latest?: Pass;
   /** Scenarios per batch, while the problem being solved is a sample. */
   sample?: number;
+  private readonly storesDuals: boolean;
   private readonly passes = new Map<number, Pass>();
   private unsent: NumberedCut[] = [];
   private cutCount = 0;
@@ -27,8 +29,13 @@ export class CutExchange {
   private readonly order: Set<number>;
   private suspects: number[] = [];
 
-  constructor(private readonly run: Run<BendersSettings>) {
+  constructor(private readonly run: Run) {
     this.order = new Set(run.batches);
+    this.storesDuals = storedDualCount(new ScenarioCursor(run.problem), run.settings) > 0;
+  }
+
+  get canEstimate(): boolean {
+    return this.storesDuals && !this.run.unboundedBecause;
   }
 
   get hasNewCuts(): boolean {
@@ -44,7 +51,7 @@ export class CutExchange {
     const firstStageCost = this.run.firstStageCost(point);
     const floors = thetas?.slice() ?? new Float64Array(this.run.settings.layout.groups).fill(-Infinity);
     const modelValue = firstStageCost + sum(floors);
-    const giveUpAt = this.run.settings.abandonPasses ? reference : Infinity;
+    const giveUpAt = this.run.settings.accuracy === 'exact' ? Infinity : reference;
     return { point, firstStageCost, thetas: floors, modelValue, giveUpAt };
   }
 

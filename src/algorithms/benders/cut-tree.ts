@@ -5,7 +5,6 @@ import { Pseudocosts } from '../../solver/pseudocosts.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { BendersSolution } from '../messages/queries.js';
 import { FEASIBILITY, type Box, type Cut, type Reply } from '../messages/tasks.js';
-import type { BendersSettings } from '../planning/settings.js';
 import { ThresholdEvaluation } from '../risk/threshold-evaluation.js';
 import { Frontier, splitBox } from '../shared/branching.js';
 import type { Evaluation } from '../shared/evaluator.js';
@@ -56,7 +55,7 @@ export class CutTree {
   private lastWasInfeasible = false;
 
   constructor(
-    private readonly run: Run<BendersSettings>,
+    private readonly run: Run,
     private readonly exchange: CutExchange,
   ) {
     this.pseudocosts = new Pseudocosts(run.first.cost.length);
@@ -78,10 +77,6 @@ export class CutTree {
 
   get pointIsPriced(): boolean {
     return this.waiting?.evaluation?.finished ?? true;
-  }
-
-  get canEstimate(): boolean {
-    return this.run.settings.storedDuals > 0 && !this.run.unboundedBecause;
   }
 
   get estimateRejectsTrial(): boolean {

@@ -1,11 +1,10 @@
-import { scenarioCount } from '../../model/distribution.js';
 import { hasIntegers, modelSize } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../model/stages.js';
 import { clamp } from '../../model/vectors.js';
 import type { MethodOptions } from '../planning/options.js';
-import type { BendersSettings } from '../planning/settings.js';
-import { createLayout } from '../shared/layout.js';
+import type { HostSettings, Settings } from '../planning/settings.js';
+import { createLayout, type Layout } from '../shared/layout.js';
 import { SlopeSpace } from './slope-space.js';
 
 /** More groups mean fewer passes, but a larger master. */
@@ -20,32 +19,33 @@ const SIZE_WORTH_ESTIMATING = 150;
 const SAMPLE_RATIO = 12;
 const SMALLEST_SAMPLE = 60;
 
-type Choices = Omit<BendersSettings, 'gap' | 'quorum' | 'start'>;
-
-export function bendersDefaults(problem: Problem, options: MethodOptions, batches: number): Choices {
-  const scenarios = scenarioCount(problem.distribution);
-  const cursor = new ScenarioCursor(problem);
+export function cutLayout(problem: Problem, options: MethodOptions, batches: number): Layout {
+  const { count: scenarios, recourse } = new ScenarioCursor(problem);
   // A pass costs about the size of all recourse problems, and each group adds about the square of the first stage.
-  const balanced = Math.ceil((scenarios * modelSize(cursor.recourse.matrix)) / (2 * problem.firstColumns ** 2));
+  const balanced = Math.ceil((scenarios * modelSize(recourse.matrix)) / (2 * problem.firstColumns ** 2));
   const tree = hasIntegers(firstStage(problem));
   const few = scenarios <= MULTI_CUT_SCENARIOS[tree ? 'tree' : 'continuous'];
   const automatic = few ? scenarios : tree ? GROUPS.fewest : clamp(balanced, GROUPS.fewest, GROUPS.most);
-  const { cuts = automatic, stabilization = 'trust-region', paretoCuts = false } = options;
+  const { cuts = automatic } = options;
   const groups = Math.min(scenarios, cuts === 'single' ? 1 : cuts === 'multi' ? scenarios : cuts);
-  const layout = createLayout(scenarios, groups, batches);
-  const onDemand = options.accuracy !== 'exact';
+  return createLayout(scenarios, groups, batches);
+}
 
-  const affordable = Math.floor(BYTES_FOR_DUALS / (8 * scenarios * (new SlopeSpace(cursor).size + 1)));
-  const worthEstimating = modelSize(cursor.recourse.matrix) >= SIZE_WORTH_ESTIMATING && groups < scenarios;
-  const storedDuals = onDemand && worthEstimating && affordable > 1 ? Math.min(STORED_DUALS, affordable) : 0;
+/** Duals that each scenario keeps for estimates; none turns estimates off. */
+export function storedDualCount(cursor: ScenarioCursor, { method, accuracy, layout }: HostSettings): number {
+  if (method !== 'benders' || accuracy === 'exact' || layout.groups === layout.scenarios) return 0;
+  if (modelSize(cursor.recourse.matrix) < SIZE_WORTH_ESTIMATING) return 0;
+  const bytesEach = Float64Array.BYTES_PER_ELEMENT * layout.scenarios * (new SlopeSpace(cursor).size + 1);
+  const affordable = Math.floor(BYTES_FOR_DUALS / bytesEach);
+  return affordable > 1 ? Math.min(STORED_DUALS, affordable) : 0;
+}
 
-  const samples: number[] = [];
-  for (
-    let size = scenarios / SAMPLE_RATIO;
-    onDemand && size >= Math.max(SMALLEST_SAMPLE, groups);
-    size /= SAMPLE_RATIO
-  ) {
-    samples.unshift(Math.ceil(size / layout.batches));
+/** Scenarios per batch in the samples that are solved first, smallest first. */
+export function sampleSizes({ accuracy, layout: { scenarios, groups, batches } }: Settings): number[] {
+  if (accuracy === 'exact') return [];
+  const sizes: number[] = [];
+  for (let size = scenarios / SAMPLE_RATIO; size >= Math.max(SMALLEST_SAMPLE, groups); size /= SAMPLE_RATIO) {
+    sizes.unshift(Math.ceil(size / batches));
   }
-  return { method: 'benders', layout, stabilization, storedDuals, abandonPasses: onDemand, samples, paretoCuts };
+  return sizes;
 }

@@ -3,17 +3,18 @@ import { hasIntegerRecourse } from '../../model/stages.js';
 import { clamp, dot, maxDistance, maxNorm, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { BendersSolution } from '../messages/queries.js';
-import type { BendersSettings, Stabilization } from '../planning/settings.js';
+import type { Settings } from '../planning/settings.js';
 import { gapScale, relativeGap } from '../shared/ledger.js';
 import type { Run } from '../shared/run.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
+import { sampleSizes } from './defaults.js';
 import { Level } from './level.js';
 import type { Pass, Trial } from './pass.js';
 import { Proximal } from './proximal.js';
 import { UNSTABILIZED, type Stabilizer } from './stabilizer.js';
 import { TrustRegion } from './trust-region.js';
 
-const STABILIZERS: Record<Stabilization, () => Stabilizer> = {
+const STABILIZERS: Record<Settings['stabilization'], () => Stabilizer> = {
   none: () => UNSTABILIZED,
   level: () => new Level(),
   'trust-region': () => new TrustRegion(),
@@ -53,11 +54,11 @@ export class Relaxation {
   private rayProbedAt = 0;
 
   constructor(
-    private readonly run: Run<BendersSettings>,
+    private readonly run: Run,
     private readonly exchange: CutExchange,
   ) {
     this.stabilizer = STABILIZERS[run.settings.stabilization]();
-    this.samples = [...run.settings.samples];
+    this.samples = sampleSizes(run.settings);
     this.continuous = !hasIntegers(run.first) && !hasIntegerRecourse(run.problem);
     exchange.sample = this.samples.shift();
   }
@@ -102,8 +103,7 @@ export class Relaxation {
   }
 
   get canEstimate(): boolean {
-    const { settings, unboundedBecause } = this.run;
-    return settings.storedDuals > 0 && !unboundedBecause && this.centerValue < Infinity && this.repeats === 0;
+    return this.exchange.canEstimate && this.centerValue < Infinity && this.repeats === 0;
   }
 
   get estimateRejectsTrial(): boolean {

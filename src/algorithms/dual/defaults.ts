@@ -2,12 +2,14 @@ import { InputError } from '../../model/errors.js';
 import type { Problem } from '../../model/problem.js';
 import { ScenarioCursor } from '../../model/stages.js';
 import type { MethodOptions } from '../planning/options.js';
-import type { DualChoices } from '../planning/settings.js';
+import type { Settings } from '../planning/settings.js';
 import { areFew, findCapacities } from '../tender/capacities.js';
 
 /** The search over tenders has no multipliers, so any option about those selects the Lagrangian tree. */
-export function chooseBranching(problem: Problem, options: MethodOptions): DualChoices['branching'] {
+export function chooseBranching(problem: Problem, options: MethodOptions): Settings['branching'] {
   const { branching, dualSearch, subproblemCuts, bundles, quorum } = options;
+  if ((options.async || quorum) && dualSearch === 'subgradient')
+    throw new InputError('the subgradient search cannot run with --async');
   const lagrangian = options.async === true || (dualSearch ?? subproblemCuts ?? bundles ?? quorum) !== undefined;
   const capacities = findCapacities(new ScenarioCursor(problem));
   if (branching !== 'tender')
@@ -18,16 +20,4 @@ export function chooseBranching(problem: Problem, options: MethodOptions): DualC
   throw new InputError(
     '--branching tender needs an all-integer recourse, linked by one-sided rows of a fixed technology matrix',
   );
-}
-
-export function dualChoices({
-  dualSearch = 'bundle',
-  branching = 'dantzig-wolfe',
-  subproblemCuts = 'feasibility',
-  async,
-  quorum,
-}: MethodOptions): DualChoices {
-  if ((async || quorum) && dualSearch === 'subgradient')
-    throw new InputError('the subgradient search cannot run with --async');
-  return { search: dualSearch, branching, subproblemCuts };
 }

@@ -7,7 +7,7 @@ import { floorsFrom } from '../bundles/pricing.js';
 import { bundleWeights, centered } from '../bundles/probabilities.js';
 import { Directions } from '../bundles/tenders.js';
 import type { Box, Column, Reply } from '../messages/tasks.js';
-import type { DualChoices, DualSearchName } from '../planning/settings.js';
+import type { Settings } from '../planning/settings.js';
 import { Frontier } from '../shared/branching.js';
 import { cutValue } from '../shared/cuts.js';
 import type { Run } from '../shared/run.js';
@@ -20,7 +20,7 @@ import { PROXIMAL_BUNDLE } from './proximal-bundle.js';
 import { SUBGRADIENT } from './subgradient.js';
 import { Tightening } from './tightening.js';
 
-const SEARCHES: Record<DualSearchName, DualSearch> = {
+const SEARCHES: Record<Settings['dualSearch'], DualSearch> = {
   subgradient: SUBGRADIENT,
   'cutting-plane': CUTTING_PLANE,
   'interior-point': INTERIOR_CUTTING_PLANE,
@@ -45,13 +45,12 @@ export class DualTree {
 
   constructor(
     private readonly run: Run,
-    private readonly choices: DualChoices,
     multipliers?: Float64Array,
   ) {
     this.weights = bundleWeights(run.problem.distribution, run.settings.layout);
     this.directions = new Directions(run.problem);
-    this.search = SEARCHES[choices.search];
-    this.tightening = new Tightening(run, choices.subproblemCuts);
+    this.search = SEARCHES[run.settings.dualSearch];
+    this.tightening = new Tightening(run);
     this.plant(multipliers);
     this.withoutCosts = run.unboundedBecause !== undefined;
   }
@@ -63,7 +62,7 @@ export class DualTree {
 
   get nodeIsSpent(): boolean {
     const { dual } = this;
-    if (!dual || dual.tailsOff(this.choices.branching === 'none')) return true;
+    if (!dual || dual.tailsOff(this.run.settings.branching === 'none')) return true;
     if (dual.iterations < (dual.node.depth > 0 ? NODE_ITERATIONS : ROOT_ITERATIONS)) return false;
     return dual.iterations >= MOST_ITERATIONS || this.canBranch;
   }
@@ -129,7 +128,7 @@ export class DualTree {
     const { dual } = this;
     if (!dual) return;
     const halves = this.halves(dual) ?? branchAnywhere(this.branching(dual, dual.solutions));
-    if (!halves || this.choices.branching === 'none') return this.close();
+    if (!halves || this.run.settings.branching === 'none') return this.close();
     this.run.search.localSearch = true;
     const { node } = dual;
     dual.abandon();
@@ -182,9 +181,9 @@ export class DualTree {
 
   /** The chosen rule's split, or the other's where that finds none. */
   private halves(dual: NodeDual): [Box, Box] | undefined {
-    if (this.choices.branching === 'none') return undefined;
+    if (this.run.settings.branching === 'none') return undefined;
     const mixtures = [dual.mixture ?? dual.solutions, dual.solutions];
-    if (this.choices.branching === 'average') mixtures.reverse();
+    if (this.run.settings.branching === 'average') mixtures.reverse();
     return (
       branchOnDispersion(this.branching(dual, mixtures[0])) ?? branchOnDispersion(this.branching(dual, mixtures[1]))
     );

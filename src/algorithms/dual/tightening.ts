@@ -1,6 +1,5 @@
 import { addScaled, maxNorm, rowOf, sum } from '../../model/vectors.js';
 import { FEASIBILITY, type Cut, type Reply } from '../messages/tasks.js';
-import type { DualChoices } from '../planning/settings.js';
 import type { Run } from '../shared/run.js';
 
 /** Every cut is a row of every subproblem, so only the first few of each kind are used. */
@@ -17,15 +16,13 @@ export class Tightening {
   private pending?: { request: number; answered: number; constant: number; gradient: Float64Array };
   private lastPoint?: Float64Array;
 
-  constructor(
-    private readonly run: Run,
-    private readonly kinds: DualChoices['subproblemCuts'],
-  ) {}
+  constructor(private readonly run: Run) {}
 
   /** The cuts so far. Later calls return these and perhaps more. */
   cuts(): Cut[] {
-    if (this.kinds === 'all') this.askAtIncumbent();
-    return this.kinds === 'none' ? [] : [...this.optimality, ...this.run.search.cuts.slice(0, FEASIBILITY_CUTS)];
+    const kinds = this.run.settings.subproblemCuts;
+    if (kinds === 'all') this.askAtIncumbent();
+    return kinds === 'none' ? [] : [...this.optimality, ...this.run.search.cuts.slice(0, FEASIBILITY_CUTS)];
   }
 
   /** Returns whether the reply was to its own request. */

@@ -2,22 +2,18 @@ import { InputError } from '../../model/errors.js';
 import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage } from '../../model/stages.js';
-import { dualChoices } from '../dual/defaults.js';
-import type { MethodOptions } from '../planning/options.js';
-import type { DualChoices, DualSettings, HedgingSettings } from '../planning/settings.js';
+import { METHOD_OPTIONS, type MethodOptions } from '../planning/options.js';
+import type { Settings } from '../planning/settings.js';
 
 const DEFAULT_FIX_LAG = 3;
 
-export function hedgingChoices(
-  problem: Problem,
-  options: MethodOptions,
-): Omit<HedgingSettings, keyof DualSettings | 'consults'> & { dual: DualChoices } {
+/** The defaults that depend on other options. */
+export function hedgingDefaults(problem: Problem, options: MethodOptions): Pick<Settings, 'penalty' | 'fixLag'> {
   const {
     rho,
-    penalty = rho === undefined ? 'adaptive' : 'fixed',
-    watsonWoodruff = false,
-    frankWolfe = false,
-    handOver = false,
+    penalty = rho === undefined ? METHOD_OPTIONS.penalty.default : 'fixed',
+    watsonWoodruff,
+    frankWolfe,
   } = options;
   const { fixLag = watsonWoodruff ? DEFAULT_FIX_LAG : undefined } = options;
   if (fixLag !== undefined && !hasIntegers(firstStage(problem))) {
@@ -26,14 +22,5 @@ export function hedgingChoices(
   if (frankWolfe && (fixLag !== undefined || options.async || options.quorum)) {
     throw new InputError('--frank-wolfe cannot go with --async, --fix-lag or --watson-woodruff');
   }
-  return {
-    penalty,
-    rho: rho ?? 1,
-    fixLag,
-    slamming: watsonWoodruff,
-    cycleDetection: watsonWoodruff,
-    frankWolfe,
-    handOver,
-    dual: dualChoices({}),
-  };
+  return { penalty, fixLag };
 }

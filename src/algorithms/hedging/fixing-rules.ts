@@ -1,5 +1,5 @@
 /** Watson and Woodruff's heuristics, for integer columns. */
-import type { HedgingSettings } from '../planning/settings.js';
+import type { Settings } from '../planning/settings.js';
 import type { Decision, FixingRule, HedgedColumn, HedgingView } from '../shared/plugins.js';
 
 /** Slamming starts once the scenarios disagree by less than this, on average, and takes a column every other iteration. */
@@ -42,10 +42,6 @@ const breakCycles: FixingRule = (view) =>
     }),
   );
 
-export function fixingRules({ fixLag, slamming, cycleDetection }: HedgingSettings): FixingRule[] {
-  return [
-    ...(fixLag === undefined ? [] : [afterLag(fixLag)]),
-    ...(slamming ? [slam] : []),
-    ...(cycleDetection ? [breakCycles] : []),
-  ];
+export function fixingRules({ fixLag, watsonWoodruff }: Settings): FixingRule[] {
+  return [...(fixLag === undefined ? [] : [afterLag(fixLag)]), ...(watsonWoodruff ? [slam, breakCycles] : [])];
 }

@@ -7,7 +7,6 @@ import { bundleWeights } from '../bundles/probabilities.js';
 import { Directions } from '../bundles/tenders.js';
 import type { DualSolution } from '../messages/queries.js';
 import type { Box, Column, Reply } from '../messages/tasks.js';
-import type { HedgingSettings } from '../planning/settings.js';
 import { gapScale, relativeGap } from '../shared/ledger.js';
 import type { FixingRule, HedgingView, PenaltyRule, StoppingRule } from '../shared/plugins.js';
 import type { Run } from '../shared/run.js';
@@ -44,8 +43,9 @@ export class Hedging {
   private iteration = -1;
   private mark = { iteration: 0, objective: Infinity, bound: -Infinity };
 
-  constructor(private readonly run: Run<HedgingSettings>) {
+  constructor(private readonly run: Run) {
     const { problem, settings } = run;
+    const { frankWolfe = false } = settings;
     this.iterate = new Iterate(run, bundleWeights(problem.distribution, settings.layout));
     this.pool = ColumnPool.empty(settings.layout.groups);
     this.whole = new Directions(problem).whole;
@@ -55,9 +55,9 @@ export class Hedging {
       this.iterate,
       (bundle, column) => (this.mixture[bundle] = new Map([[column, 1]])),
     );
-    const stop = hedgingStop(!hasIntegers(problem.core), settings.frankWolfe);
+    const stop = hedgingStop(!hasIntegers(problem.core), frankWolfe);
     this.rules = {
-      penalty: penaltyRule(settings, hasIntegers(problem.core) || settings.frankWolfe),
+      penalty: penaltyRule(settings, hasIntegers(problem.core) || frankWolfe),
       fixing: fixingRules(settings),
       stop,
     };
@@ -70,7 +70,7 @@ export class Hedging {
   /** Hedging cannot prove that a problem is infeasible or unbounded, so it hands over if it suspects either. */
   get shouldHandOver(): boolean {
     const { settings, ledger } = this.run;
-    return settings.handOver || !ledger.point || ledger.bound === -Infinity;
+    return settings.handOver === true || !ledger.point || ledger.bound === -Infinity;
   }
 
   /** While the run's gap is wide, there is no use in closing the bundles' MIPs much further. */

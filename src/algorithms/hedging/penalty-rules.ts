@@ -1,6 +1,6 @@
 import { sum } from '../../model/vectors.js';
 import { costScales } from '../bundles/cost-scales.js';
-import type { HedgingSettings } from '../planning/settings.js';
+import type { Settings } from '../planning/settings.js';
 import type { HedgedColumn, HedgingView, PenaltyRule } from '../shared/plugins.js';
 
 /** The adaptive rule moves all penalties by this factor when one residual is this many times the other. */
@@ -43,7 +43,7 @@ function adaptive(factor: number, balancing: boolean): PenaltyRule {
 }
 
 /** Without `balancing` the adaptive rule sets only the first penalties, and restarts adjust them from there. */
-export function penaltyRule({ penalty, rho }: HedgingSettings, balancing: boolean): PenaltyRule {
+export function penaltyRule({ penalty, rho }: Settings, balancing: boolean): PenaltyRule {
   switch (penalty) {
     case 'fixed':
       return once(() => rho);

@@ -4,7 +4,7 @@ import { LIMITS } from '../../model/limits.js';
 import { allBinary } from '../../model/linear-model.js';
 import { riskNeutral, type Problem } from '../../model/problem.js';
 import { firstStage, hasIntegerRecourse } from '../../model/stages.js';
-import type { Method } from './settings.js';
+import type { Method } from './option.js';
 
 /** With no more scenarios than this, HiGHS's own cuts and heuristics beat a tree of Lagrangian bounds. */
 const FEW_SCENARIOS = 20;

@@ -1,50 +1,104 @@
-import type { Nonanticipativity } from '../../model/extensive-form.js';
-import type { DualChoices, HedgingSettings, Method, Stabilization } from './settings.js';
+import * as z from 'zod';
+import { DECOMPOSITIONS, METHODS, numeric, oneOf, SWITCH, wholeFrom, type Given, type Options } from './option.js';
+
+/** Options that `plan` turns into a method, a gap, a quorum, a layout and a starting point. */
+export const PLAN_OPTIONS = {
+  method: {
+    ...oneOf(['auto', ...METHODS]),
+    default: 'auto',
+    help: 'the method, where dd is dual decomposition and ph progressive hedging',
+  },
+  gap: {
+    ...numeric('g', z.number().min(0).lt(1), 'a number from 0 to below 1'),
+    help: 'relative gap to prove (default: 1e-5, or 1e-4 with integers)',
+  },
+  async: { ...SWITCH, methods: DECOMPOSITIONS, help: 'go on once a quorum of scenarios has answered' },
+  quorum: {
+    ...numeric('share', z.number().gt(0).max(1), 'a number above 0, up to 1'),
+    methods: DECOMPOSITIONS,
+    help: 'that quorum (default: 0.7); implies --async',
+  },
+  batches: {
+    ...wholeFrom(1),
+    methods: DECOMPOSITIONS,
+    help: 'units of dispatch; the most threads that can be busy (default: 48, or 8 a thread)',
+  },
+  start: {
+    schema: z.record(z.string(), z.number()).readonly(),
+    expected: 'an object from column names to numbers',
+    argument: { name: 'file', reads: 'text' },
+    methods: DECOMPOSITIONS,
+    help: 'start from the decision in this file',
+  },
+  cuts: {
+    schema: z.union([z.enum(['single', 'multi']), z.int().min(1)]),
+    expected: 'single, multi or a whole number from 1',
+    argument: { name: 'groups', reads: 'either' },
+    methods: ['benders'],
+    help: 'single, multi or a number of groups',
+  },
+  bundles: { ...wholeFrom(1), methods: ['dd', 'ph'], help: 'solve the scenarios in this many bundles' },
+} as const satisfies Options;
+
+/** Options that the methods read as they are, from the settings. The log keeps each under its name. */
+export const METHOD_OPTIONS = {
+  nonanticipativity: {
+    ...oneOf(['shared', 'explicit']),
+    default: 'shared',
+    methods: ['ef'],
+    help: 'shared first-stage columns, or copies tied by rows',
+  },
+  lpAlgorithm: { ...oneOf(['simplex', 'ipm']), methods: ['ef'], help: "HiGHS's algorithm, without integers" },
+
+  stabilization: {
+    ...oneOf(['none', 'level', 'trust-region', 'proximal']),
+    default: 'trust-region',
+    methods: ['benders'],
+    help: 'how trial points are kept near the best one',
+  },
+  accuracy: {
+    ...oneOf(['on-demand', 'exact']),
+    default: 'on-demand',
+    methods: ['benders'],
+    help: 'exact solves every scenario at every point',
+  },
+  paretoCuts: { ...SWITCH, methods: ['benders'], help: 'choose Pareto-optimal (Magnanti-Wong) cuts' },
+
+  dualSearch: {
+    ...oneOf(['bundle', 'subgradient', 'cutting-plane', 'interior-point']),
+    default: 'bundle',
+    methods: ['dd'],
+    help: 'how the multipliers are chosen',
+  },
+  branching: {
+    ...oneOf(['dantzig-wolfe', 'average', 'tender', 'none']),
+    methods: ['dd'],
+    help: 'what to branch on, by default by structure; none gives the root bound',
+  },
+  subproblemCuts: {
+    ...oneOf(['none', 'feasibility', 'all']),
+    default: 'feasibility',
+    methods: ['dd'],
+    help: 'which Benders-like cuts tighten the subproblems',
+  },
+
+  penalty: {
+    ...oneOf(['adaptive', 'fixed', 'cost', 'sep']),
+    default: 'adaptive',
+    methods: ['ph'],
+    help: 'the rule that sets the penalties',
+  },
+  rho: {
+    ...numeric('value', z.number().positive(), 'a positive number'),
+    default: 1,
+    methods: ['ph'],
+    help: "a factor on the rule's penalties; alone, the fixed penalty",
+  },
+  fixLag: { ...wholeFrom(1), methods: ['ph'], help: 'fix an integer column after this many iterations of agreement' },
+  watsonWoodruff: { ...SWITCH, methods: ['ph'], help: 'fixing after a lag, slamming and cycle detection' },
+  frankWolfe: { ...SWITCH, methods: ['ph'], help: "hedge over the scenarios' convex hulls, for the best bound" },
+  handOver: { ...SWITCH, methods: ['ph'], help: 'close the gap by dual decomposition afterwards' },
+} as const satisfies Options;
 
 /** How to solve. An option that the method would ignore is an error. */
-export interface MethodOptions {
-  /** By default `auto`, which chooses from the problem's structure. */
-  readonly method?: Method | 'auto';
-  /** The relative gap to prove: by default 1e-5, or 1e-4 with integers. */
-  readonly gap?: number;
-  /** Let the coordinator go on once a quorum of the scenarios has answered. */
-  readonly async?: boolean;
-  /** That quorum, as a share; it implies `async`. */
-  readonly quorum?: number;
-  /** The units that scenarios are dispatched in, and so the most threads that a run can keep busy. */
-  readonly batches?: number;
-  /** A first-stage point to start from, by column name. */
-  readonly start?: Readonly<Record<string, number>>;
-  /** `ef`: whether scenarios share the first-stage columns, or have copies tied by rows. */
-  readonly nonanticipativity?: Nonanticipativity;
-  /** `ef` without integers: HiGHS's algorithm. */
-  readonly lpAlgorithm?: 'simplex' | 'ipm';
-  /** `benders`: how trial points are kept near the best one. */
-  readonly stabilization?: Stabilization;
-  /** `benders`: one cut for all scenarios, one for each, or one for each of this many groups. */
-  readonly cuts?: 'single' | 'multi' | number;
-  /** `benders`: `exact` solves every scenario at every point, with no estimates, abandoned passes or samples. */
-  readonly accuracy?: 'on-demand' | 'exact';
-  /** `benders`: choose Pareto-optimal (Magnanti-Wong) cuts, at two solves a scenario. */
-  readonly paretoCuts?: boolean;
-  /** `dd`, `ph`: solve the scenarios in this many bundles, instead of one by one. */
-  readonly bundles?: number;
-  /** `dd`: how the multipliers are chosen. */
-  readonly dualSearch?: DualChoices['search'];
-  /** `dd`: branch on the Dantzig-Wolfe primal solution, on the scenarios' average, over the tenders, or not at all. */
-  readonly branching?: DualChoices['branching'];
-  /** `dd`: which Benders-like cuts tighten the subproblems. */
-  readonly subproblemCuts?: DualChoices['subproblemCuts'];
-  /** `ph`: the rule that sets the penalties. */
-  readonly penalty?: HedgingSettings['penalty'];
-  /** `ph`: the fixed penalty, or a factor on another rule's. Alone, it selects the fixed rule. */
-  readonly rho?: number;
-  /** `ph`: fix an integer column once the scenarios have agreed on it for this many iterations. */
-  readonly fixLag?: number;
-  /** `ph`: Watson and Woodruff's fixing after a lag, slamming and cycle detection. */
-  readonly watsonWoodruff?: boolean;
-  /** `ph`: hedge over the scenarios' convex hulls, which gives the best Lagrangian bound. */
-  readonly frankWolfe?: boolean;
-  /** `ph`: close the gap by dual decomposition, from hedging's weights and decision. */
-  readonly handOver?: boolean;
-}
+export type MethodOptions = Given<typeof PLAN_OPTIONS & typeof METHOD_OPTIONS>;

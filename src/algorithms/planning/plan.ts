@@ -5,14 +5,15 @@ import { LIMITS } from '../../model/limits.js';
 import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { bendersDefaults } from '../benders/defaults.js';
+import { cutLayout } from '../benders/defaults.js';
 import { bundleLayout } from '../bundles/bundle-layout.js';
-import { chooseBranching, dualChoices } from '../dual/defaults.js';
-import { hedgingChoices } from '../hedging/defaults.js';
+import { chooseBranching } from '../dual/defaults.js';
+import { hedgingDefaults } from '../hedging/defaults.js';
 import { createLayout } from '../shared/layout.js';
 import { chooseMethod, suitsBenders } from './method-choice.js';
-import type { MethodOptions } from './options.js';
-import type { Method, Settings } from './settings.js';
+import { withDefaults, type Method } from './option.js';
+import { METHOD_OPTIONS, type MethodOptions } from './options.js';
+import type { Settings } from './settings.js';
 
 export interface Plan {
   readonly settings: Settings;
@@ -20,6 +21,8 @@ export interface Plan {
   readonly reason: string;
 }
 
+/** A proof for integers costs far more, digit for digit. */
+const DEFAULT_GAP = { continuous: 1e-5, integer: 1e-4 };
 const DEFAULT_QUORUM = 0.7;
 /** Enough batches for hosts to share evenly and for a pass to stop early, and few enough to keep messages cheap. */
 const FEWEST_BATCHES = 48;
@@ -48,46 +51,44 @@ export function plan(
   const scenarios = scenarioCount(problem.distribution);
   const batches = Math.min(scenarios, options.batches ?? Math.max(FEWEST_BATCHES, BATCHES_PER_HOST * hosts));
   const common = {
-    gap: Math.max(options.gap ?? (integral ? 1e-4 : 1e-5), TOLERANCES.smallestGap),
+    ...withDefaults(METHOD_OPTIONS, options),
+    method,
+    gap: Math.max(options.gap ?? DEFAULT_GAP[integral ? 'integer' : 'continuous'], TOLERANCES.smallestGap),
     quorum: options.quorum ?? (options.async ? DEFAULT_QUORUM : 1),
     start,
   };
 
   switch (method) {
     case 'ef': {
-      const { nonanticipativity = 'shared', lpAlgorithm } = options;
+      const { nonanticipativity, lpAlgorithm } = common;
       requireFormFits(problem, nonanticipativity, LIMITS.solvedFormSize, 'use a decomposition, as --method auto does');
       if (integral && lpAlgorithm) throw new InputError('--lp-algorithm does not apply to a problem with integers');
       if (valueAtRisk !== undefined && (options.nonanticipativity ?? lpAlgorithm)) {
         throw new InputError('--risk var cannot go with --nonanticipativity or --lp-algorithm');
       }
-      const layout = createLayout(scenarios, 1, 1);
-      return {
-        reason,
-        settings: { ...common, method, layout, nonanticipativity, valueAtRisk, algorithm: lpAlgorithm ?? 'choose' },
-      };
+      return { reason, settings: { ...common, layout: createLayout(scenarios, 1, 1), valueAtRisk } };
     }
     case 'benders':
       if (!suitsBenders(problem)) {
         throw new InputError('with integer recourse, Benders needs a first stage that is all binary; use --method dd');
       }
-      return { reason, settings: { ...common, ...bendersDefaults(problem, options, batches) } };
+      return { reason, settings: { ...common, layout: cutLayout(problem, options, batches) } };
     case 'dd': {
-      const dual = dualChoices({ ...options, branching: chooseBranching(problem, options) });
+      const branching = chooseBranching(problem, options);
       const layout =
-        dual.branching === 'tender'
+        branching === 'tender'
           ? bundleLayout(
               scenarios,
               { bundles: Math.min(scenarios, LIMITS.bundles) },
               Math.min(batches, options.batches ?? BATCHES_PER_HOST * Math.max(hosts, 1)),
             )
           : bundleLayout(scenarios, options, batches);
-      const how = dual.branching === 'tender' ? '; it branches over the few tenders' : '';
-      return { reason: reason + how, settings: { ...common, method, layout, dual } };
+      const how = branching === 'tender' ? '; it branches over the few tenders' : '';
+      return { reason: reason + how, settings: { ...common, layout, branching } };
     }
     case 'ph': {
       const layout = bundleLayout(scenarios, options, batches);
-      return { reason, settings: { ...common, method, layout, consults, ...hedgingChoices(problem, options) } };
+      return { reason, settings: { ...common, layout, consults, ...hedgingDefaults(problem, options) } };
     }
   }
 }

@@ -11,7 +11,7 @@ import { Evaluator } from './evaluator.js';
 import { Ledger } from './ledger.js';
 
 /** What every method's coordinator works with. */
-export class Run<MethodSettings extends Settings = Settings> {
+export class Run {
   readonly first: LinearModel;
   readonly constant: number;
   readonly batches: readonly number[];
@@ -28,7 +28,7 @@ export class Run<MethodSettings extends Settings = Settings> {
 
   constructor(
     readonly problem: Problem,
-    readonly settings: MethodSettings,
+    readonly settings: Settings,
   ) {
     this.first = firstStage(problem);
     this.constant = fixedConstant(problem);

@@ -1,6 +1,6 @@
 import { decisionNames, senseSign, type Problem, type Sense } from '../../model/problem.js';
 import type { Standing } from '../messages/outbox.js';
-import type { Method } from '../planning/settings.js';
+import type { Method } from '../planning/option.js';
 import { relativeGap } from './ledger.js';
 import type { Bounds, RunView } from './plugins.js';
 

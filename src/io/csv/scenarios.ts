@@ -21,7 +21,7 @@ export async function readScenarios<const Column extends string>(
   columns: readonly Column[],
   options: ScenarioFileOptions = {},
 ): Promise<Scenario<Record<Column, number>>[]> {
-  checkOptions(options, { decimal: [z.enum(['.', ',']), "'.' or ','"] });
+  checkOptions(options, { decimal: { schema: z.enum(['.', ',']), expected: "'.' or ','" } });
   return parseScenarios(await readTextFile(file), file, columns, options);
 }
 

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { InputError, messageOf } from '../../model/errors.js';
 import { decodeAs } from '../../protocol/schemas.js';
+import { formatOneHeader } from './format-1.js';
 import { readFrames, type Frame } from './frames.js';
 import { LOG_VERSION, logEntry, logHeader, versioned, type LogEntry, type LogHeader } from './records.js';
 
@@ -34,7 +35,7 @@ export async function readLog<Visitor extends LogVisitor>(
   };
   const header = (frame: Frame): LogHeader => {
     const { version } = parse(versioned, frame);
-    if (version <= LOG_VERSION) return parse(logHeader, frame);
+    if (version <= LOG_VERSION) return parse(version === 1 ? formatOneHeader : logHeader, frame);
     throw new InputError(
       `the log has format ${version}, and this Hedgerow reads up to ${LOG_VERSION}; upgrade it`,
       location,

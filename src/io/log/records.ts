@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { METHODS } from '../../algorithms/planning/settings.js';
+import { METHODS } from '../../algorithms/planning/option.js';
 import { STATUSES } from '../../algorithms/shared/ledger.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
 import { count, vector } from '../../protocol/problem-schema.js';
@@ -8,7 +8,7 @@ import { runEvent, runName } from '../../protocol/schemas.js';
 import { setup } from '../../protocol/setup-schema.js';
 
 /** Goes up with any change to the records that an older reader would misread. */
-export const LOG_VERSION = 1;
+export const LOG_VERSION = 2;
 
 export interface LogHeader {
   readonly record: 'header';
@@ -28,7 +28,12 @@ export type LogEntry =
 
 export const versioned = z.object({ record: z.literal('header'), version: count });
 
-export const logHeader: z.ZodType<LogHeader> = versioned.extend({ revision: count, run: runName, setup });
+export const logHeader: z.ZodType<LogHeader> = z.strictObject({
+  ...versioned.shape,
+  revision: count,
+  run: runName,
+  setup,
+});
 
 const bounds = { objective: z.number().nullable(), bound: z.number().nullable(), gap: z.number().nullable() };
 
@@ -41,16 +46,16 @@ export function storable(entry: LogEntry): unknown {
 }
 
 export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
-  z.object({ record: z.literal('event'), event: runEvent }),
-  z.object({
+  z.strictObject({ record: z.literal('event'), event: runEvent }),
+  z.strictObject({
     record: z.literal('progress'),
-    progress: z.object({ iteration: count, ...bounds, seconds: z.number(), improvedBy: z.string().optional() }),
+    progress: z.strictObject({ iteration: count, ...bounds, seconds: z.number(), improvedBy: z.string().optional() }),
     state: z.string(),
     point: vector.optional(),
   }),
-  z.object({
+  z.strictObject({
     record: z.literal('result'),
-    result: z.object({
+    result: z.strictObject({
       status: z.enum(STATUSES),
       message: z.string(),
       sense: z.enum(['minimize', 'maximize']),

@@ -1,6 +1,7 @@
+import { CALLBACK, SWITCH, type Given, type Options } from '../../algorithms/planning/option.js';
 import type { Problem } from '../../model/problem.js';
 import { inspect } from '../../model/summary.js';
-import { CALLBACK, checkOptions, flag, type OptionRule } from '../check-options.js';
+import { checkOptions } from '../check-options.js';
 import { readTextFile } from '../text-file.js';
 import { parseCore } from './core-file.js';
 import { settleFirstStageData } from './first-stage-data.js';
@@ -9,24 +10,18 @@ import { locateFiles } from './locate.js';
 import { parseStoch } from './stoch-file.js';
 import { parseTime } from './time-file.js';
 
-export interface ReadOptions {
-  /** Maximise, whatever the core file says. */
-  readonly maximize?: boolean;
-  /** Rescale each distribution's probabilities to sum to one. */
-  readonly normalizeProbabilities?: boolean;
+export const READ_OPTIONS = {
+  maximize: { ...SWITCH, help: 'maximise, whatever the core file says' },
+  normalizeProbabilities: { ...SWITCH, help: 'rescale probabilities to sum to one' },
   /** Receives each warning, as `file:line: message`. */
-  readonly onWarning?: (message: string) => void;
-}
-
-const READ_RULES: Record<keyof ReadOptions, OptionRule> = {
-  maximize: flag(),
-  normalizeProbabilities: flag(),
   onWarning: CALLBACK,
-};
+} as const satisfies Options;
+
+export type ReadOptions = Given<typeof READ_OPTIONS>;
 
 /** Reads a problem named by its three files, or by a stem, one of the files, a folder or a `.smps` list. */
 export async function readSmps(paths: string | readonly string[], options: ReadOptions = {}): Promise<Problem> {
-  checkOptions(options, READ_RULES);
+  checkOptions(options, READ_OPTIONS);
   const { core, time, stoch } = await locateFiles(typeof paths === 'string' ? [paths] : paths);
   const load = async (file: string): Promise<SourceFile> => ({ file, text: await readTextFile(file) });
   const problem = parseSmps(await load(core), await load(time), await load(stoch), options);
