@@ -1,4 +1,4 @@
-import type { Task } from '../algorithms/messages/tasks.js';
+import { kindOf, type Task } from '../algorithms/messages/tasks.js';
 
 /** Envelopes are filled to about this much work: enough to hide a message's cost, and little enough to cancel. */
 const ENVELOPE_SECONDS = 0.012;
@@ -24,8 +24,7 @@ export class Placement {
       chosen = this.fill(unowned.slice(0, Math.ceil(unowned.length / hosts)));
     }
     if (chosen.length === 0 && held.length === 0) {
-      // An estimate needs the stored duals, which only the owner has.
-      const movable = waiting.filter(({ work }) => !(work.kind === 'cuts' && work.oracle === 'estimate'));
+      const movable = waiting.filter(({ work }) => !kindOf(work).needsMemory?.(work));
       if (this.seconds(movable) >= STEAL_SECONDS)
         chosen = this.fill(movable.slice(Math.floor(movable.length / 2)).reverse());
     }
@@ -35,7 +34,7 @@ export class Placement {
 
   measure(tasks: readonly Task[], seconds: number): void {
     const each = seconds / tasks.length;
-    const kind = kindOf(tasks[0]);
+    const kind = variantOf(tasks[0]);
     this.secondsPerTask.set(kind, (each + (this.secondsPerTask.get(kind) ?? each)) / 2);
   }
 
@@ -51,10 +50,10 @@ export class Placement {
   }
 
   private seconds(tasks: readonly Task[]): number {
-    return tasks.length === 0 ? 0 : tasks.length * (this.secondsPerTask.get(kindOf(tasks[0])) ?? ENVELOPE_SECONDS);
+    return tasks.length === 0 ? 0 : tasks.length * (this.secondsPerTask.get(variantOf(tasks[0])) ?? ENVELOPE_SECONDS);
   }
 }
 
-function kindOf({ work }: Task): string {
-  return work.kind === 'cuts' ? `${work.oracle} ${work.sample}` : work.kind;
+function variantOf({ work }: Task): string {
+  return `${work.kind} ${kindOf(work).variant?.(work)}`;
 }

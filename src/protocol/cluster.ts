@@ -1,7 +1,7 @@
 /** What coordinators and remote workers say to each other. It is data only: no message carries code. */
 import * as z from 'zod';
+import { count } from '../algorithms/messages/fields.js';
 import { encode } from './encoding.js';
-import { count } from './problem-schema.js';
 import { answerToTasks, decodeAs, runName, taskEnvelope } from './schemas.js';
 
 /** Goes up with any change to the messages, or to what a host does with them. Both ends must have the same. */

@@ -1,17 +1,10 @@
 import * as z from 'zod';
+import { count, indexVector, vector } from '../algorithms/messages/fields.js';
 import { CONTINUOUS_LAWS, ENTRY_KINDS } from '../model/distribution.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { SparseMatrix } from '../model/matrix.js';
 import type { Problem } from '../model/problem.js';
 
-export const vector = z.custom<Float64Array>((value) => value instanceof Float64Array, 'expected a vector');
-export const indexVector = z.custom<Int32Array>((value) => value instanceof Int32Array, 'expected an index vector');
-/** Bounds may be infinite, which zod's numbers may not. */
-export const extended = z.custom<number>(
-  (value) => typeof value === 'number' && !Number.isNaN(value),
-  'expected a number',
-);
-export const count = z.int().nonnegative();
 const flags = z.instanceof(Uint8Array).transform((bytes) => new Uint8Array(bytes));
 
 const matrix: z.ZodType<SparseMatrix> = z

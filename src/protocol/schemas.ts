@@ -1,73 +1,24 @@
 /** What crosses a process boundary or comes from disk is checked against these. The compiler holds them to the types. */
 import * as z from 'zod';
+import { box, count, extended, indexVector, vector } from '../algorithms/messages/fields.js';
 import type { Solution } from '../algorithms/messages/queries.js';
-import type { Answer, Reply, Task, Work } from '../algorithms/messages/tasks.js';
+import { OBSTACLES } from '../algorithms/messages/task-kind.js';
+import { TASK_KINDS, type Answer, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
 import { decode } from './encoding.js';
 import type { Failure, ReplyEnvelope, RunEvent, TaskEnvelope } from './messages.js';
-import { count, extended, indexVector, linearModel, vector } from './problem-schema.js';
+import { linearModel } from './problem-schema.js';
 
 /** Safe as part of a subject or a stream's name. */
 export const runName = z.string().regex(/^[\w-]{1,64}$/);
 
-const box = z.strictObject({ lower: vector, upper: vector });
-const cut = z.strictObject({ group: z.int(), constant: z.number(), gradient: vector });
+/** Kinds may share an answer. */
+function oneKindOf<Value>(schemas: readonly z.core.$ZodTypeDiscriminable[]): z.ZodType<Value> {
+  const [first, ...rest] = new Set(schemas);
+  return z.discriminatedUnion('kind', [first, ...rest]) as z.ZodType<Value>;
+}
 
-const work: z.ZodType<Work> = z.discriminatedUnion('kind', [
-  z.strictObject({
-    kind: z.literal('cuts'),
-    point: vector,
-    oracle: z.enum(['exact', 'estimate', 'ray', 'feasibility']),
-    integral: z.boolean().optional(),
-    sample: count.optional(),
-    corePoint: vector.optional(),
-  }),
-  z.strictObject({
-    kind: z.literal('cost'),
-    point: vector,
-    absoluteGap: z.number(),
-    feasibilityOnly: z.boolean(),
-    withIntegers: z.boolean(),
-    relaxed: z.boolean(),
-  }),
-  z.strictObject({
-    kind: z.literal('bundles'),
-    bundles: indexVector,
-    multipliers: vector,
-    cutoffs: vector.optional(),
-    box,
-    cuts: z.array(cut),
-    absoluteGap: z.number(),
-    relativeGap: z.number(),
-    feasibilityOnly: z.boolean(),
-    proximal: z.strictObject({ center: vector, penalties: vector }).optional(),
-  }),
-  z.strictObject({
-    kind: z.literal('corners'),
-    corners: z.array(z.strictObject({ block: count, capacities: vector })),
-  }),
-  z.strictObject({ kind: z.literal('outcomes'), point: vector.optional(), withRecourse: z.boolean().optional() }),
-  z.strictObject({ kind: z.literal('repair'), point: vector, cuts: z.array(cut) }),
-  z.strictObject({ kind: z.literal('polish'), integers: indexVector }),
-]);
-
-const column = z.strictObject({ point: vector, cost: z.number(), ray: z.boolean() });
-
-const answer: z.ZodType<Answer> = z.discriminatedUnion('kind', [
-  z.strictObject({ kind: z.literal('cuts'), values: vector, constants: vector, gradients: vector }),
-  z.strictObject({ kind: z.literal('cost'), value: z.number(), bound: extended, integers: indexVector.optional() }),
-  z.strictObject({
-    kind: z.literal('bundles'),
-    solutions: z.array(z.strictObject({ bundle: count, bound: extended, columns: z.array(column) })),
-  }),
-  z.strictObject({
-    kind: z.literal('corners'),
-    costs: z.array(z.strictObject({ value: extended, bound: extended, needs: vector })),
-  }),
-  z.strictObject({ kind: z.literal('outcomes'), costs: vector, recourse: vector.optional() }),
-  z.strictObject({ kind: z.literal('suggestion'), point: vector.optional() }),
-  z.strictObject({ kind: z.literal('infeasible'), scenario: count, cut: cut.optional() }),
-  z.strictObject({ kind: z.literal('unbounded'), scenario: count }),
-]);
+const work = oneKindOf<Work>(TASK_KINDS.map((kind) => kind.work));
+const answer = oneKindOf<Answer>([...TASK_KINDS.map((kind) => kind.answer), ...OBSTACLES]);
 
 const task: z.ZodType<Task> = z.strictObject({ request: count, batch: count, work });
 const reply: z.ZodType<Reply> = z.strictObject({ request: count, batch: count, answer, solves: count });

@@ -1,11 +1,12 @@
 import * as z from 'zod';
+import { count, vector } from '../algorithms/messages/fields.js';
 import { METHODS, type Option } from '../algorithms/planning/option.js';
 import { METHOD_OPTIONS } from '../algorithms/planning/options.js';
 import type { Settings } from '../algorithms/planning/settings.js';
 import { scenarioCount } from '../model/distribution.js';
 import { LIMITS } from '../model/limits.js';
 import type { HostSetup, Setup } from './messages.js';
-import { count, problem, vector } from './problem-schema.js';
+import { problem } from './problem-schema.js';
 
 export const layout = z.strictObject({ scenarios: count, groups: count, batches: count });
 

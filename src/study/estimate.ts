@@ -1,6 +1,7 @@
 import { fraction, oneOf, wholeFrom, withDefaults, type Given, type Options } from '../algorithms/planning/option.js';
 import { SAMPLERS, type Sampler } from '../algorithms/sampling/names.js';
-import { gapScale, type Status } from '../algorithms/shared/ledger.js';
+import { gapScale } from '../algorithms/shared/gap.js';
+import type { Status } from '../algorithms/shared/ledger.js';
 import { checkOptions } from '../io/check-options.js';
 import { LIMITS } from '../model/limits.js';
 import { requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { survey } from '../actors/scatter-gather.js';
-import type { OutcomeWork } from '../algorithms/messages/tasks.js';
+import type { OutcomeWork } from '../algorithms/recourse/outcome-oracle.js';
 import { createLayout } from '../algorithms/shared/layout.js';
 import { requireEnumerable, scenarioCount, scenarioProbability } from '../model/distribution.js';
 import type { Problem } from '../model/problem.js';

@@ -1,9 +1,11 @@
 import { ScenarioCursor } from '../../model/stages.js';
 import { maxDistance, maxNorm, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Cut } from '../messages/fields.js';
 import type { BendersQuery, NumberedCut } from '../messages/queries.js';
-import type { Cut, CutWork, Reply } from '../messages/tasks.js';
+import type { Reply } from '../messages/tasks.js';
 import type { Run } from '../shared/run.js';
+import type { CutWork } from './cut-oracle.js';
 import { storedDualCount } from './defaults.js';
 import { Pass, type Trial } from './pass.js';
 

@@ -2,7 +2,7 @@ import type { LinearModel } from '../../model/linear-model.js';
 import { sequence } from '../../model/vectors.js';
 import { BASIC, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { FEASIBILITY, type Box } from '../messages/tasks.js';
+import { FEASIBILITY, type Box } from '../messages/fields.js';
 import { cutValue } from '../shared/cuts.js';
 import type { CutPool, PooledCut } from './cut-pool.js';
 import { masterModel } from './master-model.js';

@@ -1,9 +1,11 @@
+import * as z from 'zod';
 import { scenarioProbability } from '../../model/distribution.js';
 import { addScaled, dot } from '../../model/vectors.js';
 import { dualBound } from '../../solver/duality.js';
 import { SolverError, type LpStatus } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import type { Answer, CutWork } from '../messages/tasks.js';
+import { count, vector } from '../messages/fields.js';
+import type { Obstacle, TaskKind } from '../messages/task-kind.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
 import type { MemoryOf } from '../recourse/scenario-memory.js';
 import { groupsOfBatch, scenariosOfBatch, scenariosOfGroup, type Layout } from '../shared/layout.js';
@@ -11,11 +13,36 @@ import { sampleOfSpan } from './batch-sample.js';
 import { BinaryLifting } from './binary-lifting.js';
 import { SlopeSpace } from './slope-space.js';
 
+const cutWork = z.strictObject({
+  kind: z.literal('cuts'),
+  point: vector,
+  /** `estimate` answers from stored duals; `ray` takes the point as a direction; `feasibility` ignores costs. */
+  oracle: z.enum(['exact', 'estimate', 'ray', 'feasibility']),
+  /** The point is integral, and the cuts need hold only at integral points. */
+  integral: z.boolean().optional(),
+  /** Let this many of the batch's scenarios stand for all of them. */
+  sample: count.optional(),
+  /** Of the cuts that are tight at the point, prefer the highest here. */
+  corePoint: vector.optional(),
+});
+export type CutWork = z.infer<typeof cutWork>;
+
+const cutSums = z.strictObject({
+  kind: z.literal('cuts'),
+  values: vector,
+  constants: vector,
+  gradients: vector,
+  /** The sums bound the batch's true recourse cost, which those of a sample, or without costs, do not. */
+  proven: z.boolean().optional(),
+});
+/** For each group in the batch, the batch's probability-weighted share of its value and of its cut. */
+export type CutSums = z.infer<typeof cutSums>;
+
 /** How far towards the core point a Pareto-optimal cut is sought (the perturbation of Sherali and Lunday). */
 const CORE_WEIGHT = 1e-5;
 
 /** The scenarios' side of Benders: sums their cuts at a point, group by group. */
-export class CutOracle {
+class CutOracle {
   private readonly space: SlopeSpace;
   private lifting?: BinaryLifting;
   private readonly samples = new Map<string, Map<number, number>>();
@@ -36,7 +63,7 @@ export class CutOracle {
     this.spareSlope = new Float64Array(this.space.size);
   }
 
-  answer(batch: number, work: CutWork): Answer {
+  answer(batch: number, work: CutWork): CutSums | Obstacle {
     const { layout, space, recourse } = this;
     const { distribution } = recourse.cursor.problem;
     const [firstGroup, endGroup] = groupsOfBatch(layout, batch);
@@ -65,7 +92,7 @@ export class CutOracle {
       }
       space.writeGradient(slopeSum, gradients.subarray(g * columns, (g + 1) * columns));
     }
-    return { kind: 'cuts', values, constants, gradients };
+    return { kind: 'cuts', values, constants, gradients, proven: !sample && work.oracle !== 'feasibility' };
   }
 
   private setPoint({ point, oracle }: CutWork): void {
@@ -131,3 +158,15 @@ export class CutOracle {
     return sample;
   }
 }
+
+/** Asks for cuts from the linear recourse at a point. */
+export const CUT_TASK: TaskKind<CutWork, CutSums> = {
+  work: cutWork,
+  answer: cutSums,
+  serve({ linear, layout, memoryOf, storedDuals }) {
+    const oracle = new CutOracle(linear(), layout, memoryOf, storedDuals);
+    return (work, batch) => oracle.answer(batch, work);
+  },
+  variant: ({ oracle, sample }) => `${oracle} ${sample}`,
+  needsMemory: ({ oracle }) => oracle === 'estimate',
+};

@@ -1,7 +1,7 @@
 import { maxNorm } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
+import { FEASIBILITY } from '../messages/fields.js';
 import type { NumberedCut } from '../messages/queries.js';
-import { FEASIBILITY } from '../messages/tasks.js';
 import { cutValue } from '../shared/cuts.js';
 
 export interface PooledCut extends NumberedCut {

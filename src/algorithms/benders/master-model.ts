@@ -1,7 +1,7 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { MatrixBuilder } from '../../model/matrix.js';
 import { concatenate, filled } from '../../model/vectors.js';
-import { FEASIBILITY, type Cut } from '../messages/tasks.js';
+import { FEASIBILITY, type Cut } from '../messages/fields.js';
 
 /** The relaxed first stage, then one theta per group, with the cuts as further rows. A theta without cuts is zero. */
 export function masterModel(first: LinearModel, groups: number, cuts: readonly Cut[]): LinearModel {

@@ -1,6 +1,7 @@
 import { addScaled, sum } from '../../model/vectors.js';
-import type { Cut, CutSums, CutWork } from '../messages/tasks.js';
+import type { Cut } from '../messages/fields.js';
 import { groupsOfBatch, siblingsOfBatch, type Layout } from '../shared/layout.js';
+import type { CutSums, CutWork } from './cut-oracle.js';
 
 /** A point proposed by the master, with its model of each group's recourse there. */
 export interface Trial {

@@ -1,5 +1,5 @@
 import type { Step } from '../messages/queries.js';
-import { gapScale } from '../shared/ledger.js';
+import { gapScale } from '../shared/gap.js';
 import type { Stabilizer, StepOutcome } from './stabilizer.js';
 import { TrustRegion } from './trust-region.js';
 

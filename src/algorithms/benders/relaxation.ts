@@ -4,7 +4,7 @@ import { clamp, dot, maxDistance, maxNorm, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { BendersSolution } from '../messages/queries.js';
 import type { Settings } from '../planning/settings.js';
-import { gapScale, relativeGap } from '../shared/ledger.js';
+import { gapScale, relativeGap } from '../shared/gap.js';
 import type { Run } from '../shared/run.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
 import { sampleSizes } from './defaults.js';

@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import { extendModel } from '../../model/extend-model.js';
 import { joinScenarios, type ExtensiveForm } from '../../model/extensive-form.js';
 import type { LinearModel } from '../../model/linear-model.js';
@@ -5,11 +6,31 @@ import { rowEntries } from '../../model/matrix.js';
 import { firstStage, type ScenarioCursor } from '../../model/stages.js';
 import { maxNorm, rowOf, sequence } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import type { BundleWork } from '../messages/tasks.js';
+import { box, cut, indexVector, vector } from '../messages/fields.js';
 import { cutRows } from '../shared/cuts.js';
 import { scenariosOfGroup, type Layout } from '../shared/layout.js';
 import { bundleWeights } from './probabilities.js';
 import { Directions } from './tenders.js';
+
+export const bundleWork = z.strictObject({
+  kind: z.literal('bundles'),
+  bundles: indexVector,
+  /** One row for each bundle asked, as are `cutoffs`. */
+  multipliers: vector,
+  /** Values already reached, which only better solutions need beat. */
+  cutoffs: vector.optional(),
+  /** Bounds on the first-stage columns, and then on the tender rows. */
+  box,
+  /** Further rows on the first stage, in the form of feasibility cuts. */
+  cuts: z.array(cut).readonly(),
+  absoluteGap: z.number(),
+  relativeGap: z.number(),
+  feasibilityOnly: z.boolean(),
+  /** Add the sum of penalties[j] (x[j] - center[j])^2 / 2. The answer then proves no bound. */
+  proximal: z.strictObject({ center: vector, penalties: vector }).optional(),
+});
+/** Stands for min f(x) + multipliers'x in some of a batch's bundles, where f is a bundle's whole cost. */
+export type BundleWork = z.infer<typeof bundleWork>;
 
 /** Builds the bundles' subproblems: each is a bundle's scenarios with a first stage of their own. */
 export class BundleModels {

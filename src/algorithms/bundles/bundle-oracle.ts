@@ -1,17 +1,29 @@
+import * as z from 'zod';
 import { recede, relaxed, type LinearModel } from '../../model/linear-model.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import { dot, rowOf } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { Solvers } from '../../solver/solver.js';
 import { ProximalSolver } from '../hedging/proximal-solver.js';
-import type { BundleSolutions, BundleWork, Column } from '../messages/tasks.js';
+import { count, extended, vector } from '../messages/fields.js';
+import type { TaskKind } from '../messages/task-kind.js';
 import type { Layout } from '../shared/layout.js';
-import { BundleModels } from './bundle-models.js';
+import { BundleModels, bundleWork, type BundleWork } from './bundle-models.js';
 
+const column = z.strictObject({ point: vector, cost: z.number(), ray: z.boolean() });
+/** A first-stage point of a bundle with its cost f, or a ray with its slope. */
+export type Column = Readonly<z.infer<typeof column>>;
+
+const bundleSolutions = z.strictObject({
+  kind: z.literal('bundles'),
+  /** A bound is proven: Infinity for an infeasible bundle, and -Infinity for an unbounded one, which gives a ray. */
+  solutions: z.array(z.strictObject({ bundle: count, bound: extended, columns: z.array(column) })),
+});
+export type BundleSolutions = z.infer<typeof bundleSolutions>;
 type BundleSolution = BundleSolutions['solutions'][number];
 
 /** The scenarios' side of dual decomposition and hedging: each bundle with a first stage of its own. */
-export class BundleOracle {
+class BundleOracle {
   private readonly models: BundleModels;
   private readonly mip: ReusableMip;
   private readonly rayLp: ReusableMip;
@@ -81,3 +93,12 @@ export class BundleOracle {
     return within(1, Infinity) ?? within(0, 1) ?? new Float64Array(model.cost.length);
   }
 }
+
+export const BUNDLE_TASK: TaskKind<BundleWork, BundleSolutions> = {
+  work: bundleWork,
+  answer: bundleSolutions,
+  serve({ cursor, layout, solvers }) {
+    const oracle = new BundleOracle(cursor, layout, solvers);
+    return (work) => oracle.answer(work);
+  },
+};

@@ -1,7 +1,7 @@
 import { dot, maxDistance, maxNorm, rowOf } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { PackedColumns } from '../messages/queries.js';
-import type { Column } from '../messages/tasks.js';
+import type { Column } from './bundle-oracle.js';
 
 /** A bundle keeps at most this many idle columns beside those in the mixture. */
 const IDLE_COLUMNS = 5;

@@ -1,8 +1,11 @@
 import { dot, rowOf, sum } from '../../model/vectors.js';
-import type { Box, BundleWork, Column, Reply } from '../messages/tasks.js';
+import type { Box } from '../messages/fields.js';
+import type { Reply } from '../messages/tasks.js';
+import { gapScale } from '../shared/gap.js';
 import { groupsOfBatch, scenariosOfGroup } from '../shared/layout.js';
-import { gapScale } from '../shared/ledger.js';
 import type { Run } from '../shared/run.js';
+import type { BundleWork } from './bundle-models.js';
+import type { Column } from './bundle-oracle.js';
 import type { ColumnPool } from './column-pool.js';
 
 /** The share of the run's gap that the bundles' MIPs may leave open. */

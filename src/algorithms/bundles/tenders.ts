@@ -2,7 +2,7 @@ import { MatrixBuilder, multiply, type SparseMatrix } from '../../model/matrix.j
 import type { Problem } from '../../model/problem.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../model/stages.js';
 import { concatenate, filled } from '../../model/vectors.js';
-import type { Box } from '../messages/tasks.js';
+import type { Box } from '../messages/fields.js';
 
 /** For each second-stage row, whether its part of the technology matrix is random. */
 export function randomTechnologyRows({ core, firstRows, firstColumns, distribution }: Problem): Uint8Array {

@@ -1,7 +1,7 @@
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Mixture } from '../bundles/column-pool.js';
 import type { Directions } from '../bundles/tenders.js';
-import type { Box } from '../messages/tasks.js';
+import type { Box } from '../messages/fields.js';
 import { splitBox } from '../shared/branching.js';
 
 const FRACTIONAL_FROM = 1e-3;

@@ -1,12 +1,14 @@
 import { recede } from '../../model/linear-model.js';
 import { filled } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Column } from '../bundles/bundle-oracle.js';
 import { offerCandidates } from '../bundles/candidates.js';
 import { ColumnPool, type Mixture } from '../bundles/column-pool.js';
 import { floorsFrom } from '../bundles/pricing.js';
 import { bundleWeights, centered } from '../bundles/probabilities.js';
 import { Directions } from '../bundles/tenders.js';
-import type { Box, Column, Reply } from '../messages/tasks.js';
+import type { Box } from '../messages/fields.js';
+import type { Reply } from '../messages/tasks.js';
 import type { Settings } from '../planning/settings.js';
 import { Frontier } from '../shared/branching.js';
 import { cutValue } from '../shared/cuts.js';

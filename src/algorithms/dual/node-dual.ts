@@ -4,9 +4,10 @@ import { mixedPoints, type ColumnPool, type Mixture } from '../bundles/column-po
 import { costScales } from '../bundles/cost-scales.js';
 import { Pricing, type Priced } from '../bundles/pricing.js';
 import { centered, weightedMean } from '../bundles/probabilities.js';
+import type { Box, Cut } from '../messages/fields.js';
 import type { DualSolution } from '../messages/queries.js';
-import type { Box, Cut, Reply } from '../messages/tasks.js';
-import { gapScale } from '../shared/ledger.js';
+import type { Reply } from '../messages/tasks.js';
+import { gapScale } from '../shared/gap.js';
 import type { Run } from '../shared/run.js';
 import { boxStep } from './cutting-plane.js';
 import type { ColumnScales, DualSearch } from './dual-search.js';

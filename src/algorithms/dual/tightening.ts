@@ -1,5 +1,6 @@
 import { addScaled, maxNorm, rowOf, sum } from '../../model/vectors.js';
-import { FEASIBILITY, type Cut, type Reply } from '../messages/tasks.js';
+import { FEASIBILITY, type Cut } from '../messages/fields.js';
+import type { Reply } from '../messages/tasks.js';
 import type { Run } from '../shared/run.js';
 
 /** Every cut is a row of every subproblem, so only the first few of each kind are used. */

@@ -1,13 +1,15 @@
 import { hasIntegers } from '../../model/linear-model.js';
 import { clamp, filled } from '../../model/vectors.js';
+import type { Column } from '../bundles/bundle-oracle.js';
 import { offerCandidates } from '../bundles/candidates.js';
 import { ColumnPool, mixedPoints, type Mixture } from '../bundles/column-pool.js';
 import { floorsFrom, Pricing } from '../bundles/pricing.js';
 import { bundleWeights } from '../bundles/probabilities.js';
 import { Directions } from '../bundles/tenders.js';
+import type { Box } from '../messages/fields.js';
 import type { DualSolution } from '../messages/queries.js';
-import type { Box, Column, Reply } from '../messages/tasks.js';
-import { gapScale, relativeGap } from '../shared/ledger.js';
+import type { Reply } from '../messages/tasks.js';
+import { gapScale, relativeGap } from '../shared/gap.js';
 import type { FixingRule, HedgingView, PenaltyRule, StoppingRule } from '../shared/plugins.js';
 import type { Run } from '../shared/run.js';
 import { viewOf } from '../shared/views.js';

@@ -1,5 +1,7 @@
+import type { Column } from '../bundles/bundle-oracle.js';
 import { askBundles } from '../bundles/pricing.js';
-import type { Box, Column, Reply } from '../messages/tasks.js';
+import type { Box } from '../messages/fields.js';
+import type { Reply } from '../messages/tasks.js';
 import { groupsOfBatch } from '../shared/layout.js';
 import type { Run } from '../shared/run.js';
 import type { Iterate } from './iterate.js';

@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import { extendModel, type NewColumn, type NewRow } from '../../model/extend-model.js';
 import { rowEntries } from '../../model/matrix.js';
 import { firstStage, type ScenarioCursor } from '../../model/stages.js';
@@ -5,12 +6,19 @@ import { filled } from '../../model/vectors.js';
 import { firstColumnsOfOptimum } from '../../solver/reusable-mip.js';
 import type { Solvers } from '../../solver/solver.js';
 import { randomTechnologyRows } from '../bundles/tenders.js';
+import { indexVector } from '../messages/fields.js';
+import { suggestion, type TaskKind } from '../messages/task-kind.js';
+
+const polishWork = z.strictObject({ kind: z.literal('polish'), integers: indexVector });
+
+/** Well below the gap that a run with integers proves. */
+const POLISH_GAP = 1e-6;
 
 /**
  * The best first stage with every scenario's integer recourse held where it is. A row that is left with nothing
  * but a fixed part of T is the same row in every scenario, so only its tightest bounds are kept.
  */
-export function polish(cursor: ScenarioCursor, integers: Int32Array, solvers: Solvers): Float64Array | undefined {
+function polish(cursor: ScenarioCursor, integers: Int32Array, solvers: Solvers): Float64Array | undefined {
   const { recourse, technologyMatrix, problem } = cursor;
   const random = randomTechnologyRows(problem);
   const columns: NewColumn[] = [];
@@ -49,5 +57,18 @@ export function polish(cursor: ScenarioCursor, integers: Int32Array, solvers: So
     const entries = [...rowEntries(technologyMatrix, i)];
     if (entries.length > 0) rows.push({ entries, lower: Math.min(lower, tightestUpper[i]), upper: tightestUpper[i] });
   });
-  return firstColumnsOfOptimum(extendModel(firstStage(problem), columns, rows), problem.firstColumns, 1e-6, solvers);
+  return firstColumnsOfOptimum(
+    extendModel(firstStage(problem), columns, rows),
+    problem.firstColumns,
+    POLISH_GAP,
+    solvers,
+  );
 }
+
+export const POLISH_TASK: TaskKind<z.infer<typeof polishWork>, z.infer<typeof suggestion>> = {
+  work: polishWork,
+  answer: suggestion,
+  serve:
+    ({ cursor, solvers }) =>
+    ({ integers }) => ({ kind: 'suggestion', point: polish(cursor, integers, solvers) }),
+};

@@ -1,10 +1,11 @@
 import { allBinary, hasIntegers } from '../../model/linear-model.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import type { Cut, Reply, Work } from '../messages/tasks.js';
+import type { Cut } from '../messages/fields.js';
+import type { Reply, Work } from '../messages/tasks.js';
 import { cutValue } from '../shared/cuts.js';
-import type { Evaluation } from '../shared/evaluator.js';
-import type { Run } from '../shared/run.js';
+import type { Evaluation, Evaluator } from '../shared/evaluator.js';
+import type { RunCore } from '../shared/run-core.js';
 import { neighbors } from './neighbors.js';
 
 interface Candidate {
@@ -38,7 +39,10 @@ export class PrimalSearch {
   private current?: { candidate: Candidate; evaluation?: Evaluation; request?: number; next?: Candidate['stage'] };
   private neighborhood?: { center: Float64Array; points: Iterator<Float64Array, void> };
 
-  constructor(private readonly run: Run) {
+  constructor(
+    private readonly run: RunCore,
+    private readonly evaluator: Evaluator,
+  ) {
     const { problem, first, settings } = run;
     const values = settings.layout.scenarios * (problem.core.matrix.columns - problem.firstColumns);
     this.polishes = hasIntegerRecourse(problem) && !allBinary(first) && values <= POLISH_VALUES;
@@ -51,7 +55,7 @@ export class PrimalSearch {
   /** The newest points are tried first, and the oldest are dropped. */
   offer(point: Float64Array, source: string, { polished = false } = {}): void {
     const decision = this.run.asDecision(point);
-    if (decision && this.run.evaluator.has(decision)) return;
+    if (decision && this.evaluator.has(decision)) return;
     this.queue.push({ point, source, retries: RETRIES, stage: polished ? 'polished' : undefined });
     if (this.queue.length > QUEUE_LENGTH) this.queue.shift();
     this.advance();
@@ -98,13 +102,13 @@ export class PrimalSearch {
         this.ask(candidate, { kind: 'repair', point: candidate.point, cuts: [...cuts] }, 0, 'repaired');
       return;
     }
-    if (run.evaluator.has(decision)) return;
+    if (this.evaluator.has(decision)) return;
     const polishing = this.polishes && !run.unboundedBecause && candidate.stage !== 'polished';
     const onIntegers = (batches: Int32Array[]): void => {
       const integers = Int32Array.from(batches.flatMap((values) => [...values]));
       if (!run.unboundedBecause) this.ask(candidate, { kind: 'polish', integers }, 0, 'polished');
     };
-    const evaluation = run.evaluator.submit(decision, candidate.source, {
+    const evaluation = this.evaluator.submit(decision, candidate.source, {
       floors: run.unboundedBecause ? undefined : this.floors?.(decision),
       ...(polishing && { margin: POLISH_MARGIN, onIntegers }),
     });

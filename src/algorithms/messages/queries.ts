@@ -1,7 +1,7 @@
 /** What coordinators ask of the master, and what they get back: plain data about a minimisation, like the tasks. */
 import type { Nonanticipativity } from '../../model/extensive-form.js';
 import type { LpAlgorithm } from '../../solver/solver.js';
-import type { Box, Cut } from './tasks.js';
+import type { Box, Cut } from './fields.js';
 
 /** How to stay near the centre. `radius` is the box of a trust region, and the fallback of the other two. */
 export interface Step {

@@ -1,14 +1,38 @@
+import * as z from 'zod';
 import { hasIntegers } from '../../model/linear-model.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import type { Span } from '../../model/vectors.js';
 import { resultOfLp, type MipResult, type Solvers } from '../../solver/solver.js';
-import type { Answer, CostWork } from '../messages/tasks.js';
+import { extended, indexVector, vector } from '../messages/fields.js';
+import type { Obstacle, TaskKind } from '../messages/task-kind.js';
+import { scenariosOfBatch } from '../shared/layout.js';
 import { IntegerRecourse } from './integer-recourse.js';
 import type { LinearRecourse } from './linear-recourse.js';
 import type { MemoryOf } from './scenario-memory.js';
 
+const costWork = z.strictObject({
+  kind: z.literal('cost'),
+  point: vector,
+  absoluteGap: z.number(),
+  feasibilityOnly: z.boolean(),
+  withIntegers: z.boolean(),
+  /** Only the bound of the LP relaxation is wanted. */
+  relaxed: z.boolean(),
+});
+export type CostWork = z.infer<typeof costWork>;
+
+const costSum = z.strictObject({
+  kind: z.literal('cost'),
+  value: z.number(),
+  bound: extended,
+  /** If asked for: the values of the integer recourse columns, scenario after scenario. */
+  integers: indexVector.optional(),
+});
+/** The batch's probability-weighted recourse cost: that of solutions found, and a proven bound. */
+type CostSum = z.infer<typeof costSum>;
+
 /** The scenarios' side of evaluating a decision: their true recourse cost. */
-export class CostOracle {
+class CostOracle {
   private readonly integer?: IntegerRecourse;
 
   constructor(
@@ -20,7 +44,7 @@ export class CostOracle {
     if (hasIntegers(cursor.recourse)) this.integer = new IntegerRecourse(cursor, solvers);
   }
 
-  answer([from, to]: Span, work: CostWork): Answer {
+  answer([from, to]: Span, work: CostWork): CostSum | Obstacle {
     const { cursor } = this;
     const integer = work.relaxed ? undefined : this.integer;
     (integer ?? this.linear()).atPoint.setPoint(work.point, { costs: work.feasibilityOnly ? 'never' : 'if-probable' });
@@ -49,3 +73,13 @@ export class CostOracle {
     return result;
   }
 }
+
+/** Asks what a decision truly costs, with integer recourse as it is. */
+export const COST_TASK: TaskKind<CostWork, CostSum> = {
+  work: costWork,
+  answer: costSum,
+  serve({ cursor, layout, linear, memoryOf, solvers }) {
+    const oracle = new CostOracle(cursor, linear, memoryOf, solvers);
+    return (work, batch) => oracle.answer(scenariosOfBatch(layout, batch), work);
+  },
+};

@@ -13,7 +13,7 @@ import {
   type Solvers,
 } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { FEASIBILITY, type Cut } from '../messages/tasks.js';
+import { FEASIBILITY, type Cut } from '../messages/fields.js';
 import { leastViolation } from './elastic.js';
 import { RecourseAtPoint } from './recourse-at-point.js';
 

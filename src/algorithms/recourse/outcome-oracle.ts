@@ -1,13 +1,27 @@
+import * as z from 'zod';
 import { totalProbability } from '../../model/distribution.js';
 import { joinScenarios } from '../../model/extensive-form.js';
 import { hasIntegers } from '../../model/linear-model.js';
-import { firstStage, type ScenarioCursor } from '../../model/stages.js';
+import { riskNeutral } from '../../model/problem.js';
+import { firstStage, ScenarioCursor } from '../../model/stages.js';
 import { sequence, type Span } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { MipResult, Solvers } from '../../solver/solver.js';
-import type { Outcomes, OutcomeWork } from '../messages/tasks.js';
+import { vector } from '../messages/fields.js';
+import type { TaskKind } from '../messages/task-kind.js';
+import { scenariosOfBatch } from '../shared/layout.js';
 import { IntegerRecourse } from './integer-recourse.js';
 import { LinearRecourse } from './linear-recourse.js';
+
+const outcomeWork = z.strictObject({
+  kind: z.literal('outcomes'),
+  point: vector.optional(),
+  withRecourse: z.boolean().optional(),
+});
+export type OutcomeWork = z.infer<typeof outcomeWork>;
+
+const outcomes = z.strictObject({ kind: z.literal('outcomes'), costs: vector, recourse: vector.optional() });
+type Outcomes = z.infer<typeof outcomes>;
 
 /** Answers scenario by scenario, where the methods only ever need sums. Probabilities play no part. */
 export class OutcomeOracle {
@@ -55,3 +69,13 @@ export class OutcomeOracle {
     return constant + (this.alone ??= new ReusableMip(this.solvers)).solve(model, { relativeGap: 1e-7 }).objective;
   }
 }
+
+/** Asks for each scenario's risk-neutral recourse cost at a decision, or without one for its whole cost under foresight. */
+export const OUTCOME_TASK: TaskKind<OutcomeWork, Outcomes> = {
+  work: outcomeWork,
+  answer: outcomes,
+  serve({ cursor, layout, solvers }) {
+    const oracle = new OutcomeOracle(new ScenarioCursor(riskNeutral(cursor.problem)), solvers);
+    return (work, batch) => oracle.answer(scenariosOfBatch(layout, batch), work);
+  },
+};

@@ -10,7 +10,7 @@ import type { Solvers } from '../../solver/solver.js';
 import type { WholeSolution } from '../messages/queries.js';
 import { OutcomeOracle } from '../recourse/outcome-oracle.js';
 import { Frontier } from '../shared/branching.js';
-import { gapScale } from '../shared/ledger.js';
+import { gapScale } from '../shared/gap.js';
 import { mayExceed, tailRisk, worstFirst } from './measures.js';
 
 interface Node {

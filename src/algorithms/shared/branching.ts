@@ -1,5 +1,5 @@
 import TinyQueue from 'tinyqueue';
-import type { Box } from '../messages/tasks.js';
+import type { Box } from '../messages/fields.js';
 
 /** The two halves of a box: x[column] <= below, and x[column] >= above. */
 export function splitBox(box: Box, column: number, below: number, above: number): [Box, Box] {

@@ -1,5 +1,5 @@
 import type { NewRow } from '../../model/extend-model.js';
-import type { Cut } from '../messages/tasks.js';
+import type { Cut } from '../messages/fields.js';
 
 /** Feasibility cuts as rows over the first-stage columns. */
 export function cutRows(cuts: readonly Cut[]): NewRow[] {

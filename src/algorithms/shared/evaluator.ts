@@ -1,8 +1,9 @@
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { sum } from '../../model/vectors.js';
-import type { CostWork, Reply } from '../messages/tasks.js';
-import { gapScale } from './ledger.js';
-import type { Run } from './run.js';
+import type { Reply } from '../messages/tasks.js';
+import type { CostWork } from '../recourse/cost-oracle.js';
+import { gapScale } from './gap.js';
+import type { RunCore } from './run-core.js';
 
 /** What is known of a decision's cost. `value` is Infinity unless it was evaluated in every scenario. */
 export interface Evaluation {
@@ -47,7 +48,7 @@ export class Evaluator {
   private readonly known = new Map<string, Evaluation>();
   private readonly pending = new Map<number, Pending>();
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: RunCore) {}
 
   has(decision: Float64Array): boolean {
     return this.known.has(keyOf(decision));

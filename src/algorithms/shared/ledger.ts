@@ -1,5 +1,5 @@
-import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Details, Outbox, Standing } from '../messages/outbox.js';
+import { gapScale, relativeGap } from './gap.js';
 
 export const STATUSES = ['optimal', 'converged', 'infeasible', 'unbounded', 'limit', 'interrupted'] as const;
 export type Status = (typeof STATUSES)[number];
@@ -7,15 +7,6 @@ export type Status = (typeof STATUSES)[number];
 export interface Verdict {
   readonly status: Status;
   readonly message: string;
-}
-
-/** What a gap is relative to. */
-export function gapScale(objective: number): number {
-  return Math.max(Math.abs(objective), TOLERANCES.gapFloor);
-}
-
-export function relativeGap(objective: number, bound: number): number {
-  return Number.isFinite(objective) ? Math.max(0, objective - bound) / gapScale(objective) : Infinity;
 }
 
 /** The one owner of the best decision, the best bound and the verdict. Methods and heuristics only make offers. */

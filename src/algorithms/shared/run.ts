@@ -1,77 +1,17 @@
-import { satisfies, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
-import { firstStage, fixedConstant } from '../../model/stages.js';
-import { clamp, dot, sequence } from '../../model/vectors.js';
-import { TOLERANCES } from '../../solver/tolerances.js';
-import { UNBOUNDED_DIRECTION, unboundedIn } from '../diagnosis/wording.js';
 import { PrimalSearch } from '../heuristics/primal-search.js';
-import { Outbox } from '../messages/outbox.js';
 import type { Settings } from '../planning/settings.js';
 import { Evaluator } from './evaluator.js';
-import { Ledger } from './ledger.js';
+import { RunCore } from './run-core.js';
 
-/** What every method's coordinator works with. */
-export class Run {
-  readonly first: LinearModel;
-  readonly constant: number;
-  readonly batches: readonly number[];
-  readonly outbox = new Outbox();
-  readonly ledger: Ledger;
+/** What every method's coordinator works with: the core, and the evaluator and primal search that are built on it. */
+export class Run extends RunCore {
   readonly evaluator: Evaluator;
   readonly search: PrimalSearch;
-  /** The time of the event in hand. */
-  time = 0;
-  /** The scenarios that have ruled decisions out, which a diagnosis tries first. */
-  readonly blamed = new Set<number>();
-  /** Set once the objective is known to have no lower limit: all that is left to ask is whether a decision exists. */
-  unboundedBecause?: string;
 
-  constructor(
-    readonly problem: Problem,
-    readonly settings: Settings,
-  ) {
-    this.first = firstStage(problem);
-    this.constant = fixedConstant(problem);
-    this.batches = sequence(0, settings.layout.batches);
-    this.ledger = new Ledger(settings.gap, this.outbox);
+  constructor(problem: Problem, settings: Settings) {
+    super(problem, settings);
     this.evaluator = new Evaluator(this);
-    this.search = new PrimalSearch(this);
-  }
-
-  firstStageCost(point: Float64Array): number {
-    return this.constant + dot(this.first.cost, point);
-  }
-
-  /** The point within its bounds and with its integers rounded, if that meets the first stage's constraints. */
-  asDecision(point: Float64Array): Float64Array | undefined {
-    const { integer, columnLower, columnUpper } = this.first;
-    const rounded = point.map(
-      (value, j) => clamp(integer?.[j] ? Math.round(value) : value, columnLower[j], columnUpper[j]) + 0,
-    );
-    return satisfies(this.first, rounded, TOLERANCES.feasibility) ? rounded : undefined;
-  }
-
-  /** Takes a decision that has proved feasible in every scenario. */
-  acceptDecision(point: Float64Array, objective: number, source: string): void {
-    if (this.unboundedBecause) this.ledger.conclude('unbounded', this.unboundedBecause);
-    else this.ledger.offerDecision(point, objective, source);
-  }
-
-  noteUnbounded(cause: string): void {
-    this.unboundedBecause ??= cause;
-    if (this.ledger.point) this.ledger.conclude('unbounded', cause);
-  }
-
-  noteUnboundedDirection(): void {
-    this.noteUnbounded(UNBOUNDED_DIRECTION);
-  }
-
-  noteUnboundedScenario(scenario: number): void {
-    this.noteUnbounded(unboundedIn(this.problem.distribution, scenario));
-  }
-
-  /** Which scenarios and rows are to blame is left to the diagnosis. */
-  concludeInfeasible(): void {
-    this.ledger.conclude('infeasible', 'no decision is feasible in every scenario');
+    this.search = new PrimalSearch(this, this.evaluator);
   }
 }

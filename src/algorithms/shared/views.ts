@@ -1,7 +1,7 @@
 import { decisionNames, senseSign, type Problem, type Sense } from '../../model/problem.js';
 import type { Standing } from '../messages/outbox.js';
 import type { Method } from '../planning/option.js';
-import { relativeGap } from './ledger.js';
+import { relativeGap } from './gap.js';
 import type { Bounds, RunView } from './plugins.js';
 
 export function boundsOf({ objective, bound }: Standing, sense: Sense): Bounds {

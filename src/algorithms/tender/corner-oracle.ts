@@ -1,11 +1,28 @@
+import * as z from 'zod';
 import { rowEntries } from '../../model/matrix.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import { filled, type Span } from '../../model/vectors.js';
 import type { Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import type { Corner, CornerCost, CornerSums, CornerWork } from '../messages/tasks.js';
+import { count, extended, vector } from '../messages/fields.js';
+import type { TaskKind } from '../messages/task-kind.js';
 import { IntegerRecourse } from '../recourse/integer-recourse.js';
+import { scenariosOfBatch } from '../shared/layout.js';
 import { requireCapacities, type Capacities } from './capacities.js';
+
+const corner = z.strictObject({ block: count, capacities: vector });
+/** One of the recourse's independent blocks, with its capacities. */
+export type Corner = z.infer<typeof corner>;
+
+const cornerWork = z.strictObject({ kind: z.literal('corners'), corners: z.array(corner) });
+type CornerWork = z.infer<typeof cornerWork>;
+
+const cornerCost = z.strictObject({ value: extended, bound: extended, needs: vector });
+/** A probability-weighted cost and its proven bound, with the most of each capacity that any solution takes. */
+type CornerCost = z.infer<typeof cornerCost>;
+
+const cornerSums = z.strictObject({ kind: z.literal('corners'), costs: z.array(cornerCost) });
+type CornerSums = z.infer<typeof cornerSums>;
 
 /** A block's solution stays optimal for all capacities from what it needs up to those that it was found for. */
 interface Solved extends CornerCost {
@@ -16,7 +33,7 @@ interface Solved extends CornerCost {
 const REMEMBERED = { each: 200, together: 2e6 };
 
 /** The scenarios' side of the search over tenders: what a block costs, given its capacities. */
-export class CornerOracle {
+class CornerOracle {
   private readonly capacities: Capacities;
   private readonly recourse: IntegerRecourse;
   private readonly room: number;
@@ -97,3 +114,12 @@ function lookUp(known: readonly Solved[], capacities: Float64Array): Solved | un
   }
   return undefined;
 }
+
+export const CORNER_TASK: TaskKind<CornerWork, CornerSums> = {
+  work: cornerWork,
+  answer: cornerSums,
+  serve({ cursor, layout, solvers }) {
+    const oracle = new CornerOracle(cursor, solvers);
+    return (work, batch) => oracle.answer(scenariosOfBatch(layout, batch), work);
+  },
+};

@@ -4,8 +4,8 @@ import { addTransposed, rowEntries } from '../../model/matrix.js';
 import { filled, sequence } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { Solvers } from '../../solver/solver.js';
+import type { Box } from '../messages/fields.js';
 import type { SupplyQuery, SupplySolution } from '../messages/queries.js';
-import type { Box } from '../messages/tasks.js';
 import type { Capacities } from './capacities.js';
 
 /** The first stage's side of the search over tenders: the cheapest decision that provides given capacities. */

@@ -1,12 +1,14 @@
 import { ScenarioCursor } from '../../model/stages.js';
 import { concatenate, filled, sequence, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Box } from '../messages/fields.js';
 import type { SupplySolution } from '../messages/queries.js';
-import type { Box, Corner, Reply } from '../messages/tasks.js';
+import type { Reply } from '../messages/tasks.js';
 import { Frontier, splitBox } from '../shared/branching.js';
-import { gapScale } from '../shared/ledger.js';
+import { gapScale } from '../shared/gap.js';
 import type { Run } from '../shared/run.js';
 import { requireCapacities, type Capacities } from './capacities.js';
+import type { Corner } from './corner-oracle.js';
 
 /** A block's cost at a corner, summed over the batches that have answered. */
 interface CornerTotal {

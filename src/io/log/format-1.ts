@@ -1,6 +1,6 @@
 /** Reads the records of format 1 as those of today's format. What is spelt out here is frozen. */
 import * as z from 'zod';
-import { count, vector } from '../../protocol/problem-schema.js';
+import { count, vector } from '../../algorithms/messages/fields.js';
 import { layout } from '../../protocol/setup-schema.js';
 import { logHeader, type LogHeader } from './records.js';
 

@@ -1,8 +1,8 @@
 import * as z from 'zod';
+import { count, vector } from '../../algorithms/messages/fields.js';
 import { METHODS } from '../../algorithms/planning/option.js';
 import { STATUSES } from '../../algorithms/shared/ledger.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
-import { count, vector } from '../../protocol/problem-schema.js';
 import type { Progress, Result } from '../../protocol/results.js';
 import { runEvent, runName } from '../../protocol/schemas.js';
 import { setup } from '../../protocol/setup-schema.js';

@@ -1,0 +1,19 @@
+/** What messages are made of. All of it is plain data about a minimisation, so that it can cross networks and lie in a log. */
+import * as z from 'zod';
+
+export const vector = z.custom<Float64Array>((value) => value instanceof Float64Array, 'expected a vector');
+export const indexVector = z.custom<Int32Array>((value) => value instanceof Int32Array, 'expected an index vector');
+/** Bounds may be infinite, which zod's numbers may not. */
+export const extended = z.custom<number>(
+  (value) => typeof value === 'number' && !Number.isNaN(value),
+  'expected a number',
+);
+export const count = z.int().nonnegative();
+
+export const box = z.strictObject({ lower: vector, upper: vector });
+export type Box = Readonly<z.infer<typeof box>>;
+
+export const cut = z.strictObject({ group: z.int(), constant: z.number(), gradient: vector });
+/** theta[group] >= constant + gradient'x, or with the group `FEASIBILITY` the cut 0 >= constant + gradient'x. */
+export type Cut = Readonly<z.infer<typeof cut>>;
+export const FEASIBILITY = -1;

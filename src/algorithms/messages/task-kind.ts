@@ -1,0 +1,41 @@
+import * as z from 'zod';
+import type { ScenarioCursor } from '../../model/stages.js';
+import type { Solvers } from '../../solver/solver.js';
+import type { LinearRecourse } from '../recourse/linear-recourse.js';
+import type { MemoryOf } from '../recourse/scenario-memory.js';
+import type { Layout } from '../shared/layout.js';
+import { count, cut, vector } from './fields.js';
+
+/** What a host lends to every kind of task. */
+export interface ScenarioTools {
+  readonly cursor: ScenarioCursor;
+  readonly layout: Layout;
+  readonly solvers: Solvers;
+  readonly memoryOf: MemoryOf;
+  /** Duals that each scenario may keep. */
+  readonly storedDuals: number;
+  /** The one model on which the host solves recourse LPs. */
+  readonly linear: () => LinearRecourse;
+}
+
+/** Any task may be answered with the scenario that has kept it from an answer. */
+export const OBSTACLES = [
+  z.strictObject({ kind: z.literal('infeasible'), scenario: count, cut: cut.optional() }),
+  z.strictObject({ kind: z.literal('unbounded'), scenario: count }),
+] as const;
+export type Obstacle = z.infer<(typeof OBSTACLES)[number]>;
+
+/** The answer of a task that looks for a decision. */
+export const suggestion = z.strictObject({ kind: z.literal('suggestion'), point: vector.optional() });
+
+/** Something that a coordinator can ask of a batch of scenarios. `task-kinds.ts` lists them. */
+export interface TaskKind<Work, Answer> {
+  readonly work: z.ZodType<Work> & z.core.$ZodTypeDiscriminable;
+  readonly answer: z.ZodType<Answer> & z.core.$ZodTypeDiscriminable;
+  /** Called once on each host that gets such a task. */
+  serve(tools: ScenarioTools): (work: Work, batch: number) => Answer | Obstacle;
+  /** Tells apart tasks of this kind that take very different times. */
+  variant?(work: Work): string;
+  /** Whether the task needs what its batch's actors remember, and so must not move to another host. */
+  needsMemory?(work: Work): boolean;
+}

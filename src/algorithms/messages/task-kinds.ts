@@ -1,0 +1,8 @@
+/** Every kind of scenario task, under the `kind` of its work. */
+export { CUT_TASK as cuts } from '../benders/cut-oracle.js';
+export { BUNDLE_TASK as bundles } from '../bundles/bundle-oracle.js';
+export { POLISH_TASK as polish } from '../heuristics/polish.js';
+export { REPAIR_TASK as repair } from '../heuristics/repair.js';
+export { COST_TASK as cost } from '../recourse/cost-oracle.js';
+export { OUTCOME_TASK as outcomes } from '../recourse/outcome-oracle.js';
+export { CORNER_TASK as corners } from '../tender/corner-oracle.js';
