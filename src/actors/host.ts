@@ -1,3 +1,4 @@
+import { STABILIZATIONS } from '../algorithms/benders/stabilizations.js';
 import { messageOf } from '../model/errors.js';
 import { hasIntegers } from '../model/linear-model.js';
 import type { DownMessage, HostSetup, UpMessage } from '../protocol/messages.js';
@@ -22,7 +23,7 @@ export class Host {
     const quadratic =
       settings.method === 'ph'
         ? !hasIntegers(setup.problem.core)
-        : settings.method === 'benders' && ['level', 'proximal'].includes(settings.stabilization ?? '');
+        : settings.method === 'benders' && STABILIZATIONS[settings.stabilization ?? 'none'].usesQuadratic;
     return new Host(setup, await loadSolvers({ quadratic }), post);
   }
 

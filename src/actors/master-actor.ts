@@ -1,4 +1,5 @@
 import { BendersMaster } from '../algorithms/benders/master.js';
+import { STABILIZATIONS } from '../algorithms/benders/stabilizations.js';
 import { diagnose } from '../algorithms/diagnosis/diagnose.js';
 import { solveDualMaster } from '../algorithms/dual/master.js';
 import { solveExpectedValue, solveExtensiveForm } from '../algorithms/extensive/whole-models.js';
@@ -45,6 +46,7 @@ export class MasterActor {
           firstStage(problem),
           fixedConstant(problem),
           settings.layout.groups,
+          STABILIZATIONS[settings.stabilization ?? 'none'],
           this.solvers,
         );
         return this.benders.solve(query);

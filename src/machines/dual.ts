@@ -38,7 +38,7 @@ export const dualMachine = setup({
     endIteration: ({ context }) => context.tree.endIteration(),
     askMaster: ({ context }) => context.tree.askMaster(),
     absorbMaster: ({ context, event }) => context.tree.dual?.absorbMaster(solutionOf(event, 'dual')),
-    stepAlongSubgradient: ({ context }) => context.tree.dual?.stepAlongSubgradient(),
+    stepWithoutMaster: ({ context }) => context.tree.dual?.stepWithoutMaster(),
     offerCandidates: ({ context }) => context.tree.offerCandidates(),
     lengthenStride: ({ context }) => context.tree.dual?.lengthenStride(),
     branch: ({ context }) => context.tree.branch(),
@@ -72,7 +72,7 @@ export const dualMachine = setup({
         { guard: 'nodeIsPruned', actions: 'closeNode', target: 'selecting' },
         { guard: not('everyBundleHasPoint'), target: 'pricing' },
         { guard: 'needsMaster', target: 'solvingMaster' },
-        { actions: ['stepAlongSubgradient', 'offerCandidates'], target: 'choosing' },
+        { actions: ['stepWithoutMaster', 'offerCandidates'], target: 'choosing' },
       ],
     },
     solvingMaster: {

@@ -29,6 +29,8 @@ export const TOLERANCES = {
   cutViolation: 1e-9,
   /** Two points that differ by less, relative to their size, are the same point. */
   samePoint: 1e-9,
+  /** Without costs a feasible node's Lagrangian bound is zero. One above this, ten times `feasibility`, proves it empty. */
+  lagrangianInfeasibility: 1e-5,
   /** The gap is relative to the objective's magnitude, or to this if that is smaller. */
   gapFloor: 1e-3,
   /** The smallest gap that floating point lets a run ask for. */

@@ -1,5 +1,5 @@
 import { recede, type LinearModel } from '../../model/linear-model.js';
-import { clamp, dot, maxDistance, sum } from '../../model/vectors.js';
+import { clamp, dot, filled, sum } from '../../model/vectors.js';
 import { SolverError, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Box } from '../messages/fields.js';
@@ -8,13 +8,12 @@ import { relativeGap } from '../shared/gap.js';
 import { CutLp } from './cut-lp.js';
 import { CutPool } from './cut-pool.js';
 import { masterModel } from './master-model.js';
-import { levelProjection, proximalPoint } from './quadratic-steps.js';
-
-type Global = Pick<BendersSolution, 'bound' | 'point' | 'ray'>;
+import type { MasterPoint, Stabilization } from './stabilizer.js';
 
 /** After this many failures in a row, or on a model with more rows, the QP solver is not worth its time. */
 const QP_FAILURES = 3;
 const QP_ROWS = 1500;
+/** A QP starts from the cuts that were in use within this many queries. */
 const QP_RECENT_QUERIES = 20;
 /** A step that promises less than this lies near the global optimum, so its LP is the warmer start for the bound. */
 const WARM_GAP = 1e-5;
@@ -31,6 +30,7 @@ export class BendersMaster {
     private readonly first: LinearModel,
     private readonly constant: number,
     groups: number,
+    private readonly stabilization: Stabilization,
     private readonly solvers: Solvers,
   ) {
     this.pool = new CutPool(groups);
@@ -48,7 +48,7 @@ export class BendersMaster {
     return { kind: 'benders', bound, point: inside, thetas, ray, dropped: this.pool.takeDropped() };
   }
 
-  private solveGlobally({ box = this.whole, feasibilityOnly }: BendersQuery, lp = this.globalLp): Global {
+  private solveGlobally({ box = this.whole, feasibilityOnly }: BendersQuery, lp = this.globalLp): MasterPoint {
     const status = lp.solve(box, !feasibilityOnly);
     if (status === 'infeasible') return { bound: Infinity };
     if (status === 'unbounded') return { bound: -Infinity, ray: this.findRay(box) };
@@ -59,25 +59,23 @@ export class BendersMaster {
     };
   }
 
-  private solveNear(query: BendersQuery, step: Step): Global {
-    let global = step.levelFraction === undefined ? undefined : this.solveGlobally(query);
-    if (global?.bound === Infinity) return global;
-    let point = global ? this.levelStep(step, global) : this.proximalStep(step);
-    for (let { radius } = step; !point; radius *= 4) {
-      point = this.boxStep(step.center, radius);
-      if (point) break;
-      global ??= this.solveGlobally(query);
-      if (global.bound === Infinity) return global;
-      if (global.point && radius >= maxDistance(global.point, step.center)) point = global.point;
-      if (radius === Infinity) return global;
-    }
+  private solveNear(query: BendersQuery, step: Step): MasterPoint {
+    let global: MasterPoint | undefined;
+    const point = this.stabilization.nextPoint(step, {
+      constant: this.constant,
+      lowest: () => (global ??= this.solveGlobally(query)),
+      lowestInBox: (center, radius) => this.lowestInBox(center, radius),
+      nearest: (center, reshape) => this.nearest(center, reshape),
+      valueAt: (at) => this.modelValue(at),
+    });
+    if (!point) return global ?? this.solveGlobally(query);
     const value = this.modelValue(point);
-    const nearest = relativeGap(step.centerValue, value) < WARM_GAP ? this.boxLp : this.globalLp;
-    if (value >= query.boundFrom) global ??= this.solveGlobally(query, nearest);
+    const warmer = relativeGap(step.centerValue, value) < WARM_GAP ? this.boxLp : this.globalLp;
+    if (value >= query.boundFrom) global ??= this.solveGlobally(query, warmer);
     return { bound: global?.bound ?? -Infinity, ray: global?.ray, point };
   }
 
-  private boxStep(center: Float64Array, radius: number): Float64Array | undefined {
+  private lowestInBox(center: Float64Array, radius: number): Float64Array | undefined {
     const lower = this.whole.lower.map((bound, j) => Math.max(bound, center[j] - radius));
     const upper = this.whole.upper.map((bound, j) => Math.min(bound, center[j] + radius));
     return this.boxLp.solve({ lower, upper }, true) === 'optimal'
@@ -85,37 +83,17 @@ export class BendersMaster {
       : undefined;
   }
 
-  private proximalStep({ center, weight }: Step): Float64Array | undefined {
-    if (weight === undefined) return undefined;
-    return this.tryQuadratic((model) => proximalPoint(model, center, weight, this.solvers));
-  }
-
-  /** Without the QP, the projection is in the infinity norm: the smallest box, by halving, that reaches the level. */
-  private levelStep({ center, centerValue, levelFraction = 0 }: Step, global: Global): Float64Array | undefined {
-    if (!global.point || !Number.isFinite(centerValue - global.bound)) return undefined;
-    const level = global.bound + levelFraction * (centerValue - global.bound);
-    const reaches = (point?: Float64Array): point is Float64Array =>
-      point !== undefined && this.modelValue(point) <= level + 0.1 * (centerValue - level);
-    const projected = this.tryQuadratic((model) => levelProjection(model, center, level - this.constant, this.solvers));
-    if (reaches(projected)) return projected;
-    let best = global.point;
-    let radius = (1 - levelFraction) * maxDistance(best, center);
-    for (let halvings = 0; halvings < 12; halvings++, radius /= 2) {
-      const point = this.boxStep(center, radius);
-      if (!reaches(point)) break;
-      best = point;
-    }
-    return best;
-  }
-
   /** Solves over the recent cuts, and again with any others that the answer breaks. */
-  private tryQuadratic(solve: (model: LinearModel) => Float64Array | undefined): Float64Array | undefined {
+  private nearest(center: Float64Array, reshape: (master: LinearModel) => LinearModel): Float64Array | undefined {
     const { pool } = this;
     if (this.qpFailures >= QP_FAILURES || pool.covered.includes(0)) return undefined;
     for (;;) {
       const recent = pool.cuts.filter(({ usedAt }) => usedAt >= pool.queries - QP_RECENT_QUERIES);
       if (this.first.matrix.rows + recent.length > QP_ROWS) return undefined;
-      const point = solve(masterModel(this.first, pool.groups, recent));
+      const model = reshape(masterModel(this.first, pool.groups, recent));
+      const cost = model.cost.map((value, j) => value - (j < center.length ? center[j] : 0));
+      const curvature = filled(cost.length, 0).fill(1, 0, center.length);
+      const point = this.solvers.quadratic({ ...model, cost }, curvature)?.slice(0, center.length);
       this.qpFailures = point ? 0 : this.qpFailures + 1;
       if (!point || !pool.touchDeciding(point, pool.queries - QP_RECENT_QUERIES)) return point;
     }

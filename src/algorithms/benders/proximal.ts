@@ -1,13 +1,15 @@
 import type { Step } from '../messages/queries.js';
 import { gapScale } from '../shared/gap.js';
-import type { Stabilizer, StepOutcome } from './stabilizer.js';
-import { TrustRegion } from './trust-region.js';
+import type { CutModel, Stabilization, Stabilizer, StepOutcome } from './stabilizer.js';
+import { boxPoint, GOOD_RATIO, TrustRegion } from './trust-region.js';
 
 /** At first, a step as long as the trust region's radius costs this share of the objective. */
 const INITIAL_PENALTY = 0.01;
+/** The weight falls by this factor when it alone keeps the step from promising more. */
+const WIDENING = 10;
 
 /** Regularised decomposition (Ruszczyński), whose weight follows how well the model predicts. */
-export class Proximal implements Stabilizer {
+class Proximal implements Stabilizer {
   private readonly fallback = new TrustRegion();
   private weight?: number;
 
@@ -20,7 +22,7 @@ export class Proximal implements Stabilizer {
   learn(outcome: StepOutcome): void {
     this.fallback.learn(outcome);
     if (this.weight === undefined) return;
-    if (outcome.ratio >= 0.5) this.weight /= 2;
+    if (outcome.ratio >= GOOD_RATIO) this.weight /= 2;
     else if (outcome.ratio < 0 && outcome.ratio > -Infinity) this.weight *= 2;
   }
 
@@ -30,6 +32,18 @@ export class Proximal implements Stabilizer {
 
   widen(): void {
     this.fallback.widen();
-    if (this.weight !== undefined) this.weight /= 10;
+    if (this.weight !== undefined) this.weight /= WIDENING;
   }
 }
+
+/** min model(x) + weight |x - center|^2 / 2 */
+function proximalPoint({ center, weight }: Step, model: CutModel): Float64Array | undefined {
+  if (weight === undefined) return undefined;
+  return model.nearest(center, (master) => ({ ...master, cost: master.cost.map((cost) => cost / weight) }));
+}
+
+export const PROXIMAL: Stabilization = {
+  usesQuadratic: true,
+  createStabilizer: () => new Proximal(),
+  nextPoint: (step, model) => proximalPoint(step, model) ?? boxPoint(step, model),
+};

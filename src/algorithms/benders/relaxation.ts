@@ -3,23 +3,13 @@ import { hasIntegerRecourse } from '../../model/stages.js';
 import { clamp, dot, maxDistance, maxNorm, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { BendersSolution } from '../messages/queries.js';
-import type { Settings } from '../planning/settings.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
 import type { Run } from '../shared/run.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
 import { sampleSizes } from './defaults.js';
-import { Level } from './level.js';
 import type { Pass, Trial } from './pass.js';
-import { Proximal } from './proximal.js';
-import { UNSTABILIZED, type Stabilizer } from './stabilizer.js';
-import { TrustRegion } from './trust-region.js';
-
-const STABILIZERS: Record<Settings['stabilization'], () => Stabilizer> = {
-  none: () => UNSTABILIZED,
-  level: () => new Level(),
-  'trust-region': () => new TrustRegion(),
-  proximal: () => new Proximal(),
-};
+import { STABILIZATIONS } from './stabilizations.js';
+import type { Stabilizer } from './stabilizer.js';
 
 /** How closely a sample, or the relaxation of an integer problem, is solved. */
 const SAMPLE_GAP = 1e-3;
@@ -57,7 +47,7 @@ export class Relaxation {
     private readonly run: Run,
     private readonly exchange: CutExchange,
   ) {
-    this.stabilizer = STABILIZERS[run.settings.stabilization]();
+    this.stabilizer = STABILIZATIONS[run.settings.stabilization].createStabilizer();
     this.samples = sampleSizes(run.settings);
     this.continuous = !hasIntegers(run.first) && !hasIntegerRecourse(run.problem);
     exchange.sample = this.samples.shift();

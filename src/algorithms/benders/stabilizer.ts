@@ -1,4 +1,5 @@
-import type { Step } from '../messages/queries.js';
+import type { LinearModel } from '../../model/linear-model.js';
+import type { BendersSolution, Step } from '../messages/queries.js';
 
 /** How a trial point turned out. */
 export interface StepOutcome {
@@ -8,7 +9,7 @@ export interface StepOutcome {
   readonly distance: number;
 }
 
-/** A policy that keeps trial points near the stability centre. It only shapes steps, and never the bound. */
+/** The coordinator's side of a stabilisation: how far the next step may go. */
 export interface Stabilizer {
   step(center: Float64Array, centerValue: number): Step | undefined;
   learn(outcome: StepOutcome): void;
@@ -18,5 +19,33 @@ export interface Stabilizer {
   restart(): void;
 }
 
+export type MasterPoint = Pick<BendersSolution, 'bound' | 'point' | 'ray'>;
+
+/** The master's model of the objective: the first stage, and the cuts so far. */
+export interface CutModel {
+  /** Its minimum, which is found once however often it is asked for. */
+  lowest(): MasterPoint;
+  lowestInBox(center: Float64Array, radius: number): Float64Array | undefined;
+  /**
+   * The minimum of |x - center|^2 / 2 plus the objective of the model that `reshape` makes of the master, whose own
+   * objective lacks `constant`. The QP solver may fail, so callers need a fallback.
+   */
+  nearest(center: Float64Array, reshape: (master: LinearModel) => LinearModel): Float64Array | undefined;
+  valueAt(point: Float64Array): number;
+  readonly constant: number;
+}
+
+/** A policy that keeps trial points near the stability centre. It only shapes steps, and never the bound. */
+export interface Stabilization {
+  readonly usesQuadratic: boolean;
+  createStabilizer(): Stabilizer;
+  /** The master's side. Nothing, if the model has no point. */
+  nextPoint(step: Step, model: CutModel): Float64Array | undefined;
+}
+
 /** The plain L-shaped method, which goes wherever the model is lowest. */
-export const UNSTABILIZED: Stabilizer = { step: () => undefined, learn: () => {}, widen: () => {}, restart: () => {} };
+export const UNSTABILIZED: Stabilization = {
+  usesQuadratic: false,
+  createStabilizer: () => ({ step: () => undefined, learn: () => {}, widen: () => {}, restart: () => {} }),
+  nextPoint: (_, model) => model.lowest().point,
+};

@@ -1,11 +1,18 @@
-import { maxNorm } from '../../model/vectors.js';
+import { maxDistance, maxNorm } from '../../model/vectors.js';
 import type { Step } from '../messages/queries.js';
-import type { Stabilizer, StepOutcome } from './stabilizer.js';
+import type { CutModel, Stabilization, Stabilizer, StepOutcome } from './stabilizer.js';
 
 /** The first radius, as a share of the starting point's size. */
 const INITIAL_SHARE = 0.1;
 /** A model that starts again knows little, and its first steps should be short. */
 const SHRINK_ON_RESTART = 8;
+/** A step that achieves this share of its promise shows that the model can be trusted further. */
+export const GOOD_RATIO = 0.5;
+/** A step this long, in radii, was stopped by the box. */
+const AT_THE_EDGE = 0.99;
+/** A box that holds nothing of interest grows by this factor. */
+const WIDENING = 4;
+const MOST_SHRINKING = 4;
 
 /** A box around the centre, which grows after good steps and shrinks after bad ones (Linderoth and Wright). */
 export class TrustRegion implements Stabilizer {
@@ -17,9 +24,10 @@ export class TrustRegion implements Stabilizer {
   }
 
   learn({ ratio, distance }: StepOutcome): void {
-    if (ratio >= 0.5 && distance >= 0.99 * this.radius) this.radius *= 2;
+    if (ratio >= GOOD_RATIO && distance >= AT_THE_EDGE * this.radius) this.radius *= 2;
     else if (ratio < 0 && ratio > -Infinity && distance > 0) {
-      this.radius = Math.min(this.radius, distance) / Math.min(4, 1.5 - ratio);
+      // The worse the point was than the centre, the more the box shrinks.
+      this.radius = Math.min(this.radius, distance) / Math.min(MOST_SHRINKING, 1.5 - ratio);
     }
   }
 
@@ -28,6 +36,23 @@ export class TrustRegion implements Stabilizer {
   }
 
   widen(): void {
-    this.radius *= 4;
+    this.radius *= WIDENING;
   }
 }
+
+/** The lowest point in the box, which is widened for as long as the feasibility cuts leave it empty. */
+export function boxPoint({ center, radius }: Step, model: CutModel): Float64Array | undefined {
+  for (; ; radius *= WIDENING) {
+    const inBox = model.lowestInBox(center, radius);
+    if (inBox) return inBox;
+    const { bound, point } = model.lowest();
+    if (bound === Infinity || radius === Infinity) return undefined;
+    if (point && radius >= maxDistance(point, center)) return point;
+  }
+}
+
+export const TRUST_REGION: Stabilization = {
+  usesQuadratic: false,
+  createStabilizer: () => new TrustRegion(),
+  nextPoint: boxPoint,
+};

@@ -1,3 +1,5 @@
+import type { ColumnPool, Mixture } from '../bundles/column-pool.js';
+import type { Priced } from '../bundles/pricing.js';
 import type { DualQuery } from '../messages/queries.js';
 
 /** Each first-stage column's cost, and how far the bundles disagree on it at first. */
@@ -13,11 +15,34 @@ export type MasterStep = (
   allowance: number,
 ) => Pick<DualQuery, 'steps' | 'solver' | 'tolerance'>;
 
+/** What a search without a master goes by, after a pricing. */
+export interface SearchState {
+  readonly latest: Priced & { readonly value: number };
+  readonly center: Priced & { readonly value: number };
+  readonly pool: ColumnPool;
+  readonly probabilities: Float64Array;
+  readonly stride: number;
+  readonly riseWanted: number;
+}
+
+export interface DualStep {
+  readonly multipliers: Float64Array;
+  /** The primal solution that the search has arrived at. */
+  readonly mixture: Mixture;
+  /** The rise of the dual function that it expects. */
+  readonly promised: number;
+}
+
+/** A step that achieves this share of its promise shows that the stride may grow. */
+export const GOOD_RISE = 0.5;
+
 /** A policy for choosing the next multipliers. `stride` is its one number, which a node passes on to its children. */
 export interface DualSearch {
   readonly initialStride: number;
-  /** How the master should step; absent for a search that needs no master. */
-  readonly masterStep?: MasterStep;
+  /** Until the dual function has a finite value every search needs the master, which alone can respect the rays. */
+  readonly masterStep: MasterStep;
+  /** From then on, a search that has this does without the master. */
+  readonly ownStep?: (state: SearchState) => DualStep;
   /** `ratio` is the rise achieved over the rise predicted. */
   nextStride(stride: number, ratio: number): number;
 }

@@ -1,5 +1,6 @@
 import { hasIntegers } from '../../model/linear-model.js';
 import { clamp } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
 import { mixedPoints, type ColumnPool, type Mixture } from '../bundles/column-pool.js';
 import { costScales } from '../bundles/cost-scales.js';
 import { Pricing, type Priced } from '../bundles/pricing.js';
@@ -11,8 +12,6 @@ import { gapScale } from '../shared/gap.js';
 import type { Run } from '../shared/run.js';
 import { boxStep } from './cutting-plane.js';
 import type { ColumnScales, DualSearch } from './dual-search.js';
-import { proximalStep } from './proximal-bundle.js';
-import { subgradientStep } from './subgradient.js';
 
 /** What a node hands down to its children. */
 export interface DualNode {
@@ -27,11 +26,24 @@ export interface DualNode {
 
 /** Sets of multipliers that an asynchronous run may have out at once. */
 const BASKET = 4;
-/** A node stops when the next step promises less than this share of what it lacks to be pruned. */
+/** A node stops when the next step promises less than this share of the rise that would prune it. */
 const TAILING_SHARE = 0.2;
 const ROOT_TAILING_SHARE = 0.03;
+/** Where only the root bound is wanted, it stops at this share of the run's gap. */
+const THOROUGH_SHARE = 0.02;
+/**
+ * Steps are sized by the rise wanted. With a poor incumbent or none that would be vast, so it is at most a share of
+ * the bound; just below the cutoff it would vanish, so it is at least a share of the run's gap.
+ */
+const RISE_WANTED = { mostOfBound: 0.05, leastOfGap: 0.1 };
+/** The master need resolve no less than this share of the rise wanted. */
+const LEAST_ALLOWANCE = 0.01;
+/** Strides stay within this factor of one, where the master is still well conditioned. */
 const STRIDE_RANGE = 1e8;
-const LENGTHENINGS = 6;
+/** A stride is lengthened by this factor, until so many tries in a row leave this share of the rise still wanted. */
+const LENGTHENING = { factor: 10, tries: 6, fruitlessFrom: 0.99 };
+/** A column on which the bundles happen to agree at first counts as this share of the widest disagreement. */
+const LEAST_SPREAD = 0.1;
 /** Dual iterations after which a node that cannot be branched on is given up. */
 export const MOST_ITERATIONS = 2000;
 /** The least share at which a column counts in the mixture. Branching must not see noise, and an LP needs every digit. */
@@ -50,7 +62,7 @@ export class NodeDual {
   /** Rays can leave the multipliers no interior, and then only the simplex method meets them exactly. */
   private needsVertices = false;
   private lengthenings = 0;
-  private lackWhenLengthened = Infinity;
+  private wantedWhenLengthened = Infinity;
   private readonly open = new Map<number, { pricing: Pricing; reference: number; promised: number }>();
 
   constructor(
@@ -74,24 +86,25 @@ export class NodeDual {
     return latest.answeredShare >= this.run.settings.quorum && canGoOn;
   }
 
-  /** Until the dual function has a finite value, only a master can find multipliers that respect the rays. */
   get needsMaster(): boolean {
-    return this.search.masterStep !== undefined || this.centerValue === -Infinity;
+    return !this.search.ownStep || this.centerValue === -Infinity;
   }
 
   get canLengthenStride(): boolean {
-    return this.needsMaster && this.lengthenings < LENGTHENINGS && this.iterations < MOST_ITERATIONS;
+    return this.needsMaster && this.lengthenings < LENGTHENING.tries && this.iterations < MOST_ITERATIONS;
   }
 
   get hasOpenPricings(): boolean {
     return this.open.size > 0;
   }
 
-  /** Whether the next step promises too little, against what the node lacks, to be worth its subproblems. */
+  /** Whether the next step promises too little, against the rise wanted, to be worth its subproblems. */
   tailsOff(thoroughly: boolean): boolean {
     if (thoroughly)
-      return this.promised <= 0.02 * this.run.ledger.gap * gapScale(this.node.bound) && this.node.bound > -Infinity;
-    return this.promised <= (this.node.depth === 0 ? ROOT_TAILING_SHARE : TAILING_SHARE) * this.lack;
+      return (
+        this.promised <= THOROUGH_SHARE * this.run.ledger.gap * gapScale(this.node.bound) && this.node.bound > -Infinity
+      );
+    return this.promised <= (this.node.depth === 0 ? ROOT_TAILING_SHARE : TAILING_SHARE) * this.riseWanted;
   }
 
   /** Each bundle's best known point under the centre's multipliers. */
@@ -101,13 +114,15 @@ export class NodeDual {
 
   /** Without costs the dual function is zero on a feasible node, so anything above that proves it infeasible. */
   private get cutoff(): number {
-    return this.run.unboundedBecause ? this.run.constant + 1e-5 : this.run.ledger.cutoff;
+    return this.run.unboundedBecause ? this.run.constant + TOLERANCES.lagrangianInfeasibility : this.run.ledger.cutoff;
   }
 
-  private get lack(): number {
+  /** cutoff - bound, the rise that would prune the node, held within `RISE_WANTED`. */
+  private get riseWanted(): number {
     const { bound } = this.node;
     if (bound === -Infinity) return 1;
-    return Math.max(Math.min(this.cutoff - bound, 0.05 * gapScale(bound)), 0.1 * this.run.ledger.gap * gapScale(bound));
+    const least = RISE_WANTED.leastOfGap * this.run.ledger.gap * gapScale(bound);
+    return Math.max(Math.min(this.cutoff - bound, RISE_WANTED.mostOfBound * gapScale(bound)), least);
   }
 
   price(cuts: readonly Cut[]): void {
@@ -133,10 +148,10 @@ export class NodeDual {
 
   askMaster(scales: ColumnScales): void {
     const { node, weights } = this;
-    const step = (this.needsVertices ? boxStep : (this.search.masterStep ?? proximalStep))(
+    const step = (this.needsVertices ? boxStep : this.search.masterStep)(
       node.stride,
       scales,
-      clamp(this.promised, 0.01 * this.lack, this.lack),
+      clamp(this.promised, LEAST_ALLOWANCE * this.riseWanted, this.riseWanted),
     );
     this.asked = node.pool.copy();
     this.run.outbox.askMaster({
@@ -166,24 +181,28 @@ export class NodeDual {
     node.pool.prune(this.mixture, this.next);
   }
 
-  /** The step of a search without a master, from the last multipliers; or halfway back, if a bundle was unbounded. */
-  stepAlongSubgradient(): void {
-    const { latest, node, weights } = this;
-    if (!latest) return;
-    this.mixture = node.pool.bestOfEach(latest.multipliers);
-    const points = mixedPoints(this.mixture, this.run.first.cost.length);
-    this.next =
-      latest.value > -Infinity
-        ? subgradientStep(latest, points, weights, node.stride * (this.lack + this.centerValue - latest.value))
-        : latest.multipliers.map((value, k) => (value + node.center.multipliers[k]) / 2);
-    this.promised = this.next === latest.multipliers ? 0 : node.stride * this.lack;
+  stepWithoutMaster(): void {
+    const { latest, node, weights, riseWanted } = this;
+    const center = { ...node.center, value: this.centerValue };
+    const step =
+      latest &&
+      this.search.ownStep?.({
+        latest,
+        center,
+        pool: node.pool,
+        probabilities: weights,
+        stride: node.stride,
+        riseWanted,
+      });
+    if (step) ({ multipliers: this.next, mixture: this.mixture, promised: this.promised } = step);
   }
 
   /** For when the step promises little only because it is short. */
   lengthenStride(): void {
-    this.lengthenings = this.lack < 0.99 * this.lackWhenLengthened ? 1 : this.lengthenings + 1;
-    this.lackWhenLengthened = this.lack;
-    this.node.stride *= 10;
+    this.lengthenings =
+      this.riseWanted < LENGTHENING.fruitlessFrom * this.wantedWhenLengthened ? 1 : this.lengthenings + 1;
+    this.wantedWhenLengthened = this.riseWanted;
+    this.node.stride *= LENGTHENING.factor;
   }
 
   mean(mixture: Mixture): Float64Array {
@@ -196,7 +215,7 @@ export class NodeDual {
     const deviations = centered(mixedPoints(solutions, cost.length), weights).map(Math.abs);
     const spreads = weightedMean(deviations, weights);
     const widest = Math.max(...spreads) || 1;
-    return { costs: costScales(cost), spreads: spreads.map((spread) => Math.max(spread, 0.1 * widest)) };
+    return { costs: costScales(cost), spreads: spreads.map((spread) => Math.max(spread, LEAST_SPREAD * widest)) };
   }
 
   abandon(): void {

@@ -8,8 +8,6 @@ export interface Step {
   readonly center: Float64Array;
   readonly centerValue: number;
   readonly radius: number;
-  /** Project onto the level this far from the bound up to the centre's value. */
-  readonly levelFraction?: number;
   /** Add weight |x - center|^2 / 2. */
   readonly weight?: number;
 }
