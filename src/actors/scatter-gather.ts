@@ -6,7 +6,7 @@ import { Backlog } from './backlog.js';
 import { Supervisor } from './supervisor.js';
 
 /** Puts one question to every batch, under supervision but with no coordinator. The answers are in batch order. */
-export function survey(
+export function scatterGather(
   transport: Transport,
   batches: number,
   work: Work,

@@ -73,9 +73,9 @@ async function replay(log: string, flags: Flags): Promise<void> {
         });
       if (needsMachine && state) {
         (moment ??= new Moment(state, scenario)).follow(turn);
-        const standings = turn.commands.flatMap((command) => (command.type === 'report' ? [command.standing] : []));
-        const answers = standings.flatMap((standing) =>
-          new PluginHost(header.setup, plugins).review(standing, turn.event.time),
+        const snapshots = turn.commands.flatMap((command) => (command.type === 'report' ? [command.snapshot] : []));
+        const answers = snapshots.flatMap((snapshot) =>
+          new PluginHost(header.setup, plugins).review(snapshot, turn.event.time),
         );
         for (const stop of answers) state.apply({ ...stop, time: turn.event.time });
         if (answers.length > 0) return false;

@@ -84,7 +84,7 @@ export const bendersMachine = setup({
   id: 'benders',
   context: ({ input }) => createContext(input),
   initial: 'idle',
-  on: { ...ANY_STATE, hurry: { actions: 'offerBestPoint' } },
+  on: { ...ANY_STATE, 'decision-due': { actions: 'offerBestPoint' } },
   states: {
     idle: {
       on: {

@@ -62,7 +62,7 @@ export type Occurrence =
   /** The plug-ins' answer to `consult`. A fixing is NaN for a column that is left alone. */
   | { readonly type: 'advice'; readonly penalties?: Float64Array; readonly fixings?: Float64Array }
   /** Time is passing without any decision, so one is now worth more than a better bound. */
-  | { readonly type: 'hurry' }
+  | { readonly type: 'decision-due' }
   | { readonly type: 'resumed' };
 
 /** An occurrence, and the seconds of solving that had passed by then. */

@@ -80,7 +80,7 @@ export const runEvent: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
   }),
   z.strictObject({ type: z.literal('candidate'), time, point: vector, source: z.string() }),
   z.strictObject({ type: z.literal('advice'), time, penalties: vector.optional(), fixings: vector.optional() }),
-  z.strictObject({ type: z.literal('hurry'), time }),
+  z.strictObject({ type: z.literal('decision-due'), time }),
   z.strictObject({ type: z.literal('resumed'), time }),
 ]);
 

@@ -5,9 +5,9 @@ import type { Occurrence } from '../protocol/messages.js';
 import type { RunOptions } from './options.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-/** A run without a decision is hurried after half of its time limit or this long, and then ever so often. */
-const HURRY_AFTER_MS = 30_000;
-const HURRY_EVERY_MS = 1000;
+/** A run without a decision is told that one is due after half of its time limit or this long, and then ever so often. */
+const DECISION_DUE_AFTER_MS = 30_000;
+const DECISION_DUE_EVERY_MS = 1000;
 const DIAGNOSIS_MS = 20_000;
 
 /** Under this key, which is not public, the command says when it began: its time limit includes reading the files. */
@@ -38,9 +38,9 @@ export function clockEvents(
     return merge(
       timedOut.pipe(map(() => stop('limit', timeLimitMessage(timeLimit)))),
       aborted.pipe(map(() => stop('interrupted', 'the run was interrupted'))),
-      timer(Math.min(remaining / 2, HURRY_AFTER_MS), HURRY_EVERY_MS).pipe(
+      timer(Math.min(remaining / 2, DECISION_DUE_AFTER_MS), DECISION_DUE_EVERY_MS).pipe(
         filter(() => !ledger.point && !ledger.verdict),
-        map((): Occurrence => ({ type: 'hurry' })),
+        map((): Occurrence => ({ type: 'decision-due' })),
       ),
     );
   });

@@ -61,19 +61,19 @@ export async function drive({
       if (command.type === 'consult') answers.next(plugins.advise(command.view));
       if (command.type === 'solve-master' && command.query.kind === 'diagnosis') diagnosisBegins.next();
       if (command.type !== 'report') continue;
-      const { standing } = command;
-      const report = progressOf(standing, sense, event.time);
+      const { snapshot } = command;
+      const report = progressOf(snapshot, sense, event.time);
       log?.append({
         record: 'progress',
         progress: report,
         state: state.coordinator.state,
-        point: standing.improvedBy ? standing.point : undefined,
+        point: snapshot.improvedBy ? snapshot.point : undefined,
       });
       progress?.next(report);
-      const reviews = plugins.review(standing, event.time);
+      const reviews = plugins.review(snapshot, event.time);
       if (ledger.verdict) continue;
       for (const answer of reviews) answers.next(answer);
-      if (standing.iteration >= lastIteration)
+      if (snapshot.iteration >= lastIteration)
         answers.next(stop('limit', `the limit of ${options.maxIterations} iterations was reached`));
     }
   };

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Standing } from '../algorithms/messages/outbox.js';
+import type { Snapshot } from '../algorithms/messages/outbox.js';
 import type { Decision, HedgingView, Plugin } from '../algorithms/shared/plugins.js';
 import { viewOf } from '../algorithms/shared/views.js';
 import { quote, unknownName } from '../io/names.js';
@@ -28,10 +28,10 @@ export class PluginHost {
     private readonly plugins: readonly Plugin[],
   ) {}
 
-  review(standing: Standing, seconds: number): Occurrence[] {
+  review(snapshot: Snapshot, seconds: number): Occurrence[] {
     if (this.plugins.length === 0) return [];
     const { problem, settings } = this.setup;
-    const view = viewOf(standing, problem, settings.method, seconds);
+    const view = viewOf(snapshot, problem, settings.method, seconds);
     return this.plugins.flatMap((plugin) =>
       guarded(plugin, (): Occurrence[] => {
         synchronous(plugin.observe?.(view));

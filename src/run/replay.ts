@@ -4,7 +4,7 @@ import { readLog } from '../io/log/reader.js';
 import type { Result } from '../protocol/results.js';
 import { RUN_OPTIONS, type RunOptions } from './options.js';
 import { Replayer, type ReplayWatcher } from './replayer.js';
-import { Venue } from './venue.js';
+import { Deployment } from './venue.js';
 
 export type ReplayOptions = Pick<RunOptions, 'nats' | 'onNotice'>;
 
@@ -13,8 +13,8 @@ export async function replayWith(
   options: ReplayOptions,
   watcher?: ReplayWatcher,
 ): Promise<{ replayer: Replayer; result: Result }> {
-  const { visitor: replayer } = await Venue.use(options, log, async (venue) =>
-    readLog(await venue.readLog(log), (header) => new Replayer(header, watcher)),
+  const { visitor: replayer } = await Deployment.use(options, log, async (deployment) =>
+    readLog(await deployment.readLog(log), (header) => new Replayer(header, watcher)),
   );
   const result = replayer.finish();
   if (!replayer.state)

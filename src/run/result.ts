@@ -1,5 +1,5 @@
 import type { RunState } from '../actors/run-state.js';
-import type { Standing } from '../algorithms/messages/outbox.js';
+import type { Snapshot } from '../algorithms/messages/outbox.js';
 import { boundsOf, namedPoint } from '../algorithms/shared/views.js';
 import type { Sense } from '../model/problem.js';
 import type { Progress, Result } from '../protocol/results.js';
@@ -17,9 +17,9 @@ export class SolveError extends Error {
   }
 }
 
-export function progressOf(standing: Standing, sense: Sense, seconds: number): Progress {
-  const { iteration, improvedBy } = standing;
-  return { iteration, ...boundsOf(standing, sense), seconds, ...(improvedBy && { improvedBy }) };
+export function progressOf(snapshot: Snapshot, sense: Sense, seconds: number): Progress {
+  const { iteration, improvedBy } = snapshot;
+  return { iteration, ...boundsOf(snapshot, sense), seconds, ...(improvedBy && { improvedBy }) };
 }
 
 /** The result so far. A run without a verdict counts as interrupted. */
@@ -33,7 +33,7 @@ export function resultOf({
     status,
     message,
     sense: problem.sense,
-    ...boundsOf(ledger.standing(), problem.sense),
+    ...boundsOf(ledger.snapshot(), problem.sense),
     firstStage: namedPoint(problem, ledger.point),
     method: settings.method,
     scenarios: settings.layout.scenarios,

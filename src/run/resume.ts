@@ -6,7 +6,7 @@ import { drive, solving, type Solving } from './drive.js';
 import { RUN_OPTIONS, type RunOptions } from './options.js';
 import { checkPlugins } from './plugin-host.js';
 import { Replayer } from './replayer.js';
-import { Venue } from './venue.js';
+import { Deployment } from './venue.js';
 
 export type ResumeOptions = RunOptions;
 
@@ -14,8 +14,8 @@ export type ResumeOptions = RunOptions;
 export function resume(log: string, options: ResumeOptions = {}): Solving {
   return solving(async (progress) => {
     checkOptions(options, RUN_OPTIONS);
-    return Venue.use(options, log, async (venue) => {
-      const claimed = await venue.claimLog(log);
+    return Deployment.use(options, log, async (deployment) => {
+      const claimed = await deployment.claimLog(log);
       try {
         const { source } = claimed;
         const { visitor: replayer, end } = await readLog(source, (header) => new Replayer(header));
@@ -32,7 +32,7 @@ export function resume(log: string, options: ResumeOptions = {}): Solving {
           throw new InputError(`the log is from another revision of the algorithms; ${cure}`, { file: source.name });
         }
         const writer = new LogWriter(await claimed.extendFrom(end));
-        const transport = await venue.transport(header.run, header.setup);
+        const transport = await deployment.transport(header.run, header.setup);
         return await drive({ state, transport, options, progress, log: writer });
       } finally {
         await claimed.close();

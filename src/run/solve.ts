@@ -15,7 +15,7 @@ import { workerCount } from './hosts.js';
 import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
 import { checkPlugins } from './plugin-host.js';
 import { sampled } from './sample.js';
-import { Venue } from './venue.js';
+import { Deployment } from './venue.js';
 
 /** The methods that would use every option and plug-in given. */
 function allowedMethods(options: SolveOptions): readonly Method[] {
@@ -58,10 +58,10 @@ export function solve(problem: Problem, options: SolveOptions = {}): Solving {
     const started = performance.now();
     const setup = await prepare(problem, options);
     const run = randomUUID();
-    return Venue.use(options, undefined, async (venue) => {
-      const sink = await venue.newLog(run, options.log);
+    return Deployment.use(options, undefined, async (deployment) => {
+      const sink = await deployment.newLog(run, options.log);
       const log = sink && LogWriter.begin(sink, run, setup);
-      const transport = await venue.transport(run, setup).catch(async (error: unknown) => {
+      const transport = await deployment.transport(run, setup).catch(async (error: unknown) => {
         await log?.close();
         throw error;
       });

@@ -14,7 +14,7 @@ import { localTransport } from './hosts.js';
 import type { RunOptions } from './options.js';
 
 /** Where a run's hosts and its log are: on this machine, or also on a NATS server. */
-export class Venue {
+export class Deployment {
   private constructor(
     private readonly options: RunOptions,
     private readonly client?: NatsClient,
@@ -26,19 +26,19 @@ export class Venue {
   static async use<Value>(
     options: RunOptions,
     log: string | undefined,
-    work: (venue: Venue) => Promise<Value>,
+    work: (deployment: Deployment) => Promise<Value>,
   ): Promise<Value> {
     const given = typeof options.nats === 'string' ? { url: options.nats } : options.nats;
     const byUrl = log !== undefined && isNatsUrl(log);
     const nats = byUrl ? { ...given, url: log } : given;
-    if (!nats) return work(new Venue(options));
+    if (!nats) return work(new Deployment(options));
     const address = parseNats(nats);
     if (byUrl && address.run === undefined) throw new InputError(`name a run on the server, as in ${address.url}/RUN`);
     // The client takes long to load, so a local run does without it.
     const client = await (await import('../io/transport/nats/client.js')).NatsClient.connect(address, options.onNotice);
     try {
       const loggedRun = byUrl ? address.run : log !== undefined && !existsSync(log) ? log : undefined;
-      return await work(new Venue({ ...options, nats }, client, loggedRun));
+      return await work(new Deployment({ ...options, nats }, client, loggedRun));
     } finally {
       await client.close();
     }

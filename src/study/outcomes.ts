@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { survey } from '../actors/scatter-gather.js';
+import { scatterGather } from '../actors/scatter-gather.js';
 import type { OutcomeWork } from '../algorithms/recourse/outcome-oracle.js';
 import { createLayout } from '../algorithms/shared/layout.js';
 import { requireEnumerable, scenarioCount, scenarioProbability } from '../model/distribution.js';
@@ -8,7 +8,7 @@ import { firstStage, fixedConstant } from '../model/stages.js';
 import { concatenate, dot } from '../model/vectors.js';
 import { describeFailure } from '../run/failure.js';
 import type { HostOptions } from '../run/options.js';
-import { Venue } from '../run/venue.js';
+import { Deployment } from '../run/venue.js';
 
 const BATCHES = 64;
 
@@ -29,10 +29,10 @@ export async function scenarioOutcomes(
   const scenarios = scenarioCount(problem.distribution);
   const layout = createLayout(scenarios, 1, Math.min(scenarios, BATCHES));
   const { workers, nats, signal } = options;
-  const answers = await Venue.use({ workers, nats }, undefined, async (venue) => {
-    const transport = await venue.transport(randomUUID(), { problem, settings: { layout } });
+  const answers = await Deployment.use({ workers, nats }, undefined, async (deployment) => {
+    const transport = await deployment.transport(randomUUID(), { problem, settings: { layout } });
     try {
-      return await survey(transport, layout.batches, { kind: 'outcomes', ...work }, signal);
+      return await scatterGather(transport, layout.batches, { kind: 'outcomes', ...work }, signal);
     } catch (error) {
       throw signal?.aborted ? signal.reason : new Error(await describeFailure(error), { cause: error });
     } finally {

@@ -90,9 +90,9 @@ describe('Benders', () => {
     expect(solveHere(capacities(3), { method: 'benders' })).rejects.toThrow(/use --method dd/));
 });
 
-it('a run that is hurried evaluates its most promising point at once', async () => {
+it('a run whose decision is due evaluates its most promising point at once', async () => {
   const problem = servers(8);
-  const iterationsToDecision = async (hurried) => {
+  const iterationsToDecision = async (due) => {
     const setup = await prepare(problem, { method: 'benders' });
     const transport = memoryTransport(setup);
     const state = new RunState(setup);
@@ -101,7 +101,7 @@ it('a run that is hurried evaluates its most promising point at once', async () 
     let first;
     await runEngine(state, transport, outside, () => 0).forEach(({ event }) => {
       if (ledger.point) first ??= ledger.iteration;
-      else if (hurried && event.type === 'solution') outside.next({ type: 'hurry' });
+      else if (due && event.type === 'solution') outside.next({ type: 'decision-due' });
     });
     await transport.close();
     expectOptimal(resultOf(state), await optimumOf(problem), 1e-4);

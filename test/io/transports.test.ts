@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Worker } from 'node:worker_threads';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
-import { survey } from '../../src/actors/scatter-gather.js';
+import { scatterGather } from '../../src/actors/scatter-gather.js';
 import { solve, SolveError } from '../../src/index.js';
 import { drive } from '../../src/run/drive.js';
 import { prepare } from '../../src/run/solve.js';
@@ -48,7 +48,11 @@ describe.each([
   test('carries a problem and an answer of over 1 MiB', async () => {
     const setup = await prepare(farms(4000, 12), { method: 'benders', cuts: 'single', batches: 2 });
     const transport = await (await open())(setup);
-    const answers = await survey(transport, 2, { kind: 'outcomes', point: new Float64Array(36), withRecourse: true });
+    const answers = await scatterGather(transport, 2, {
+      kind: 'outcomes',
+      point: new Float64Array(36),
+      withRecourse: true,
+    });
     await transport.close();
     expect(answers[1].recourse.byteLength).toBeGreaterThan(2 ** 20);
     expectNear(answers[1].costs.at(-1), 12 * (200 * 238 + 240 * 210));
@@ -57,7 +61,9 @@ describe.each([
   test('reports an actor that throws', async () => {
     const setup = await prepare(farms(8), { method: 'benders' });
     const transport = await (await open())(setup);
-    await expect(survey(transport, 1, { kind: 'corners', corners: [] })).rejects.toThrow(/no tenders to branch on/);
+    await expect(scatterGather(transport, 1, { kind: 'corners', corners: [] })).rejects.toThrow(
+      /no tenders to branch on/,
+    );
     await transport.close();
   });
 });

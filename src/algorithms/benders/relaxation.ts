@@ -16,9 +16,13 @@ const SAMPLE_GAP = 1e-3;
 const RELAXATION_GAP = 1e-2;
 /** The share of the promised decrease that an estimate must take back to reject a point. */
 const ESTIMATE_SHARE = 0.2;
+/** A step that promises less than this share of the gap cannot help to close it. */
+const LITTLE_SHARE = 0.25;
 /** Points that an asynchronous run may have out at once. */
 const BASKET = 6;
+/** Steps in a row that bring no new point. After half of these the stabiliser is set aside. */
 const REPEATS_BEFORE_STALL = 12;
+/** Stabilised steps alone may never bound the master, so its ray is followed this often. */
 const ITERATIONS_BETWEEN_RAYS = 8;
 /** The global bound costs a master solve of its own, so with a large first stage only some iterations get one. */
 const ITERATIONS_PER_BOUND = 4;
@@ -75,7 +79,7 @@ export class Relaxation {
   }
 
   private get promisesLittle(): boolean {
-    return this.trial !== undefined && relativeGap(this.centerValue, this.trial.modelValue) <= this.gap / 4;
+    return this.trial !== undefined && relativeGap(this.centerValue, this.trial.modelValue) <= LITTLE_SHARE * this.gap;
   }
 
   get shouldProbeRay(): boolean {

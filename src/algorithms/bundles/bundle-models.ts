@@ -9,7 +9,7 @@ import { TOLERANCES } from '../../solver/tolerances.js';
 import { box, cut, indexVector, vector } from '../messages/fields.js';
 import { cutRows } from '../shared/cuts.js';
 import { scenariosOfGroup, type Layout } from '../shared/layout.js';
-import { bundleWeights } from './probabilities.js';
+import { bundleProbabilities } from './probabilities.js';
 import { Directions } from './tenders.js';
 
 export const bundleWork = z.strictObject({
@@ -36,7 +36,7 @@ export type BundleWork = z.infer<typeof bundleWork>;
 export class BundleModels {
   private readonly first: LinearModel;
   private readonly directions: Directions;
-  private readonly weights: Float64Array;
+  private readonly probabilities: Float64Array;
 
   constructor(
     private readonly cursor: ScenarioCursor,
@@ -44,7 +44,7 @@ export class BundleModels {
   ) {
     this.first = firstStage(cursor.problem);
     this.directions = new Directions(cursor.problem);
-    this.weights = bundleWeights(cursor.problem.distribution, layout);
+    this.probabilities = bundleProbabilities(cursor.problem.distribution, layout);
   }
 
   /** The subproblem of the k-th bundle asked, without any proximal term. */
@@ -53,7 +53,7 @@ export class BundleModels {
     const [from, to] = scenariosOfGroup(this.layout, work.bundles[k]);
     const form = joinScenarios(first, cursor, to - from, (position) => {
       cursor.moveTo(from + position);
-      return work.feasibilityOnly ? 0 : cursor.probability / this.weights[work.bundles[k]];
+      return work.feasibilityOnly ? 0 : cursor.probability / this.probabilities[work.bundles[k]];
     });
     const columns = first.cost.length;
     if (work.feasibilityOnly) form.model.cost.fill(0);

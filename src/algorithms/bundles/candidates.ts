@@ -9,7 +9,7 @@ import type { Mixture } from './column-pool.js';
 export function offerCandidates(
   run: Run,
   mixture: Mixture,
-  weights: Float64Array,
+  probabilities: Float64Array,
   mean: Float64Array,
   meanName: string,
 ): void {
@@ -21,7 +21,7 @@ export function offerCandidates(
       for (const [{ point, ray }, share] of shares) {
         if (ray) continue;
         const key = point.join();
-        votes.set(key, { point, weight: (votes.get(key)?.weight ?? 0) + weights[b] * share });
+        votes.set(key, { point, weight: (votes.get(key)?.weight ?? 0) + probabilities[b] * share });
         point.forEach((value, j) => {
           highest[j] = Math.max(highest[j], value);
           lowest[j] = Math.min(lowest[j], value);

@@ -65,9 +65,12 @@ export class ColumnPool {
   }
 
   /** The cutting-plane model of the dual function, which lies above it. */
-  modelValue(multipliers: Float64Array, weights: Float64Array): number {
-    const width = multipliers.length / weights.length;
-    return weights.reduce((total, weight, b) => total + weight * this.best(b, rowOf(multipliers, b, width)).value, 0);
+  modelValue(multipliers: Float64Array, probabilities: Float64Array): number {
+    const width = multipliers.length / probabilities.length;
+    return probabilities.reduce(
+      (total, weight, b) => total + weight * this.best(b, rowOf(multipliers, b, width)).value,
+      0,
+    );
   }
 
   /** Drops the columns that are out of the mixture and furthest from coming in. */

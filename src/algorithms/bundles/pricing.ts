@@ -75,20 +75,20 @@ export class Pricing implements Priced {
   /** A bundle is not solved again where `earlier`, from a box that holds this one, already settles its value. */
   constructor(
     private readonly run: Run,
-    private readonly weights: Float64Array,
+    private readonly probabilities: Float64Array,
     readonly multipliers: Float64Array,
     private readonly pool: ColumnPool,
     region: Pick<BundleWork, 'box' | 'cuts' | 'relativeGap'>,
     earlier?: Priced,
   ) {
     const width = run.first.cost.length;
-    const cutoffs = weights.map((_, b) => pool.best(b, rowOf(multipliers, b, width)).value);
-    this.bounds = weights.map((_, b) =>
+    const cutoffs = probabilities.map((_, b) => pool.best(b, rowOf(multipliers, b, width)).value);
+    this.bounds = probabilities.map((_, b) =>
       earlier ? carriedBound(earlier, multipliers, b, width, region.box) : -Infinity,
     );
     const allowed = 2 * subproblemGap(run);
     const wanted = (b: number): boolean => !(cutoffs[b] - this.bounds[b] <= allowed);
-    this.asked = this.open = weights.filter((_, b) => wanted(b)).length;
+    this.asked = this.open = probabilities.filter((_, b) => wanted(b)).length;
     this.request = askBundles(run, wanted, multipliers, region, cutoffs);
   }
 
@@ -106,7 +106,7 @@ export class Pricing implements Priced {
 
   /** A valid bound at any time, since a bundle that has not answered counts with what was known of it before. */
   get value(): number {
-    return this.infeasible ? Infinity : this.run.constant + dot(this.weights, this.bounds);
+    return this.infeasible ? Infinity : this.run.constant + dot(this.probabilities, this.bounds);
   }
 
   absorb({ answer }: Reply): void {
@@ -137,12 +137,12 @@ function carriedBound(earlier: Priced, multipliers: Float64Array, bundle: number
 /** Each batch's recourse cost at x is at least the sum of w (bound - (c + multipliers)'x) over its bundles. */
 export function floorsFrom(
   run: Run,
-  weights: Float64Array,
+  probabilities: Float64Array,
   { multipliers, bounds }: Priced,
 ): (point: Float64Array) => Float64Array {
   return (point) => {
     const cost = dot(run.first.cost, point);
-    const floors = weights.map(
+    const floors = probabilities.map(
       (weight, b) => weight * (bounds[b] - cost - dot(point, rowOf(multipliers, b, point.length))),
     );
     return Float64Array.from(run.batches, (batch) =>

@@ -9,7 +9,7 @@ const FRACTIONAL_FROM = 1e-3;
 /** The mean and the standard deviation of the bundles' points, along each direction. */
 export function dispersion(
   mixture: Mixture,
-  weights: Float64Array,
+  probabilities: Float64Array,
   directions: Directions,
 ): { mean: Float64Array; deviation: Float64Array } {
   const mean = new Float64Array(directions.whole.lower.length);
@@ -18,7 +18,7 @@ export function dispersion(
     [...shares].map(([{ point, ray }, share]) => ({
       coordinates: directions.coordinates(point),
       ray,
-      weight: weights[b] * share,
+      weight: probabilities[b] * share,
     })),
   );
   for (const { coordinates, weight } of entries) coordinates.forEach((value, j) => (mean[j] += weight * value));

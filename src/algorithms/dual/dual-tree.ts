@@ -5,7 +5,7 @@ import type { Column } from '../bundles/bundle-oracle.js';
 import { offerCandidates } from '../bundles/candidates.js';
 import { ColumnPool, type Mixture } from '../bundles/column-pool.js';
 import { floorsFrom } from '../bundles/pricing.js';
-import { bundleWeights, centered } from '../bundles/probabilities.js';
+import { bundleProbabilities, centered } from '../bundles/probabilities.js';
 import { Directions } from '../bundles/tenders.js';
 import type { Box } from '../messages/fields.js';
 import type { Reply } from '../messages/tasks.js';
@@ -38,7 +38,7 @@ export class DualTree {
   /** The node in hand. */
   dual?: NodeDual;
   private frontier = new Frontier<DualNode>();
-  private readonly weights: Float64Array;
+  private readonly probabilities: Float64Array;
   private readonly directions: Directions;
   private readonly search: DualSearch;
   private readonly tightening: Tightening;
@@ -49,7 +49,7 @@ export class DualTree {
     private readonly run: Run,
     multipliers?: Float64Array,
   ) {
-    this.weights = bundleWeights(run.problem.distribution, run.settings.layout);
+    this.probabilities = bundleProbabilities(run.problem.distribution, run.settings.layout);
     this.directions = new Directions(run.problem);
     this.search = SEARCHES[run.settings.dualSearch];
     this.tightening = new Tightening(run);
@@ -83,7 +83,7 @@ export class DualTree {
 
   select(): void {
     const node = this.frontier.take(this.run.ledger.cutoff);
-    this.dual = node && new NodeDual(this.run, this.weights, this.search, node);
+    this.dual = node && new NodeDual(this.run, this.probabilities, this.search, node);
     this.offerBound();
   }
 
@@ -104,7 +104,7 @@ export class DualTree {
   endIteration(): void {
     const { dual, run } = this;
     if (dual?.node.depth === 0 && !this.withoutCosts && Number.isFinite(dual.node.bound)) {
-      run.search.floors = floorsFrom(run, this.weights, dual.node.center);
+      run.search.floors = floorsFrom(run, this.probabilities, dual.node.center);
     }
     this.offerBound();
     run.ledger.endIteration({ trial: dual?.mixture && dual.mean(dual.mixture) });
@@ -120,7 +120,7 @@ export class DualTree {
     offerCandidates(
       this.run,
       dual.mixture,
-      this.weights,
+      this.probabilities,
       dual.mean(dual.mixture),
       dual.needsMaster ? 'Dantzig-Wolfe' : 'average',
     );
@@ -162,16 +162,16 @@ export class DualTree {
   }
 
   private plant(start?: Float64Array): void {
-    const { weights } = this;
+    const { probabilities } = this;
     const multipliers = start
-      ? centered(start, weights)
-      : new Float64Array(weights.length * this.run.first.cost.length);
+      ? centered(start, probabilities)
+      : new Float64Array(probabilities.length * this.run.first.cost.length);
     this.frontier.add({
       box: this.directions.whole,
       depth: 0,
       bound: -Infinity,
-      pool: ColumnPool.empty(weights.length),
-      center: { multipliers, bounds: filled(weights.length, -Infinity) },
+      pool: ColumnPool.empty(probabilities.length),
+      center: { multipliers, bounds: filled(probabilities.length, -Infinity) },
       stride: this.search.initialStride,
     });
   }
@@ -197,7 +197,7 @@ export class DualTree {
       box: node.box,
       integer: first.integer,
       nonconvex: this.directions.felt,
-      ...dispersion(mixture, this.weights, this.directions),
+      ...dispersion(mixture, this.probabilities, this.directions),
     };
   }
 

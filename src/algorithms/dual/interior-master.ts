@@ -181,20 +181,20 @@ class Block {
  * and stopping early gives well-centred multipliers.
  */
 export function solveByInteriorPoint(query: DualQuery): { multipliers: Float64Array; mixture: Float64Array } {
-  const { columns, weights, center, steps, tolerance } = query;
+  const { columns, probabilities, center, steps, tolerance } = query;
   const n = steps.length;
   const roots = steps.map(Math.sqrt);
   const origin = query.consensus ?? rowOf(columns[0].points, columns[0].convexity.lastIndexOf(1), n);
   const blocks = columns.map((packed, b) => new Block(packed, rowOf(center, b, n), origin, roots));
   const consensus = new Float64Array(n);
   const weighted = (measure: (block: Block) => number): number =>
-    blocks.reduce((total, block, b) => total + weights[b] * measure(block), 0);
+    blocks.reduce((total, block, b) => total + probabilities[b] * measure(block), 0);
   const pairs = weighted(({ size }) => size);
   const schur = query.consensus ? undefined : new Float64Array(n * n);
 
   const newtonStep = (barrier: number, corrected: boolean): { step: Float64Array; reach: number } => {
     const step = new Float64Array(schur ? n : 0);
-    blocks.forEach((block, b) => block.beginStep(barrier, corrected, weights[b], step));
+    blocks.forEach((block, b) => block.beginStep(barrier, corrected, probabilities[b], step));
     if (schur) {
       forward(schur, n, step, 0);
       backward(schur, n, step);
@@ -208,7 +208,7 @@ export function solveByInteriorPoint(query: DualQuery): { multipliers: Float64Ar
     if ((iteration > 0 && gap + error <= tolerance) || gap <= 1e-6 * tolerance || iteration === MOST_ITERATIONS) break;
     schur?.fill(0);
     for (let j = 0; schur && j < n; j++) schur[j * n + j] = 1;
-    blocks.forEach((block, b) => block.factorize(weights[b], schur));
+    blocks.forEach((block, b) => block.factorize(probabilities[b], schur));
     if (schur) cholesky(schur, n);
     const affine = Math.min(1, newtonStep(0, false).reach);
     const centering = (weighted((block) => block.complementarity(affine)) / gap) ** 3;

@@ -67,7 +67,7 @@ export class NodeDual {
 
   constructor(
     private readonly run: Run,
-    private readonly weights: Float64Array,
+    private readonly probabilities: Float64Array,
     private readonly search: DualSearch,
     readonly node: DualNode,
   ) {
@@ -129,7 +129,7 @@ export class NodeDual {
     const { run, node } = this;
     const pricing = new Pricing(
       run,
-      this.weights,
+      this.probabilities,
       this.next,
       node.pool,
       { box: node.box, cuts, relativeGap: 0 },
@@ -147,7 +147,7 @@ export class NodeDual {
   }
 
   askMaster(scales: ColumnScales): void {
-    const { node, weights } = this;
+    const { node, probabilities } = this;
     const step = (this.needsVertices ? boxStep : this.search.masterStep)(
       node.stride,
       scales,
@@ -157,32 +157,33 @@ export class NodeDual {
     this.run.outbox.askMaster({
       kind: 'dual',
       columns: node.pool.pack(),
-      weights,
+      probabilities,
       center: node.center.multipliers,
       ...step,
     });
   }
 
   absorbMaster({ multipliers, mixture, unbounded }: DualSolution): void {
-    const { node, run, weights } = this;
+    const { node, run, probabilities } = this;
     if (unbounded) return run.noteUnboundedDirection();
     if (!this.asked || !multipliers.every(Number.isFinite)) {
       this.promised = 0;
       return;
     }
-    this.next = centered(multipliers, weights);
+    this.next = centered(multipliers, probabilities);
     this.mixture = this.asked.unpack(
       mixture,
       hasIntegers(run.problem.core) ? LEAST_SHARE.integer : LEAST_SHARE.continuous,
     );
     // Against the model and not the bound, which lies lower by the gaps that the bundles' MIPs leave open.
-    const atCenter = this.centerValue > -Infinity ? node.pool.modelValue(node.center.multipliers, weights) : -Infinity;
-    this.promised = node.pool.modelValue(this.next, weights) - atCenter;
+    const atCenter =
+      this.centerValue > -Infinity ? node.pool.modelValue(node.center.multipliers, probabilities) : -Infinity;
+    this.promised = node.pool.modelValue(this.next, probabilities) - atCenter;
     node.pool.prune(this.mixture, this.next);
   }
 
   stepWithoutMaster(): void {
-    const { latest, node, weights, riseWanted } = this;
+    const { latest, node, probabilities, riseWanted } = this;
     const center = { ...node.center, value: this.centerValue };
     const step =
       latest &&
@@ -190,7 +191,7 @@ export class NodeDual {
         latest,
         center,
         pool: node.pool,
-        probabilities: weights,
+        probabilities,
         stride: node.stride,
         riseWanted,
       });
@@ -206,14 +207,14 @@ export class NodeDual {
   }
 
   mean(mixture: Mixture): Float64Array {
-    return weightedMean(mixedPoints(mixture, this.run.first.cost.length), this.weights);
+    return weightedMean(mixedPoints(mixture, this.run.first.cost.length), this.probabilities);
   }
 
   scales(): ColumnScales {
-    const { solutions, weights } = this;
+    const { solutions, probabilities } = this;
     const { cost } = this.run.first;
-    const deviations = centered(mixedPoints(solutions, cost.length), weights).map(Math.abs);
-    const spreads = weightedMean(deviations, weights);
+    const deviations = centered(mixedPoints(solutions, cost.length), probabilities).map(Math.abs);
+    const spreads = weightedMean(deviations, probabilities);
     const widest = Math.max(...spreads) || 1;
     return { costs: costScales(cost), spreads: spreads.map((spread) => Math.max(spread, LEAST_SPREAD * widest)) };
   }

@@ -10,7 +10,7 @@ import type { DualQuery } from '../messages/queries.js';
  * half-width, which keeps the multipliers within that of the centre. With `raysOnly` nothing may stray, and z is a
  * direction in the unit box.
  */
-export function dantzigWolfe({ columns, weights, center, steps }: DualQuery, raysOnly: boolean): LinearModel {
+export function dantzigWolfe({ columns, probabilities, center, steps }: DualQuery, raysOnly: boolean): LinearModel {
   const n = steps.length;
   const matrix = new MatrixBuilder();
   const cost: number[] = [];
@@ -27,7 +27,7 @@ export function dantzigWolfe({ columns, weights, center, steps }: DualQuery, ray
       const point = rowOf(points, k, n);
       point.forEach((coordinate, j) => coordinate !== 0 && matrix.add(b * (n + 1) + j, coordinate));
       if (convexity[k]) matrix.add(b * (n + 1) + n, 1);
-      endColumn(weights[b] * (value + dot(point, rowOf(center, b, n))), 0, Infinity);
+      endColumn(probabilities[b] * (value + dot(point, rowOf(center, b, n))), 0, Infinity);
     }),
   );
   for (let j = 0; j < n; j++) {
@@ -35,7 +35,7 @@ export function dantzigWolfe({ columns, weights, center, steps }: DualQuery, ray
     endColumn(0, raysOnly ? -1 : -Infinity, raysOnly ? 1 : Infinity);
     for (let k = 0; k < 2 * columns.length && !raysOnly; k++) {
       matrix.add((k >> 1) * (n + 1) + j, k % 2 ? 1 : -1);
-      endColumn(weights[k >> 1] * steps[j], 0, Infinity);
+      endColumn(probabilities[k >> 1] * steps[j], 0, Infinity);
     }
   }
   const rhs = new Float64Array(columns.length * (n + 1)).map((_, i) => Number(i % (n + 1) === n && !raysOnly));
@@ -63,12 +63,12 @@ export function solveBySimplex(
   query: DualQuery,
   solvers: Solvers,
 ): { multipliers: Float64Array; mixture: Float64Array } {
-  const { center, weights, columns } = query;
+  const { center, probabilities, columns } = query;
   const n = query.steps.length;
   for (let widening = 1; ; widening *= 10) {
     const model = dantzigWolfe({ ...query, steps: query.steps.map((step) => widening * step) }, false);
     const solution = withOptimum(model, solvers, ({ duals, primal }) => ({
-      multipliers: center.map((value, k) => value - duals[k + Math.floor(k / n)] / weights[Math.floor(k / n)]),
+      multipliers: center.map((value, k) => value - duals[k + Math.floor(k / n)] / probabilities[Math.floor(k / n)]),
       mixture: primal.slice(0, sum(columns.map(({ costs }) => costs.length))),
     }));
     if (solution) return solution;

@@ -4,7 +4,7 @@ import type { Column } from '../bundles/bundle-oracle.js';
 import { offerCandidates } from '../bundles/candidates.js';
 import { ColumnPool, mixedPoints, type Mixture } from '../bundles/column-pool.js';
 import { floorsFrom, Pricing } from '../bundles/pricing.js';
-import { bundleWeights } from '../bundles/probabilities.js';
+import { bundleProbabilities } from '../bundles/probabilities.js';
 import { Directions } from '../bundles/tenders.js';
 import type { Box } from '../messages/fields.js';
 import type { DualSolution } from '../messages/queries.js';
@@ -23,8 +23,12 @@ import { hedgingStop } from './stopping-rule.js';
 const ITERATIONS_PER_BOUND = 4;
 /** An improvement counts against stalling if it closes this share of the gap. */
 const IMPROVEMENT = 0.01;
+/** The bundles' MIPs may leave open a share of the run's gap, which counts as no wider than this. */
 const WIDEST_GAP = 0.1;
 const GAP_SHARE = { plain: 0.3, frankWolfe: 0.01 };
+/** The step over the hulls is solved to this share of the run's gap, and a smaller share of a vertex is noise. */
+const HULL_ACCURACY = 1e-3;
+const LEAST_SHARE = 1e-8;
 
 /** Progressive hedging. Its bounds come from separate subproblems that know nothing of penalties or fixings. */
 export class Hedging {
@@ -48,7 +52,7 @@ export class Hedging {
   constructor(private readonly run: Run) {
     const { problem, settings } = run;
     const { frankWolfe = false } = settings;
-    this.iterate = new Iterate(run, bundleWeights(problem.distribution, settings.layout));
+    this.iterate = new Iterate(run, bundleProbabilities(problem.distribution, settings.layout));
     this.pool = ColumnPool.empty(settings.layout.groups);
     this.whole = new Directions(problem).whole;
     this.fixings = filled(problem.firstColumns, NaN);
@@ -82,9 +86,9 @@ export class Hedging {
     return open * (settings.frankWolfe ? GAP_SHARE.frankWolfe : GAP_SHARE.plain);
   }
 
-  /** The Lagrangian bound of the current weights (Gade et al.), unless one is under way. */
+  /** The Lagrangian bound of the current multipliers (Gade et al.), unless one is under way. */
   price(multipliers = this.iterate.multipliers): void {
-    this.pricing ??= new Pricing(this.run, this.iterate.weights, multipliers, this.pool, {
+    this.pricing ??= new Pricing(this.run, this.iterate.probabilities, multipliers, this.pool, {
       box: this.whole,
       cuts: [],
       relativeGap: this.subproblemGap,
@@ -105,7 +109,7 @@ export class Hedging {
     this.pricing = undefined;
     if (run.unboundedBecause || pricing.infeasible || !(pricing.value > run.ledger.bound)) return;
     this.bestMultipliers = pricing.multipliers;
-    run.search.floors = floorsFrom(run, this.iterate.weights, pricing);
+    run.search.floors = floorsFrom(run, this.iterate.probabilities, pricing);
     run.ledger.offerBound(pricing.value);
   }
 
@@ -139,13 +143,13 @@ export class Hedging {
 
   /** Frank-Wolfe hedging's proximal step, over each bundle's known vertices (Boland et al.). */
   askOverHulls(): void {
-    const { weights, multipliers: center, penalties: steps, consensus } = this.iterate;
+    const { probabilities, multipliers: center, penalties: steps, consensus } = this.iterate;
     const { ledger, outbox } = this.run;
-    const tolerance = 1e-3 * ledger.gap * gapScale(Number.isFinite(ledger.bound) ? ledger.bound : 1);
+    const tolerance = HULL_ACCURACY * ledger.gap * gapScale(Number.isFinite(ledger.bound) ? ledger.bound : 1);
     outbox.askMaster({
       kind: 'dual',
       columns: this.pool.pack(),
-      weights,
+      probabilities,
       center,
       steps,
       consensus,
@@ -156,7 +160,7 @@ export class Hedging {
 
   absorbHulls({ mixture, unbounded }: DualSolution): void {
     if (unbounded) return this.run.noteUnboundedDirection();
-    this.adopt(this.pool.unpack(mixture, 1e-8));
+    this.adopt(this.pool.unpack(mixture, LEAST_SHARE));
     this.iterate.stepTogether();
     this.pool.prune(this.mixture, this.iterate.multipliers);
   }
@@ -165,7 +169,7 @@ export class Hedging {
     const { run, iterate, mark } = this;
     const { ledger } = run;
     this.iteration++;
-    offerCandidates(run, this.mixture, iterate.weights, iterate.consensus, 'average');
+    offerCandidates(run, this.mixture, iterate.probabilities, iterate.consensus, 'average');
     const worthNoting = IMPROVEMENT * Math.min(ledger.objective - ledger.bound, gapScale(ledger.objective));
     if (mark.objective - ledger.objective >= worthNoting || ledger.bound - mark.bound >= worthNoting) {
       this.mark = { iteration: this.iteration, objective: ledger.objective, bound: ledger.bound };
@@ -173,11 +177,11 @@ export class Hedging {
     const hedging = (this.view = Object.freeze({
       iteration: this.iteration,
       stalledFor: this.iteration - this.mark.iteration,
-      probabilities: Object.freeze([...iterate.weights]),
+      probabilities: Object.freeze([...iterate.probabilities]),
       columns: iterate.record((j) => Number.isFinite(this.fixings[j])),
     }));
     ledger.endIteration({ trial: iterate.consensus, hedging });
-    const reason = this.rules.stop(viewOf({ ...ledger.standing(), hedging }, run.problem, 'ph', run.time));
+    const reason = this.rules.stop(viewOf({ ...ledger.snapshot(), hedging }, run.problem, 'ph', run.time));
     if (reason || run.unboundedBecause) this.stopReason = String(reason);
   }
 

@@ -28,10 +28,10 @@ export class Iterate {
 
   constructor(
     private readonly run: Run,
-    readonly weights: Float64Array,
+    readonly probabilities: Float64Array,
   ) {
     const width = (this.width = run.first.cost.length);
-    this.solutions = new Float64Array(weights.length * width);
+    this.solutions = new Float64Array(probabilities.length * width);
     this.supports = this.solutions.slice();
     this.multipliers = this.solutions.slice();
     this.consensus = this.previousConsensus = new Float64Array(width);
@@ -46,12 +46,12 @@ export class Iterate {
     const pushed = this.multipliers.map(
       (value, k) => value + penalties[k % width] * (solutions[k] - consensus[k % width]),
     );
-    return centered(pushed, this.weights);
+    return centered(pushed, this.probabilities);
   }
 
   average(): void {
     this.previousConsensus = this.consensus;
-    this.consensus = weightedMean(this.solutions, this.weights);
+    this.consensus = weightedMean(this.solutions, this.probabilities);
   }
 
   /** Rockafellar and Wets's step, for when every bundle has answered the same point. */
@@ -65,16 +65,16 @@ export class Iterate {
    * define a half-space that holds every optimal pair of consensus and multipliers, and the step projects onto it.
    */
   stepByProjection(): void {
-    const { solutions, supports, multipliers, consensus, penalties, weights, width } = this;
-    const disagreement = centered(solutions, weights);
-    const drift = weightedMean(supports, weights);
+    const { solutions, supports, multipliers, consensus, penalties, probabilities, width } = this;
+    const disagreement = centered(solutions, probabilities);
+    const drift = weightedMean(supports, probabilities);
     let separation = 0;
     let squaredNorm = dot(
       drift,
       drift.map((value, j) => value / penalties[j]),
     );
     for (let k = 0; k < solutions.length; k++) {
-      const weight = weights[Math.floor(k / width)];
+      const weight = probabilities[Math.floor(k / width)];
       separation += weight * (consensus[k % width] - solutions[k]) * (multipliers[k] - supports[k]);
       squaredNorm += weight * penalties[k % width] * disagreement[k] ** 2;
     }
@@ -83,7 +83,7 @@ export class Iterate {
     this.consensus = consensus.map((value, j) => value + (length * drift[j]) / penalties[j]);
     this.multipliers = centered(
       multipliers.map((value, k) => value + length * penalties[k % width] * disagreement[k]),
-      weights,
+      probabilities,
     );
   }
 
@@ -104,13 +104,13 @@ export class Iterate {
     this.consensus = totals.consensus.map((total) => total / totals.count);
     this.multipliers = totals.multipliers.map((total) => total / totals.count);
     this.totals = undefined;
-    const { lastRestart, consensus, multipliers, penalties, width, weights } = this;
+    const { lastRestart, consensus, multipliers, penalties, width, probabilities } = this;
     if (lastRestart && rebalance) {
       const primal = sum(consensus.map((value, j) => penalties[j] * (value - lastRestart.consensus[j]) ** 2));
       const dual = sum(
         multipliers.map(
           (value, k) =>
-            (weights[Math.floor(k / width)] * (value - lastRestart.multipliers[k]) ** 2) / penalties[k % width],
+            (probabilities[Math.floor(k / width)] * (value - lastRestart.multipliers[k]) ** 2) / penalties[k % width],
         ),
       );
       if (primal > 0 && dual > 0)
@@ -123,25 +123,25 @@ export class Iterate {
   /** Notes this iteration in each column's history, and describes the columns. */
   record(isFixed: (column: number) => boolean): readonly HedgedColumn[] {
     const { problem, first } = this.run;
-    const bundles = sequence(0, this.weights.length);
+    const bundles = sequence(0, this.probabilities.length);
     return Object.freeze(
       sequence(0, this.width).map((j): HedgedColumn => {
         const values = bundles.map((b) => this.solutions[b * this.width + j]);
-        const weights = bundles.map((b) => this.multipliers[b * this.width + j]);
+        const own = bundles.map((b) => this.multipliers[b * this.width + j]);
         const agreed = values.every((value) => Math.abs(value - values[0]) <= TOLERANCES.integrality);
         this.agreedFor[j] = agreed ? this.agreedFor[j] + 1 : 0;
-        const hash = weights.reduce((total, weight, b) => total + weight * (1 + ((b * 7919) % 1009)), 0);
+        const hash = own.reduce((total, multiplier, b) => total + multiplier * (1 + ((b * 7919) % 1009)), 0);
         this.hashes[j] = [...this.hashes[j].slice(1 - HASHES_KEPT), hash];
         return Object.freeze({
           name: problem.core.columnNames[j],
           cost: senseSign(problem.sense) * first.cost[j],
           integer: first.integer?.[j] === 1,
           values: Object.freeze(values),
-          weights: Object.freeze(weights),
+          weights: Object.freeze(own),
           consensus: this.consensus[j],
           previousConsensus: this.previousConsensus[j],
           deviation: dot(
-            this.weights,
+            this.probabilities,
             values.map((value) => Math.abs(value - this.consensus[j])),
           ),
           penalty: this.penalties[j],

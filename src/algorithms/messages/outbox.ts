@@ -2,7 +2,7 @@ import type { HedgingView } from '../shared/plugins.js';
 import type { Query } from './queries.js';
 import type { Task, Work } from './tasks.js';
 
-/** What a method adds to a standing, for plug-ins to see. */
+/** What a method adds to a snapshot, for plug-ins to see. */
 export interface Details {
   /** The point that the method is working on. */
   readonly trial?: Float64Array;
@@ -10,12 +10,12 @@ export interface Details {
 }
 
 /** Bounds at the end of an iteration, for a minimisation. */
-export interface Standing extends Details {
+export interface Snapshot extends Details {
   readonly iteration: number;
   readonly objective: number;
   readonly bound: number;
   readonly point?: Float64Array;
-  /** What found the incumbent, if it has changed since the last standing. */
+  /** What found the incumbent, if it has changed since the last snapshot. */
   readonly improvedBy?: string;
 }
 
@@ -24,7 +24,7 @@ export type Command =
   /** Replies that are under way may still come. */
   | { readonly type: 'cancel'; readonly request: number }
   | { readonly type: 'solve-master'; readonly request: number; readonly query: Query }
-  | { readonly type: 'report'; readonly standing: Standing }
+  | { readonly type: 'report'; readonly snapshot: Snapshot }
   /** Asks the plug-ins for penalties and fixings, and waits for their advice. */
   | { readonly type: 'consult'; readonly view: HedgingView };
 

@@ -76,7 +76,7 @@ export interface PackedColumns {
 export interface DualQuery {
   readonly kind: 'dual';
   readonly columns: readonly PackedColumns[];
-  readonly weights: Float64Array;
+  readonly probabilities: Float64Array;
   readonly center: Float64Array;
   /** Per first-stage column, the proximal step size, or with `simplex` the half-width of a box. */
   readonly steps: Float64Array;

@@ -61,7 +61,7 @@ export function solveValueAtRisk(
   const frontier = new Frontier<Node>();
   let best: Pick<WholeSolution, 'objective' | 'point'> = { objective: Infinity };
   const cutoff = (): number => (best.point ? best.objective - 0.99 * gap * gapScale(best.objective) : Infinity);
-  const standing = (final: boolean, bound = frontier.bound): WholeSolution => ({
+  const snapshot = (final: boolean, bound = frontier.bound): WholeSolution => ({
     kind: 'whole',
     ...best,
     bound: Math.min(bound, best.objective),
@@ -94,7 +94,7 @@ export function solveValueAtRisk(
       if (mayExceed(sum(gather(probabilities, tail)), probabilities, alpha))
         frontier.add({ bound, held, waived: tail });
     }
-    if (improved || count % 200 === 0) onNews(standing(false));
+    if (improved || count % 200 === 0) onNews(snapshot(false));
   }
-  return standing(true);
+  return snapshot(true);
 }

@@ -40,8 +40,12 @@ interface Pending extends Submission {
 
 /** The share of the run's gap that the recourse MIPs of one evaluation may leave open. */
 const GAP_SHARE = 0.1;
+/** The incumbent is evaluated again if its MIPs have left this share of the run's gap open. */
+const ROUGH_SHARE = 0.5;
 /** Evaluations are forgotten once they hold about this many numbers. */
 const REMEMBERED_VALUES = 1e6;
+/** Decisions that agree in this many digits differ only by rounding. */
+const KEY_DIGITS = 13;
 
 /** Prices candidate decisions in every scenario, for all methods. None is priced twice, or once it cannot win. */
 export class Evaluator {
@@ -115,7 +119,7 @@ export class Evaluator {
   /** The MIPs' gaps were set before the value was known. If it is much nearer zero, they hold the run's gap open. */
   private isTooRough({ evaluation, repeated }: Pending): boolean {
     const { ledger } = this.run;
-    const allowed = 0.5 * ledger.gap * gapScale(ledger.objective);
+    const allowed = ROUGH_SHARE * ledger.gap * gapScale(ledger.objective);
     return !repeated && evaluation.point === ledger.point && evaluation.value - evaluation.bound > allowed;
   }
 
@@ -144,5 +148,5 @@ export class Evaluator {
 }
 
 function keyOf(decision: Float64Array): string {
-  return Array.from(decision, (value) => value.toPrecision(13)).join();
+  return Array.from(decision, (value) => value.toPrecision(KEY_DIGITS)).join();
 }

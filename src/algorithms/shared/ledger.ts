@@ -1,4 +1,4 @@
-import type { Details, Outbox, Standing } from '../messages/outbox.js';
+import type { Details, Outbox, Snapshot } from '../messages/outbox.js';
 import { gapScale, relativeGap } from './gap.js';
 
 export const STATUSES = ['optimal', 'converged', 'infeasible', 'unbounded', 'limit', 'interrupted'] as const;
@@ -8,6 +8,9 @@ export interface Verdict {
   readonly status: Status;
   readonly message: string;
 }
+
+/** Nodes are pruned at just under the gap, so that rounding cannot leave it open. */
+const PRUNED_SHARE = 0.999;
 
 /** The one owner of the best decision, the best bound and the verdict. Methods and heuristics only make offers. */
 export class Ledger {
@@ -31,7 +34,7 @@ export class Ledger {
 
   /** A part of the search whose bound reaches this cannot hold the gap open. */
   get cutoff(): number {
-    return this.point ? this.objective - 0.999 * this.gap * gapScale(this.objective) : Infinity;
+    return this.point ? this.objective - PRUNED_SHARE * this.gap * gapScale(this.objective) : Infinity;
   }
 
   /** `objective` must come from evaluating a feasible `point` in every scenario. */
@@ -74,7 +77,7 @@ export class Ledger {
   }
 
   report(details?: Details): void {
-    this.outbox.send({ type: 'report', standing: { ...this.standing(), ...details } });
+    this.outbox.send({ type: 'report', snapshot: { ...this.snapshot(), ...details } });
     this.improvedBy = undefined;
     this.reportedBound = this.bound;
   }
@@ -83,7 +86,7 @@ export class Ledger {
     if (this.improvedBy !== undefined || this.bound > this.reportedBound) this.report();
   }
 
-  standing(): Standing {
+  snapshot(): Snapshot {
     const { iteration, objective, bound, point, improvedBy } = this;
     return { iteration, objective, bound, point, improvedBy };
   }

@@ -1,10 +1,10 @@
 import { decisionNames, senseSign, type Problem, type Sense } from '../../model/problem.js';
-import type { Standing } from '../messages/outbox.js';
+import type { Snapshot } from '../messages/outbox.js';
 import type { Method } from '../planning/option.js';
 import { relativeGap } from './gap.js';
 import type { Bounds, RunView } from './plugins.js';
 
-export function boundsOf({ objective, bound }: Standing, sense: Sense): Bounds {
+export function boundsOf({ objective, bound }: Snapshot, sense: Sense): Bounds {
   const known = (value: number, sign = senseSign(sense)): number | null =>
     Number.isFinite(value) ? sign * value + 0 : null;
   return { objective: known(objective), bound: known(bound), gap: known(relativeGap(objective, bound), 1) };
@@ -14,15 +14,15 @@ export function namedPoint(problem: Problem, point: Float64Array | undefined): R
   return point ? Object.fromEntries(decisionNames(problem).map((name, j) => [name, point[j] + 0])) : {};
 }
 
-/** A standing in the user's terms. */
-export function viewOf(standing: Standing, problem: Problem, method: Method, seconds: number): RunView {
-  const { iteration, point, trial, hedging } = standing;
+/** A snapshot in the user's terms. */
+export function viewOf(snapshot: Snapshot, problem: Problem, method: Method, seconds: number): RunView {
+  const { iteration, point, trial, hedging } = snapshot;
   return Object.freeze({
     method,
     sense: problem.sense,
     iteration,
     seconds,
-    ...boundsOf(standing, problem.sense),
+    ...boundsOf(snapshot, problem.sense),
     firstStage: Object.freeze(namedPoint(problem, point)),
     trial: trial && Object.freeze(namedPoint(problem, trial)),
     hedging,

@@ -70,7 +70,7 @@ export class StreamLog implements LogSink, ExtendableLog {
     }
   }
 
-  hurry(): void {
+  beginClosing(): void {
     this.giveUpAt = Date.now() + CLOSING_MS;
   }
 

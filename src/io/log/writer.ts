@@ -10,7 +10,7 @@ import { LOG_VERSION, storable, type LogEntry, type LogHeader } from './records.
 export interface LogSink {
   append(bytes: Uint8Array): Promise<void>;
   /** The run has ended, so appends should no longer wait without limit. */
-  hurry?(): void;
+  beginClosing?(): void;
   close(): Promise<void>;
 }
 
@@ -56,7 +56,7 @@ export class LogWriter {
 
   close(): Promise<void> {
     if (!this.closing) this.flush();
-    this.sink.hurry?.();
+    this.sink.beginClosing?.();
     return (this.closing ??= this.written.finally(() => this.sink.close()));
   }
 

@@ -1,4 +1,5 @@
 import type { Turn } from '../../actors/engine.js';
+import type { Command } from '../../algorithms/messages/outbox.js';
 import { scenariosOfBatch, type Layout } from '../../algorithms/shared/layout.js';
 import { toJson } from '../../io/json.js';
 import { batchHolds } from './moment.js';
@@ -19,6 +20,15 @@ export interface MessageFilter {
   readonly scenario?: number;
 }
 
+/** The listing keeps the names that it was released with. */
+function asListed(command: Command): Message & Record<string, unknown> {
+  if (command.type === 'report') return { type: 'report', standing: command.snapshot };
+  if (command.type !== 'solve-master') return command;
+  const { request, query } = command;
+  const renamed = query.kind === 'dual' ? { probabilities: undefined, weights: query.probabilities } : {};
+  return { type: 'query', request, query: { ...query, ...renamed } };
+}
+
 /** A turn as JSON Lines: one for each reply or other event, and one for each task or other command. */
 export function messageLines(
   { event, commands }: Turn,
@@ -29,10 +39,10 @@ export function messageLines(
   const messages: Message[] = [
     ...(event.type === 'replies'
       ? event.replies.map((reply) => ({ type: 'reply', host: event.host, ...reply }))
-      : [event]),
+      : [event.type === 'decision-due' ? { ...event, type: 'hurry' } : event]),
     ...commands.flatMap((command): Message[] => {
       if (command.type === 'solve-scenarios') return command.tasks.map((task) => ({ type: 'task', ...task }));
-      return [command.type === 'solve-master' ? { ...command, type: 'query' } : command];
+      return [asListed(command)];
     }),
   ];
   return messages
