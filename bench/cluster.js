@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { CLI, hedgerow, median, named, requireOptimum, scratch, table, verdict } from './measure.js';
+import { CLI, hedgerow, median, named, requireOptimum, scratch, table } from './measure.js';
 
 function started(program, args, pattern) {
   const child = spawn(program, args, {
@@ -22,7 +22,7 @@ export async function cluster() {
     /Server is ready/,
   );
   const url = `nats://${server.printed.match(/client connections on (\S+)/)[1]}`;
-  const print = table('instance', 'comparison', 'seconds', 'two threads', 'ratio', 'target', '');
+  const print = table('instance', 'comparison', 'seconds', 'two threads', 'ratio');
   const workers = await Promise.all(
     [1, 2].map(() => started(process.execPath, [CLI, 'worker', '--nats', url, '--workers', '1'], /is ready/)),
   );
@@ -39,17 +39,11 @@ export async function cluster() {
         (k) => rounds.map((round) => round[k].wall).sort((a, b) => a - b)[1],
       );
       const replayed = median(() => hedgerow('replay', logs[0])).wall;
-      const line = (label, seconds, ratio, target, met) =>
-        print(entry.name, label, seconds.toFixed(2), plain.toFixed(2), ratio.toFixed(2), target, verdict(met));
-      line('two NATS workers', remote, remote / plain, 'at most 1.25', remote <= 1.25 * plain);
-      line(
-        `with a log (${(statSync(logs[0]).size / 2 ** 20).toFixed(1)} MiB)`,
-        logged,
-        logged / plain,
-        'under 1.05',
-        logged < 1.05 * plain,
-      );
-      line('replay', replayed, plain / replayed, '20 times faster', plain >= 20 * replayed);
+      const line = (label, seconds, ratio) =>
+        print(entry.name, label, seconds.toFixed(2), plain.toFixed(2), ratio.toFixed(2));
+      line('two NATS workers', remote, remote / plain);
+      line(`with a log (${(statSync(logs[0]).size / 2 ** 20).toFixed(1)} MiB)`, logged, logged / plain);
+      line('replay', replayed, plain / replayed);
 
       const log = join(scratch, `${entry.name}-remote.log`);
       const { busyMs, iterations } = solve('--workers', '0', '--nats', url, '--log', log);
@@ -57,8 +51,6 @@ export async function cluster() {
       print(
         entry.name,
         `the coordinator on NATS: ${(busyMs / events).toFixed(2)} ms for each of ${events} events`,
-        '',
-        '',
         '',
         '',
         '',

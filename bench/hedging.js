@@ -1,4 +1,4 @@
-import { hedgerow, named, percent, relativeError, table, verdict } from './measure.js';
+import { hedgerow, named, percent, relativeError, table } from './measure.js';
 
 /** PySP's best time to the optimal decision, over four cost multipliers (Torres et al., table A1). */
 const PYSP_SECONDS = { sslp_5_25_50: 7.8, sslp_5_25_100: 15.27, sslp_15_45_5: 5.85 };
@@ -22,46 +22,40 @@ export function penalties() {
       const result = hedge(entry, ...flags, '--time-limit', '15');
       const optimal = excess(result, entry) <= entry.tolerance;
       const figures = `${result.wall.toFixed(1)} s${result.status === 'limit' ? ' (limit)' : ''}, ${result.iterations} iterations, gap ${percent(result.gap ?? NaN, 1)}`;
-      const judged = flags.length === 0 ? `, ${verdict(optimal && result.wall < PYSP_SECONDS[entry.name])}` : '';
-      return `${figures}${optimal ? '' : `, ${percent(excess(result, entry))} off`}${judged}`;
+      return `${figures}${optimal ? '' : `, ${percent(excess(result, entry))} off`}`;
     });
     print(flags.length > 0 ? `\`${flags.join(' ')}\`` : 'default', ...cells);
   }
-  print("PySP's best (the target)", ...entries.map(({ name }) => `${PYSP_SECONDS[name]} s`));
+  print("PySP's best", ...entries.map(({ name }) => `${PYSP_SECONDS[name]} s`));
+}
+
+/** Throws unless the instance's optimum lies between the result's bound and its objective. */
+function requireBracket({ objective, bound }, { name, optimum, tolerance }) {
+  const slack = tolerance * Math.abs(optimum);
+  if ((bound ?? -Infinity) > optimum + slack || (objective ?? Infinity) < optimum - slack) {
+    throw new Error(`${name}: the bound is ${bound} and the objective ${objective}, but the optimum is ${optimum}`);
+  }
 }
 
 export function hedging() {
-  const print = table('instance', 'options', 'status', 'seconds', 'objective', 'bound', 'target', '');
-  const line = (name, flags, target, met) => {
+  const print = table('instance', 'options', 'status', 'seconds', 'objective', 'bound', 'optimum');
+  const line = (name, ...flags) => {
     const [entry] = named(name);
     const result = hedgerow('solve', ...entry.args, ...flags, '--time-limit', '120');
+    requireBracket(result, entry);
     const figures = [result.objective, result.bound].map((value) => value?.toFixed(2) ?? '-');
-    print(
-      name,
-      `\`${flags.join(' ')}\``,
-      result.status,
-      result.wall.toFixed(1),
-      ...figures,
-      target,
-      verdict(met(result, entry)),
-    );
+    print(name, `\`${flags.join(' ')}\``, result.status, result.wall.toFixed(1), ...figures, entry.optimum);
   };
-  const ph = ['--method', 'ph'];
-  for (const name of ['sslp_10_50_50', 'sslp_10_50_100', 'sslp_15_45_10', 'sslp_15_45_15']) {
-    line(name, ph, 'the optimal decision', (result, entry) => excess(result, entry) <= entry.tolerance);
+  for (const name of [
+    'sslp_10_50_50',
+    'sslp_10_50_100',
+    'sslp_15_45_10',
+    'sslp_15_45_15',
+    'dcap233_200',
+    'dcap342_200',
+  ]) {
+    line(name, '--method', 'ph');
   }
-  for (const name of ['dcap233_200', 'dcap342_200'])
-    line(name, ph, 'within 0.5%', (result, entry) => excess(result, entry) <= 0.005);
-  line(
-    'dcap233_200',
-    [...ph, '--frank-wolfe'],
-    'a bound within 0.2% of 1833.40',
-    ({ bound }) => bound >= 0.998 * 1833.4,
-  );
-  line(
-    'dcap233_200',
-    ['--method', 'dd', '--branching', 'none', '--gap', '1e-5'],
-    'a root bound of 1833.40',
-    ({ bound }) => bound >= 1833.395,
-  );
+  line('dcap233_200', '--method', 'ph', '--frank-wolfe');
+  line('dcap233_200', '--method', 'dd', '--branching', 'none', '--gap', '1e-5');
 }

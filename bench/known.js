@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { hedgerow, manifest, relativeError, requireOptimum, table } from './measure.js';
 
-/** The small instances, which have no speed target, against their known optima; and those with more stages. */
+/** The small instances against their known optima; and those with more stages. */
 export function known() {
   const print = table('instance', 'method', 'seconds', 'objective', 'relative error');
   for (const entry of manifest()) {

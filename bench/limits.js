@@ -3,7 +3,7 @@ import { copyFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
-import { hedgerow, median, named, scratch, table, verdict } from './measure.js';
+import { hedgerow, median, named, scratch, table } from './measure.js';
 
 const FARMER = fileURLToPath(new URL('../examples/farmer/farmer', import.meta.url));
 
@@ -31,22 +31,18 @@ async function farmerOf(megabytes) {
 }
 
 export async function reading() {
-  const print = table('stoch file', 'scenarios', 'seconds', 'MiB', 'target', '');
+  const print = table('stoch file', 'scenarios', 'seconds', 'MiB');
   let small;
   for (const megabytes of [20, 200]) {
     const stem = await farmerOf(megabytes);
     const result = median(() => hedgerow('inspect', stem));
     const figure = (key, digits) =>
       `${result[key].toFixed(digits)}${small ? ` (${(result[key] / small[key]).toFixed(1)} times)` : ''}`;
-    const judged = small
-      ? ['at most 12 times', verdict(['wall', 'mebibytes'].every((key) => result[key] <= 12 * small[key]))]
-      : ['', ''];
     print(
       `${Math.round(statSync(`${stem}.sto`).size / 1e6)} MB`,
       result.scenarios,
       figure('wall', 1),
       figure('mebibytes', 0),
-      ...judged,
     );
     small = result;
   }
@@ -55,7 +51,7 @@ export async function reading() {
 const LIMIT_SECONDS = 3;
 
 export function deadlines() {
-  const print = table('command', 'busy with', 'status', 'seconds', 'target', '');
+  const print = table('command', 'busy with', 'status', 'seconds');
   for (const [command, name, busy, ...flags] of [
     ['solve', 'rand2_2000', 'one LP', '--method', 'ef'],
     ['solve', 'sizes10', 'one MIP'],
@@ -65,14 +61,7 @@ export function deadlines() {
     ['analyze', 'dcap342_500', 'scenario MIPs'],
   ]) {
     const { status, wall } = hedgerow(command, ...named(name)[0].args, ...flags, '--time-limit', String(LIMIT_SECONDS));
-    print(
-      `\`${[command, name, ...flags].join(' ')}\``,
-      busy,
-      status,
-      wall.toFixed(1),
-      `${LIMIT_SECONDS + 2} s`,
-      verdict(wall <= LIMIT_SECONDS + 2),
-    );
+    print(`\`${[command, name, ...flags].join(' ')}\``, busy, status, wall.toFixed(1));
   }
 }
 

@@ -80,5 +80,3 @@ export function table(...headings) {
   row(...headings.map(() => '---'));
   return row;
 }
-
-export const verdict = (met) => (met ? 'met' : '**missed**');

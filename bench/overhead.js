@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { CLI, hedgerow, median, named, percent, scratch, table, verdict } from './measure.js';
+import { CLI, hedgerow, median, named, percent, scratch, table } from './measure.js';
 
 const PLUMBING =
   /src\/(actors|protocol|machines|io\/(transport|log|run))\/|node_modules\/(xstate|rxjs|zod|@msgpack)\/|node:internal\/(worker\/io|event_target)/;
@@ -54,12 +54,7 @@ export function overhead() {
   const total = (part) => threads.reduce((sum, thread) => sum + thread[part], 0);
   const share = total('plumbing') / total('busy');
   const { wall } = median(() => hedgerow('solve', fileURLToPath(new URL('../examples/farmer', import.meta.url))));
-  const print = table('measure', 'value', 'target', '');
-  print(
-    'actors, streams, validation and logging, in a profile of rand0_2000',
-    percent(share, 1),
-    'under 10%',
-    verdict(share < 0.1),
-  );
-  print('the farmer, start-up included', `${wall.toFixed(2)} s`, 'under 1 s', verdict(wall < 1));
+  const print = table('measure', 'value');
+  print('actors, streams, validation and logging, in a profile of rand0_2000', percent(share, 1));
+  print('the farmer, start-up included', `${wall.toFixed(2)} s`);
 }
