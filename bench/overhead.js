@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { CLI, hedgerow, median, named, percent, scratch, table } from './measure.js';
 
 const PLUMBING =
-  /src\/(actors|protocol|machines|io\/(transport|log|run))\/|node_modules\/(xstate|rxjs|zod|@msgpack)\/|node:internal\/(worker\/io|event_target)/;
+  /src\/(actors|protocol|machines|run|io\/(transport|log))\/|node_modules\/(xstate|rxjs|zod|@msgpack)\/|node:internal\/(worker\/io|event_target)/;
 
 /** The source file of each line of a bundle, by the comments that the bundler leaves. */
 function sourcesOf(url, cache) {
