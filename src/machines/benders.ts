@@ -1,12 +1,12 @@
-import { and, not, setup } from 'xstate';
+import { and, not, or, setup } from 'xstate';
 import { CutExchange } from '../algorithms/benders/cut-exchange.js';
 import { CutTree } from '../algorithms/benders/cut-tree.js';
 import { Relaxation } from '../algorithms/benders/relaxation.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
-import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 
-interface Context extends MethodContext {
+export interface Context extends MethodContext {
   readonly exchange: CutExchange;
   readonly relaxation: Relaxation;
   readonly tree: CutTree;
@@ -14,19 +14,7 @@ interface Context extends MethodContext {
 
 function createContext(run: Run): Context {
   const exchange = new CutExchange(run);
-  const relaxation = new Relaxation(run, exchange);
-  const tree = new CutTree(run, exchange);
-  return {
-    run,
-    exchange,
-    relaxation,
-    tree,
-    absorb(reply) {
-      tree.absorb(reply);
-      const ended = exchange.absorb(reply);
-      if (ended) (tree.planted ? tree : relaxation).settle(ended);
-    },
-  };
+  return { run, exchange, relaxation: new Relaxation(run, exchange), tree: new CutTree(run, exchange) };
 }
 
 /** The L-shaped method, synchronous or not: cutting planes on the relaxation, then a tree if there are integers. */
@@ -34,7 +22,7 @@ export const bendersMachine = setup({
   types: {} as { context: Context; events: RunEvent; input: Run },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
-    startIsGiven: ({ context }) => context.run.settings.start !== undefined,
+    startIsGiven: ({ context }) => context.run.start !== undefined,
     hasIntegers: ({ context }) => !context.relaxation.continuous,
     onSample: ({ context }) => context.relaxation.onSample,
     solved: ({ context }) => context.relaxation.solved,
@@ -55,8 +43,11 @@ export const bendersMachine = setup({
     pointIsPriced: ({ context }) => context.tree.pointIsPriced,
   },
   actions: {
+    absorbInRelaxation: absorbing<Context>(({ relaxation }, reply) => relaxation.absorb(reply)),
+    absorbInTree: absorbing<Context>(({ tree }, reply) => tree.absorb(reply)),
+    addCuts: ({ context }) => context.exchange.addCutsToMaster(),
     askExpectedValue: ({ context }) => context.run.outbox.askMaster({ kind: 'expected-value' }),
-    startAtGivenPoint: ({ context }) => context.relaxation.startAt(context.run.settings.start),
+    startAtGivenPoint: ({ context }) => context.relaxation.startAt(context.run.start),
     startAtSolution: ({ context, event }) => context.relaxation.startAt(solutionOf(event, 'whole').point),
     askMaster: ({ context }) => context.relaxation.askMaster(),
     absorbMaster: ({ context, event }) => context.relaxation.absorbMaster(solutionOf(event, 'benders')),
@@ -84,7 +75,7 @@ export const bendersMachine = setup({
   id: 'benders',
   context: ({ input }) => createContext(input),
   initial: 'idle',
-  on: { ...ANY_STATE, 'decision-due': { actions: 'offerBestPoint' } },
+  on: { ...ANY_STATE, replies: { actions: 'absorbInRelaxation' }, 'decision-due': { actions: 'offerBestPoint' } },
   states: {
     idle: {
       on: {
@@ -101,46 +92,54 @@ export const bendersMachine = setup({
     relaxation: {
       initial: 'starting',
       states: {
-        starting: { always: [{ guard: 'hasTrial', target: 'evaluating' }, { target: 'solvingMaster' }] },
-        solvingMaster: { entry: 'askMaster', on: { solution: { actions: 'absorbMaster', target: 'choosing' } } },
-        choosing: {
+        starting: { always: [{ guard: 'hasTrial', target: 'evaluating' }, { target: 'addingCuts' }] },
+        addingCuts: { entry: 'addCuts', always: 'solvingMaster' },
+        solvingMaster: { entry: 'askMaster', on: { solution: { actions: 'absorbMaster', target: 'checkingGap' } } },
+        checkingGap: {
           always: [
             { guard: 'concluded', target: '#benders.done' },
-            { guard: and(['solved', 'onSample']), actions: 'enlargeSample', target: 'starting' },
-            { guard: and(['solved', 'hasIntegers']), target: '#benders.branchAndCut' },
-            { guard: 'solved', actions: 'concludeStalled', target: '#benders.done' },
-            { guard: 'masterIsUnbounded', target: 'probingRay' },
-            { guard: 'regionIsSpent', actions: 'widenRegion', target: 'solvingMaster' },
-            { guard: 'trialIsOut', target: 'awaitingLateCuts' },
-            { guard: 'canEstimate', target: 'estimating' },
-            { target: 'evaluating' },
+            { guard: 'solved', target: 'solved' },
+            { target: 'checkingStep' },
           ],
         },
+        /** The master's point is worth a pass unless it is missing, too timid, or out with the scenarios already. */
+        checkingStep: {
+          always: [
+            { guard: 'masterIsUnbounded', target: 'probingRay' },
+            { guard: 'regionIsSpent', actions: 'widenRegion', target: 'addingCuts' },
+            { guard: 'trialIsOut', target: 'awaitingLateCuts' },
+            { target: 'askingScenarios' },
+          ],
+        },
+        askingScenarios: { always: [{ guard: 'canEstimate', target: 'estimating' }, { target: 'evaluating' }] },
         estimating: {
           entry: 'estimate',
           always: [
-            { guard: and(['hasQuorum', 'estimateRejectsTrial']), target: 'solvingMaster' },
+            { guard: and(['hasQuorum', 'estimateRejectsTrial']), target: 'addingCuts' },
             { guard: 'hasQuorum', target: 'evaluating' },
           ],
         },
         evaluating: {
           entry: 'evaluate',
-          always: { guard: and(['hasQuorum', not('concluded')]), target: 'solvingMaster' },
+          always: { guard: and(['hasQuorum', not('concluded')]), target: 'addingCuts' },
         },
         probingRay: {
           entry: 'probeRay',
-          always: { guard: and(['passHasEnded', not('concluded')]), target: 'solvingMaster' },
+          always: { guard: and(['passHasEnded', not('concluded')]), target: 'addingCuts' },
         },
-        awaitingLateCuts: {
+        awaitingLateCuts: { always: { guard: or(['hasNewCuts', not('trialIsOut')]), target: 'addingCuts' } },
+        solved: {
           always: [
-            { guard: 'hasNewCuts', target: 'solvingMaster' },
-            { guard: not('trialIsOut'), target: 'solvingMaster' },
+            { guard: 'onSample', actions: 'enlargeSample', target: 'starting' },
+            { guard: 'hasIntegers', target: '#benders.branchAndCut' },
+            { actions: 'concludeStalled', target: '#benders.done' },
           ],
         },
       },
     },
     branchAndCut: {
       entry: 'plantTree',
+      on: { replies: { actions: 'absorbInTree' } },
       initial: 'selecting',
       states: {
         selecting: {
@@ -148,12 +147,16 @@ export const bendersMachine = setup({
           always: [
             { guard: 'concluded', target: '#benders.done' },
             { guard: 'hasSurvivingPoint', target: 'solvingScenarioMips' },
-            { guard: 'hasNode', target: 'solvingNode' },
+            { guard: 'hasNode', target: 'addingCuts' },
             { actions: 'concludeTree', target: '#benders.done' },
           ],
         },
-        solvingNode: { entry: 'askNode', on: { solution: { actions: 'pruneOrBranch', target: 'choosing' } } },
-        choosing: {
+        addingCuts: { entry: 'addCuts', always: 'solvingNode' },
+        solvingNode: {
+          entry: 'askNode',
+          on: { solution: { actions: 'pruneOrBranch', target: 'checkingIntegrality' } },
+        },
+        checkingIntegrality: {
           always: [
             { guard: not('nodeIsIntegral'), target: 'selecting' },
             { guard: 'nodeCanBeEstimated', target: 'estimating' },

@@ -2,9 +2,9 @@ import { and, not, setup } from 'xstate';
 import { DualTree } from '../algorithms/dual/dual-tree.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
-import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 
-interface Context extends MethodContext {
+export interface Context extends MethodContext {
   readonly tree: DualTree;
 }
 
@@ -32,6 +32,7 @@ export const dualMachine = setup({
     heuristicsAreIdle: ({ context }) => context.run.search.idle,
   },
   actions: {
+    absorbReplies: absorbing<Context>(({ tree }, reply) => tree.absorb(reply)),
     selectNode: ({ context }) => context.tree.select(),
     restartWithoutCosts: ({ context }) => context.tree.restart(),
     priceBundles: ({ context }) => context.tree.price(),
@@ -47,12 +48,9 @@ export const dualMachine = setup({
   },
 }).createMachine({
   id: 'dual',
-  context: ({ input: { run, multipliers } }) => {
-    const tree = new DualTree(run, multipliers);
-    return { run, tree, absorb: (reply) => tree.absorb(reply) };
-  },
+  context: ({ input: { run, multipliers } }) => ({ run, tree: new DualTree(run, multipliers) }),
   initial: 'idle',
-  on: ANY_STATE,
+  on: { ...ANY_STATE, replies: { actions: 'absorbReplies' } },
   always: { guard: 'concluded', target: '.done' },
   states: {
     idle: { on: { start: 'selecting' } },

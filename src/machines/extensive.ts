@@ -2,7 +2,7 @@ import { setup } from 'xstate';
 import type { WholeSolution } from '../algorithms/messages/queries.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
-import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 
 function absorbSolution(run: Run, { objective, bound, point, final }: WholeSolution): void {
   const { ledger } = run;
@@ -29,9 +29,9 @@ export const extensiveMachine = setup({
   },
 }).createMachine({
   id: 'extensive',
-  context: ({ input: run }) => ({ run, absorb: () => {} }),
+  context: ({ input: run }) => ({ run }),
   initial: 'idle',
-  on: ANY_STATE,
+  on: { ...ANY_STATE, replies: { actions: absorbing(() => {}) } },
   always: { guard: ({ context }) => context.run.ledger.verdict !== undefined, target: '.done' },
   states: {
     idle: { on: { start: 'solving' } },

@@ -2,16 +2,15 @@ import { and, not, setup } from 'xstate';
 import { Hedging } from '../algorithms/hedging/hedging.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
-import type { DualInput } from './dual.js';
-import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 
-interface Context extends MethodContext {
+export interface Context extends MethodContext {
   readonly hedging: Hedging;
 }
 
 /** Progressive hedging: synchronous, asynchronous or Frank-Wolfe. Its output is where dual decomposition would start. */
 export const hedgingMachine = setup({
-  types: {} as { context: Context; events: RunEvent; input: Run; output: DualInput },
+  types: {} as { context: Context; events: RunEvent; input: Run; output: { multipliers?: Float64Array } },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     priced: ({ context }) => !context.hedging.isPricing,
@@ -23,6 +22,7 @@ export const hedgingMachine = setup({
     shouldHandOver: ({ context }) => context.hedging.shouldHandOver,
   },
   actions: {
+    absorbReplies: absorbing<Context>(({ hedging }, reply) => hedging.absorb(reply)),
     priceWeights: ({ context }) => context.hedging.price(),
     priceLinearization: ({ context }) => context.hedging.priceLinearization(),
     begin: ({ context }) => context.hedging.begin(),
@@ -39,16 +39,10 @@ export const hedgingMachine = setup({
   },
 }).createMachine({
   id: 'hedging',
-  context: ({ input: run }) => {
-    const hedging = new Hedging(run);
-    return { run, hedging, absorb: (reply) => hedging.absorb(reply) };
-  },
-  output: ({ context: { run, hedging } }) => ({
-    run,
-    multipliers: hedging.bestMultipliers,
-  }),
+  context: ({ input: run }) => ({ run, hedging: new Hedging(run) }),
+  output: ({ context }) => ({ multipliers: context.hedging.bestMultipliers }),
   initial: 'idle',
-  on: ANY_STATE,
+  on: { ...ANY_STATE, replies: { actions: 'absorbReplies' } },
   always: { guard: 'concluded', target: '.done' },
   states: {
     idle: { on: { start: 'solvingApart' } },

@@ -6,23 +6,26 @@ import type { RunEvent } from '../protocol/messages.js';
 /** A machine's context: the run, which all methods share, beside the method's own state. */
 export interface MethodContext {
   readonly run: Run;
-  /** Takes a reply that is not for the shared evaluator. */
-  absorb(reply: Reply): void;
 }
 
-interface Happening {
-  context: MethodContext;
+interface Happening<Context = MethodContext> {
+  context: Context;
   event: RunEvent;
 }
 
-function absorbReplies({ context, event }: Happening): void {
-  if (event.type !== 'replies') return;
-  for (const reply of event.replies) {
+/** An action for `replies`, which hands `absorb` those that are not for the shared evaluator or the primal search. */
+export function absorbing<Context extends MethodContext>(
+  absorb: (context: Context, reply: Reply) => void,
+): (happening: Happening<Context>) => void {
+  return ({ context, event }) => {
+    if (event.type !== 'replies') return;
     const { ledger, evaluator, search } = context.run;
-    ledger.solves += reply.solves;
-    if (!evaluator.absorb(reply) && !search.absorb(reply)) context.absorb(reply);
-  }
-  context.run.search.advance();
+    for (const reply of event.replies) {
+      ledger.solves += reply.solves;
+      if (!evaluator.absorb(reply) && !search.absorb(reply)) absorb(context, reply);
+    }
+    search.advance();
+  };
 }
 
 function tryCandidate({ context, event }: Happening): void {
@@ -33,9 +36,8 @@ function stop({ context, event }: Happening): void {
   if (event.type === 'stop') context.run.ledger.conclude(event.status, event.message);
 }
 
-/** What every coordinator does in any state. */
+/** What every method does in any state. */
 export const ANY_STATE = {
-  replies: { actions: absorbReplies },
   candidate: { actions: tryCandidate },
   stop: { actions: stop },
 };

@@ -1,17 +1,16 @@
 import { and, not, setup } from 'xstate';
+import type { Run } from '../algorithms/shared/run.js';
 import { TenderTree } from '../algorithms/tender/tender-tree.js';
 import type { RunEvent } from '../protocol/messages.js';
-import type { DualInput } from './dual.js';
-import { ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 
-interface Context extends MethodContext {
-  readonly input: DualInput;
+export interface Context extends MethodContext {
   readonly tree: TenderTree;
 }
 
-/** Branch-and-bound over the tenders. Whatever it cannot settle, it hands over to the Lagrangian tree. */
+/** Branch-and-bound over the tenders. It ends without a verdict where it cannot settle the problem. */
 export const tenderMachine = setup({
-  types: {} as { context: Context; events: RunEvent; input: DualInput; output: DualInput },
+  types: {} as { context: Context; events: RunEvent; input: Run },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     unsuited: ({ context }) => context.tree.unsuited,
@@ -21,6 +20,7 @@ export const tenderMachine = setup({
     heuristicsAreIdle: ({ context }) => context.run.search.idle,
   },
   actions: {
+    absorbReplies: absorbing<Context>(({ tree }, reply) => tree.absorb(reply)),
     askRange: ({ context }) => context.tree.askRange(),
     plant: ({ context, event }) => context.tree.plant(solutionOf(event, 'supply')),
     startRound: ({ context }) => context.tree.startRound(),
@@ -30,13 +30,9 @@ export const tenderMachine = setup({
   },
 }).createMachine({
   id: 'tender',
-  context: ({ input }) => {
-    const tree = new TenderTree(input.run);
-    return { run: input.run, input, tree, absorb: (reply) => tree.absorb(reply) };
-  },
-  output: ({ context }) => context.input,
+  context: ({ input: run }) => ({ run, tree: new TenderTree(run) }),
   initial: 'idle',
-  on: ANY_STATE,
+  on: { ...ANY_STATE, replies: { actions: 'absorbReplies' } },
   always: { guard: 'concluded', target: '.done' },
   states: {
     idle: { on: { start: 'measuringCapacities' } },

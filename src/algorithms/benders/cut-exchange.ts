@@ -23,7 +23,8 @@ export class CutExchange {
   sample?: number;
   private readonly storesDuals: boolean;
   private readonly passes = new Map<number, Pass>();
-  private unsent: NumberedCut[] = [];
+  private readonly collected: Cut[] = [];
+  private added: NumberedCut[] = [];
   private cutCount = 0;
   private forgetBefore = 0;
   private corePoint?: Float64Array;
@@ -41,7 +42,7 @@ export class CutExchange {
   }
 
   get hasNewCuts(): boolean {
-    return this.unsent.length > 0;
+    return this.collected.length > 0;
   }
 
   get openPasses(): Pass[] {
@@ -79,38 +80,43 @@ export class CutExchange {
       return this.end(request, pass, 'abandoned');
     }
     if (answer.kind === 'infeasible') {
-      if (answer.cut) this.addCuts([answer.cut]);
+      if (answer.cut) this.collect([answer.cut]);
       this.run.blamed.add(answer.scenario);
       this.suspects = [batch, ...this.suspects.filter((other) => other !== batch)];
       return this.end(request, pass, 'infeasible');
     }
     if (answer.kind !== 'cuts') return undefined;
     const cuts = pass.absorb(batch, answer);
-    if (pass.oracle !== 'feasibility') this.addCuts(cuts);
+    if (pass.oracle !== 'feasibility') this.collect(cuts);
     if (pass.oracle === 'exact') {
       this.order.delete(batch);
       this.order.add(batch);
     }
     if (pass.answered === pass.sums.length) return this.end(request, pass, 'complete');
     if (pass.oracle !== 'exact' || pass.ending || !(pass.lowerValue > pass.trial.giveUpAt)) return undefined;
-    this.addCuts(pass.partialCuts());
+    this.collect(pass.partialCuts());
     return this.end(request, pass, 'abandoned');
   }
 
-  addCuts(cuts: readonly Cut[]): void {
-    for (const cut of cuts) this.unsent.push({ ...cut, id: this.cutCount++ });
+  collect(cuts: readonly Cut[]): void {
+    for (const cut of cuts) this.collected.push(cut);
+  }
+
+  /** The cuts collected so far become the master's, and go to it with the next query. */
+  addCutsToMaster(): void {
+    for (const cut of this.collected.splice(0)) this.added.push({ ...cut, id: this.cutCount++ });
   }
 
   /** Optimality cuts from a sample do not hold for anything else. */
   forgetOptimalityCuts(): void {
     for (const [request, pass] of this.passes) this.end(request, pass, 'abandoned');
     this.passes.clear();
-    this.forgetBefore = this.cutCount;
+    this.forgetBefore = this.cutCount + this.collected.length;
   }
 
   askMaster(query: Pick<BendersQuery, 'box' | 'step' | 'boundFrom'>): void {
-    const { unsent: cuts, forgetBefore, run } = this;
-    this.unsent = [];
+    const { added: cuts, forgetBefore, run } = this;
+    this.added = [];
     run.outbox.askMaster({ kind: 'benders', cuts, forgetBefore, feasibilityOnly: !!run.unboundedBecause, ...query });
   }
 

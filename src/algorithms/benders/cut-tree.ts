@@ -39,7 +39,6 @@ const DIVE_SHARE = 0.25;
  * from the master and queued under its LP value, so that its MIPs are solved only if it becomes the best node.
  */
 export class CutTree {
-  planted = false;
   /** Of the points queued since the last scenario MIPs, the one with the lowest LP value. */
   bestPoint?: PointNode;
   private nodes = 0;
@@ -87,7 +86,6 @@ export class CutTree {
 
   plant(bound: number): void {
     const { columnLower: lower, columnUpper: upper } = this.run.first;
-    this.planted = true;
     this.frontier.add({ box: { lower, upper }, bound: this.run.unboundedBecause ? -Infinity : bound });
   }
 
@@ -148,21 +146,6 @@ export class CutTree {
     if (this.trial) this.exchange.open(this.trial, 'exact', true);
   }
 
-  settle(pass: Pass): void {
-    const { run } = this;
-    if (pass.oracle === 'estimate' || pass.trial !== this.trial) return;
-    const { point, firstStageCost } = pass.trial;
-    if (pass.ending !== 'abandoned')
-      [this.lastEvaluated, this.lastWasInfeasible] = [point, pass.ending === 'infeasible'];
-    if (pass.ending === 'complete' && !this.cvar) {
-      const floors = pass.batchValues();
-      const value = firstStageCost + sum(floors);
-      if (this.integerRecourse) this.queuePoint({ point, floors, bound: run.unboundedBecause ? -Infinity : value });
-      else run.acceptDecision(point, value, 'tree');
-    }
-    run.ledger.endIteration({ trial: point });
-  }
-
   solveScenarioMips(): void {
     const { waiting, run, cvar } = this;
     if (!waiting) return;
@@ -175,6 +158,8 @@ export class CutTree {
   absorb(reply: Reply): void {
     const { evaluation } = this.waiting ?? {};
     if (evaluation instanceof ThresholdEvaluation) evaluation.absorb(reply);
+    const ended = this.exchange.absorb(reply);
+    if (ended) this.settle(ended);
   }
 
   closePoint(): void {
@@ -192,6 +177,21 @@ export class CutTree {
   conclude(): void {
     if (this.frontier.bound === Infinity && !this.run.ledger.point) this.run.concludeInfeasible();
     else this.run.ledger.concludeStalled();
+  }
+
+  private settle(pass: Pass): void {
+    const { run } = this;
+    if (pass.oracle === 'estimate' || pass.trial !== this.trial) return;
+    const { point, firstStageCost } = pass.trial;
+    if (pass.ending !== 'abandoned')
+      [this.lastEvaluated, this.lastWasInfeasible] = [point, pass.ending === 'infeasible'];
+    if (pass.ending === 'complete' && !this.cvar) {
+      const floors = pass.batchValues();
+      const value = firstStageCost + sum(floors);
+      if (this.integerRecourse) this.queuePoint({ point, floors, bound: run.unboundedBecause ? -Infinity : value });
+      else run.acceptDecision(point, value, 'tree');
+    }
+    run.ledger.endIteration({ trial: point });
   }
 
   /** A point's pass can stop above the incumbent, or above a better point that still waits for its MIPs. */
@@ -237,7 +237,7 @@ export class CutTree {
   }
 
   private queuePoint(node: PointNode): void {
-    this.exchange.addCuts([excluding(node.point, this.run.first.integer)]);
+    this.exchange.collect([excluding(node.point, this.run.first.integer)]);
     if (node.bound < (this.bestPoint?.bound ?? Infinity)) this.bestPoint = node;
     if (!this.run.ledger.point && this.nodes > PATIENCE) this.waiting = { node };
     else this.frontier.add(node);

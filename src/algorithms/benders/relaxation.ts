@@ -3,6 +3,7 @@ import { hasIntegerRecourse } from '../../model/stages.js';
 import { clamp, dot, maxDistance, maxNorm, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { BendersSolution } from '../messages/queries.js';
+import type { Reply } from '../messages/tasks.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
 import type { Run } from '../shared/run.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
@@ -188,8 +189,13 @@ export class Relaxation {
     this.exchange.open(this.exchange.trialAt(ray), 'ray');
   }
 
+  absorb(reply: Reply): void {
+    const ended = this.exchange.absorb(reply);
+    if (ended) this.settle(ended);
+  }
+
   /** Learns from a pass that has ended, which in an asynchronous run need not be the latest. */
-  settle(pass: Pass): void {
+  private settle(pass: Pass): void {
     if (pass.oracle === 'estimate') return;
     if (pass.oracle === 'ray') this.settleRay(pass);
     else this.settlePoint(pass);

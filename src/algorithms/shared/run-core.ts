@@ -32,6 +32,11 @@ export class RunCore {
     this.ledger = new Ledger(settings.gap, this.outbox);
   }
 
+  /** The point to start from, if there is one. */
+  get start(): Float64Array | undefined {
+    return this.settings.start;
+  }
+
   firstStageCost(point: Float64Array): number {
     return this.constant + dot(this.first.cost, point);
   }

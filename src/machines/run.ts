@@ -1,0 +1,117 @@
+import { assign, enqueueActions, forwardTo, setup } from 'xstate';
+import type { Method } from '../algorithms/planning/option.js';
+import type { Run } from '../algorithms/shared/run.js';
+import type { RunEvent } from '../protocol/messages.js';
+import { bendersMachine } from './benders.js';
+import { dualMachine, type DualInput } from './dual.js';
+import { extensiveMachine } from './extensive.js';
+import { hedgingMachine } from './hedging.js';
+import { ANY_STATE, solutionOf } from './shared.js';
+import { tenderMachine } from './tender.js';
+
+type Context = DualInput;
+
+/** The one child that is at work. */
+export const METHOD = 'method';
+/** Hosts come and go without the method's knowledge. */
+const METHOD_EVENTS = ['replies', 'solution', 'stop', 'candidate', 'advice', 'decision-due', 'resumed'];
+/** A diagnosis tries this many of the scenarios that have ruled decisions out, the latest ones. */
+const MOST_SUSPECTS = 50;
+
+const onRun = ({ context }: { context: Context }): Run => context.run;
+
+/** A whole run: its method, any hand-over to another, and a diagnosis if the problem is infeasible or unbounded. */
+export const runMachine = setup({
+  types: {} as { context: Context; events: RunEvent; input: Run },
+  actors: {
+    extensive: extensiveMachine,
+    benders: bendersMachine,
+    tender: tenderMachine,
+    dual: dualMachine,
+    hedging: hedgingMachine,
+  },
+  guards: {
+    concluded: ({ context }) => context.run.ledger.verdict !== undefined,
+    methodIs: ({ context }, method: Method) => context.run.settings.method === method,
+    overTenders: ({ context }) => context.run.settings.branching === 'tender',
+    hasNoOptimum: ({ context }) => ['infeasible', 'unbounded'].includes(context.run.ledger.verdict?.status ?? ''),
+    isFinal: ({ event }) => solutionOf(event, 'diagnosis').final,
+  },
+  actions: {
+    startMethod: enqueueActions(({ context: { run }, enqueue }) =>
+      enqueue.sendTo(METHOD, { type: 'start', time: run.time }),
+    ),
+    offerStart: enqueueActions(({ context: { run }, enqueue }) => {
+      if (run.start) enqueue.sendTo(METHOD, { type: 'candidate', point: run.start, source: 'start', time: run.time });
+    }),
+    reportEnd: ({ context }) => context.run.ledger.reportIfChanged(),
+    askWhy: ({ context: { run } }) => {
+      const status = run.ledger.verdict?.status === 'unbounded' ? 'unbounded' : 'infeasible';
+      run.outbox.askMaster({ kind: 'diagnosis', status, suspects: [...run.blamed].slice(-MOST_SUSPECTS) });
+    },
+    explain: ({ context, event }) => {
+      const { message } = solutionOf(event, 'diagnosis');
+      if (message !== undefined) context.run.ledger.explain(message);
+    },
+  },
+}).createMachine({
+  id: 'run',
+  context: ({ input: run }) => ({ run }),
+  initial: 'idle',
+  states: {
+    idle: { on: { start: 'solving', stop: { actions: ANY_STATE.stop.actions, target: 'concluded' } } },
+    solving: {
+      on: Object.fromEntries(METHOD_EVENTS.map((type) => [type, { actions: forwardTo(METHOD) }])),
+      initial: 'choosing',
+      states: {
+        choosing: {
+          always: [
+            { guard: 'concluded', target: '#run.concluded' },
+            { guard: { type: 'methodIs', params: 'ef' }, target: 'extensive' },
+            { guard: { type: 'methodIs', params: 'benders' }, target: 'benders' },
+            { guard: { type: 'methodIs', params: 'ph' }, target: 'hedging' },
+            { guard: 'overTenders', target: 'tenders' },
+            { target: 'dual' },
+          ],
+        },
+        extensive: {
+          entry: 'startMethod',
+          invoke: { id: METHOD, src: 'extensive', input: onRun, onDone: '#run.concluded' },
+        },
+        benders: {
+          entry: ['startMethod', 'offerStart'],
+          invoke: { id: METHOD, src: 'benders', input: onRun, onDone: '#run.concluded' },
+        },
+        hedging: {
+          entry: ['startMethod', 'offerStart'],
+          invoke: {
+            id: METHOD,
+            src: 'hedging',
+            input: onRun,
+            onDone: { actions: assign(({ event }) => event.output), target: 'handingOver' },
+          },
+        },
+        tenders: {
+          entry: ['startMethod', 'offerStart'],
+          invoke: { id: METHOD, src: 'tender', input: onRun, onDone: 'handingOver' },
+        },
+        /** What hedging or the search over tenders has left open goes to the Lagrangian tree. */
+        handingOver: { always: [{ guard: 'concluded', target: '#run.concluded' }, { target: 'dual' }] },
+        dual: {
+          entry: ['startMethod', 'offerStart'],
+          invoke: { id: METHOD, src: 'dual', input: ({ context }) => context, onDone: '#run.concluded' },
+        },
+      },
+    },
+    concluded: { entry: 'reportEnd', always: [{ guard: 'hasNoOptimum', target: 'diagnosing' }, { target: 'done' }] },
+    /** Stopping it loses detail, not the verdict. */
+    diagnosing: {
+      entry: 'askWhy',
+      on: {
+        solution: [{ guard: 'isFinal', actions: 'explain', target: 'done' }, { actions: 'explain' }],
+        stop: 'done',
+      },
+    },
+    done: { type: 'final' },
+  },
+});
