@@ -49,8 +49,11 @@ export function totalProbability({ discrete }: Distribution): number {
   return discrete.reduce((total, factor) => total * sum(factor.probabilities), 1);
 }
 
+/** Files round their probabilities, as in 3 times 0.33. A sum that is further from one than that is a mistake. */
 const PROBABILITY_WARNING = 1e-6;
 const PROBABILITY_ERROR = 0.02;
+/** Keeps a sum that is written exactly at a limit, such as 0.98, within it. */
+const SUM_ROUNDING = 1e-12;
 
 /** Refuses probabilities whose sum is far from one, and returns a warning if it is only near. */
 export function checkProbabilitySum(
@@ -59,7 +62,7 @@ export function checkProbabilitySum(
   cure: string,
   location?: Location,
 ): string | undefined {
-  const excess = Math.abs(total - 1) - 1e-12;
+  const excess = Math.abs(total - 1) - SUM_ROUNDING;
   const finding = `the probabilities of ${name} sum to ${Number(total.toPrecision(10))}`;
   if (excess > PROBABILITY_ERROR) throw new InputError(`${finding}; ${cure}`, location);
   return excess > PROBABILITY_WARNING ? `${finding}, and count as written` : undefined;

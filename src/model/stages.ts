@@ -4,6 +4,11 @@ import { findEntry, MatrixBuilder, rowEntries, submatrix, type SparseMatrix } fr
 import { coreValue, rowLowerBound, rowUpperBound, senseSign, type Problem } from './problem.js';
 import { sequence, sum, type Span } from './vectors.js';
 
+/** An integer column's bound that misses a whole number by this little is that number. */
+const BOUND_ROUNDING = 1e-9;
+/** Outcomes whose shares sum to within this of one leave nothing to the core's value. */
+const SHARE_ROUNDING = 1e-9;
+
 /** The first stage, as a minimisation. */
 export function firstStage(problem: Problem): LinearModel {
   return stageModel(problem, problem.core.matrix, [0, problem.firstRows], [0, problem.firstColumns]);
@@ -35,8 +40,8 @@ function stageModel({ core, sense }: Problem, matrix: SparseMatrix, rowSpan: Spa
   };
 }
 
-const roundLower = (bound: number): number => Math.ceil(bound - 1e-9) + 0;
-const roundUpper = (bound: number): number => Math.floor(bound + 1e-9);
+const roundLower = (bound: number): number => Math.ceil(bound - BOUND_ROUNDING) + 0;
+const roundUpper = (bound: number): number => Math.floor(bound + BOUND_ROUNDING);
 
 /** The core's matrix, with an explicit zero wherever it lacks a random coefficient. */
 export function matrixWithRandomEntries({ core, distribution }: Problem): SparseMatrix {
@@ -70,7 +75,10 @@ export function discreteMeans({ core, distribution }: Problem): Map<number, numb
       }
     });
     for (const [entry, { mean, share }] of tallies) {
-      means.set(entry, share < 1 - 1e-9 ? mean + (1 - share) * coreValue(core, distribution.entries[entry]) : mean);
+      means.set(
+        entry,
+        share < 1 - SHARE_ROUNDING ? mean + (1 - share) * coreValue(core, distribution.entries[entry]) : mean,
+      );
     }
   }
   return means;

@@ -2,6 +2,9 @@ import type { LinearModel } from '../model/linear-model.js';
 import { maxNorm } from '../model/vectors.js';
 import { TOLERANCES } from './tolerances.js';
 
+/** A row's multiplier has no terms to be measured against, so this share of the largest stands in for them. */
+const ROW_TERM_SHARE = TOLERANCES.dualZero ** 0.5;
+
 /**
  * The lower bound that row multipliers y prove by weak duality: the minimum, over the bounds alone, of
  * (cost - A'y)'x + y's. Without costs, a positive value proves that the model is infeasible.
@@ -20,7 +23,7 @@ export function dualBound(model: LinearModel, multipliers: Float64Array, cost?: 
   };
   multipliers.forEach((multiplier, i) => {
     if (multiplier === 0) return;
-    add(multiplier, model.rowLower[i], model.rowUpper[i], TOLERANCES.dualZero ** 0.5 * largest);
+    add(multiplier, model.rowLower[i], model.rowUpper[i], ROW_TERM_SHARE * largest);
     for (let k = starts[i]; k < starts[i + 1]; k++) {
       reduced[indices[k]] -= multiplier * values[k];
       magnitude[indices[k]] += Math.abs(multiplier * values[k]);

@@ -1,5 +1,8 @@
 import { TOLERANCES } from './tolerances.js';
 
+/** A gain counts as at least this share of the average, so that a zero on one side does not hide the other. */
+const LEAST_GAIN = 1e-6;
+
 /** How much the bound has risen, per unit of change, when each column was branched down or up. */
 export class Pseudocosts {
   private readonly gains: Float64Array;
@@ -31,7 +34,8 @@ export class Pseudocosts {
       if (fraction <= tolerance || fraction >= 1 - tolerance || integer[j] === 0) continue;
       const down = counts[2 * j] > 0 ? gains[2 * j] / counts[2 * j] : average;
       const up = counts[2 * j + 1] > 0 ? gains[2 * j + 1] / counts[2 * j + 1] : average;
-      const score = Math.max(down * fraction, 1e-6 * average) * Math.max(up * (1 - fraction), 1e-6 * average);
+      const score =
+        Math.max(down * fraction, LEAST_GAIN * average) * Math.max(up * (1 - fraction), LEAST_GAIN * average);
       if (score > bestScore) {
         bestScore = score;
         best = j;

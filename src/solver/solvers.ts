@@ -10,7 +10,9 @@ import type { Solvers } from './solver.js';
 
 /** Up to this many rows the kernel's dense inverse beats HiGHS; `npm run bench -- kernel` measures it. */
 const KERNEL_ROWS = 1000;
+/** The kernel's search has no cuts, and pays only where HiGHS's set-up is most of the time. */
 const KERNEL_MIP_ROWS = 150;
+/** Up to this size a MIP is small enough for `LEAN_OPTIONS`. */
 const LEAN_MIP_SIZE = 20_000;
 /** Devex pricing: steepest-edge weights would be computed afresh for every basis that a scenario brings. */
 const WARM_OPTIONS = { simplex_dual_edge_weight_strategy: 1 };

@@ -10,6 +10,10 @@ export const TOLERANCES = {
   kernelResidual: 1e-8,
   /** The residual at which the kernel inverts its basis afresh. */
   kernelDrift: 1e-10,
+  /** A kernel residual is relative to 1 + this share of its terms' magnitudes, since rounding grows with those. */
+  kernelTermShare: 0.01,
+  /** A pivot computed by row and by column may differ by this share. More shows that the inverse has decayed. */
+  pivotAgreement: 1e-6,
   /** How far an LP's value may lie above a multiple of the objective's step, in steps, and still count as on it. */
   stepRounding: 0.01,
   /** The smallest pivot that the kernel takes. */
@@ -20,6 +24,10 @@ export const TOLERANCES = {
   dualZero: 1e-7,
   /** A cost that its multiplier cancels down to this share is zero. */
   cancellation: 1e-8,
+  /** A gradient this small against the costs is flat, and normalising it would blow up its noise. */
+  flatGradient: 1e-6,
+  /** How far a sum of probabilities may pass a level by rounding alone. */
+  probabilitySum: 1e-9,
   /** How far a decision may break a constraint, relative to max(1, |activity|). */
   feasibility: 1e-6,
   integrality: 1e-6,
@@ -31,6 +39,11 @@ export const TOLERANCES = {
   samePoint: 1e-9,
   /** Without costs a feasible node's Lagrangian bound is zero. One above this, ten times `feasibility`, proves it empty. */
   lagrangianInfeasibility: 1e-5,
+  /**
+   * How far a bound may lie above the incumbent, relative to the size of the objective's terms. A decision may break
+   * rows by `feasibility`, and so be slightly better than the optimum.
+   */
+  crossing: 1e-5,
   /** The gap is relative to the objective's magnitude, or to this if that is smaller. */
   gapFloor: 1e-3,
   /** The smallest gap that floating point lets a run ask for. */

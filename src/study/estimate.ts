@@ -13,6 +13,11 @@ import { SAMPLE_OPTIONS } from '../run/sample.js';
 import { solve } from '../run/solve.js';
 import type { Replicated, Replicating } from './replications.js';
 
+/** A measured width is noisy, so the next sample aims a little past it, and grows by neither a trifle nor a leap. */
+const GROWTH = { margin: 1.1, least: 1.5, most: 4 };
+/** `replicate` draws one sample to solve and five to evaluate on, and holds them all at once. */
+const SAMPLES_PER_REPLICATION = 6;
+
 export const ESTIMATE_OPTIONS = {
   sample: { ...wholeFrom(1), default: 1000, help: 'scenarios in each sample' },
   replications: { ...wholeFrom(2), default: 10, help: 'samples solved for the bound' },
@@ -125,8 +130,8 @@ export async function estimate(problem: Problem, options: EstimateOptions = {}):
       );
     }
     // The width falls with the square root of the size.
-    size = Math.ceil(size * Math.min(4, Math.max(1.5, 1.1 * (width / precision) ** 2)));
-    if (6 * replications * size * problem.distribution.entries.length > LIMITS.randomValues) {
+    size = Math.ceil(size * Math.min(GROWTH.most, Math.max(GROWTH.least, GROWTH.margin * (width / precision) ** 2)));
+    if (SAMPLES_PER_REPLICATION * replications * size * problem.distribution.entries.length > LIMITS.randomValues) {
       return conclude('limit', 'a larger sample would pass the limit on random values');
     }
     onNotice?.(`the interval is ${(100 * width).toPrecision(2)}% wide; going on with samples of ${size}`);

@@ -9,7 +9,10 @@ import { masterModel } from './master-model.js';
 
 /** A row leaves the LP, for the pool, after being slack in this many solves. */
 const SLACK_SOLVES = 3;
+/** Only the most violated enter at once, since they often make the others needless. */
 const FEASIBILITY_CUTS_A_ROUND = 20;
+/** An optimality cut becomes a row once it passes theta by this share, well below the smallest gap of a run. */
+const ROW_VIOLATION = TOLERANCES.cutViolation * 0.01;
 
 interface Row {
   readonly cut: PooledCut;
@@ -107,7 +110,7 @@ export class CutLp {
         continue;
       }
       const theta = primal[columns + cut.group];
-      const toBeat = highest.get(cut.group)?.value ?? theta + TOLERANCES.cutViolation * 0.01 * Math.abs(theta);
+      const toBeat = highest.get(cut.group)?.value ?? theta + ROW_VIOLATION * Math.abs(theta);
       if (value > toBeat) highest.set(cut.group, { cut, value });
     }
     infeasible.sort((a, b) => b.value - a.value);

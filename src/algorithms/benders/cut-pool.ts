@@ -12,7 +12,10 @@ export interface PooledCut extends NumberedCut {
 /** Idle optimality cuts are dropped once the pool holds more than this many, or this many per group. */
 const POOL_SIZE = 2000;
 const POOL_SIZE_PER_GROUP = 100;
+/** A cut is idle once it has not been a row for this many queries. */
 const IDLE_QUERIES = 30;
+/** A few units in the last place, which is what cancellation leaves of a zero. */
+const ROUNDING = 4 * Number.EPSILON;
 
 /** Every cut that the master knows. Only a few of them are rows of an LP at any time. */
 export class CutPool {
@@ -33,7 +36,7 @@ export class CutPool {
     for (const cut of added) {
       const noise = Math.max(
         TOLERANCES.noise * maxNorm(cut.gradient),
-        cut.group === FEASIBILITY ? 0 : 4 * Number.EPSILON * steepest,
+        cut.group === FEASIBILITY ? 0 : ROUNDING * steepest,
       );
       const gradient = cut.gradient.map((value) => (Math.abs(value) > noise ? value : 0));
       this.cuts.push({ id: cut.id, group: cut.group, constant: cut.constant, gradient, usedAt: this.queries });

@@ -11,6 +11,7 @@ import { SlopeSpace } from './slope-space.js';
 const GROUPS = { fewest: 8, most: 48 };
 /** A tree solves the master at every node, and so wants it small. */
 const MULTI_CUT_SCENARIOS = { continuous: 100, tree: 24 };
+/** The most duals that a scenario keeps, and the memory for those of all scenarios. */
 const STORED_DUALS = 12;
 const BYTES_FOR_DUALS = 300e6;
 /** Below this size a recourse problem is solved as fast as it is estimated. */

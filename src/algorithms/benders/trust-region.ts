@@ -10,8 +10,12 @@ const SHRINK_ON_RESTART = 8;
 export const GOOD_RATIO = 0.5;
 /** A step this long, in radii, was stopped by the box. */
 const AT_THE_EDGE = 0.99;
+/** A box that has stopped a good step grows by this factor. */
+const GROWTH = 2;
 /** A box that holds nothing of interest grows by this factor. */
 const WIDENING = 4;
+/** After a step that has lost ground, the radius is divided by a number between these. */
+const LEAST_SHRINKING = 1.5;
 const MOST_SHRINKING = 4;
 
 /** A box around the centre, which grows after good steps and shrinks after bad ones (Linderoth and Wright). */
@@ -24,10 +28,10 @@ export class TrustRegion implements Stabilizer {
   }
 
   learn({ ratio, distance }: StepOutcome): void {
-    if (ratio >= GOOD_RATIO && distance >= AT_THE_EDGE * this.radius) this.radius *= 2;
+    if (ratio >= GOOD_RATIO && distance >= AT_THE_EDGE * this.radius) this.radius *= GROWTH;
     else if (ratio < 0 && ratio > -Infinity && distance > 0) {
       // The worse the point was than the centre, the more the box shrinks.
-      this.radius = Math.min(this.radius, distance) / Math.min(MOST_SHRINKING, 1.5 - ratio);
+      this.radius = Math.min(this.radius, distance) / Math.min(MOST_SHRINKING, LEAST_SHRINKING - ratio);
     }
   }
 

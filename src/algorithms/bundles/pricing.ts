@@ -10,6 +10,8 @@ import type { ColumnPool } from './column-pool.js';
 
 /** The share of the run's gap that the bundles' MIPs may leave open. */
 const GAP_SHARE = 0.05;
+/** A bundle whose best column is within this many such gaps of its bound has little to gain from another solve. */
+const SETTLED_GAPS = 2;
 
 function subproblemGap({ ledger }: Run): number {
   return GAP_SHARE * ledger.gap * gapScale([ledger.objective, ledger.bound, 0].find(Number.isFinite) ?? 0);
@@ -86,7 +88,7 @@ export class Pricing implements Priced {
     this.bounds = probabilities.map((_, b) =>
       earlier ? carriedBound(earlier, multipliers, b, width, region.box) : -Infinity,
     );
-    const allowed = 2 * subproblemGap(run);
+    const allowed = SETTLED_GAPS * subproblemGap(run);
     const wanted = (b: number): boolean => !(cutoffs[b] - this.bounds[b] <= allowed);
     this.asked = this.open = probabilities.filter((_, b) => wanted(b)).length;
     this.request = askBundles(run, wanted, multipliers, region, cutoffs);
@@ -134,7 +136,7 @@ function carriedBound(earlier: Priced, multipliers: Float64Array, bundle: number
   return bound;
 }
 
-/** Each batch's recourse cost at x is at least the sum of w (bound - (c + multipliers)'x) over its bundles. */
+/** A batch's recourse cost at x is at least the sum over its bundles of probability (bound - (c + multipliers)'x). */
 export function floorsFrom(
   run: Run,
   probabilities: Float64Array,

@@ -2,13 +2,14 @@ import { scenarioProbability, type Distribution } from '../../model/distribution
 import { sum } from '../../model/vectors.js';
 import { scenariosOfGroup, type Layout } from '../shared/layout.js';
 
-/** No bundle weighs less than this share of the average. */
+/** No bundle's probability is below this share of the average, since its costs are divided by it. */
 const LIGHTEST = 0.05;
 
 /**
- * Each bundle's probability w, made positive and summing to one. With f[b](x) = c'x + (the sum of p(s) Q(s, x) over bundle b) / w[b], the
- * objective is the sum of w[b] f[b] whatever w is. So probabilities count as written even if they do not
- * sum to one, and a bundle of probability zero keeps its constraints.
+ * Each bundle's probability w, made positive and summing to one. With
+ *   f[b](x) = c'x + (the sum of p(s) Q(s, x) over bundle b) / w[b],
+ * the objective is the sum of w[b] f[b] whatever w is. So the scenarios' probabilities count as written even if they
+ * do not sum to one, and a bundle whose scenarios have probability zero keeps its constraints.
  */
 export function bundleProbabilities(distribution: Distribution, layout: Layout): Float64Array {
   const written = new Float64Array(layout.groups).map((_, bundle) => {

@@ -4,7 +4,12 @@ import type { Directions } from '../bundles/tenders.js';
 import type { Box } from '../messages/fields.js';
 import { splitBox } from '../shared/branching.js';
 
+/** The mean comes from a master that is solved inexactly, so a smaller fraction says little. */
 const FRACTIONAL_FROM = 1e-3;
+/** Large enough to rank every fractional column before every other direction. */
+const FRACTIONAL_PRIORITY = 1e12;
+/** A mean that is this many times nearer a face than the noise lies on it, and a split there gives the box back. */
+const ROOM_BELOW_NOISE = 10;
 
 /** The mean and the standard deviation of the bundles' points, along each direction. */
 export function dispersion(
@@ -48,8 +53,8 @@ export function branchOnDispersion({ box, mean, deviation, integer, nonconvex }:
     const room = Math.min(value - box.lower[j], box.upper[j] - value);
     const noise = TOLERANCES.feasibility * (1 + Math.abs(value));
     const fractional = integer?.[j] && Math.abs(value - Math.round(value)) > FRACTIONAL_FROM;
-    const eligible = integer?.[j] ? box.lower[j] < box.upper[j] : nonconvex[j] && room > noise / 10;
-    const score = eligible && deviation[j] > noise ? deviation[j] * (fractional ? 1e12 : 1) : 0;
+    const eligible = integer?.[j] ? box.lower[j] < box.upper[j] : nonconvex[j] && room > noise / ROOM_BELOW_NOISE;
+    const score = eligible && deviation[j] > noise ? deviation[j] * (fractional ? FRACTIONAL_PRIORITY : 1) : 0;
     if (score > bestScore) [best, bestScore] = [j, score];
   });
   return best < 0 ? undefined : splitAt(box, best, mean[best], integer);

@@ -1,4 +1,4 @@
-import { GOOD_RISE, type DualSearch, type MasterStep } from './dual-search.js';
+import { GOOD_RISE, GROWTH, type DualSearch, type MasterStep } from './dual-search.js';
 
 export const boxStep: MasterStep = (stride, { costs }) => ({
   solver: 'simplex',
@@ -10,5 +10,5 @@ export const boxStep: MasterStep = (stride, { costs }) => ({
 export const CUTTING_PLANE: DualSearch = {
   initialStride: 1,
   masterStep: boxStep,
-  nextStride: (stride, ratio) => (ratio > GOOD_RISE ? 2 * stride : stride),
+  nextStride: (stride, ratio) => (ratio > GOOD_RISE ? GROWTH * stride : stride),
 };

@@ -33,8 +33,9 @@ export interface DualStep {
   readonly promised: number;
 }
 
-/** A step that achieves this share of its promise shows that the stride may grow. */
+/** A step that achieves this share of its promise shows that the stride may grow, and by this factor. */
 export const GOOD_RISE = 0.5;
+export const GROWTH = 2;
 
 /** A policy for choosing the next multipliers. `stride` is its one number, which a node passes on to its children. */
 export interface DualSearch {

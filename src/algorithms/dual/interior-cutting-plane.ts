@@ -1,4 +1,4 @@
-import { GOOD_RISE, type DualSearch } from './dual-search.js';
+import { GOOD_RISE, GROWTH, type DualSearch } from './dual-search.js';
 import { proximalStep } from './proximal-bundle.js';
 
 /** The master is solved only to this share of the open gap. */
@@ -14,5 +14,5 @@ export const INTERIOR_CUTTING_PLANE: DualSearch = {
     ...proximalStep(stride, scales, allowance),
     tolerance: SUBOPTIMALITY * allowance,
   }),
-  nextStride: (stride, ratio) => (ratio > GOOD_RISE ? 2 * stride : stride),
+  nextStride: (stride, ratio) => (ratio > GOOD_RISE ? GROWTH * stride : stride),
 };

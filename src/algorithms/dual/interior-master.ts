@@ -2,8 +2,16 @@ import { dot, rowOf } from '../../model/vectors.js';
 import type { DualQuery, PackedColumns } from '../messages/queries.js';
 import { backward, cholesky, forward } from './cholesky.js';
 
+/** Stopping early is safe: any multipliers prove a bound once they are priced. */
 const MOST_ITERATIONS = 60;
+/** A step goes this share of the way to the boundary, so that the point stays interior. */
 const TO_BOUNDARY = 0.995;
+/** With the gap at this share of the tolerance, more iterations would not mend the error that is left. */
+const EXHAUSTED_GAP = 1e-6;
+/** The barrier keeps this share of the mean complementarity, so that the point stays near the central path. */
+const LEAST_CENTERING = 1e-3;
+/** A shorter step means that the method has stalled. */
+const SHORTEST_STEP = 1e-8;
 
 /** One bundle's part of the problem, in coordinates where the step size is one. */
 class Block {
@@ -175,7 +183,7 @@ class Block {
 
 /**
  * Solves, over a mixture a of each bundle's columns (f, X) and a consensus z,
- *   min the sum over bundles of w (f'a + center'X a + |X a - z|^2 t / 2),
+ *   min the sum over bundles of probability (f'a + center'X a + |X a - z|^2 t / 2),
  * which is the dual of the proximal bundle step: the new multipliers are center + t (X a - z).
  * It is Mehrotra's predictor-corrector method. Bundles meet only in z, so the work is linear in their number,
  * and stopping early gives well-centred multipliers.
@@ -205,16 +213,22 @@ export function solveByInteriorPoint(query: DualQuery): { multipliers: Float64Ar
   for (let iteration = 0; ; iteration++) {
     const error = weighted((block) => block.evaluate(consensus));
     const gap = weighted((block) => block.complementarity(0));
-    if ((iteration > 0 && gap + error <= tolerance) || gap <= 1e-6 * tolerance || iteration === MOST_ITERATIONS) break;
+    if (
+      (iteration > 0 && gap + error <= tolerance) ||
+      gap <= EXHAUSTED_GAP * tolerance ||
+      iteration === MOST_ITERATIONS
+    )
+      break;
     schur?.fill(0);
     for (let j = 0; schur && j < n; j++) schur[j * n + j] = 1;
     blocks.forEach((block, b) => block.factorize(probabilities[b], schur));
     if (schur) cholesky(schur, n);
     const affine = Math.min(1, newtonStep(0, false).reach);
+    // Mehrotra's rule: (the gap after the affine step / the gap)^3.
     const centering = (weighted((block) => block.complementarity(affine)) / gap) ** 3;
-    const { step, reach } = newtonStep((Math.max(centering, 1e-3) * gap) / pairs, true);
+    const { step, reach } = newtonStep((Math.max(centering, LEAST_CENTERING) * gap) / pairs, true);
     const length = Math.min(1, TO_BOUNDARY * reach);
-    if (!(length > 1e-8) || !Number.isFinite(weighted((block) => block.complementarity(length)))) break;
+    if (!(length > SHORTEST_STEP) || !Number.isFinite(weighted((block) => block.complementarity(length)))) break;
     for (const block of blocks) block.move(length);
     step.forEach((change, j) => (consensus[j] += length * change));
   }

@@ -1,4 +1,4 @@
-import { GOOD_RISE, type DualSearch, type MasterStep } from './dual-search.js';
+import { GOOD_RISE, GROWTH, type DualSearch, type MasterStep } from './dual-search.js';
 
 /** The master is solved to this share of the rise that is of interest. */
 const MASTER_ACCURACY = 0.01;
@@ -16,5 +16,5 @@ export const proximalStep: MasterStep = (stride, { costs, spreads }, allowance) 
 export const PROXIMAL_BUNDLE: DualSearch = {
   initialStride: 5,
   masterStep: proximalStep,
-  nextStride: (stride, ratio) => stride * (ratio > GOOD_RISE ? 2 : ratio < 0 ? SHRINKING : 1),
+  nextStride: (stride, ratio) => stride * (ratio > GOOD_RISE ? GROWTH : ratio < 0 ? SHRINKING : 1),
 };

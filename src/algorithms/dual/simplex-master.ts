@@ -5,6 +5,9 @@ import { SolverError, type LpSolver, type Solvers } from '../../solver/solver.js
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { DualQuery } from '../messages/queries.js';
 
+/** How the box grows until it satisfies the rays. Past `most`, its size is not why the master fails. */
+const WIDENING = { factor: 10, most: 1e12 };
+
 /**
  * The Dantzig-Wolfe master: mixtures of each bundle's columns that agree on z. Straying from z costs the box's
  * half-width, which keeps the multipliers within that of the centre. With `raysOnly` nothing may stray, and z is a
@@ -65,18 +68,18 @@ export function solveBySimplex(
 ): { multipliers: Float64Array; mixture: Float64Array } {
   const { center, probabilities, columns } = query;
   const n = query.steps.length;
-  for (let widening = 1; ; widening *= 10) {
+  for (let widening = 1; ; widening *= WIDENING.factor) {
     const model = dantzigWolfe({ ...query, steps: query.steps.map((step) => widening * step) }, false);
     const solution = withOptimum(model, solvers, ({ duals, primal }) => ({
       multipliers: center.map((value, k) => value - duals[k + Math.floor(k / n)] / probabilities[Math.floor(k / n)]),
       mixture: primal.slice(0, sum(columns.map(({ costs }) => costs.length))),
     }));
     if (solution) return solution;
-    if (widening > 1e12) throw new SolverError('HiGHS failed on the dual master', model);
+    if (widening > WIDENING.most) throw new SolverError('HiGHS failed on the dual master', model);
   }
 }
 
-/** Whether some direction is a ray of every bundle, and improves their weighted sum. */
+/** Whether some direction is a ray of every bundle, and improves their expected cost. */
 export function raysImprove(query: DualQuery, solvers: Solvers): boolean {
   if (!query.columns.every(({ convexity }) => convexity.includes(0))) return false;
   const steepest = maxNorm(query.columns.map(({ costs, convexity }) => maxNorm(costs.filter((_, k) => !convexity[k]))));

@@ -1,4 +1,5 @@
 import { addScaled, maxNorm, rowOf, sum } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
 import { FEASIBILITY, type Cut } from '../messages/fields.js';
 import type { Reply } from '../messages/tasks.js';
 import type { Run } from '../shared/run.js';
@@ -10,9 +11,11 @@ const OPTIMALITY_CUTS = 5;
 /**
  * Benders-like cuts for the bundles' first stages (Kim and Zavala). Feasibility cuts come from the primal search.
  * An optimality cut comes from the relaxed recourse at an incumbent, and says c'x + cut(x) <= the incumbent's value.
- * It removes only decisions that are no better, so a bound under it holds up to that value, as the ledger takes it.
+ * It removes only decisions that are no better, so a bound under it holds up to that value.
  */
 export class Tightening {
+  /** The optimality cuts remove no decision that is better than this. */
+  cutOffFrom = Infinity;
   private readonly optimality: Cut[] = [];
   private pending?: { request: number; answered: number; constant: number; gradient: Float64Array };
   private lastPoint?: Float64Array;
@@ -37,7 +40,8 @@ export class Tightening {
     if (++pending.answered < run.batches.length) return true;
     const size = maxNorm(gradient);
     const constant = pending.constant - run.ledger.objective;
-    if (size > 1e-6 * maxNorm(run.first.cost)) {
+    if (size > TOLERANCES.flatGradient * maxNorm(run.first.cost)) {
+      this.cutOffFrom = run.ledger.objective;
       this.optimality.push({
         group: FEASIBILITY,
         constant: constant / size,

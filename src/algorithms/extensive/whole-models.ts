@@ -6,6 +6,9 @@ import type { MipResult, Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { ExtensiveQuery, WholeSolution } from '../messages/queries.js';
 
+/** HiGHS is asked for a little less than the gap, so that its answer still meets it when the run measures it again. */
+const ASKED_SHARE = 0.99;
+
 export function solveExtensiveForm(
   problem: Problem,
   { nonanticipativity, algorithm, gap }: ExtensiveQuery,
@@ -23,8 +26,8 @@ export function solveExtensiveForm(
   const result = solvers.solveOnce(model, {
     algorithm,
     constant,
-    relativeGap: 0.99 * gap,
-    absoluteGap: 0.99 * gap * TOLERANCES.gapFloor,
+    relativeGap: ASKED_SHARE * gap,
+    absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor,
     onProgress: (progress) => onNews(firstStageOf(progress, false)),
   });
   return firstStageOf(result, true);

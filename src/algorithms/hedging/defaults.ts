@@ -5,6 +5,7 @@ import { firstStage } from '../../model/stages.js';
 import { METHOD_OPTIONS, type MethodOptions } from '../planning/options.js';
 import type { Settings } from '../planning/settings.js';
 
+/** Iterations for which the scenarios must agree on a column before it is fixed, since once may be chance. */
 const DEFAULT_FIX_LAG = 3;
 
 /** The defaults that depend on other options. */

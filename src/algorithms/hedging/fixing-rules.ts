@@ -5,6 +5,8 @@ import type { Decision, FixingRule, HedgedColumn, HedgingView } from '../shared/
 /** Slamming starts once the scenarios disagree by less than this, on average, and takes a column every other iteration. */
 const SLAM_DEVIATION = 0.1;
 const SLAM_PERIOD = 2;
+/** Hashes that differ by less than this share differ only by rounding. */
+const SAME_HASH = 1e-9;
 
 function open({ columns }: HedgingView): HedgedColumn[] {
   return columns.filter(({ integer, fixed }) => integer && !fixed);
@@ -37,7 +39,8 @@ const breakCycles: FixingRule = (view) =>
     open(view).filter(({ agreedFor, weightHashes }) => {
       const latest = weightHashes[weightHashes.length - 1];
       return (
-        agreedFor === 0 && weightHashes.slice(0, -1).some((hash) => Math.abs(hash - latest) <= 1e-9 * Math.abs(latest))
+        agreedFor === 0 &&
+        weightHashes.slice(0, -1).some((hash) => Math.abs(hash - latest) <= SAME_HASH * Math.abs(latest))
       );
     }),
   );

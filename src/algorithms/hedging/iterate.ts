@@ -5,10 +5,15 @@ import { centered, weightedMean } from '../bundles/probabilities.js';
 import type { HedgedColumn } from '../shared/plugins.js';
 import type { Run } from '../shared/run.js';
 
+/** A cycle of the multipliers is seen only if it is shorter than this. */
 const HASHES_KEPT = 20;
+/** Primes that give each bundle its own factor in a hash. A plain sum of centred multipliers would tell nothing. */
+const HASH = { stride: 7919, modulus: 1009 };
 /** An average is over this many iterations, or this share of all so far. */
 const SHORTEST_WINDOW = 20;
 const WINDOW_SHARE = 0.3;
+/** One window is thin evidence, so a restart changes the penalties by a factor within these. */
+const REBALANCING = { least: 0.2, most: 5 };
 
 /** Where hedging stands. Tables have one row a bundle. */
 export class Iterate {
@@ -113,8 +118,11 @@ export class Iterate {
             (probabilities[Math.floor(k / width)] * (value - lastRestart.multipliers[k]) ** 2) / penalties[k % width],
         ),
       );
+      // Penalties times t give t primal and dual / t, which meet at t = sqrt(dual / primal). Halfway is sqrt(t).
       if (primal > 0 && dual > 0)
-        this.penalties = penalties.map((value) => value * clamp((dual / primal) ** 0.25, 0.2, 5));
+        this.penalties = penalties.map(
+          (value) => value * clamp((dual / primal) ** 0.25, REBALANCING.least, REBALANCING.most),
+        );
     }
     this.lastRestart = { consensus, multipliers };
     return true;
@@ -130,7 +138,10 @@ export class Iterate {
         const own = bundles.map((b) => this.multipliers[b * this.width + j]);
         const agreed = values.every((value) => Math.abs(value - values[0]) <= TOLERANCES.integrality);
         this.agreedFor[j] = agreed ? this.agreedFor[j] + 1 : 0;
-        const hash = own.reduce((total, multiplier, b) => total + multiplier * (1 + ((b * 7919) % 1009)), 0);
+        const hash = own.reduce(
+          (total, multiplier, b) => total + multiplier * (1 + ((b * HASH.stride) % HASH.modulus)),
+          0,
+        );
         this.hashes[j] = [...this.hashes[j].slice(1 - HASHES_KEPT), hash];
         return Object.freeze({
           name: problem.core.columnNames[j],

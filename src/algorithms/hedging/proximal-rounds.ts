@@ -8,6 +8,7 @@ import type { Iterate } from './iterate.js';
 
 type Asked = Pick<Iterate, 'multipliers' | 'consensus' | 'penalties'> & { readonly request: number };
 
+/** A batch that is this many requests behind is waited for. */
 const MOST_DELAY = 10;
 
 /** Keeps the batches busy with proximal subproblems. Each is asked again, about the newest point, once it is free. */

@@ -10,7 +10,13 @@ const QP_SIZE = 600;
 /** Tangents touch the parabola at the last solution, and this many spacings to either side of it. */
 const SPACINGS = [1, 3, 9, 40, 400];
 const OFFSETS = [...SPACINGS.map((spacing) => -spacing).reverse(), 0, ...SPACINGS];
+/** The first spacing is a column's width over this, so that the last tangents but one span that width. */
+const FIRST_DIVISIONS = 40;
+/** The outermost tangents may be too flat to hold an unbounded column, and are then spread out. */
+const WIDENING = { factor: 100, tries: 6 };
+/** The next spacing is this one, or the last move if that is longer, over this. */
 const ZOOM = 5;
+/** A round is a warm solve for an LP, but a whole search for a MIP. */
 const LP_ROUNDS = 30;
 const MIP_ROUNDS = 2;
 /** Refining ends when the tangents' spacing is this small a part of the distance from the centre. */
@@ -64,7 +70,7 @@ export class ProximalSolver {
     const touch = curved.map((j) => center[j]);
     const spacing = curved.map((j) => {
       const width = Math.min(model.columnUpper[j] - model.columnLower[j], 1 + Math.abs(center[j]));
-      return model.integer?.[j] ? Math.max(1, width / 40) : (width || 1) / 40;
+      return model.integer?.[j] ? Math.max(1, width / FIRST_DIVISIONS) : (width || 1) / FIRST_DIVISIONS;
     });
     const rounds = curved.length === 0 ? 1 : hasIntegers(model) ? MIP_ROUNDS : LP_ROUNDS;
     let best: MipResult | undefined;
@@ -82,9 +88,8 @@ export class ProximalSolver {
       const result = this.mip.solve(extended, gaps);
       const { solution } = result;
       if (!solution) {
-        // The outermost tangents may be too flat to hold an unbounded column.
-        if (result.bound === Infinity || curved.length === 0 || ++widenings > 6) return best ?? result;
-        spacing.forEach((_, k) => (spacing[k] *= 100));
+        if (result.bound === Infinity || curved.length === 0 || ++widenings > WIDENING.tries) return best ?? result;
+        spacing.forEach((_, k) => (spacing[k] *= WIDENING.factor));
         continue;
       }
       best = { ...result, solution: solution.slice(0, columns) };

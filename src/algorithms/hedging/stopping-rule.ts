@@ -4,6 +4,7 @@ import type { StoppingRule } from '../shared/plugins.js';
 const PATIENCE = { integer: 5, frankWolfe: 40, convex: 400 };
 /** A problem that has no bound by then is likely to be unbounded, which hedging cannot prove. */
 const ITERATIONS_WITHOUT_BOUND = 100;
+/** A column is settled once its deviation and its last move are together this small, relative to 1 + |consensus|. */
 const AGREEMENT = 1e-6;
 
 export function hedgingStop(convex: boolean, frankWolfe: boolean): StoppingRule {

@@ -17,6 +17,9 @@ import { FEASIBILITY, type Cut } from '../messages/fields.js';
 import { leastViolation } from './elastic.js';
 import { RecourseAtPoint } from './recourse-at-point.js';
 
+/** A scenario that is short by this little counts as feasible. It is well within what a decision is held to. */
+const FORGIVEN_VIOLATION = TOLERANCES.feasibility / 10;
+
 /** Solves the recourse as an LP, scenario after scenario, on one solver model. */
 export class LinearRecourse {
   readonly atPoint: RecourseAtPoint;
@@ -77,7 +80,8 @@ export class LinearRecourse {
     for (const everyRow of [false, true]) {
       shortfalls.forEach((shortfall, i) => {
         if (!everyRow && shortfall === 0 && multipliers[i] === 0) return;
-        const least = everyRow ? TOLERANCES.feasibility / 10 : TOLERANCES.kernelResidual;
+        const least = everyRow ? FORGIVEN_VIOLATION : TOLERANCES.kernelResidual;
+        // Twice the shortfall, so that the point lies inside the row and not on its edge.
         const margin = 2 * Math.abs(shortfall) + least * (1 + Math.abs(this.atPoint.tender[i]));
         rowLower[i] -= margin;
         rowUpper[i] += margin;
@@ -90,7 +94,7 @@ export class LinearRecourse {
 
   private forgivable(multipliers: Float64Array): number {
     const magnitude = multipliers.reduce((total, value, i) => total + Math.abs(value * this.atPoint.tender[i]), 0);
-    return TOLERANCES.feasibility / 10 + TOLERANCES.kernelResidual * magnitude;
+    return FORGIVEN_VIOLATION + TOLERANCES.kernelResidual * magnitude;
   }
 
   private cutOff(multipliers: Float64Array, constant = dualBound(this.cursor.recourse, multipliers)): LpStatus {

@@ -13,6 +13,9 @@ import { scenariosOfBatch } from '../shared/layout.js';
 import { IntegerRecourse } from './integer-recourse.js';
 import { LinearRecourse } from './linear-recourse.js';
 
+/** A cost with foresight is reported as a value, without a bound, and so is solved all but exactly. */
+const FORESIGHT_GAP = 1e-7;
+
 const outcomeWork = z.strictObject({
   kind: z.literal('outcomes'),
   point: vector.optional(),
@@ -66,7 +69,9 @@ export class OutcomeOracle {
     const total = totalProbability(cursor.problem.distribution);
     const { model, constant } = joinScenarios(firstStage(cursor.problem), cursor, 1, () => total);
     this.solvers.solves++;
-    return constant + (this.alone ??= new ReusableMip(this.solvers)).solve(model, { relativeGap: 1e-7 }).objective;
+    return (
+      constant + (this.alone ??= new ReusableMip(this.solvers)).solve(model, { relativeGap: FORESIGHT_GAP }).objective
+    );
   }
 }
 

@@ -1,6 +1,5 @@
 import { sequence, sum } from '../../model/vectors.js';
-
-const ROUNDING = 1e-9;
+import { TOLERANCES } from '../../solver/tolerances.js';
 
 /** The scenarios that count, the costliest first. One of probability zero does not. */
 export function worstFirst(costs: Float64Array, probabilities: Float64Array): number[] {
@@ -22,11 +21,11 @@ export function tailRisk(
   for (const s of worstFirst(costs, probabilities)) {
     valueAtRisk = costs[s];
     if (covered < tail) weighted += Math.min(probabilities[s], tail - covered) * costs[s];
-    if ((covered += probabilities[s]) > tail + ROUNDING) break;
+    if ((covered += probabilities[s]) > tail + TOLERANCES.probabilitySum) break;
   }
   return { valueAtRisk, conditionalValueAtRisk: weighted / tail };
 }
 
 export function mayExceed(probability: number, probabilities: Float64Array, alpha: number): boolean {
-  return probability <= (1 - alpha) * sum(probabilities) + ROUNDING;
+  return probability <= (1 - alpha) * sum(probabilities) + TOLERANCES.probabilitySum;
 }

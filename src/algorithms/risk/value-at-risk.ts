@@ -13,6 +13,12 @@ import { Frontier } from '../shared/branching.js';
 import { gapScale } from '../shared/gap.js';
 import { mayExceed, tailRisk, worstFirst } from './measures.js';
 
+/** Nodes are pruned just inside the gap, so that rounding cannot leave the final bound outside it. */
+const PRUNED_SHARE = 0.99;
+/** A node's MIP is solved this many times tighter than the run, so that its own slack uses little of the gap. */
+const NODE_GAP_DIVISOR = 10;
+const NODES_BETWEEN_NEWS = 200;
+
 interface Node {
   readonly bound: number;
   /** The scenarios whose cost is held below the threshold, and those let into the tail. */
@@ -60,11 +66,11 @@ export function solveValueAtRisk(
   const outcomes = new OutcomeOracle(cursor, solvers);
   const frontier = new Frontier<Node>();
   let best: Pick<WholeSolution, 'objective' | 'point'> = { objective: Infinity };
-  const cutoff = (): number => (best.point ? best.objective - 0.99 * gap * gapScale(best.objective) : Infinity);
+  const cutoff = (): number => (best.point ? best.objective - PRUNED_SHARE * gap * gapScale(best.objective) : Infinity);
   const snapshot = (final: boolean, bound = frontier.bound): WholeSolution => ({
     kind: 'whole',
     ...best,
-    bound: Math.min(bound, best.objective),
+    bound,
     final,
   });
 
@@ -74,7 +80,7 @@ export function solveValueAtRisk(
     scenarios.forEach(
       (s) => (model.rowUpper[joined.rowLower.length + s] = held.includes(s) ? -constants[s] : Infinity),
     );
-    const { bound, solution } = mip.solve(model, { relativeGap: gap / 10 });
+    const { bound, solution } = mip.solve(model, { relativeGap: gap / NODE_GAP_DIVISOR });
     const point = solution?.slice(0, n);
     const costs =
       point &&
@@ -94,7 +100,7 @@ export function solveValueAtRisk(
       if (mayExceed(sum(gather(probabilities, tail)), probabilities, alpha))
         frontier.add({ bound, held, waived: tail });
     }
-    if (improved || count % 200 === 0) onNews(snapshot(false));
+    if (improved || count % NODES_BETWEEN_NEWS === 0) onNews(snapshot(false));
   }
   return snapshot(true);
 }

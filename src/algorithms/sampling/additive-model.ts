@@ -5,10 +5,13 @@ import { dot, filled, sum } from '../../model/vectors.js';
 import { monteCarlo } from './designs.js';
 import { cumulative, positionOf, problemOfDesign, type Design } from './unit-cube.js';
 
+/** Each stratum is a probe, and each probe a recourse problem to solve before any sample is drawn. */
 const CONTINUOUS_STRATA = 16;
 const MOST_PROBES = 200_000;
 /** This share of importance draws follows the true distribution, so that no weight exceeds its inverse. */
 const DEFENSIVE_SHARE = 0.1;
+/** A draw keeps this share clear of its stratum's ends, where rounding could put it in the next. */
+const STRATUM_MARGIN = 1e-9;
 
 /**
  * Infanger's approximation of the recourse cost at one decision: a base case, plus what each factor adds when it
@@ -77,7 +80,7 @@ export class AdditiveModel {
       if (random.between(0, 1) < DEFENSIVE_SHARE) continue;
       const f = positionOf(byFactor, random.between(0, 1));
       const k = positionOf(byStratum[f], random.between(0, 1));
-      design[f][draw] = reached[f][k] - masses[f][k] * random.between(1e-9, 1 - 1e-9);
+      design[f][draw] = reached[f][k] - masses[f][k] * random.between(STRATUM_MARGIN, 1 - STRATUM_MARGIN);
     }
     const weights = this.marginsOf(design, size).map(
       (margin) => 1 / (size * (DEFENSIVE_SHARE + ((1 - DEFENSIVE_SHARE) * margin) / total)),

@@ -3,6 +3,9 @@ import { MatrixBuilder, rowEntries, type SparseMatrix } from '../../model/matrix
 import type { ScenarioCursor } from '../../model/stages.js';
 import { randomTechnologyRows } from '../bundles/tenders.js';
 
+/** The search is exponential in the number of capacities, and its subproblems in the number that one block has. */
+const MOST_CAPACITIES = { inAll: 12, inBlock: 4 };
+
 /**
  * The tenders of a problem whose recourse feels the first stage only through one-sided rows of a fixed T. Each is
  * signed as a capacity: more of it never hurts. They are numbered block by block.
@@ -46,7 +49,9 @@ export function requireCapacities(cursor: ScenarioCursor): Capacities {
   throw new Error('this problem has no tenders to branch on');
 }
 
-/** The search is exponential in the number of capacities, and its subproblems in the number that one block has. */
 export function areFew({ rows, starts }: Capacities): boolean {
-  return rows.length <= 12 && starts.every((start, b) => start - (starts[b - 1] ?? 0) <= 4);
+  return (
+    rows.length <= MOST_CAPACITIES.inAll &&
+    starts.every((start, b) => start - (starts[b - 1] ?? 0) <= MOST_CAPACITIES.inBlock)
+  );
 }

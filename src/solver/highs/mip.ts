@@ -27,6 +27,7 @@ export const LEAN_OPTIONS: HighsOptions = {
   mip_allow_restart: false,
 };
 
+/** The budget for branching on columns that leak, where each branch is a whole MIP solve. */
 const LEAK_BRANCHES = 500;
 const INFEASIBLE_RESULT: MipResult = { objective: Infinity, bound: Infinity };
 const UNBOUNDED_RESULT: MipResult = { objective: -Infinity, bound: -Infinity };

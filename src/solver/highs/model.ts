@@ -18,6 +18,7 @@ export const UNBOUNDED = 10;
 export const OBJECTIVE_BOUND = 11;
 const SOLVE_ERROR = 4;
 
+/** By default HiGHS drops coefficients up to 1e-9, and refuses those from 1e15. */
 const BASE_OPTIONS: HighsOptions = { output_flag: false, small_matrix_value: 1e-12, large_matrix_value: 1e20 };
 
 function highsMatrix(matrix: SparseMatrix): ReturnType<Model['getRows']>['matrix'] {

@@ -3,9 +3,13 @@ import { MatrixBuilder } from '../../model/matrix.js';
 import { TOLERANCES } from '../tolerances.js';
 import { HighsModel, OPTIMAL, type Highs } from './model.js';
 
+/** A solve that needs more than these is taken to cycle. */
 const SECONDS_ALLOWED = 10;
+const ITERATIONS_ALLOWED = { base: 100, perVariable: 4 };
 /** HiGHS's own 1e-7 moves the optimum by more than a run's gap. */
 const REGULARIZATION = 1e-11;
+/** Well inside the tolerance that the answer must later meet as a decision. */
+const ACCEPTED_VIOLATION = TOLERANCES.feasibility / 100;
 
 /** HiGHS's active-set solver can cycle or end infeasible, so it is kept on a leash and its answer is checked. */
 export function solveQuadratic(highs: Highs, model: LinearModel, curvature: Float64Array): Float64Array | undefined {
@@ -18,7 +22,7 @@ export function solveQuadratic(highs: Highs, model: LinearModel, curvature: Floa
   }
   const { starts, indices, values } = diagonal.build(columns);
   const limits = {
-    qp_iteration_limit: 100 + 4 * (rows + columns),
+    qp_iteration_limit: ITERATIONS_ALLOWED.base + ITERATIONS_ALLOWED.perVariable * (rows + columns),
     time_limit: SECONDS_ALLOWED,
     qp_regularization_value: REGULARIZATION,
   };
@@ -33,7 +37,7 @@ export function solveQuadratic(highs: Highs, model: LinearModel, curvature: Floa
     });
     if (program.run() !== OPTIMAL) return undefined;
     const solution = program.native.getSolution().colValue;
-    return satisfies(continuous, solution, TOLERANCES.feasibility / 100) ? solution : undefined;
+    return satisfies(continuous, solution, ACCEPTED_VIOLATION) ? solution : undefined;
   } finally {
     program.native.dispose();
   }

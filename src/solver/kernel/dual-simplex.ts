@@ -3,8 +3,11 @@ import { DOWN, jitter, NEITHER, UP, type Tableau } from './tableau.js';
 
 export type Ending = 'optimal' | 'infeasible' | 'stuck';
 
-const { kernelPrimal: PRIMAL_TOLERANCE, kernelDual: DUAL_TOLERANCE } = TOLERANCES;
+const { kernelPrimal: PRIMAL_TOLERANCE, kernelDual: DUAL_TOLERANCE, pivotAgreement: PIVOT_AGREEMENT } = TOLERANCES;
+/** So many degenerate pivots in a row may be a cycle. */
 const STALLS_BEFORE_PERTURBING = 40;
+/** Relative to 1 + |cost|: far enough above the dual tolerance to break ties, and small enough to be undone quickly. */
+const PERTURBATION = 1e-6;
 
 /** The bounded dual simplex method, with steepest-edge pricing and a bound-flipping Harris ratio test (Koberstein). */
 export class DualSimplex {
@@ -26,7 +29,7 @@ export class DualSimplex {
     const { tableau } = this;
     const { value, lower, upper, row, column } = tableau;
     let stalls = 0;
-    for (let budget = 200 + 10 * (tableau.m + tableau.n); budget > 0; budget--) {
+    for (let budget = tableau.pivotBudget; budget > 0; budget--) {
       const position = this.chooseLeaving();
       if (position < 0) return 'optimal';
       const leaving = tableau.basic[position];
@@ -39,7 +42,7 @@ export class DualSimplex {
         return 'infeasible';
       }
       tableau.computeColumn(entering);
-      if (Math.abs(column[position] - row[entering]) > 1e-6 * Math.abs(row[entering])) return 'stuck';
+      if (Math.abs(column[position] - row[entering]) > PIVOT_AGREEMENT * Math.abs(row[entering])) return 'stuck';
       stalls = Math.abs(tableau.reduced[entering]) <= DUAL_TOLERANCE ? stalls + 1 : 0;
       tableau.pivot(position, entering, bound);
       if (stalls === STALLS_BEFORE_PERTURBING) this.perturb();
@@ -133,7 +136,7 @@ export class DualSimplex {
     const { tableau } = this;
     tableau.move.forEach((direction, j) => {
       if (direction === NEITHER) return;
-      tableau.shiftCost(j, tableau.reduced[j] + direction * 1e-6 * jitter(j) * (1 + Math.abs(tableau.cost[j])));
+      tableau.shiftCost(j, tableau.reduced[j] + direction * PERTURBATION * jitter(j) * (1 + Math.abs(tableau.cost[j])));
     });
   }
 }

@@ -2,7 +2,10 @@ import { TOLERANCES } from '../tolerances.js';
 import { addDense, addSparse, clear, DenseBlock, timesDense, timesSparse } from './dense.js';
 
 const NOISE = TOLERANCES.noise;
+/** Pricing divides by a row's weight, its squared norm. */
 const SMALLEST_WEIGHT = 1e-8;
+/** An updated weight that falls to this share has lost its digits to cancellation, and is computed afresh. */
+const CANCELLED_SHARE = 1e-3;
 /** A vector counts as sparse while its nonzeros are fewer than this share. */
 const SPARSE_SHARE = 0.3;
 
@@ -131,8 +134,7 @@ export class BasisInverse {
       if (!sparse) weight = addDense(row, factor, pivotRow, bytes);
       else {
         weight = weights[p] + addSparse(row, factor, addresses.offsets, addresses.operand, rowCount);
-        // Cancellation has eaten the digits of the updated norm.
-        if (weight < 1e-3 * weights[p]) weight = addDense(row, 0, row, bytes);
+        if (weight < CANCELLED_SHARE * weights[p]) weight = addDense(row, 0, row, bytes);
       }
       weights[p] = weight > SMALLEST_WEIGHT ? weight : SMALLEST_WEIGHT;
     }

@@ -5,10 +5,14 @@ import { DualSimplex } from './dual-simplex.js';
 import { hasHiddenGain } from './hidden-gain.js';
 import { primalSimplex } from './primal-simplex.js';
 import { tableauWithRows } from './row-change.js';
-import { Tableau } from './tableau.js';
+import { EVIDENT_GAIN, Tableau } from './tableau.js';
 
+/** The first starts from the basis as it is, the last from the slack basis, and the others from a fresh inverse. */
 const ATTEMPTS = 4;
-const EVIDENT_GAIN = 10 * TOLERANCES.kernelDual;
+/** How often an attempt runs the dual simplex method, with primal pivots between that undo its cost shifts. */
+const ROUNDS = 3;
+/** An entry of a ray sums many of the inverse's, and their noise. One this small may face an infinite bound. */
+const RAY_NOISE = 100 * TOLERANCES.noise;
 
 export interface KernelSetting {
   createFallback(model: LinearModel): LpSolver;
@@ -102,7 +106,7 @@ export class KernelLp implements LpSolver {
     const { tableau } = this;
     if (tableau.loadCosts()) this.dualsCheckedAt = -1;
     tableau.placeNonbasics();
-    for (let round = 0; round < 3; round++) {
+    for (let round = 0; round < ROUNDS; round++) {
       const ending = this.dualSimplex.run();
       if (ending === 'stuck') return undefined;
       if (ending === 'infeasible') {
@@ -141,13 +145,13 @@ export class KernelLp implements LpSolver {
       const weight = sign * row[j];
       const bound = weight > 0 ? upper[j] : lower[j];
       if (Math.abs(bound) === Infinity) {
-        if (Math.abs(weight) > 100 * TOLERANCES.noise) return false;
+        if (Math.abs(weight) > RAY_NOISE) return false;
       } else {
         largest += weight * bound;
         magnitude += Math.abs(weight * bound);
       }
     }
-    return largest < -TOLERANCES.kernelResidual * (1 + 0.01 * magnitude);
+    return largest < -TOLERANCES.kernelResidual * (1 + TOLERANCES.kernelTermShare * magnitude);
   }
 
   private unscale(): void {

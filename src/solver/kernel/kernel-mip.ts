@@ -6,9 +6,13 @@ import { pruningThreshold, TreeSearch, type SearchResult } from './tree-search.j
 /** A search that has taken this many nodes starts again on a smaller model, if one is under this share of the size. */
 const NODES_BEFORE_RESTART = 150;
 const RESTART_SHARE = 0.7;
+/** Each restart gets this many times the nodes, so that the work thrown away stays a fraction of the whole. */
+const RESTART_GROWTH = 3;
 /** The search gets about the time that HiGHS would need, and less each time that it has not been enough. */
 const MOST_NODES = 20_000;
 const FEWEST_NODES = 200;
+/** A success raises the limit by less than a failure, which halves it, since a failed search is wasted. */
+const LIMIT_RECOVERY = 1.1;
 
 /**
  * Solves small MIPs without HiGHS's set-up cost. The search has no cuts, so one that grows is handed to HiGHS,
@@ -30,7 +34,9 @@ export class KernelMip implements MipSolver {
 
   solve(options: MipOptions): MipResult {
     const { finished, ...found } = this.searchWithRestarts(this.search, options, NODES_BEFORE_RESTART);
-    this.nodeLimit = finished ? Math.min(MOST_NODES, 1.1 * this.nodeLimit) : Math.max(FEWEST_NODES, this.nodeLimit / 2);
+    this.nodeLimit = finished
+      ? Math.min(MOST_NODES, LIMIT_RECOVERY * this.nodeLimit)
+      : Math.max(FEWEST_NODES, this.nodeLimit / 2);
     if (finished) return found;
     if (this.fallbackMatrixIsStale) this.fallback?.matrixChanged();
     this.fallbackMatrixIsStale = false;
@@ -48,16 +54,16 @@ export class KernelMip implements MipSolver {
     this.fallback?.dispose();
   }
 
-  /** Each restart has a better incumbent, which fixes more columns, and three times the nodes. */
+  /** Each restart has a better incumbent, which fixes more columns, and more nodes. */
   private searchWithRestarts(search: TreeSearch, options: MipOptions, nodes: number): SearchResult {
     const found = search.run(options, nodes);
-    if (found.finished || 3 * nodes > this.nodeLimit) return found;
+    if (found.finished || RESTART_GROWTH * nodes > this.nodeLimit) return found;
     const rest = below(found, options);
     const pruneFrom = pruningThreshold(rest.cutoff, rest);
     const reduction = search.reduce(pruneFrom);
     if (!reduction) return found;
     if (reduction.model.cost.length > RESTART_SHARE * search.lp.primal.length) {
-      return better(found, this.searchWithRestarts(search, rest, 3 * nodes));
+      return better(found, this.searchWithRestarts(search, rest, RESTART_GROWTH * nodes));
     }
     const { model, constant } = reduction;
     const smaller = new TreeSearch(model, this.setting);
@@ -67,7 +73,7 @@ export class KernelMip implements MipSolver {
     const result = this.searchWithRestarts(
       smaller,
       { relativeGap: 0, absoluteGap, leading, cutoff: rest.cutoff - constant },
-      3 * nodes,
+      RESTART_GROWTH * nodes,
     );
     smaller.lp.dispose();
     return better(found, {

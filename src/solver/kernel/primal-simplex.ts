@@ -16,7 +16,7 @@ function mostAttractive(tableau: Tableau, floor: number): number {
 /** Pivots from a primal feasible basis to an optimal one. Returns false on an unbounded ray, or if it stalls. */
 export function primalSimplex(tableau: Tableau, floor: number): boolean {
   const { value, lower, upper, column, basic } = tableau;
-  for (let budget = 200 + 10 * (tableau.m + tableau.n); budget > 0; budget--) {
+  for (let budget = tableau.pivotBudget; budget > 0; budget--) {
     const entering = mostAttractive(tableau, floor);
     if (entering < 0) return true;
     const direction = tableau.reduced[entering] < 0 ? UP : DOWN;

@@ -2,7 +2,11 @@ import type { LinearModel } from '../../model/linear-model.js';
 import { transpose, type SparseMatrix } from '../../model/matrix.js';
 import { concatenate, typicalMagnitude } from '../../model/vectors.js';
 
+/** A scale stays within about 1e9 of one, so that a row of mere noise is not blown up without limit. */
 const LARGEST_EXPONENT = 30;
+/** Entries below this share of the largest are noise as often as not, and do not get a vote. */
+const NEGLIGIBLE_SHARE = 1e-4;
+/** Scaled bounds that are typically below this come too near the absolute tolerances. */
 const SMALL_VALUE = 2 ** -7;
 /** The least that ordinary costs are scaled to, and the most that any is for their sake. */
 const SCALED_COSTS = { ordinary: 2 ** -7, largest: 1e10 };
@@ -10,8 +14,7 @@ const SCALED_COSTS = { ordinary: 2 ** -7, largest: 1e10 };
 /** The power of two that brings the geometric mean of two magnitudes to about one. Such scaling is exact. */
 function balance(smallest: number, largest: number): number {
   if (largest === 0) return 1;
-  // Entries far below the largest are noise as often as not, and do not get a vote.
-  const exponent = -Math.round(Math.log2(Math.max(smallest, 1e-4 * largest) * largest) / 2);
+  const exponent = -Math.round(Math.log2(Math.max(smallest, NEGLIGIBLE_SHARE * largest) * largest) / 2);
   return 2 ** Math.max(-LARGEST_EXPONENT, Math.min(LARGEST_EXPONENT, exponent));
 }
 

@@ -11,6 +11,17 @@ export const DOWN = -1;
 export const NEITHER = 0;
 
 const DUAL_TOLERANCE = TOLERANCES.kernelDual;
+const TERM_SHARE = TOLERANCES.kernelTermShare;
+/** A reduced cost with the wrong sign by this much is not just the ratio test's slack. */
+export const EVIDENT_GAIN = 10 * DUAL_TOLERANCE;
+/** A shift leaves a reduced cost this far on the right side, since zeros would tie in the ratio test. */
+const SHIFTED_COST = 1e-3;
+/** Adopting a basis may skip a variable, and so can insist on a safer pivot. */
+const ADOPTION_PIVOT = 100 * TOLERANCES.pivot;
+/** Inverting afresh takes up to one update a row, so it sheds little error until there have been more. */
+const FRESH_UPDATES = { base: 20, perRow: 2 };
+/** A simplex run that takes more pivots than this is taken to cycle. */
+const PIVOT_BUDGET = { base: 200, perVariable: 10 };
 
 /**
  * A basic solution of the scaled model A x - s = 0, with the operations that simplex methods are made of.
@@ -84,7 +95,11 @@ export class Tableau {
 
   /** Whether the inverse has been through few updates since it was computed. */
   get isFresh(): boolean {
-    return this.pivots - this.invertedAt <= 20 + 2 * this.m;
+    return this.pivots - this.invertedAt <= FRESH_UPDATES.base + FRESH_UPDATES.perRow * this.m;
+  }
+
+  get pivotBudget(): number {
+    return PIVOT_BUDGET.base + PIVOT_BUDGET.perVariable * (this.m + this.n);
   }
 
   /** Returns false if some bounds cross. */
@@ -153,7 +168,7 @@ export class Tableau {
         activity += term;
         magnitude += Math.abs(term);
       }
-      residual = Math.max(residual, Math.abs(activity - value[n + i]) / (1 + 0.01 * magnitude));
+      residual = Math.max(residual, Math.abs(activity - value[n + i]) / (1 + TERM_SHARE * magnitude));
     }
     return residual;
   }
@@ -179,7 +194,7 @@ export class Tableau {
         const direction = low === -Infinity || (favoursUpper && high < Infinity) ? DOWN : UP;
         move[j] = direction;
         if (direction === DOWN) target = high;
-        if (direction * cost < -10 * DUAL_TOLERANCE) this.shiftCost(j, direction * 1e-3 * jitter(j));
+        if (direction * cost < -EVIDENT_GAIN) this.shiftCost(j, direction * SHIFTED_COST * jitter(j));
       }
       if (target !== value[j]) this.setNonbasic(j, target);
     }
@@ -293,7 +308,7 @@ export class Tableau {
       if (basis[j] !== BASIC || position[j] >= 0) continue;
       this.computeColumn(j);
       let best = -1;
-      let largest = 100 * TOLERANCES.pivot;
+      let largest = ADOPTION_PIVOT;
       for (let p = 0; p < m; p++) {
         if (Math.abs(column[p]) > largest && basis[basic[p]] !== BASIC) largest = Math.abs(column[(best = p)]);
       }
@@ -355,7 +370,7 @@ export class Tableau {
   }
 }
 
-/** A fixed number in [1, 2) that looks random, to break ties between variables. */
+/** A fixed number in [1, 2) that looks random, to break ties between variables. It steps by the golden ratio. */
 export function jitter(variable: number): number {
   return 1 + ((variable * 0.6180339887498949) % 1);
 }

@@ -7,6 +7,9 @@ import { KernelLp, type KernelSetting } from './kernel-lp.js';
 import { objectiveStep } from './objective-step.js';
 import { withoutFixedColumns, type Reduction } from './reduction.js';
 
+/** Just clear of the LP's own tolerance, within which a branch would not move the point. */
+const FRACTIONAL_FROM = 10 * TOLERANCES.kernelPrimal;
+
 /** A search that ran out of nodes has a bound of -Infinity. */
 export type SearchResult = MipResult & { readonly finished: boolean };
 
@@ -116,9 +119,8 @@ export class TreeSearch {
   }
 
   private chooseColumn(leaders: Uint8Array): number {
-    const tolerance = 10 * TOLERANCES.kernelPrimal;
-    const leader = this.pseudocosts.choose(this.lp.primal, leaders, tolerance);
-    const column = leader >= 0 ? leader : this.pseudocosts.choose(this.lp.primal, this.integer, tolerance);
+    const leader = this.pseudocosts.choose(this.lp.primal, leaders, FRACTIONAL_FROM);
+    const column = leader >= 0 ? leader : this.pseudocosts.choose(this.lp.primal, this.integer, FRACTIONAL_FROM);
     return column >= 0 ? column : leakingColumn(this.model, this.lp.primal);
   }
 
