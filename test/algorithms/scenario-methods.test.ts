@@ -60,25 +60,42 @@ describe('progressive hedging', () => {
     expectOptimal(await solveHere(await farmer(), { method: 'ph', ...options }), FARMER_OPTIMUM),
   );
 
-  it('keeps wrong fixings out of its bound', async () => {
+  /** Hedges, and gives each iteration's columns. */
+  async function hedged(problem, { plugins = [], ...options }, reports = []) {
+    const views = [];
+    const watcher = { name: 'watcher', observe: ({ hedging }) => void (hedging && views.push(hedging.columns)) };
+    await solveHere(problem, { method: 'ph', ...options, plugins: [...plugins, watcher] }, reports);
+    return views;
+  }
+
+  it('solves the scenarios under wrong fixings, and keeps those out of its bound', async () => {
     const reports = [];
     const closeAll = {
       name: 'close all',
       fix: ({ columns }) => Object.fromEntries(columns.map(({ name }) => [name, 0])),
     };
-    await solveHere(located, { plugins: [closeAll] }, reports);
+    const [apart, next] = await hedged(located, { plugins: [closeAll] }, reports);
+    expect(apart.some(({ values }) => values.some(Boolean))).toBe(true);
+    expect(next.map(({ fixed, values }) => [fixed, Math.max(...values)])).toEqual(next.map(() => [true, 0]));
     expectValidBounds(reports, locatedOptimum);
   });
 
-  it("fixes columns by Watson and Woodruff's rules", async () => {
-    let fixed = 0;
-    const counter = {
-      name: 'counter',
-      observe: ({ hedging }) => (fixed = Math.max(fixed, hedging?.columns.filter((c) => c.fixed).length ?? 0)),
-    };
-    const result = await solveHere(gapped, { method: 'ph', watsonWoodruff: true, fixLag: 1, plugins: [counter] });
-    expect(fixed).toBeGreaterThan(0);
-    expectValidBounds([result], gappedOptimum);
+  it.each([1, 3])('fixes an integer column after %i iterations of agreement, and not before', async (fixLag) => {
+    const views = await hedged(gapped, { fixLag });
+    expect(views.at(-1).some(({ fixed }) => fixed)).toBe(true);
+    views.slice(1).forEach((columns, k) => {
+      const due = views[k].map(({ fixed, integer, agreedFor }) => fixed || (integer && agreedFor >= fixLag));
+      expect(columns.map(({ fixed }) => fixed)).toEqual(due);
+    });
+  });
+
+  it("fixes a disputed column at its highest value by Watson and Woodruff's other rules", async () => {
+    const reports = [];
+    const views = await hedged(located, { watsonWoodruff: true, fixLag: 1000, penalty: 'cost', rho: 0.05 }, reports);
+    const at = views.findIndex((columns) => columns.some(({ fixed }) => fixed));
+    const j = views[at].findIndex(({ fixed }) => fixed);
+    expect([new Set(views[at - 1][j].values), new Set(views[at][j].values)]).toEqual([new Set([0, 1]), new Set([1])]);
+    expectValidBounds(reports, locatedOptimum);
   });
 
   it('ends as converged with the gap open, unless it hands over', async () => {
