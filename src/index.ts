@@ -14,7 +14,7 @@ export { inspect, type Summary } from './model/summary.js';
 export type { Progress, Result } from './protocol/results.js';
 export type { Solving } from './run/drive.js';
 export type { SolveOptions } from './run/options.js';
-export { replay, type ReplayOptions } from './run/replay.js';
+export { replay, type ReplayOptions } from './run/replay/replay.js';
 export { SolveError } from './run/result.js';
 export { resume, type ResumeOptions } from './run/resume.js';
 export { solve } from './run/solve.js';

@@ -1,4 +1,5 @@
 import type { Command } from '../algorithms/messages/outbox.js';
+import type { Checkpoint } from '../algorithms/shared/checkpoint.js';
 import { Coordinator } from '../machines/coordinator.js';
 import type { RunEvent, Setup } from '../protocol/messages.js';
 import { Backlog } from './backlog.js';
@@ -8,10 +9,13 @@ export class RunState {
   readonly coordinator: Coordinator;
   readonly backlog = new Backlog();
   events = 0;
-  time = 0;
 
-  constructor(readonly setup: Setup) {
-    this.coordinator = new Coordinator(setup);
+  constructor(
+    readonly setup: Setup,
+    checkpoint?: Checkpoint,
+    public time = 0,
+  ) {
+    this.coordinator = new Coordinator(setup, checkpoint);
   }
 
   apply(event: RunEvent): Command[] {

@@ -1,13 +1,12 @@
 import { Option, type Command } from 'commander';
-import type { RunState } from '../actors/run-state.js';
 import { anonymousModelLines } from '../io/smps/write-mps.js';
 import { writeLines } from '../io/write-lines.js';
 import { InputError } from '../model/errors.js';
 import { MESSAGE_TYPES, messageLines } from '../run/debug/messages.js';
 import { findScenario, Moment } from '../run/debug/moment.js';
 import { checkPlugins, PluginHost } from '../run/plugin-host.js';
-import { replayWith } from '../run/replay.js';
-import type { Replayer, ReplayWatcher } from '../run/replayer.js';
+import { replayWith } from '../run/replay/replay.js';
+import type { Replayer, ReplayWatcher } from '../run/replay/replayer.js';
 import { logCommand, wholeNumberFrom } from './arguments.js';
 import { takeNats, type NatsFlags } from './cluster-flags.js';
 import { requireWritable } from './output-files.js';
@@ -59,20 +58,20 @@ async function replay(log: string, flags: Flags): Promise<void> {
   let scenario: number | undefined;
   let moment: Moment | undefined;
   let paused = false;
+  const onlyShown = (drift?: string): Error =>
+    new InputError(`${drift}; what follows can only be shown`, { file: log });
 
   const watcher: ReplayWatcher = {
-    onTurn(turn, number, { header, state }) {
+    onTurn(turn, number, { header, state, drift }) {
       const { problem, settings } = header.setup;
       if (number === 1 && flags.scenario !== undefined)
         scenario = findScenario(problem, settings.layout, flags.scenario);
       if (listing)
         for (const line of messageLines(turn, number, settings.layout, { types: flags.type, scenario })) print(line);
-      if (needsMachine && !state)
-        throw new InputError('the log is from another revision of the algorithms, and can only be shown', {
-          file: log,
-        });
+      if (plugins.length > 0 && !state) throw onlyShown(drift);
       if (needsMachine && state) {
-        (moment ??= new Moment(state, scenario)).follow(turn);
+        if (moment?.state !== state) moment = new Moment(state, scenario);
+        moment.follow(turn);
         const snapshots = turn.commands.flatMap((command) => (command.type === 'report' ? [command.snapshot] : []));
         const answers = snapshots.flatMap((snapshot) =>
           new PluginHost(header.setup, plugins).review(snapshot, turn.event.time),
@@ -91,6 +90,7 @@ async function replay(log: string, flags: Flags): Promise<void> {
     [exportSubproblem, 'subproblem'],
   ] as const) {
     if (file === undefined) continue;
+    if (!replayer.state) throw onlyShown(replayer.drift);
     if (!moment) throw new InputError('the log has no events', { file: log });
     await requireWritable(file);
     const { model, constant } = moment[form]();
@@ -98,15 +98,15 @@ async function replay(log: string, flags: Flags): Promise<void> {
   }
   if (listing) return;
   if (!paused) return printResult(result, flags.json);
-  const machine = describeMachine(replayer, replayer.state);
+  const machine = describeMachine(replayer);
   if (flags.json) return printJson({ ...result, machine });
   print(`${table(Object.entries(machine).map(([label, value]) => [label, String(value)]))}\n`);
   printResult({ ...result, message: 'the replay stops here' }, false);
   process.exitCode = 0;
 }
 
-function describeMachine({ events, recordedState }: Replayer, state?: RunState): Record<string, string | number> {
-  if (!state) return { event: events, state: recordedState };
+function describeMachine({ events, recorded, state }: Replayer): Record<string, string | number> {
+  if (!state) return { event: events, state: recorded.state };
   const { coordinator, backlog } = state;
   return {
     event: events,

@@ -1,11 +1,10 @@
 import { createActor, type Actor, type AnyMachineSnapshot, type StateValue } from 'xstate';
 import type { Command } from '../algorithms/messages/outbox.js';
+import type { Checkpoint } from '../algorithms/shared/checkpoint.js';
 import type { Ledger } from '../algorithms/shared/ledger.js';
 import { Run } from '../algorithms/shared/run.js';
 import type { RunEvent, Setup } from '../protocol/messages.js';
 import { METHOD, runMachine } from './run.js';
-
-export const COORDINATOR_REVISION = 1;
 
 function pathOf(value: StateValue = ''): string {
   if (typeof value === 'string') return value;
@@ -23,8 +22,8 @@ export class Coordinator {
   private readonly run: Run;
   private readonly actor: Actor<typeof runMachine>;
 
-  constructor({ problem, settings }: Setup) {
-    this.run = new Run(problem, settings);
+  constructor({ problem, settings }: Setup, checkpoint?: Checkpoint) {
+    this.run = new Run(problem, settings, checkpoint);
     this.ledger = this.run.ledger;
     this.actor = createActor(runMachine, { input: this.run });
     // Without a listener XState would rethrow a failed action on a later tick; `handle` throws it at once.

@@ -56,7 +56,7 @@ export const runMachine = setup({
   },
 }).createMachine({
   id: 'run',
-  context: ({ input: run }) => ({ run }),
+  context: ({ input: run }) => ({ run, multipliers: run.checkpoint?.multipliers }),
   initial: 'idle',
   states: {
     idle: { on: { start: 'solving', stop: { actions: ANY_STATE.stop.actions, target: 'concluded' } } },

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { writeLines } from '../io/write-lines.js';
 import { decisionNames, riskNeutral } from '../model/problem.js';
 import { sum } from '../model/vectors.js';
-import { replayWith, type ReplayOptions } from '../run/replay.js';
+import { replayWith, type ReplayOptions } from '../run/replay/replay.js';
 import type { ReportData, ReportStep } from './data.js';
 import { scenarioCosts } from './scenario-costs.js';
 import { pageHtml } from './template.js';
@@ -27,7 +27,7 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
       timelines.note(event);
       if (event.type === 'replies') solves += sum(event.replies.map((reply) => reply.solves));
     },
-    onProgress({ improvedBy, ...progress }, { state, point }, { events }) {
+    onProgress({ improvedBy, ...progress }, { events, recorded: { state, point } }) {
       if (point && point !== points.at(-1)) points.push(point);
       foundBy = improvedBy ?? foundBy;
       steps.push({ ...progress, state, event: events, solves, decision: points.length - 1, foundBy });

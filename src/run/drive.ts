@@ -6,9 +6,10 @@ import type { Occurrence } from '../protocol/messages.js';
 import type { Progress, Result } from '../protocol/results.js';
 import type { Transport } from '../protocol/transport.js';
 import { clockEvents, diagnosisTimeout, limitStart, stop } from './clock-events.js';
-import { describeFailure } from './failure.js';
+import { ADVICE, describeFailure } from './failure.js';
 import type { RunOptions } from './options.js';
 import { PluginHost } from './plugin-host.js';
+import { digestOf } from './replay/digest.js';
 import { progressOf, resultOf, SolveError } from './result.js';
 
 /** A promise of the result, with the run's progress beside it. */
@@ -55,7 +56,7 @@ export async function drive({
   const diagnosisBegins = new Subject<void>();
 
   const observe = ({ event, commands }: Turn): void => {
-    log?.append({ record: 'event', event });
+    log?.append({ record: 'event', event, digest: digestOf(commands, ledger) });
     if (event.type === 'host' && event.change === 'lost') options.onNotice?.(`${event.host} was lost: ${event.cause}`);
     for (const command of commands) {
       if (command.type === 'consult') answers.next(plugins.advise(command.view));
@@ -68,6 +69,8 @@ export async function drive({
         progress: report,
         state: state.coordinator.state,
         point: snapshot.improvedBy ? snapshot.point : undefined,
+        multipliers: snapshot.multipliers,
+        faulty: snapshot.faulty,
       });
       progress?.next(report);
       const reviews = plugins.review(snapshot, event.time);
@@ -89,6 +92,7 @@ export async function drive({
     const result = resultOf(state);
     log?.append({ record: 'result', result });
     await log?.close();
+    if (ledger.faulty) throw new Error(`${result.message}. ${ADVICE}`);
     return result;
   } catch (error) {
     await log?.close().catch(() => {});

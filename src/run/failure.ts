@@ -6,7 +6,8 @@ import { writeLines } from '../io/write-lines.js';
 import { messageOf } from '../model/errors.js';
 import { SolverError } from '../solver/solver.js';
 
-const ADVICE = 'Look for extreme coefficients with "hedgerow inspect", rescale the model, or try another --method.';
+export const ADVICE =
+  'Look for extreme coefficients with "hedgerow inspect", rescale the model, or try another --method.';
 
 /** Words a failure. A model that HiGHS could not solve is saved first. */
 export async function describeFailure(error: unknown): Promise<string> {

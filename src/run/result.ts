@@ -1,7 +1,9 @@
 import type { RunState } from '../actors/run-state.js';
 import type { Snapshot } from '../algorithms/messages/outbox.js';
+import type { Ledger } from '../algorithms/shared/ledger.js';
 import { boundsOf, namedPoint } from '../algorithms/shared/views.js';
 import type { Sense } from '../model/problem.js';
+import type { Setup } from '../protocol/messages.js';
 import type { Progress, Result } from '../protocol/results.js';
 
 /** A run that failed midway. `result` holds the best decision and bound up to then. */
@@ -22,24 +24,30 @@ export function progressOf(snapshot: Snapshot, sense: Sense, seconds: number): P
   return { iteration, ...boundsOf(snapshot, sense), seconds, ...(improvedBy && { improvedBy }) };
 }
 
-/** The result so far. A run without a verdict counts as interrupted. */
-export function resultOf({
-  setup: { problem, settings, sampled = false },
-  coordinator: { ledger },
-  time,
-}: RunState): Result {
-  const { status, message } = ledger.verdict ?? { status: 'interrupted', message: 'the run did not reach its end' };
+/** A run without a verdict counts as interrupted. */
+export function resultFrom(
+  { problem, settings, sampled = false }: Setup,
+  snapshot: Snapshot,
+  { solves, verdict }: Pick<Ledger, 'solves' | 'verdict'>,
+  seconds: number,
+): Result {
+  const { status, message } = verdict ?? { status: 'interrupted', message: 'the run did not reach its end' };
   return {
     status,
     message,
     sense: problem.sense,
-    ...boundsOf(ledger.snapshot(), problem.sense),
-    firstStage: namedPoint(problem, ledger.point),
+    ...boundsOf(snapshot, problem.sense),
+    firstStage: namedPoint(problem, snapshot.objective < Infinity ? snapshot.point : undefined),
     method: settings.method,
     scenarios: settings.layout.scenarios,
     sampled,
-    iterations: ledger.iteration,
-    subproblemSolves: ledger.solves,
-    seconds: time,
+    iterations: snapshot.iteration,
+    subproblemSolves: solves,
+    seconds,
   };
+}
+
+/** The result so far. */
+export function resultOf({ setup, coordinator: { ledger }, time }: RunState): Result {
+  return resultFrom(setup, ledger.snapshot(), ledger, time);
 }

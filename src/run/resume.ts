@@ -1,16 +1,47 @@
+import { RunState } from '../actors/run-state.js';
 import { checkOptions } from '../io/check-options.js';
 import { readLog } from '../io/log/reader.js';
 import { LogWriter } from '../io/log/writer.js';
 import { InputError } from '../model/errors.js';
+import { Deployment } from './deployment.js';
 import { drive, solving, type Solving } from './drive.js';
 import { RUN_OPTIONS, type RunOptions } from './options.js';
 import { checkPlugins } from './plugin-host.js';
-import { Replayer } from './replayer.js';
-import { Deployment } from './venue.js';
+import { finalResult } from './replay/replay.js';
+import { Replayer } from './replay/replayer.js';
 
 export type ResumeOptions = RunOptions;
 
-/** Goes on with a run from its log, which it extends. Limits count afresh. A run that has its verdict is only replayed. */
+/** A run that was stopped or has failed can go on, unless the stop only cut its diagnosis short. */
+function hasEnded({ state, isVerified, recorded: { result, faulty }, stop }: Replayer): boolean {
+  if (faulty || state?.coordinator.ledger.faulty) return false;
+  if (result) return !stop || result.status === 'infeasible' || result.status === 'unbounded';
+  return isVerified && state?.coordinator.ledger.verdict !== undefined;
+}
+
+/** The replayed state if that can be trusted, and otherwise a new one from what the log proves. */
+function stateToGoOnFrom(replayer: Replayer, log: LogWriter, { onNotice }: ResumeOptions): RunState {
+  const { state, recorded, header } = replayer;
+  if (state?.coordinator.ledger.faulty) recorded.faulty = true;
+  if (state && replayer.isVerified && !recorded.faulty) return state;
+  const { checkpoint } = recorded;
+  const cause = recorded.faulty
+    ? 'the run ended in a contradiction'
+    : state
+      ? 'a log of format 1 holds too little to verify its last events'
+      : replayer.drift;
+  const kept = [
+    checkpoint.point && 'the best decision',
+    checkpoint.bound > -Infinity && 'the bound',
+    checkpoint.cuts.length > 0 && `${checkpoint.cuts.length} cuts`,
+    checkpoint.multipliers && 'the multipliers',
+  ].filter(Boolean);
+  onNotice?.(`${cause}; the method restarts${kept.length > 0 ? `, and keeps ${kept.join(', ')}` : ''}`);
+  log.append({ record: 'restart', checkpoint });
+  return new RunState(header.setup, checkpoint, recorded.time);
+}
+
+/** Goes on with a run from its log, which it extends. Limits count afresh. A run that has ended is only replayed. */
 export function resume(log: string, options: ResumeOptions = {}): Solving {
   return solving(async (progress) => {
     checkOptions(options, RUN_OPTIONS);
@@ -19,21 +50,22 @@ export function resume(log: string, options: ResumeOptions = {}): Solving {
       try {
         const { source } = claimed;
         const { visitor: replayer, end } = await readLog(source, (header) => new Replayer(header));
-        const { state, header, recordedResult } = replayer;
+        const { header } = replayer;
         const { settings } = header.setup;
         checkOptions(options, RUN_OPTIONS, [settings.method]);
         if (checkPlugins(options.plugins).some(({ penalty, fix }) => penalty ?? fix) && !settings.consults) {
           throw new InputError('a penalty or fixing rule can join a run only if it began with one');
         }
-        const settled = ['optimal', 'infeasible', 'unbounded'].includes(recordedResult?.status ?? '');
-        if (state ? state.coordinator.ledger.verdict : settled) return replayer.finish();
-        if (!state) {
-          const cure = 'save its decision with "hedgerow replay --json", and solve again with --start';
-          throw new InputError(`the log is from another revision of the algorithms; ${cure}`, { file: source.name });
-        }
+        if (hasEnded(replayer)) return finalResult(replayer, options);
         const writer = new LogWriter(await claimed.extendFrom(end));
         const transport = await deployment.transport(header.run, header.setup);
-        return await drive({ state, transport, options, progress, log: writer });
+        return await drive({
+          state: stateToGoOnFrom(replayer, writer, options),
+          transport,
+          options,
+          progress,
+          log: writer,
+        });
       } finally {
         await claimed.close();
       }

@@ -10,12 +10,12 @@ import { InputError } from '../model/errors.js';
 import { requireProblem, type Problem } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
 import { pointByNames } from './decisions.js';
+import { Deployment } from './deployment.js';
 import { drive, solving, type Solving } from './drive.js';
 import { workerCount } from './hosts.js';
 import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
 import { checkPlugins } from './plugin-host.js';
 import { sampled } from './sample.js';
-import { Deployment } from './venue.js';
 
 /** The methods that would use every option and plug-in given. */
 function allowedMethods(options: SolveOptions): readonly Method[] {

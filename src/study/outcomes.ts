@@ -6,9 +6,9 @@ import { requireEnumerable, scenarioCount, scenarioProbability } from '../model/
 import type { Problem } from '../model/problem.js';
 import { firstStage, fixedConstant } from '../model/stages.js';
 import { concatenate, dot } from '../model/vectors.js';
+import { Deployment } from '../run/deployment.js';
 import { describeFailure } from '../run/failure.js';
 import type { HostOptions } from '../run/options.js';
-import { Deployment } from '../run/venue.js';
 
 const BATCHES = 64;
 

@@ -3,15 +3,16 @@ import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
 import { InputError, replay, resume, solve } from '../../src/index.js';
-import { frame, MAGIC, readFrames } from '../../src/io/log/frames.js';
+import { MAGIC, readFrames } from '../../src/io/log/frames.js';
 import { LogWriter } from '../../src/io/log/writer.js';
 import { drive } from '../../src/run/drive.js';
 import { prepare } from '../../src/run/solve.js';
 import { fileError } from '../../src/io/text-file.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
-import { decode, encode } from '../../src/protocol/encoding.js';
+import { decode } from '../../src/protocol/encoding.js';
 import * as solvers from '../../src/solver/solvers.js';
 import { dice, seeds } from '../support/awkward.js';
+import { readRecords, replayed, storedLog, writeRecords } from '../support/logs.js';
 import { capacities, farms, optimumOf, servers } from '../support/problems.js';
 import { expectOptimal, farmer, FARMER_OPTIMUM, scratchFolder } from '../support/run.js';
 
@@ -20,11 +21,6 @@ async function loggedFarmer(options = {}) {
   const result = await solve(await farmer(), { method: 'benders', log: file, ...options });
   const bytes = readFileSync(file);
   return { file, result, bytes, headerEnd: MAGIC.length + 12 + bytes.readUInt32LE(MAGIC.length) };
-}
-
-function rewriteHeader({ file, bytes, headerEnd }, changes) {
-  const header = { ...decode(bytes.subarray(MAGIC.length + 12, headerEnd)), ...changes };
-  writeFileSync(file, Buffer.concat([MAGIC, ...frame(encode(header)), bytes.subarray(headerEnd)]));
 }
 
 describe('a replay', () => {
@@ -37,25 +33,47 @@ describe('a replay', () => {
     loading.mockRestore();
   });
 
-  it.each(['', '.ef', '.cvar', '.ph', '.tender', '.infeasible'])(
-    'of format-1%s gives what was recorded',
+  it.each(['1', '1.ef', '1.cvar', '1.ph', '1.tender', '1.infeasible', '2'])(
+    'of format-%s is verified, and gives what was recorded',
     async (kind) => {
-      expect(await replay(`test/fixtures/format-1${kind}.log`)).toEqual(
-        JSON.parse(readFileSync(`test/fixtures/format-1${kind}.result.json`, 'utf8')),
-      );
+      expect(await replayed(`test/fixtures/format-${kind}.log`)).toEqual({
+        result: JSON.parse(readFileSync(`test/fixtures/format-${kind}.result.json`, 'utf8')),
+        notices: [],
+      });
     },
   );
 
-  it('of another revision is shown as recorded, and of a later format is refused', async () => {
-    const logged = await loggedFarmer({ maxIterations: 3 });
-    rewriteHeader(logged, { revision: 0 });
-    const notices = [];
-    expect(await replay(logged.file, { onNotice: (n) => notices.push(n) })).toEqual(logged.result);
-    expect(notices).toEqual([expect.stringContaining('shown as recorded')]);
-    await expect(resume(logged.file)).rejects.toThrow(/another revision/);
-    rewriteHeader(logged, { version: 3, setup: null });
-    await expect(replay(logged.file)).rejects.toThrow(/format 3.*upgrade/);
+  it('of a later format is refused', async () => {
+    const { file } = await loggedFarmer({ maxIterations: 3 });
+    const [header, ...rest] = await readRecords(file);
+    writeRecords(file, [{ ...header, version: 3, setup: null }, ...rest]);
+    await expect(replay(file)).rejects.toThrow(/format 3.*upgrade/);
   });
+
+  it.each(['format-1.ph', 'format-2'])(
+    'of %s refuses a field that it does not know, wherever that is',
+    async (name) => {
+      const file = storedLog(name);
+      const records = await readRecords(file);
+      const holders = (value, path) =>
+        typeof value !== 'object' || value === null || ArrayBuffer.isView(value)
+          ? []
+          : [
+              ...(Array.isArray(value) ? [] : [[`${path} ${value.record ?? value.kind ?? value.type}`, value]]),
+              ...Object.entries(value).flatMap(([key, field]) =>
+                holders(field, Array.isArray(value) ? path : `${path}.${key}`),
+              ),
+            ];
+      const places = new Map(holders(records, ''));
+      expect(places.size).toBeGreaterThan(15);
+      for (const [place, holder] of places) {
+        holder.chance = 0.95;
+        writeRecords(file, records);
+        await expect(replay(file), place).rejects.toThrow(/malformed .*chance/);
+        delete holder.chance;
+      }
+    },
+  );
 
   it('reports a changed byte with its position, and changes nothing', async () => {
     const { file, bytes } = await loggedFarmer();
@@ -104,7 +122,7 @@ describe('a log whose checksums hold', () => {
             Infinity,
             ...(ArrayBuffer.isView(holder) ? [] : ['', null, [], true]),
           ]);
-        writeFileSync(file, Buffer.concat([MAGIC, ...records.flatMap((record) => frame(encode(record)))]));
+        writeRecords(file, records);
         await replay(file).catch((error) => {
           expect(error, `seed ${seed}: ${error.stack}`).toBeInstanceOf(InputError);
           expect(error.message).toMatch(/run\.log: the (record at byte \d+|log has format)/);
@@ -128,7 +146,7 @@ describe('a resume', () => {
       writeFileSync(file, Buffer.concat([bytes.subarray(0, length), Buffer.alloc(length % 7 === 0 ? 64 : 0)]));
       const result = await resume(file);
       expectOptimal(result, FARMER_OPTIMUM);
-      expect(await replay(file)).toEqual(result);
+      expect(await replayed(file)).toEqual({ result, notices: [] });
     }
     writeFileSync(file, bytes.subarray(0, headerEnd - 1));
     await expect(resume(file)).rejects.toThrow(/ends before its problem does/);
@@ -147,7 +165,7 @@ describe('a resume', () => {
     expect([second.iterations, second.bound >= first.bound]).toEqual([6, true]);
     const last = await resume(log);
     expectOptimal(last, await optimumOf(problem), 1e-4);
-    expect(await replay(log)).toEqual(last);
+    expect(await replayed(log)).toEqual({ result: last, notices: [] });
   });
 
   it('is refused while another holds the log, which is never overwritten', async () => {

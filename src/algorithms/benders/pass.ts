@@ -1,4 +1,4 @@
-import { addScaled, sum } from '../../model/vectors.js';
+import { addScaled, rowOf, sum } from '../../model/vectors.js';
 import type { Cut } from '../messages/fields.js';
 import { groupsOfBatch, siblingsOfBatch, type Layout } from '../shared/layout.js';
 import type { CutSums, CutWork } from './cut-oracle.js';
@@ -60,7 +60,7 @@ export class Pass {
     for (let g = 0; g < sums.values.length; g++) {
       thetas[firstGroup + g] = Math.max(thetas[firstGroup + g], sum(parts.map(({ values }) => values[g])));
     }
-    return this.isWhole(batch) ? this.cutsFrom(firstGroup, parts) : [];
+    return this.isWhole(batch) ? cutsFrom(firstGroup, parts) : [];
   }
 
   /** Cuts for the groups that have only partly answered, filled out from the estimate. */
@@ -69,7 +69,7 @@ export class Pass {
       const [from, to] = siblingsOfBatch(this.layout, batch);
       if (batch !== from || this.isWhole(batch) || !this.sums.slice(from, to).some(Boolean)) return [];
       const parts = this.partsOfGroups(batch);
-      return parts ? this.cutsFrom(groupsOfBatch(this.layout, batch)[0], parts) : [];
+      return parts ? cutsFrom(groupsOfBatch(this.layout, batch)[0], parts) : [];
     });
   }
 
@@ -82,13 +82,14 @@ export class Pass {
     const parts = this.sums.slice(from, to).map((sums, k) => sums ?? this.earlier?.sums[from + k]);
     return parts.every((part) => part !== undefined) ? parts : undefined;
   }
+}
 
-  private cutsFrom(firstGroup: number, parts: readonly CutSums[]): Cut[] {
-    const columns = this.trial.point.length;
-    return Array.from(parts[0].values, (_, g) => {
-      const gradient = new Float64Array(columns);
-      for (const { gradients } of parts) addScaled(gradient, 1, gradients.subarray(g * columns, (g + 1) * columns));
-      return { group: firstGroup + g, constant: sum(parts.map(({ constants }) => constants[g])), gradient };
-    });
-  }
+/** One cut for each group, from the sums of the batches that make the groups up. */
+export function cutsFrom(firstGroup: number, parts: readonly CutSums[]): Cut[] {
+  const columns = parts[0].gradients.length / parts[0].constants.length;
+  return Array.from(parts[0].constants, (_, g) => {
+    const gradient = new Float64Array(columns);
+    for (const { gradients } of parts) addScaled(gradient, 1, rowOf(gradients, g, columns));
+    return { group: firstGroup + g, constant: sum(parts.map(({ constants }) => constants[g])), gradient };
+  });
 }

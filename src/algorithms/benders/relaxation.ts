@@ -2,6 +2,7 @@ import { hasIntegers, relaxed, satisfies } from '../../model/linear-model.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { clamp, dot, maxDistance, maxNorm, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
+import { FEASIBILITY } from '../messages/fields.js';
 import type { BendersSolution } from '../messages/queries.js';
 import type { Reply } from '../messages/tasks.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
@@ -53,7 +54,9 @@ export class Relaxation {
     private readonly exchange: CutExchange,
   ) {
     this.stabilizer = STABILIZATIONS[run.settings.stabilization].createStabilizer();
-    this.samples = sampleSizes(run.settings);
+    const cuts = run.checkpoint?.cuts ?? [];
+    exchange.collect(cuts);
+    this.samples = cuts.some(({ group }) => group !== FEASIBILITY) ? [] : sampleSizes(run.settings);
     this.continuous = !hasIntegers(run.first) && !hasIntegerRecourse(run.problem);
     exchange.sample = this.samples.shift();
   }

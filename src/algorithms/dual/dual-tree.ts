@@ -107,7 +107,10 @@ export class DualTree {
       run.search.floors = floorsFrom(run, this.probabilities, dual.node.center);
     }
     this.offerBound();
-    run.ledger.endIteration({ trial: dual?.mixture && dual.mean(dual.mixture) });
+    run.ledger.endIteration({
+      trial: dual?.mixture && dual.mean(dual.mixture),
+      multipliers: dual?.node.depth === 0 ? dual.node.center.multipliers : undefined,
+    });
   }
 
   askMaster(): void {
@@ -177,7 +180,7 @@ export class DualTree {
   }
 
   private offerBound(): void {
-    const bound = Math.min(this.frontier.bound, this.dual?.node.bound ?? Infinity);
+    const bound = Math.min(this.frontier.bound, this.dual?.node.bound ?? Infinity, this.tightening.cutOffFrom);
     if (!this.run.unboundedBecause && (bound < Infinity || this.run.ledger.point)) this.run.ledger.offerBound(bound);
   }
 

@@ -4,7 +4,7 @@ import type { Column } from '../bundles/bundle-oracle.js';
 import { offerCandidates } from '../bundles/candidates.js';
 import { ColumnPool, mixedPoints, type Mixture } from '../bundles/column-pool.js';
 import { floorsFrom, Pricing } from '../bundles/pricing.js';
-import { bundleProbabilities } from '../bundles/probabilities.js';
+import { bundleProbabilities, centered } from '../bundles/probabilities.js';
 import { Directions } from '../bundles/tenders.js';
 import type { Box } from '../messages/fields.js';
 import type { DualSolution } from '../messages/queries.js';
@@ -53,6 +53,9 @@ export class Hedging {
     const { problem, settings } = run;
     const { frankWolfe = false } = settings;
     this.iterate = new Iterate(run, bundleProbabilities(problem.distribution, settings.layout));
+    const { multipliers } = run.checkpoint ?? {};
+    if (multipliers)
+      this.bestMultipliers = this.iterate.multipliers = centered(multipliers, this.iterate.probabilities);
     this.pool = ColumnPool.empty(settings.layout.groups);
     this.whole = new Directions(problem).whole;
     this.fixings = filled(problem.firstColumns, NaN);
@@ -180,7 +183,7 @@ export class Hedging {
       probabilities: Object.freeze([...iterate.probabilities]),
       columns: iterate.record((j) => Number.isFinite(this.fixings[j])),
     }));
-    ledger.endIteration({ trial: iterate.consensus, hedging });
+    ledger.endIteration({ trial: iterate.consensus, hedging, multipliers: iterate.multipliers });
     const reason = this.rules.stop(viewOf({ ...ledger.snapshot(), hedging }, run.problem, 'ph', run.time));
     if (reason || run.unboundedBecause) this.stopReason = String(reason);
   }

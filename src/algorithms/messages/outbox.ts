@@ -2,11 +2,15 @@ import type { HedgingView } from '../shared/plugins.js';
 import type { Query } from './queries.js';
 import type { Task, Work } from './tasks.js';
 
-/** What a method adds to a snapshot, for plug-ins to see. */
+/** What a method adds to a snapshot, for plug-ins and the log. */
 export interface Details {
   /** The point that the method is working on. */
   readonly trial?: Float64Array;
   readonly hedging?: HedgingView;
+  /** Multipliers that a restart could go on from, one row a bundle. */
+  readonly multipliers?: Float64Array;
+  /** The run ends here because its proofs contradict each other. */
+  readonly faulty?: true;
 }
 
 /** Bounds at the end of an iteration, for a minimisation. */

@@ -1,4 +1,6 @@
+import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Details, Outbox, Snapshot } from '../messages/outbox.js';
+import type { Checkpoint } from './checkpoint.js';
 import { gapScale, relativeGap } from './gap.js';
 
 export const STATUSES = ['optimal', 'converged', 'infeasible', 'unbounded', 'limit', 'interrupted'] as const;
@@ -19,6 +21,8 @@ export class Ledger {
   iteration = 0;
   solves = 0;
   verdict?: Verdict;
+  /** Set if the proofs have contradicted each other. The run has then failed, and has no bound. */
+  faulty = false;
   private provenBound = -Infinity;
   private reportedBound = -Infinity;
   private improvedBy?: string;
@@ -26,8 +30,11 @@ export class Ledger {
   constructor(
     readonly gap: number,
     private readonly outbox: Outbox,
+    /** The size of the terms that make up the objective at a point, against which noise is judged. */
+    private readonly magnitudeAt: (point: Float64Array) => number,
   ) {}
 
+  /** It may pass the objective by noise, and by nothing more. */
   get bound(): number {
     return Math.min(this.provenBound, this.objective);
   }
@@ -35,6 +42,13 @@ export class Ledger {
   /** A part of the search whose bound reaches this cannot hold the gap open. */
   get cutoff(): number {
     return this.point ? this.objective - PRUNED_SHARE * this.gap * gapScale(this.objective) : Infinity;
+  }
+
+  restore({ iteration, solves, point, objective, bound }: Checkpoint): void {
+    this.iteration = iteration;
+    this.solves = solves;
+    if (point) this.offerDecision(point, objective, 'log');
+    this.offerBound(bound);
   }
 
   /** `objective` must come from evaluating a feasible `point` in every scenario. */
@@ -55,6 +69,9 @@ export class Ledger {
   /** Only a closed gap makes a run optimal, so that is not a status to conclude with. */
   conclude(status: Exclude<Status, 'optimal'>, message: string): void {
     if (this.verdict) return;
+    if (status === 'infeasible' && this.point) return this.fail('the problem seems infeasible, yet has a decision');
+    if (status === 'unbounded' && this.bound > -Infinity)
+      return this.fail('the problem seems unbounded, yet has a bound');
     this.verdict = { status, message };
     if (status !== 'infeasible' && status !== 'unbounded') return;
     this.objective = Infinity;
@@ -83,7 +100,8 @@ export class Ledger {
   }
 
   reportIfChanged(): void {
-    if (this.improvedBy !== undefined || this.bound > this.reportedBound) this.report();
+    if (this.faulty) this.report({ faulty: true });
+    else if (this.improvedBy !== undefined || this.bound > this.reportedBound) this.report();
   }
 
   snapshot(): Snapshot {
@@ -92,7 +110,17 @@ export class Ledger {
   }
 
   private checkGap(): void {
-    if (relativeGap(this.objective, this.provenBound) > this.gap) return;
-    this.verdict = { status: 'optimal', message: 'the gap is closed' };
+    const { point, objective, provenBound } = this;
+    if (!point || relativeGap(objective, provenBound) > this.gap) return;
+    const crossing = provenBound - objective;
+    if (crossing <= TOLERANCES.crossing * Math.max(gapScale(objective), this.magnitudeAt(point))) {
+      this.verdict = { status: 'optimal', message: 'the gap is closed' };
+    } else this.fail(`the bound has passed the best decision's objective by ${crossing.toPrecision(3)}`);
+  }
+
+  private fail(contradiction: string): void {
+    this.faulty = true;
+    this.provenBound = -Infinity;
+    this.verdict = { status: 'interrupted', message: `${contradiction}, so nothing is proven` };
   }
 }

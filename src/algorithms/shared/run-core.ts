@@ -1,11 +1,12 @@
 import { satisfies, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
-import { clamp, dot, sequence } from '../../model/vectors.js';
+import { clamp, dot, sequence, typicalMagnitude } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { UNBOUNDED_DIRECTION, unboundedIn } from '../diagnosis/wording.js';
 import { Outbox } from '../messages/outbox.js';
 import type { Settings } from '../planning/settings.js';
+import type { Checkpoint } from './checkpoint.js';
 import { Ledger } from './ledger.js';
 
 /** The problem, the ledger and the outbox, which every part of a coordinator works with. */
@@ -25,16 +26,21 @@ export class RunCore {
   constructor(
     readonly problem: Problem,
     readonly settings: Settings,
+    readonly checkpoint?: Checkpoint,
   ) {
     this.first = firstStage(problem);
     this.constant = fixedConstant(problem);
     this.batches = sequence(0, settings.layout.batches);
-    this.ledger = new Ledger(settings.gap, this.outbox);
+    const typicalCost = typicalMagnitude(problem.core.cost) || 0;
+    const magnitudeAt = (point: Float64Array): number =>
+      typicalCost + Math.abs(this.constant) + dot(this.first.cost.map(Math.abs), point.map(Math.abs));
+    this.ledger = new Ledger(settings.gap, this.outbox, magnitudeAt);
+    if (checkpoint) this.ledger.restore(checkpoint);
   }
 
   /** The point to start from, if there is one. */
   get start(): Float64Array | undefined {
-    return this.settings.start;
+    return this.checkpoint?.point ?? this.settings.start;
   }
 
   firstStageCost(point: Float64Array): number {

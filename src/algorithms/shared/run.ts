@@ -1,6 +1,7 @@
 import type { Problem } from '../../model/problem.js';
 import { PrimalSearch } from '../heuristics/primal-search.js';
 import type { Settings } from '../planning/settings.js';
+import type { Checkpoint } from './checkpoint.js';
 import { Evaluator } from './evaluator.js';
 import { RunCore } from './run-core.js';
 
@@ -9,8 +10,8 @@ export class Run extends RunCore {
   readonly evaluator: Evaluator;
   readonly search: PrimalSearch;
 
-  constructor(problem: Problem, settings: Settings) {
-    super(problem, settings);
+  constructor(problem: Problem, settings: Settings, checkpoint?: Checkpoint) {
+    super(problem, settings, checkpoint);
     this.evaluator = new Evaluator(this);
     this.search = new PrimalSearch(this, this.evaluator);
   }

@@ -1,8 +1,9 @@
 /** Reads the records of format 1 as those of today's format. What is spelt out here is frozen. */
 import * as z from 'zod';
 import { count, vector } from '../../algorithms/messages/fields.js';
+import type { Reply } from '../../algorithms/messages/tasks.js';
 import { layout } from '../../protocol/setup-schema.js';
-import { logHeader, type LogHeader } from './records.js';
+import { logEntry, logHeader, type LogEntry, type LogHeader } from './records.js';
 
 const common = { gap: z.number(), layout, quorum: z.number(), start: vector.optional() };
 const dual = z.strictObject({ search: z.string(), branching: z.string(), subproblemCuts: z.string() });
@@ -57,6 +58,35 @@ function without(fields: object, ...names: string[]): object {
 }
 
 export const formatOneHeader: z.ZodType<LogHeader> = z
-  .looseObject({ setup: z.looseObject({ settings }) })
-  .transform((header): unknown => header)
+  .looseObject({ revision: count, setup: z.looseObject({ settings }) })
+  .transform((header): unknown => without(header, 'revision'))
   .pipe(logHeader);
+
+const hurry = z
+  .strictObject({ record: z.literal('event'), event: z.strictObject({ type: z.literal('hurry'), time: z.number() }) })
+  .transform(({ record, event: { time } }): LogEntry => ({ record, event: { type: 'decision-due', time } }));
+
+/**
+ * Parses one log's entries, in order. A later version may have added its own, which pass as they are.
+ *
+ * Format 1 does not say which cuts are proven. Samples came first and reported no bound, so every request after the
+ * master's solution that gave one was to all scenarios. Sums without costs have no gradient.
+ */
+export function formatOneEntries(): z.ZodType<LogEntry> {
+  let lastSolution = 0;
+  let samplesEndAt = Infinity;
+  const marked = (reply: Reply): Reply => {
+    const { request, answer } = reply;
+    if (answer.kind !== 'cuts' || request <= samplesEndAt || !answer.gradients.some(Boolean)) return reply;
+    return { ...reply, answer: { ...answer, proven: true } };
+  };
+  const upgraded = (entry: LogEntry): LogEntry => {
+    if (entry.record === 'progress' && entry.progress.bound !== null)
+      samplesEndAt = Math.min(samplesEndAt, lastSolution);
+    if (entry.record !== 'event' || entry.digest !== undefined) return entry;
+    const { event } = entry;
+    if (event.type === 'solution') lastSolution = event.request;
+    return event.type === 'replies' ? { ...entry, event: { ...event, replies: event.replies.map(marked) } } : entry;
+  };
+  return z.preprocess((entry) => hurry.safeParse(entry).data ?? entry, logEntry).transform(upgraded);
+}

@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { InputError, messageOf } from '../../model/errors.js';
 import { decodeAs } from '../../protocol/schemas.js';
-import { formatOneHeader } from './format-1.js';
+import { formatOneEntries, formatOneHeader } from './format-1.js';
 import { readFrames, type Frame } from './frames.js';
 import { LOG_VERSION, logEntry, logHeader, versioned, type LogEntry, type LogHeader } from './records.js';
 
@@ -33,8 +33,10 @@ export async function readLog<Visitor extends LogVisitor>(
       throw new InputError(`the record at byte ${start} is malformed (${messageOf(error)})`, location);
     }
   };
+  let entries = logEntry;
   const header = (frame: Frame): LogHeader => {
     const { version } = parse(versioned, frame);
+    if (version === 1) entries = formatOneEntries();
     if (version <= LOG_VERSION) return parse(version === 1 ? formatOneHeader : logHeader, frame);
     throw new InputError(
       `the log has format ${version}, and this Hedgerow reads up to ${LOG_VERSION}; upgrade it`,
@@ -49,7 +51,7 @@ export async function readLog<Visitor extends LogVisitor>(
       end = frame.end;
       try {
         if (!visitor) visitor = begin(header(frame));
-        else if (visitor.visit(parse(logEntry, frame)) === false) return { visitor, end };
+        else if (visitor.visit(parse(entries, frame)) === false) return { visitor, end };
       } catch (error) {
         if (!(error instanceof Misfit)) throw error;
         throw new InputError(`the record at byte ${frame.start} does not fit the run (${error.message})`, location);

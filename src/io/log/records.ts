@@ -1,6 +1,8 @@
 import * as z from 'zod';
-import { count, vector } from '../../algorithms/messages/fields.js';
+import { count, cut, extended, vector } from '../../algorithms/messages/fields.js';
+import type { Details } from '../../algorithms/messages/outbox.js';
 import { METHODS } from '../../algorithms/planning/option.js';
+import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
 import { STATUSES } from '../../algorithms/shared/ledger.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
 import type { Progress, Result } from '../../protocol/results.js';
@@ -13,24 +15,40 @@ export const LOG_VERSION = 2;
 export interface LogHeader {
   readonly record: 'header';
   readonly version: number;
-  /** The coordinators' revision, which decides whether the events can be replayed. */
-  readonly revision: number;
   /** Names the run on a cluster. */
   readonly run: string;
   readonly setup: Setup;
 }
 
-/** Events are the run. Progress and results follow from them, and are kept so that any later version can show them. */
+export interface EventRecord {
+  readonly record: 'event';
+  readonly event: RunEvent;
+  /** Of the commands that the coordinator answered with. Format 1 has none. */
+  readonly digest?: number;
+}
+
+export interface ProgressRecord extends Pick<Details, 'multipliers' | 'faulty'> {
+  readonly record: 'progress';
+  readonly progress: Progress;
+  readonly state: string;
+  /** The best decision, if it has just changed. */
+  readonly point?: Float64Array;
+}
+
+/**
+ * Events are the run. Progress and results follow from them, and are kept so that any later version can show them,
+ * and go on from them. The events after a restart are those of a new coordinator.
+ */
 export type LogEntry =
-  | { readonly record: 'event'; readonly event: RunEvent }
-  | { readonly record: 'progress'; readonly progress: Progress; readonly state: string; readonly point?: Float64Array }
+  | EventRecord
+  | ProgressRecord
+  | { readonly record: 'restart'; readonly checkpoint: Checkpoint }
   | { readonly record: 'result'; readonly result: Result };
 
 export const versioned = z.object({ record: z.literal('header'), version: count });
 
 export const logHeader: z.ZodType<LogHeader> = z.strictObject({
   ...versioned.shape,
-  revision: count,
   run: runName,
   setup,
 });
@@ -46,12 +64,26 @@ export function storable(entry: LogEntry): unknown {
 }
 
 export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
-  z.strictObject({ record: z.literal('event'), event: runEvent }),
+  z.strictObject({ record: z.literal('event'), event: runEvent, digest: count.optional() }),
+  z.strictObject({
+    record: z.literal('restart'),
+    checkpoint: z.strictObject({
+      iteration: count,
+      solves: count,
+      point: vector.optional(),
+      objective: extended,
+      bound: extended,
+      cuts: z.array(cut),
+      multipliers: vector.optional(),
+    }),
+  }),
   z.strictObject({
     record: z.literal('progress'),
     progress: z.strictObject({ iteration: count, ...bounds, seconds: z.number(), improvedBy: z.string().optional() }),
     state: z.string(),
     point: vector.optional(),
+    multipliers: vector.optional(),
+    faulty: z.literal(true).optional(),
   }),
   z.strictObject({
     record: z.literal('result'),

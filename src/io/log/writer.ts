@@ -1,5 +1,4 @@
 import { Subject, type Observable } from 'rxjs';
-import { COORDINATOR_REVISION } from '../../machines/coordinator.js';
 import { encode } from '../../protocol/encoding.js';
 import type { Setup } from '../../protocol/messages.js';
 import { frame, MAGIC } from './frames.js';
@@ -38,7 +37,7 @@ export class LogWriter {
 
   static begin(sink: LogSink, run: string, setup: Setup): LogWriter {
     const writer = new LogWriter(sink);
-    const header: LogHeader = { record: 'header', version: LOG_VERSION, revision: COORDINATOR_REVISION, run, setup };
+    const header: LogHeader = { record: 'header', version: LOG_VERSION, run, setup };
     writer.pending.push(MAGIC, ...frame(encode(header)));
     writer.flush();
     return writer;

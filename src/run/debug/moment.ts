@@ -16,6 +16,9 @@ import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant, ScenarioCursor } from '../../model/stages.js';
 import type { Span } from '../../model/vectors.js';
 
+/** A box on the multipliers that is as good as none, and still a finite cost in the LP. */
+const WIDE_BOX = 1e9;
+
 const holds = ([from, to]: Span, scenario: number): boolean => scenario >= from && scenario < to;
 
 export function batchHolds(layout: Layout, batch: number, scenario: number): boolean {
@@ -36,7 +39,7 @@ export class Moment {
   private task?: Task;
 
   constructor(
-    private readonly state: RunState,
+    readonly state: RunState,
     private readonly scenario?: number,
   ) {}
 
@@ -55,7 +58,7 @@ export class Moment {
     const constant = fixedConstant(problem);
     if (query?.kind === 'extensive') return extensiveForm(problem, query.nonanticipativity);
     if (query?.kind === 'dual')
-      return { model: dantzigWolfe({ ...query, steps: query.steps.map(() => 1e9) }, false), constant };
+      return { model: dantzigWolfe({ ...query, steps: query.steps.map(() => WIDE_BOX) }, false), constant };
     if (query?.kind === 'supply') return { model: firstStage(problem), constant };
     if (settings.method !== 'benders') throw new InputError('the run has asked no master by then');
     const model = masterModel(firstStage(problem), settings.layout.groups, state.backlog.liveCuts);

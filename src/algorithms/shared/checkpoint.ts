@@ -1,0 +1,15 @@
+import type { Cut } from '../messages/fields.js';
+
+/** What an earlier part of a run has proven, for a minimisation. It holds whichever coordinator goes on from it. */
+export interface Checkpoint {
+  readonly iteration: number;
+  readonly solves: number;
+  /** The best decision. Its objective is Infinity if that is in doubt. */
+  readonly point?: Float64Array;
+  readonly objective: number;
+  readonly bound: number;
+  /** Benders cuts, for the run's groups. They hold at least wherever the integer columns are whole. */
+  readonly cuts: readonly Cut[];
+  /** One row a bundle. Any multipliers are a valid start. */
+  readonly multipliers?: Float64Array;
+}

@@ -1,0 +1,133 @@
+import type { CutSums } from '../../algorithms/benders/cut-oracle.js';
+import { cutsFrom } from '../../algorithms/benders/pass.js';
+import { FEASIBILITY, type Cut } from '../../algorithms/messages/fields.js';
+import type { Reply } from '../../algorithms/messages/tasks.js';
+import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
+import { groupsOfBatch, siblingsOfBatch } from '../../algorithms/shared/layout.js';
+import { Misfit } from '../../io/log/reader.js';
+import type { LogEntry } from '../../io/log/records.js';
+import { senseSign } from '../../model/problem.js';
+import { sequence } from '../../model/vectors.js';
+import type { RunEvent, Setup } from '../../protocol/messages.js';
+import type { Result } from '../../protocol/results.js';
+import { resultFrom } from '../result.js';
+
+/** The newest cuts are kept: as many as the master's pool would hold. */
+const CUTS_PER_GROUP = 100;
+/** Replies to a request come close together, so only the latest requests can still complete a group. */
+const OPEN_REQUESTS = 32;
+
+/** What a log shows and proves by itself, with no coordinator to interpret it. */
+export class RecordedRun {
+  /** The result that the log ends with, if it does. */
+  result?: Result;
+  /** The machine's state at the last progress record, and the best decision. */
+  state = 'idle';
+  point?: Float64Array;
+  multipliers?: Float64Array;
+  /** Whether the run has ended in a contradiction. */
+  faulty = false;
+  time = 0;
+  private bounds: Pick<Checkpoint, 'iteration' | 'objective' | 'bound'> = {
+    iteration: 0,
+    objective: Infinity,
+    bound: -Infinity,
+  };
+  private solves = 0;
+  private readonly cuts = new Map<number, Cut[]>();
+  private readonly passes = new Map<number, (CutSums | undefined)[]>();
+
+  constructor(private readonly setup: Setup) {}
+
+  /** After a contradiction nothing is trusted, and the decision is only a point to start from. */
+  get checkpoint(): Checkpoint {
+    const { bounds, solves, point, multipliers } = this;
+    if (this.faulty) return { ...bounds, solves, point, objective: Infinity, bound: -Infinity, cuts: [] };
+    return { ...bounds, solves, point, multipliers, cuts: [...this.cuts.values()].flat() };
+  }
+
+  /** The result as of the last record. */
+  get resultSoFar(): Result {
+    const { bounds, point, solves, time } = this;
+    return this.result ?? resultFrom(this.setup, { ...bounds, point }, { solves }, time);
+  }
+
+  note(entry: LogEntry): void {
+    const sign = senseSign(this.setup.problem.sense);
+    if (entry.record === 'result') this.result = entry.result;
+    if (entry.record === 'event') this.noteEvent(entry.event);
+    if (entry.record === 'progress') {
+      const { iteration, objective, bound } = entry.progress;
+      this.bounds = {
+        iteration,
+        objective: sign * (objective ?? sign * Infinity),
+        bound: sign * (bound ?? -sign * Infinity),
+      };
+      this.state = entry.state;
+      this.faulty = entry.faulty ?? false;
+      this.take(entry);
+    }
+    if (entry.record === 'restart') {
+      const { iteration, objective, bound, cuts } = entry.checkpoint;
+      this.bounds = { iteration, objective, bound };
+      this.faulty = false;
+      this.result = this.multipliers = undefined;
+      this.cuts.clear();
+      this.passes.clear();
+      for (const cut of cuts) this.keep(cut);
+      this.take(entry.checkpoint);
+    }
+  }
+
+  private take({
+    point = this.point,
+    multipliers = this.multipliers,
+  }: Pick<Checkpoint, 'point' | 'multipliers'>): void {
+    const { problem, settings } = this.setup;
+    if (point) requireLength('a decision', point, problem.firstColumns);
+    if (multipliers) requireLength('the multipliers', multipliers, settings.layout.groups * problem.firstColumns);
+    this.point = point;
+    this.multipliers = multipliers;
+  }
+
+  private noteEvent(event: RunEvent): void {
+    this.result = undefined;
+    this.time = event.time;
+    if (event.type !== 'replies') return;
+    for (const reply of event.replies) {
+      this.solves += reply.solves;
+      if (this.setup.settings.method === 'benders') this.noteCuts(reply);
+    }
+  }
+
+  private noteCuts({ request, batch, answer }: Reply): void {
+    if (answer.kind === 'infeasible' && answer.cut) this.keep(answer.cut);
+    if (answer.kind !== 'cuts' || !answer.proven) return;
+    const { passes } = this;
+    const { problem, settings } = this.setup;
+    if (batch >= settings.layout.batches) throw new Misfit(`there is no batch ${batch}`);
+    const [from, to] = groupsOfBatch(settings.layout, batch);
+    requireLength('the constants of cuts', answer.constants, to - from);
+    requireLength('the gradients of cuts', answer.gradients, (to - from) * problem.firstColumns);
+    const sums = passes.get(request) ?? [];
+    passes.set(request, sums);
+    sums[batch] = answer;
+    const parts = sequence(...siblingsOfBatch(settings.layout, batch)).map((sibling) => sums[sibling]);
+    if (parts.every((part) => part !== undefined)) for (const cut of cutsFrom(from, parts)) this.keep(cut);
+    for (const old of passes.keys()) if (passes.size > OPEN_REQUESTS) passes.delete(old);
+  }
+
+  private keep(cut: Cut): void {
+    const { problem, settings } = this.setup;
+    if (cut.group < FEASIBILITY || cut.group >= settings.layout.groups)
+      throw new Misfit(`there is no group ${cut.group}`);
+    requireLength('a cut', cut.gradient, problem.firstColumns);
+    const own = this.cuts.get(cut.group) ?? [];
+    this.cuts.set(cut.group, own);
+    if (own.push(cut) > CUTS_PER_GROUP && cut.group !== FEASIBILITY) own.shift();
+  }
+}
+
+function requireLength(what: string, { length }: Float64Array, expected: number): void {
+  if (length !== expected) throw new Misfit(`${what} should have ${expected} values, not ${length}`);
+}
