@@ -47,8 +47,8 @@ export class Coordinator {
     if (this.finished) return [];
     this.run.time = event.time;
     this.actor.send(event);
-    const { status, error } = this.actor.getSnapshot();
-    if (status === 'error') throw error;
+    const snapshot = this.actor.getSnapshot();
+    if (snapshot.status === 'error') throw snapshot.error;
     return this.run.outbox.drain();
   }
 }

@@ -14,6 +14,8 @@ import type { Plugin } from '../algorithms/shared/plugins.js';
 import type { NatsOptions } from '../io/transport/nats/options.js';
 import { SAMPLE_OPTIONS } from './sample.js';
 
+const server = z.union([z.string(), z.object({ url: z.string() })]);
+
 /** Where to solve, and who listens. */
 export const HOST_OPTIONS = {
   workers: {
@@ -22,12 +24,12 @@ export const HOST_OPTIONS = {
   },
   /** A NATS server whose workers share the scenarios. With it, `workers` may be 0. */
   nats: {
-    schema: z.union([z.string(), z.object({ url: z.string() })]) as z.ZodType<string | NatsOptions>,
+    schema: z.custom<string | NatsOptions>((value) => server.safeParse(value).success),
     expected: 'a URL, or an object with one',
     methods: DECOMPOSITIONS,
   },
   /** Aborting ends the run with the status `interrupted` and the best result so far. */
-  signal: { schema: z.instanceof(AbortSignal) as z.ZodType<AbortSignal>, expected: 'an AbortSignal' },
+  signal: { schema: z.custom<AbortSignal>((value) => value instanceof AbortSignal), expected: 'an AbortSignal' },
   /** Hears of the method chosen, of lost workers and the like. */
   onNotice: CALLBACK,
 } as const satisfies Options;
@@ -39,7 +41,7 @@ export const RUN_OPTIONS = {
     help: 'stop after this long, with the best result so far',
   },
   maxIterations: { ...wholeFrom(1), methods: DECOMPOSITIONS, help: 'stop after this many (further) iterations' },
-  plugins: { schema: z.array(z.custom<Plugin>()) as z.ZodType<readonly Plugin[]>, expected: 'a list of plug-ins' },
+  plugins: { schema: z.custom<readonly Plugin[]>(Array.isArray), expected: 'a list of plug-ins' },
   ...HOST_OPTIONS,
 } as const satisfies Options;
 
