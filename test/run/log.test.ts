@@ -43,6 +43,11 @@ describe('a replay', () => {
     },
   );
 
+  it.each(['ef', 'benders', 'tree', 'dd', 'tender', 'ph', 'early'])(
+    'of the unfinished format-1 log %s is verified',
+    async (kind) => expect((await replayed(`test/fixtures/format-1.unfinished-${kind}.log`)).notices).toEqual([]),
+  );
+
   it('of a later format is refused', async () => {
     const { file } = await loggedFarmer({ maxIterations: 3 });
     const [header, ...rest] = await readRecords(file);
