@@ -1,4 +1,5 @@
 import { baseline, generated, hedgerow, manifest, named, relativeError, requireOptimum, table } from './measure.js';
+import { options } from './options.js';
 
 const LONGEST_BASELINE_SECONDS = 600;
 const SHORT_RUN_SECONDS = 10;
@@ -10,18 +11,19 @@ const baselineLimit = (stopMultiple, seconds) =>
 const stoppedAfter = (stopMultiple, entries) => entries.map((entry) => ({ ...entry, stopMultiple }));
 
 /** Each row is an instance, with the `stopMultiple` of Hedgerow's time after which the baseline is stopped. */
-function compare(rows, { withBaseline = !process.argv.includes('--no-baseline') } = {}) {
+function compare(rows, { withBaseline = options.withBaseline } = {}) {
   const print = table('instance', 'method', 'seconds', 'MiB', 'iterations', 'solves', 'HiGHS', 'ratio', 'paper');
   for (const row of rows) {
     const { name, stopMultiple, paperSeconds = '' } = row;
     const result = requireOptimum(hedgerow('solve', ...row.args), row);
     const limit = baselineLimit(stopMultiple, result.wall);
     const native = withBaseline ? baseline(row, limit) : undefined;
-    if (native?.seconds && relativeError(result.objective, native.objective) > 2e-4) {
+    const finished = native?.status === 'optimal';
+    if (finished && relativeError(result.objective, native.objective) > 2e-4) {
       throw new Error(`${name}: ${result.objective}, but HiGHS finds ${native.objective}`);
     }
-    const nativeSeconds = native?.seconds ?? limit;
-    const more = native?.seconds ? '' : 'more than ';
+    const nativeSeconds = finished ? native.seconds : limit;
+    const more = finished ? '' : 'more than ';
     print(
       name,
       result.method,

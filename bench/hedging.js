@@ -1,4 +1,4 @@
-import { hedgerow, named, percent, relativeError, table } from './measure.js';
+import { hedgerow, named, percent, relativeError, requireBracket, table } from './measure.js';
 
 /** PySP's best time to the optimal decision, over four cost multipliers (Torres et al., table A1). */
 const PYSP_SECONDS = { sslp_5_25_50: 7.8, sslp_5_25_100: 15.27, sslp_15_45_5: 5.85 };
@@ -27,14 +27,6 @@ export function penalties() {
     print(flags.length > 0 ? `\`${flags.join(' ')}\`` : 'default', ...cells);
   }
   print("PySP's best", ...entries.map(({ name }) => `${PYSP_SECONDS[name]} s`));
-}
-
-/** Throws unless the instance's optimum lies between the result's bound and its objective. */
-function requireBracket({ objective, bound }, { name, optimum, tolerance }) {
-  const slack = tolerance * Math.abs(optimum);
-  if ((bound ?? -Infinity) > optimum + slack || (objective ?? Infinity) < optimum - slack) {
-    throw new Error(`${name}: the bound is ${bound} and the objective ${objective}, but the optimum is ${optimum}`);
-  }
 }
 
 export function hedging() {

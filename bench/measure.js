@@ -38,12 +38,22 @@ export function hedgerow(...args) {
     },
   );
   const wall = (performance.now() - started) / 1000;
-  if (run.status !== 0 && run.status !== 4) throw new Error(`hedgerow ${args.join(' ')} failed:\n${run.stderr}`);
+  if (run.status !== 0 && run.status !== 4) {
+    const error = new Error(`hedgerow ${args.join(' ')} failed:\n${run.stderr}`);
+    throw Object.assign(error, { exitCode: run.status, stderr: run.stderr });
+  }
   return { ...JSON.parse(run.stdout), wall, ...JSON.parse(run.output[3]) };
 }
 
 export function generated(name, ...args) {
   execFileSync(process.execPath, [CLI, 'generate', ...args, '--output', join(scratch, name)]);
+  return { name, args: [join(scratch, name)] };
+}
+
+/** A model of examples/planning. Another process builds it, since a child's peak memory can count its parent's. */
+export function example(family, seed) {
+  const name = `${family}_${seed}`;
+  execFileSync(process.execPath, [here('write-example.js'), family, String(seed), join(scratch, name)]);
   return { name, args: [join(scratch, name)] };
 }
 
@@ -66,6 +76,14 @@ export function requireOptimum(result, { name, optimum, tolerance }) {
   if (result.status === 'optimal' && !(relativeError(result.objective, optimum ?? result.objective) > tolerance))
     return result;
   throw new Error(`${name}: ${result.status} at ${result.objective}, but the optimum is ${optimum}`);
+}
+
+/** Throws unless the instance's optimum lies between the result's bound and its objective. */
+export function requireBracket({ objective, bound }, { name, optimum, tolerance, maximize }) {
+  const excess = (value) => (value === null ? 0 : ((maximize ? -1 : 1) * (value - optimum)) / Math.abs(optimum));
+  if (excess(bound) > tolerance || excess(objective) < -tolerance) {
+    throw new Error(`${name}: the bound is ${bound} and the objective ${objective}, but the optimum is ${optimum}`);
+  }
 }
 
 /** The run with the median time, of three. */

@@ -1,4 +1,4 @@
-/** usage: npm run bench -- SET... [--no-baseline]. Prints a Markdown table for each set; see docs/benchmarks.md. */
+/** Prints a Markdown table for each set on the command line; see docs/benchmarks.md. */
 import * as againstBaseline from './against-baseline.js';
 import { cluster } from './cluster.js';
 import { estimates } from './estimates.js';
@@ -6,11 +6,14 @@ import { hedging, penalties } from './hedging.js';
 import { kernel, samplers } from './internals.js';
 import { known } from './known.js';
 import { deadlines, memory, reading } from './limits.js';
+import { options, refuse } from './options.js';
 import { overhead } from './overhead.js';
+import { planningSets } from './planning.js';
 import { scaling } from './scaling.js';
 
 const sets = {
   ...againstBaseline,
+  ...planningSets,
   scaling,
   overhead,
   hedging,
@@ -24,13 +27,16 @@ const sets = {
   memory,
   known,
 };
-const names = process.argv.slice(2).filter((word) => !word.startsWith('--'));
-const unknown = names.find((name) => !Object.hasOwn(sets, name));
-if (unknown) {
-  console.error(`unknown set '${unknown}'; choose from ${Object.keys(sets).join(', ')}`);
-  process.exit(2);
+const unknown = options.sets.find((name) => !Object.hasOwn(sets, name));
+if (unknown) refuse(`unknown set '${unknown}'; choose from ${Object.keys(sets).join(', ')}`);
+if (options.only || options.seconds) {
+  const fixed = options.sets.find((name) => !Object.hasOwn(planningSets, name));
+  if (fixed) refuse(`--only and --seconds apply to ${Object.keys(planningSets).join(', ')}, and not to ${fixed}`);
+  const names = new Set(options.sets.flatMap((name) => sets[name].names));
+  const stray = options.only?.find((name) => !names.has(name));
+  if (stray !== undefined) refuse(`unknown instance '${stray}'; choose from ${[...names].join(', ')}`);
 }
-for (const name of names.length > 0 ? names : ['quick']) {
+for (const name of options.sets) {
   console.log(`\n${name}\n`);
   await sets[name]();
 }

@@ -1,0 +1,31 @@
+/** The benchmarks' command line. */
+import { parseArgs } from 'node:util';
+
+const USAGE = 'usage: npm run bench -- SET... [--no-baseline] [--only NAME[,NAME]] [--seconds N]';
+
+export function refuse(message) {
+  console.error(`${message}\n${USAGE}`);
+  process.exit(2);
+}
+
+function parse() {
+  const options = { 'no-baseline': { type: 'boolean' }, only: { type: 'string' }, seconds: { type: 'string' } };
+  try {
+    return parseArgs({ options, allowPositionals: true });
+  } catch (error) {
+    return refuse(error.message);
+  }
+}
+
+const { values, positionals } = parse();
+
+export const options = {
+  sets: positionals.length > 0 ? positionals : ['quick'],
+  withBaseline: !values['no-baseline'],
+  only: values.only?.split(','),
+  seconds: values.seconds === undefined ? undefined : Number(values.seconds),
+};
+
+if (options.seconds !== undefined && !(options.seconds > 0 && options.seconds < Infinity)) {
+  refuse(`--seconds must be a positive number, not '${values.seconds}'`);
+}
