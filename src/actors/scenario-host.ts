@@ -2,6 +2,7 @@ import { storedDualCount } from '../algorithms/benders/defaults.js';
 import type { ScenarioTools } from '../algorithms/messages/task-kind.js';
 import { kindOf, type Answer, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
 import { LinearRecourse } from '../algorithms/recourse/linear-recourse.js';
+import { strengthenedCursor } from '../algorithms/strengthening/strengthened-cursor.js';
 import { ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Solvers } from '../solver/solver.js';
@@ -16,9 +17,12 @@ export class ScenarioHost {
     const cursor = new ScenarioCursor(problem);
     const storedDuals = storedDualCount(cursor, settings);
     const { memoryOf } = new ScenarioActors(cursor.count, cursor.recourse, storedDuals > 0);
+    let stronger: ScenarioCursor | undefined;
+    const plain = (settings.strengthening ?? 'none') === 'none';
+    const strengthened = (): ScenarioCursor => (plain ? cursor : (stronger ??= strengthenedCursor(problem)));
     let shared: LinearRecourse | undefined;
-    const linear = (): LinearRecourse => (shared ??= new LinearRecourse(cursor, solvers));
-    this.tools = { cursor, layout: settings.layout, solvers, memoryOf, storedDuals, linear };
+    const linear = (): LinearRecourse => (shared ??= new LinearRecourse(strengthened(), solvers));
+    this.tools = { cursor, layout: settings.layout, solvers, memoryOf, storedDuals, strengthened, linear };
   }
 
   perform({ request, batch, work }: Task): Reply {

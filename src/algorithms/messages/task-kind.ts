@@ -14,6 +14,8 @@ export interface ScenarioTools {
   readonly memoryOf: MemoryOf;
   /** Duals that each scenario may keep. */
   readonly storedDuals: number;
+  /** A cursor over the scenarios with their implied rows, which leave the cost of each decision as it is. */
+  readonly strengthened: () => ScenarioCursor;
   /** The one model on which the host solves recourse LPs. */
   readonly linear: () => LinearRecourse;
 }

@@ -50,6 +50,13 @@ export const METHOD_OPTIONS = {
   },
   lpAlgorithm: { ...oneOf(['simplex', 'ipm']), methods: ['ef'], help: "HiGHS's algorithm, without integers" },
 
+  strengthening: {
+    ...oneOf(['none', 'bounds', 'cuts']),
+    default: 'cuts',
+    methods: DECOMPOSITIONS,
+    help: 'with integers, add implied variable bounds to the scenarios, or rounding and flow-cover cuts too',
+  },
+
   stabilization: {
     ...oneOf(['none', 'level', 'trust-region', 'proximal']),
     default: 'trust-region',

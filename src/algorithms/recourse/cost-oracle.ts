@@ -36,7 +36,7 @@ class CostOracle {
   private readonly integer?: IntegerRecourse;
 
   constructor(
-    private readonly cursor: ScenarioCursor,
+    cursor: ScenarioCursor,
     private readonly linear: () => LinearRecourse,
     private readonly memoryOf: MemoryOf,
     solvers: Solvers,
@@ -45,9 +45,10 @@ class CostOracle {
   }
 
   answer([from, to]: Span, work: CostWork): CostSum | Obstacle {
-    const { cursor } = this;
     const integer = work.relaxed ? undefined : this.integer;
-    (integer ?? this.linear()).atPoint.setPoint(work.point, { costs: work.feasibilityOnly ? 'never' : 'if-probable' });
+    const { atPoint } = integer ?? this.linear();
+    const { cursor } = atPoint;
+    atPoint.setPoint(work.point, { costs: work.feasibilityOnly ? 'never' : 'if-probable' });
     let value = 0;
     let bound = 0;
     let unbounded: number | undefined;

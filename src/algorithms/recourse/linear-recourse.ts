@@ -3,6 +3,7 @@ import { addTransposed } from '../../model/matrix.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import { dot, maxNorm } from '../../model/vectors.js';
 import { dualBound, hasCrossedBounds } from '../../solver/duality.js';
+import type { RowReduction } from '../../solver/presolve/row-reduction.js';
 import {
   resultOfLp,
   SolverError,
@@ -16,6 +17,7 @@ import { TOLERANCES } from '../../solver/tolerances.js';
 import { FEASIBILITY, type Cut } from '../messages/fields.js';
 import { leastViolation } from './elastic.js';
 import { RecourseAtPoint } from './recourse-at-point.js';
+import { recourseLp, reduceRecourse } from './recourse-presolve.js';
 
 /** A scenario that is short by this little counts as feasible. It is well within what a decision is held to. */
 const FORGIVEN_VIOLATION = TOLERANCES.feasibility / 10;
@@ -23,6 +25,7 @@ const FORGIVEN_VIOLATION = TOLERANCES.feasibility / 10;
 /** Solves the recourse as an LP, scenario after scenario, on one solver model. */
 export class LinearRecourse {
   readonly atPoint: RecourseAtPoint;
+  readonly reduction: RowReduction;
   readonly lp: LpSolver;
   /** After `infeasible`: a cut that every feasible decision meets and the point does not. */
   feasibilityCut?: Cut;
@@ -32,7 +35,8 @@ export class LinearRecourse {
     private readonly solvers: Solvers,
   ) {
     this.atPoint = new RecourseAtPoint(cursor);
-    this.lp = solvers.lp(relaxed(this.atPoint.model));
+    this.reduction = reduceRecourse(cursor);
+    this.lp = recourseLp(relaxed(this.atPoint.model), this.reduction, solvers);
   }
 
   solve(scenario: number, basis?: Basis): LpStatus {
