@@ -1,5 +1,5 @@
 import type { Command } from '../algorithms/messages/outbox.js';
-import type { NumberedCut, Query } from '../algorithms/messages/queries.js';
+import { isAboutCuts, type NumberedCut, type Query } from '../algorithms/messages/queries.js';
 import type { Task } from '../algorithms/messages/tasks.js';
 import type { Occurrence } from '../protocol/messages.js';
 
@@ -24,7 +24,7 @@ export class Backlog {
   /** The open query, for a master that has seen none before it. */
   queryFromScratch(): Query | undefined {
     const query = this.query?.query;
-    return query?.kind === 'benders' ? { ...query, cuts: this.liveCuts } : query;
+    return query && isAboutCuts(query) ? { ...query, cuts: this.liveCuts } : query;
   }
 
   noteCommand(command: Command): void {
@@ -35,7 +35,7 @@ export class Backlog {
     if (command.type === 'solve-master') {
       this.query = command;
       if (command.query.kind === 'diagnosis') this.requests.clear();
-      if (command.query.kind === 'benders') for (const cut of command.query.cuts) this.cuts.set(cut.id, cut);
+      if (isAboutCuts(command.query)) for (const cut of command.query.cuts) this.cuts.set(cut.id, cut);
     }
   }
 
@@ -49,7 +49,7 @@ export class Backlog {
     if (event.type === 'solution') {
       const { solution } = event;
       if (!('final' in solution) || solution.final) this.query = undefined;
-      if (solution.kind === 'benders') for (const id of solution.dropped) this.cuts.delete(id);
+      if ('dropped' in solution) for (const id of solution.dropped) this.cuts.delete(id);
     }
   }
 }

@@ -5,6 +5,7 @@ import { solveDualMaster } from '../algorithms/dual/master.js';
 import { solveExpectedValue, solveExtensiveForm } from '../algorithms/extensive/whole-models.js';
 import type { Query, Solution } from '../algorithms/messages/queries.js';
 import { solveValueAtRisk } from '../algorithms/risk/value-at-risk.js';
+import { thetaCount } from '../algorithms/shared/layout.js';
 import { requireCapacities } from '../algorithms/tender/capacities.js';
 import { SupplyMaster } from '../algorithms/tender/supply-master.js';
 import { firstStage, fixedConstant, ScenarioCursor } from '../model/stages.js';
@@ -42,10 +43,12 @@ export class MasterActor {
       case 'dual':
         return solveDualMaster(query, this.solvers);
       case 'benders':
+      case 'search':
+      case 'master-mip':
         this.benders ??= new BendersMaster(
           firstStage(problem),
           fixedConstant(problem),
-          settings.layout.groups,
+          thetaCount(settings.layout),
           STABILIZATIONS[settings.stabilization ?? 'none'],
           this.solvers,
         );

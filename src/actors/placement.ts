@@ -15,13 +15,13 @@ export class Placement {
   private readonly owners = new Map<number, string>();
   private readonly secondsPerTask = new Map<string, number>();
 
-  /** The tasks for a host's next envelope, given those that wait, and the envelopes that it already has. */
-  choose(host: string, waiting: readonly Task[], held: readonly (readonly Task[])[], hosts: number): Task[] {
+  /** The tasks for a host's next envelope, given those that wait, the envelopes that it has, and the hosts on offer. */
+  choose(host: string, waiting: readonly Task[], held: readonly (readonly Task[])[], hosts: readonly string[]): Task[] {
     if (held.length > 1 || (held.length === 1 && this.seconds(held[0]) > PREFETCH_SECONDS)) return [];
     let chosen = this.fill(waiting.filter(({ batch }) => this.owners.get(batch) === host));
     if (chosen.length === 0) {
-      const unowned = waiting.filter(({ batch }) => !this.owners.has(batch));
-      chosen = this.fill(unowned.slice(0, Math.ceil(unowned.length / hosts)));
+      const unowned = waiting.filter(({ batch }) => !hosts.includes(this.owners.get(batch) ?? ''));
+      chosen = this.fill(unowned.slice(0, Math.ceil(unowned.length / hosts.length)));
     }
     if (chosen.length === 0 && held.length === 0) {
       const movable = waiting.filter(({ work }) => !kindOf(work).needsMemory?.(work));

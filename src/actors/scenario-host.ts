@@ -3,6 +3,7 @@ import type { ScenarioTools } from '../algorithms/messages/task-kind.js';
 import { kindOf, type Answer, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
 import { LinearRecourse } from '../algorithms/recourse/linear-recourse.js';
 import { strengthenedCursor } from '../algorithms/strengthening/strengthened-cursor.js';
+import { TightenedScenarios } from '../algorithms/strengthening/tightened-scenarios.js';
 import { ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Solvers } from '../solver/solver.js';
@@ -22,7 +23,9 @@ export class ScenarioHost {
     const strengthened = (): ScenarioCursor => (plain ? cursor : (stronger ??= strengthenedCursor(problem)));
     let shared: LinearRecourse | undefined;
     const linear = (): LinearRecourse => (shared ??= new LinearRecourse(strengthened(), solvers));
-    this.tools = { cursor, layout: settings.layout, solvers, memoryOf, storedDuals, strengthened, linear };
+    let own: TightenedScenarios | undefined;
+    const tightened = (): TightenedScenarios => (own ??= new TightenedScenarios(linear(), solvers));
+    this.tools = { cursor, layout: settings.layout, solvers, memoryOf, storedDuals, strengthened, linear, tightened };
   }
 
   perform({ request, batch, work }: Task): Reply {

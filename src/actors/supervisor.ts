@@ -35,11 +35,12 @@ export class Supervisor {
   dispatch(): void {
     this.dispatchQuery();
     let waiting = [...this.backlog.tasks()].filter((task) => !this.sent.has(task));
-    const hosts = [...this.hosts].filter(([, { roles }]) => roles.scenarios);
+    const hosts = this.scenarioHosts();
+    const names = hosts.map(([host]) => host);
     for (let round = 0; round < 2; round++) {
       for (const [host, { envelopes }] of hosts) {
         if (waiting.length === 0) return;
-        const tasks = this.placement.choose(host, waiting, [...envelopes.values()], hosts.length);
+        const tasks = this.placement.choose(host, waiting, [...envelopes.values()], names);
         if (tasks.length === 0) continue;
         for (const task of tasks) this.sent.add(task);
         waiting = waiting.filter((task) => !this.sent.has(task));
@@ -47,6 +48,14 @@ export class Supervisor {
         this.transport.send(host, { type: 'tasks', envelope: this.envelopes, tasks });
       }
     }
+  }
+
+  /** A search keeps the master's thread busy from query to query, so its batches go to the others if there are any. */
+  private scenarioHosts(): [string, HostState][] {
+    const all = [...this.hosts].filter(([, { roles }]) => roles.scenarios);
+    const others = all.filter(([host]) => host !== this.master?.host);
+    const kind = this.backlog.query?.query.kind;
+    return (kind === 'search' || kind === 'master-mip') && others.length > 0 ? others : all;
   }
 
   private dispatchQuery(): void {

@@ -1,6 +1,7 @@
 import { and, not, or, setup } from 'xstate';
 import { CutExchange } from '../algorithms/benders/cut-exchange.js';
 import { CutTree } from '../algorithms/benders/cut-tree.js';
+import { NeighborhoodSearch } from '../algorithms/benders/neighborhood-search.js';
 import { Relaxation } from '../algorithms/benders/relaxation.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
@@ -10,12 +11,29 @@ export interface Context extends MethodContext {
   readonly exchange: CutExchange;
   readonly relaxation: Relaxation;
   readonly tree: CutTree;
+  readonly neighborhoods: NeighborhoodSearch;
 }
 
 function createContext(run: Run): Context {
   const exchange = new CutExchange(run);
-  return { run, exchange, relaxation: new Relaxation(run, exchange), tree: new CutTree(run, exchange) };
+  return {
+    run,
+    exchange,
+    relaxation: new Relaxation(run, exchange),
+    tree: new CutTree(run, exchange),
+    neighborhoods: new NeighborhoodSearch(run, exchange),
+  };
 }
+
+/** One step of the neighbourhood search, which the relaxation and the tree both make time for. */
+const neighborhoodStates = <const Next extends string>(next: Next) =>
+  ({
+    searchingNeighborhood: {
+      entry: 'askNeighborhood',
+      on: { solution: { actions: 'absorbNeighbor', target: 'evaluatingNeighbor' } },
+    },
+    evaluatingNeighbor: { always: { guard: 'neighborIsEvaluated', actions: 'settleNeighbor', target: next } },
+  }) as const;
 
 /** The L-shaped method, synchronous or not: cutting planes on the relaxation, then a tree if there are integers. */
 export const bendersMachine = setup({
@@ -26,6 +44,8 @@ export const bendersMachine = setup({
     hasIntegers: ({ context }) => !context.relaxation.continuous,
     onSample: ({ context }) => context.relaxation.onSample,
     solved: ({ context }) => context.relaxation.solved,
+    wasSolved: ({ context }) => context.relaxation.wasSolved,
+    canTighten: ({ context }) => context.relaxation.canTighten,
     hasTrial: ({ context }) => context.relaxation.hasTrial,
     masterIsUnbounded: ({ context }) => context.relaxation.shouldProbeRay,
     trialIsOut: ({ context }) => context.relaxation.trialIsOut,
@@ -35,6 +55,8 @@ export const bendersMachine = setup({
     hasQuorum: ({ context }) => context.relaxation.hasQuorum,
     hasNewCuts: ({ context }) => context.exchange.hasNewCuts,
     passHasEnded: ({ context }) => context.exchange.latest?.ending !== undefined,
+    neighborhoodIsDue: ({ context }) => context.neighborhoods.isDue && context.relaxation.center !== undefined,
+    neighborIsEvaluated: ({ context }) => context.neighborhoods.passHasEnded,
     hasNode: ({ context }) => context.tree.hasNode,
     nodeIsIntegral: ({ context }) => context.tree.hasTrial,
     nodeCanBeEstimated: ({ context }) => context.exchange.canEstimate,
@@ -52,6 +74,8 @@ export const bendersMachine = setup({
     askMaster: ({ context }) => context.relaxation.askMaster(),
     absorbMaster: ({ context, event }) => context.relaxation.absorbMaster(solutionOf(event, 'benders')),
     enlargeSample: ({ context }) => context.relaxation.enlargeSample(),
+    tighten: ({ context }) => context.relaxation.tighten(),
+    endTightening: ({ context }) => context.relaxation.endTightening(),
     widenRegion: ({ context }) => context.relaxation.widen(),
     estimate: ({ context }) => context.relaxation.estimate(),
     evaluate: ({ context }) => context.relaxation.evaluate(),
@@ -59,8 +83,13 @@ export const bendersMachine = setup({
     concludeStalled: ({ context }) => context.run.ledger.concludeStalled(),
     plantTree: ({ context }) => context.tree.plant(context.relaxation.bound),
     selectNode: ({ context }) => context.tree.select(),
-    askNode: ({ context }) => context.tree.askMaster(),
-    pruneOrBranch: ({ context, event }) => context.tree.absorbMaster(solutionOf(event, 'benders')),
+    askSearch: ({ context }) => context.tree.askMaster(),
+    absorbSearch: ({ context, event }) => context.tree.absorbSearch(solutionOf(event, 'search')),
+    askNeighborhood: ({ context: { neighborhoods, relaxation } }) =>
+      relaxation.center && neighborhoods.askMaster(relaxation.center),
+    noteTurn: ({ context }) => context.neighborhoods.noteTurn(),
+    absorbNeighbor: ({ context, event }) => context.neighborhoods.absorbMaster(solutionOf(event, 'benders')),
+    settleNeighbor: ({ context }) => context.neighborhoods.settle(),
     estimateNode: ({ context }) => context.tree.estimate(),
     evaluateNode: ({ context }) => context.tree.evaluate(),
     solveScenarioMips: ({ context }) => context.tree.solveScenarioMips(),
@@ -93,8 +122,18 @@ export const bendersMachine = setup({
       initial: 'starting',
       states: {
         starting: { always: [{ guard: 'hasTrial', target: 'evaluating' }, { target: 'addingCuts' }] },
-        addingCuts: { entry: 'addCuts', always: 'solvingMaster' },
-        solvingMaster: { entry: 'askMaster', on: { solution: { actions: 'absorbMaster', target: 'checkingGap' } } },
+        addingCuts: {
+          entry: 'addCuts',
+          always: [
+            { guard: and(['wasSolved', 'neighborhoodIsDue']), target: 'searchingNeighborhood' },
+            { target: 'solvingMaster' },
+          ],
+        },
+        ...neighborhoodStates('addingCuts'),
+        solvingMaster: {
+          entry: ['askMaster', 'noteTurn'],
+          on: { solution: { actions: 'absorbMaster', target: 'checkingGap' } },
+        },
         checkingGap: {
           always: [
             { guard: 'concluded', target: '#benders.done' },
@@ -128,8 +167,13 @@ export const bendersMachine = setup({
           always: { guard: and(['passHasEnded', not('concluded')]), target: 'addingCuts' },
         },
         awaitingLateCuts: { always: { guard: or(['hasNewCuts', not('trialIsOut')]), target: 'addingCuts' } },
+        tightening: {
+          entry: 'tighten',
+          always: { guard: 'passHasEnded', actions: 'endTightening', target: 'addingCuts' },
+        },
         solved: {
           always: [
+            { guard: 'canTighten', target: 'tightening' },
             { guard: 'onSample', actions: 'enlargeSample', target: 'starting' },
             { guard: 'hasIntegers', target: '#benders.branchAndCut' },
             { actions: 'concludeStalled', target: '#benders.done' },
@@ -151,10 +195,14 @@ export const bendersMachine = setup({
             { actions: 'concludeTree', target: '#benders.done' },
           ],
         },
-        addingCuts: { entry: 'addCuts', always: 'solvingNode' },
-        solvingNode: {
-          entry: 'askNode',
-          on: { solution: { actions: 'pruneOrBranch', target: 'checkingIntegrality' } },
+        addingCuts: {
+          entry: 'addCuts',
+          always: [{ guard: 'neighborhoodIsDue', target: 'searchingNeighborhood' }, { target: 'searching' }],
+        },
+        ...neighborhoodStates('selecting'),
+        searching: {
+          entry: ['askSearch', 'noteTurn'],
+          on: { solution: { actions: 'absorbSearch', target: 'checkingIntegrality' } },
         },
         checkingIntegrality: {
           always: [

@@ -1,4 +1,4 @@
-import { createActor, type Actor, type AnyMachineSnapshot, type StateValue } from 'xstate';
+import { createActor, type Actor, type StateValue } from 'xstate';
 import type { Command } from '../algorithms/messages/outbox.js';
 import type { Checkpoint } from '../algorithms/shared/checkpoint.js';
 import type { Ledger } from '../algorithms/shared/ledger.js';
@@ -34,8 +34,8 @@ export class Coordinator {
   /** The method's state while there is one, such as `relaxation.evaluating`. */
   get state(): string {
     const whole = this.actor.getSnapshot();
-    const { value } = (whole.children[METHOD]?.getSnapshot() ?? whole) as AnyMachineSnapshot;
-    return pathOf(value as StateValue);
+    const method = whole.children[METHOD]?.getSnapshot() as { value: StateValue } | undefined;
+    return pathOf((method ?? whole).value);
   }
 
   /** Whether the run has its verdict, and nothing more is to be said of it. */

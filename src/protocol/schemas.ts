@@ -23,6 +23,8 @@ const answer = oneKindOf<Answer>([...TASK_KINDS.map((kind) => kind.answer), ...O
 const task: z.ZodType<Task> = z.strictObject({ request: count, batch: count, work });
 const reply: z.ZodType<Reply> = z.strictObject({ request: count, batch: count, answer, solves: count });
 
+const treeNode = z.strictObject({ ranges: vector, bound: extended });
+
 const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
   z.strictObject({
     kind: z.literal('benders'),
@@ -30,6 +32,15 @@ const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
     point: vector.optional(),
     thetas: vector.optional(),
     ray: vector.optional(),
+    dropped: indexVector,
+  }),
+  z.strictObject({
+    kind: z.literal('search'),
+    open: z.array(treeNode),
+    closed: extended,
+    last: treeNode.extend({ point: vector.optional(), thetas: vector.optional() }).optional(),
+    fractional: z.strictObject({ point: vector, thetas: vector }).optional(),
+    nodes: count,
     dropped: indexVector,
   }),
   z.strictObject({

@@ -8,7 +8,12 @@ import { LIMITS } from '../model/limits.js';
 import type { HostSetup, Setup } from './messages.js';
 import { problem } from './problem-schema.js';
 
-export const layout = z.strictObject({ scenarios: count, groups: count, batches: count });
+export const layout = z.strictObject({
+  scenarios: count,
+  groups: count,
+  batches: count,
+  blocks: count.positive().optional(),
+});
 
 /** An option that is newer than a log takes its default there. */
 const declared = Object.fromEntries(
@@ -30,12 +35,13 @@ const settings = z.strictObject({
 }) as z.ZodType as z.ZodType<Settings>;
 
 function isLaidOut({ problem, settings }: HostSetup): boolean {
-  const { scenarios, groups, batches } = settings.layout;
+  const { scenarios, groups, batches, blocks = 1 } = settings.layout;
   const { start } = settings;
   return (
     scenarios === scenarioCount(problem.distribution) &&
     scenarios <= LIMITS.scenarios &&
     [groups, batches].every((parts) => parts >= 1 && parts <= scenarios) &&
+    blocks <= problem.core.matrix.columns &&
     (groups >= batches || batches % groups === 0) &&
     (!start || start.length === problem.firstColumns)
   );

@@ -1,12 +1,17 @@
 import { defer, EMPTY, filter, fromEvent, map, merge, of, timer, type Observable } from 'rxjs';
-import type { Ledger } from '../algorithms/shared/ledger.js';
+import type { RunState } from '../actors/run-state.js';
+import { hasIntegers } from '../model/linear-model.js';
+import { hasIntegerRecourse } from '../model/stages.js';
 import { clamp } from '../model/vectors.js';
-import type { Occurrence } from '../protocol/messages.js';
+import type { Occurrence, Setup } from '../protocol/messages.js';
 import type { RunOptions } from './options.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-/** A run without a decision is told that one is due after half of its time limit or this long, and then ever so often. */
-const DECISION_DUE_AFTER_MS = 30_000;
+/**
+ * A run without a decision is told that one is due after half of its time limit or this long, and then ever so often.
+ * With integers, where decisions come late, that is sooner, but not before it can afford a MIP in each scenario.
+ */
+const DECISION_DUE_AFTER_MS = { continuous: 30_000, integer: 3000, perScenarioMip: 50 };
 const DECISION_DUE_EVERY_MS = 1000;
 const DIAGNOSIS_MS = 20_000;
 
@@ -25,11 +30,17 @@ export function timeLimitMessage(seconds: number | undefined): string {
   return `the time limit of ${seconds} s was reached`;
 }
 
+function decisionDueAfter({ problem, settings }: Setup): number {
+  const { continuous, integer, perScenarioMip } = DECISION_DUE_AFTER_MS;
+  if (!hasIntegers(problem.core)) return continuous;
+  return clamp(hasIntegerRecourse(problem) ? perScenarioMip * settings.layout.scenarios : 0, integer, continuous);
+}
+
 /** What the time limit and the signal have to say to a run. `since` is by `performance.now()`. */
 export function clockEvents(
   { timeLimit = Infinity, signal }: RunOptions,
   since: number,
-  ledger: Ledger,
+  { setup, coordinator: { ledger } }: RunState,
 ): Observable<Occurrence> {
   return defer(() => {
     const remaining = Math.max(0, since + 1000 * timeLimit - performance.now());
@@ -38,7 +49,7 @@ export function clockEvents(
     return merge(
       timedOut.pipe(map(() => stop('limit', timeLimitMessage(timeLimit)))),
       aborted.pipe(map(() => stop('interrupted', 'the run was interrupted'))),
-      timer(Math.min(remaining / 2, DECISION_DUE_AFTER_MS), DECISION_DUE_EVERY_MS).pipe(
+      timer(Math.min(remaining / 2, decisionDueAfter(setup)), DECISION_DUE_EVERY_MS).pipe(
         filter(() => !ledger.point && !ledger.verdict),
         map((): Occurrence => ({ type: 'decision-due' })),
       ),

@@ -84,7 +84,7 @@ export async function drive({
   try {
     const outside = merge(
       answers,
-      clockEvents(options, limitStart(options) ?? started, ledger),
+      clockEvents(options, limitStart(options) ?? started, state),
       diagnosisBegins.pipe(switchMap(diagnosisTimeout)),
       log?.failures ?? EMPTY,
     );

@@ -37,6 +37,8 @@ export interface MipOptions {
   readonly absoluteGap?: number;
   /** Only solutions below this value are of interest. */
   readonly cutoff?: number;
+  /** After this long the search ends with the bound and the solution that it has, if any. */
+  readonly seconds?: number;
   /** A hint to branch on this many leading columns first. */
   readonly leading?: number;
 }

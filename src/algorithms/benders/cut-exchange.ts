@@ -2,8 +2,9 @@ import { ScenarioCursor } from '../../model/stages.js';
 import { maxDistance, maxNorm, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Cut } from '../messages/fields.js';
-import type { BendersQuery, NumberedCut } from '../messages/queries.js';
+import type { BendersQuery, CutUpdate, MasterMipQuery, NumberedCut, SearchQuery } from '../messages/queries.js';
 import type { Reply } from '../messages/tasks.js';
+import { thetaCount } from '../shared/layout.js';
 import type { Run } from '../shared/run.js';
 import type { CutWork } from './cut-oracle.js';
 import { storedDualCount } from './defaults.js';
@@ -11,6 +12,8 @@ import { Pass, type Trial } from './pass.js';
 
 /** Ended passes stay this long, so that late cuts still count. */
 const PASSES_KEPT = 24;
+
+type Question<Query> = Omit<Query, keyof CutUpdate>;
 
 export function samePoint(left: Float64Array, right: Float64Array): boolean {
   return maxDistance(left, right) <= TOLERANCES.samePoint * Math.max(1, maxNorm(left));
@@ -23,6 +26,7 @@ export class CutExchange {
   sample?: number;
   private readonly storesDuals: boolean;
   private readonly passes = new Map<number, Pass>();
+  private readonly asides = new Map<number, Pass>();
   private readonly collected: Cut[] = [];
   private added: NumberedCut[] = [];
   private cutCount = 0;
@@ -52,7 +56,7 @@ export class CutExchange {
   /** A pass over the point may stop once its value is known to exceed `reference` (Benders by batch). */
   trialAt(point: Float64Array, thetas?: Float64Array, reference = Infinity): Trial {
     const firstStageCost = this.run.firstStageCost(point);
-    const floors = thetas?.slice() ?? new Float64Array(this.run.settings.layout.groups).fill(-Infinity);
+    const floors = thetas?.slice() ?? new Float64Array(thetaCount(this.run.settings.layout)).fill(-Infinity);
     const modelValue = firstStageCost + sum(floors);
     const giveUpAt = this.run.settings.accuracy === 'exact' ? Infinity : reference;
     return { point, firstStageCost, thetas: floors, modelValue, giveUpAt };
@@ -65,16 +69,43 @@ export class CutExchange {
     for (const [old, pass] of this.passes) if (pass.oracle === 'estimate') this.end(old, pass, 'abandoned');
     const corePoint =
       oracle === 'exact' && !integral && run.settings.paretoCuts ? this.moveCorePoint(trial.point) : undefined;
-    const work: CutWork = { kind: 'cuts', point: trial.point, oracle, integral, sample, corePoint };
+    const work: CutWork = {
+      kind: 'cuts',
+      point: trial.point,
+      oracle,
+      integral,
+      sample,
+      corePoint,
+      tightening: oracle === 'exact' ? run.tightening : undefined,
+    };
     const request = run.outbox.askScenarios([...new Set([...this.suspects, ...this.order])], () => work);
     this.passes.set(request, (this.latest = new Pass(trial, oracle, run.settings.layout, earlier)));
     for (const [old, pass] of this.passes) if (pass.ending && this.passes.size > PASSES_KEPT) this.passes.delete(old);
   }
 
+  /** A pass that is only for its cuts, and that nothing waits for. */
+  openAside(point: Float64Array, thetas?: Float64Array): Pass {
+    const { run, sample } = this;
+    const { tightening } = run;
+    const pass = new Pass(this.trialAt(point, thetas), 'exact', run.settings.layout);
+    const work: CutWork = { kind: 'cuts', point, oracle: 'exact', sample, tightening };
+    this.asides.set(
+      run.outbox.askScenarios([...this.order], () => work),
+      pass,
+    );
+    return pass;
+  }
+
   /** Takes a reply, and returns its pass if that ends it. */
-  absorb({ request, batch, answer }: Reply): Pass | undefined {
+  absorb(reply: Reply): Pass | undefined {
+    const { request } = reply;
+    const aside = this.asides.get(request);
+    if (aside && this.advance(aside, reply)) this.asides.delete(request);
     const pass = this.passes.get(request);
-    if (!pass) return undefined;
+    return pass && this.advance(pass, reply);
+  }
+
+  private advance(pass: Pass, { request, batch, answer }: Reply): Pass | undefined {
     if (answer.kind === 'unbounded') {
       this.run.noteUnboundedScenario(answer.scenario);
       return this.end(request, pass, 'abandoned');
@@ -109,15 +140,16 @@ export class CutExchange {
 
   /** Optimality cuts from a sample do not hold for anything else. */
   forgetOptimalityCuts(): void {
-    for (const [request, pass] of this.passes) this.end(request, pass, 'abandoned');
+    for (const [request, pass] of [...this.passes, ...this.asides]) this.end(request, pass, 'abandoned');
     this.passes.clear();
+    this.asides.clear();
     this.forgetBefore = this.cutCount + this.collected.length;
   }
 
-  askMaster(query: Pick<BendersQuery, 'box' | 'step' | 'boundFrom'>): void {
+  askMaster(query: Question<BendersQuery> | Question<SearchQuery> | Question<MasterMipQuery>): void {
     const { added: cuts, forgetBefore, run } = this;
     this.added = [];
-    run.outbox.askMaster({ kind: 'benders', cuts, forgetBefore, feasibilityOnly: !!run.unboundedBecause, ...query });
+    run.outbox.askMaster({ cuts, forgetBefore, feasibilityOnly: !!run.unboundedBecause, ...query });
   }
 
   private end(request: number, pass: Pass, ending: Pass['ending']): Pass | undefined {

@@ -1,8 +1,9 @@
 import type { LinearModel } from '../../model/linear-model.js';
+import { addTransposed } from '../../model/matrix.js';
 import { sequence } from '../../model/vectors.js';
-import { BASIC, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
+import { BASIC, resultOfLp, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { FEASIBILITY, type Box } from '../messages/fields.js';
+import { FEASIBILITY, type Box, type Cut } from '../messages/fields.js';
 import { cutValue } from '../shared/cuts.js';
 import type { CutPool, PooledCut } from './cut-pool.js';
 import { masterModel } from './master-model.js';
@@ -24,11 +25,14 @@ export class CutLp {
   private lp?: LpSolver;
   private rows: Row[] = [];
   private solves = 0;
+  /** The pool's cuts that are not rows, as of this query; nothing while that must be found again. */
+  private absent?: { readonly query: number; readonly cuts: PooledCut[] };
 
   constructor(
     private readonly first: LinearModel,
     private readonly pool: CutPool,
     private readonly solvers: Solvers,
+    private readonly slackSolves = SLACK_SOLVES,
   ) {}
 
   /** After `optimal`: the first stage, then the thetas. */
@@ -40,34 +44,62 @@ export class CutLp {
     return this.lp?.objective ?? NaN;
   }
 
-  solve(box: Box, withCosts: boolean): LpStatus {
-    const pooled = new Set(this.pool.cuts);
-    const stale = this.rows.some(({ cut }) => !pooled.has(cut));
-    let added = newestOfOtherGroups(
-      this.pool.cuts,
-      this.rows.filter(({ cut }) => pooled.has(cut)),
-    );
+  get rowCount(): number {
+    return this.first.matrix.rows + this.rows.length;
+  }
+
+  /** After `optimal`: those of the first stage. */
+  reducedCosts(): Float64Array {
+    if (!this.lp) return new Float64Array(0);
+    const reduced = this.lp.model.cost.slice();
+    addTransposed(reduced, -1, this.lp.model.matrix, this.lp.duals);
+    return reduced.subarray(0, this.first.cost.length);
+  }
+
+  /** It may stop short of the pool's optimum once its value has reached `cutoff`. */
+  solve(box: Box, withCosts: boolean, cutoff = Infinity): LpStatus {
+    const poolHasChanged = this.absent?.query !== this.pool.queries;
+    const pooled = poolHasChanged ? new Set(this.pool.cuts) : undefined;
+    const living = pooled ? this.rows.filter(({ cut }) => pooled.has(cut)) : this.rows;
+    const stale = living.length < this.rows.length;
+    let added = poolHasChanged
+      ? newestOfOtherGroups(
+          this.pool.cuts,
+          living.map(({ cut }) => cut),
+        )
+      : [];
     this.solves++;
     // Slack rows go only with the first change in a solve, so that its rounds cannot cycle.
     for (let mayDrop = true; ;) {
       if (!this.lp || added.length > 0 || (stale && mayDrop)) {
-        const idleBefore = mayDrop ? this.solves - SLACK_SOLVES : -Infinity;
-        this.lp = this.changeRows(added, ({ cut, tightAt }) => pooled.has(cut) && tightAt >= idleBefore);
+        const idleBefore = mayDrop ? this.solves - this.slackSolves : -Infinity;
+        this.lp = this.changeRows(added, ({ cut, tightAt }) => (pooled?.has(cut) ?? true) && tightAt >= idleBefore);
+        this.absent = undefined;
         mayDrop = false;
       }
-      const { model } = this.lp;
-      model.columnLower.set(box.lower);
-      model.columnUpper.set(box.upper);
-      if (!withCosts) model.cost.fill(0);
-      const status = this.lp.solve();
+      const absent = this.absentCuts();
+      if (!withCosts) this.lp.model.cost.fill(0);
+      const status = solveWithin(this.lp, box);
       if (status === 'infeasible') return status;
-      const present = new Set(this.rows.map(({ cut }) => cut));
-      const absent = this.pool.cuts.filter((cut) => !present.has(cut));
       if (status === 'optimal') this.markTightRows(this.lp);
+      if (status === 'optimal' && this.lp.objective >= cutoff) return status;
       added = status === 'optimal' ? this.mostViolated(absent, withCosts) : absent;
       if (added.length === 0) return status;
       if (status === 'unbounded') mayDrop = false;
     }
+  }
+
+  /** A quick lower bound, without looking at the pool. */
+  valueWithRowsAtHand(box: Box): number {
+    return this.lp ? resultOfLp(this.lp, solveWithin(this.lp, box)).bound : -Infinity;
+  }
+
+  private absentCuts(): PooledCut[] {
+    if (this.absent?.query !== this.pool.queries) {
+      const present = new Set(this.rows.map(({ cut }) => cut));
+      this.absent = { query: this.pool.queries, cuts: this.pool.cuts.filter((cut) => !present.has(cut)) };
+    }
+    return this.absent.cuts;
   }
 
   /** Every group that has cuts keeps a row: without one its theta would be zero, and the LP's value no bound. */
@@ -76,7 +108,12 @@ export class CutLp {
     const kept = sequence(0, this.rows.length).filter((k) => keep(this.rows[k]));
     const asRow = (cut: PooledCut): Row => ({ cut, tightAt: this.solves });
     this.rows = [...kept.map((k) => this.rows[k]), ...added.map(asRow)];
-    this.rows = this.rows.concat(newestOfOtherGroups(this.pool.cuts, this.rows).map(asRow));
+    this.rows = this.rows.concat(
+      newestOfOtherGroups(
+        this.pool.cuts,
+        this.rows.map(({ cut }) => cut),
+      ).map(asRow),
+    );
     const model = masterModel(
       this.first,
       this.pool.groups,
@@ -118,8 +155,14 @@ export class CutLp {
   }
 }
 
+function solveWithin(lp: LpSolver, { lower, upper }: Box): LpStatus {
+  lp.model.columnLower.set(lower);
+  lp.model.columnUpper.set(upper);
+  return lp.solve();
+}
+
 /** The newest optimality cut of each group that has none among the rows. */
-function newestOfOtherGroups(cuts: readonly PooledCut[], rows: readonly Row[]): PooledCut[] {
-  const seen = new Set([FEASIBILITY, ...rows.map(({ cut }) => cut.group)]);
+export function newestOfOtherGroups(cuts: readonly PooledCut[], rows: readonly Cut[]): PooledCut[] {
+  const seen = new Set([FEASIBILITY, ...rows.map(({ group }) => group)]);
   return cuts.toReversed().filter(({ group }) => !seen.has(group) && seen.add(group));
 }

@@ -1,16 +1,18 @@
 import * as z from 'zod';
 import { scenarioProbability } from '../../model/distribution.js';
-import { addScaled, dot } from '../../model/vectors.js';
+import { addScaled, dot, rowOf } from '../../model/vectors.js';
 import { dualBound } from '../../solver/duality.js';
 import { SolverError, type LpStatus } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { count, vector } from '../messages/fields.js';
-import type { Obstacle, TaskKind } from '../messages/task-kind.js';
+import type { Obstacle, ScenarioTools, TaskKind } from '../messages/task-kind.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
-import type { MemoryOf } from '../recourse/scenario-memory.js';
-import { groupsOfBatch, scenariosOfBatch, scenariosOfGroup, type Layout } from '../shared/layout.js';
+import type { SolvedRecourse } from '../recourse/solved-recourse.js';
+import { groupsOfBatch, scenariosOfBatch, scenariosOfGroup } from '../shared/layout.js';
+import type { TightenedScenarios } from '../strengthening/tightened-scenarios.js';
 import { sampleOfSpan } from './batch-sample.js';
 import { BinaryLifting } from './binary-lifting.js';
+import { BlockSums } from './block-sums.js';
 import { SlopeSpace } from './slope-space.js';
 
 const cutWork = z.strictObject({
@@ -24,6 +26,8 @@ const cutWork = z.strictObject({
   sample: count.optional(),
   /** Of the cuts that are tight at the point, prefer the highest here. */
   corePoint: vector.optional(),
+  /** Use the scenarios' rounding cuts, after this many rounds of finding more. */
+  tightening: count.optional(),
 });
 export type CutWork = z.infer<typeof cutWork>;
 
@@ -35,7 +39,7 @@ const cutSums = z.strictObject({
   /** The sums bound the batch's true recourse cost, which those of a sample, or without costs, do not. */
   proven: z.boolean().optional(),
 });
-/** For each group in the batch, the batch's probability-weighted share of its value and of its cut. */
+/** For each theta of the batch, the batch's probability-weighted share of its value and of its cut. */
 export type CutSums = z.infer<typeof cutSums>;
 
 /** How far towards the core point a Pareto-optimal cut is sought (the perturbation of Sherali and Lunday). */
@@ -43,56 +47,67 @@ const CORE_WEIGHT = 1e-5;
 
 /** The scenarios' side of Benders: sums their cuts at a point, group by group. */
 class CutOracle {
+  private readonly recourse: LinearRecourse;
   private readonly space: SlopeSpace;
+  private readonly blocks?: BlockSums;
+  private readonly tightened: TightenedScenarios;
   private lifting?: BinaryLifting;
   private readonly samples = new Map<string, Map<number, number>>();
-  /** The last scenario's value, and its cut as offset + slope'coordinates. */
+  /** The last scenario's optimum, with the multipliers that give its cut. */
+  private solved: SolvedRecourse;
+  private multipliers: Float64Array = new Float64Array(0);
+  private readonly plain: SolvedRecourse & { constant: number };
+  /** Without blocks: its value, and its cut as offset + slope'coordinates. */
   private value = 0;
   private offset = 0;
   private readonly slope: Float64Array;
   private readonly spareSlope: Float64Array;
 
-  constructor(
-    private readonly recourse: LinearRecourse,
-    private readonly layout: Layout,
-    private readonly memoryOf: MemoryOf,
-    private readonly storedDuals: number,
-  ) {
+  constructor(private readonly tools: ScenarioTools) {
+    const { cursor, layout } = tools;
+    const recourse = (this.recourse = tools.linear());
     this.space = new SlopeSpace(recourse.cursor);
+    this.blocks = layout.blocks ? new BlockSums(cursor, layout.blocks) : undefined;
+    this.tightened = tools.tightened();
+    this.solved = this.plain = { lp: recourse.lp, links: recourse.cursor.technologyMatrix, constant: 0 };
     this.slope = new Float64Array(this.space.size);
     this.spareSlope = new Float64Array(this.space.size);
   }
 
   answer(batch: number, work: CutWork): CutSums | Obstacle {
-    const { layout, space, recourse } = this;
+    const { space, recourse, blocks } = this;
+    const { layout } = this.tools;
     const { distribution } = recourse.cursor.problem;
     const [firstGroup, endGroup] = groupsOfBatch(layout, batch);
     const span = scenariosOfBatch(layout, batch);
-    const columns = work.point.length;
-    const values = new Float64Array(endGroup - firstGroup);
-    const constants = new Float64Array(values.length);
-    const gradients = new Float64Array(values.length * columns);
-    const coordinates = space.coordinates(work.point);
+    const { point } = work;
+    const values = new Float64Array((endGroup - firstGroup) * (blocks?.count ?? 1));
+    const sums = { values, constants: values.slice(), gradients: new Float64Array(values.length * point.length) };
+    const coordinates = space.coordinates(point);
     const sample = work.sample === undefined ? undefined : this.sample(batch, work.sample);
     this.setPoint(work);
 
-    for (let g = 0; g < values.length; g++) {
-      const [from, to] = values.length > 1 ? scenariosOfGroup(layout, firstGroup + g) : span;
+    for (let g = 0; g < endGroup - firstGroup; g++) {
+      const [from, to] = endGroup - firstGroup > 1 ? scenariosOfGroup(layout, firstGroup + g) : span;
       const scenarios = sample && [...sample.keys()].filter((scenario) => scenario >= from && scenario < to);
       const slopeSum = new Float64Array(space.size);
       for (let k = 0, count = scenarios?.length ?? to - from; k < count; k++) {
         const scenario = scenarios ? scenarios[k] : from + k;
-        const status = this.visit(scenario, work, coordinates);
+        const status = blocks ? this.solve(scenario, work) : this.visit(scenario, work, coordinates);
         if (status === 'infeasible') return { kind: 'infeasible', scenario, cut: recourse.feasibilityCut };
         if (status === 'unbounded') return { kind: 'unbounded', scenario };
         const weight = sample?.get(scenario) ?? scenarioProbability(distribution, scenario);
-        values[g] += weight * this.value;
-        constants[g] += weight * this.offset;
-        addScaled(slopeSum, weight, this.slope);
+        if (!blocks) {
+          values[g] += weight * this.value;
+          sums.constants[g] += weight * this.offset;
+          addScaled(slopeSum, weight, this.slope);
+        } else if (work.oracle === 'ray')
+          blocks.addRay(sums, g * blocks.count, weight, this.solved, recourse.cursor.recourse, point);
+        else blocks.add(sums, g * blocks.count, weight, this.solved, this.multipliers, point);
       }
-      space.writeGradient(slopeSum, gradients.subarray(g * columns, (g + 1) * columns));
+      if (!blocks) space.writeGradient(slopeSum, rowOf(sums.gradients, g, point.length));
     }
-    return { kind: 'cuts', values, constants, gradients, proven: !sample && work.oracle !== 'feasibility' };
+    return { kind: 'cuts', ...sums, proven: !sample && work.oracle !== 'feasibility' };
   }
 
   private setPoint({ point, oracle }: CutWork): void {
@@ -102,32 +117,50 @@ class CutOracle {
     });
   }
 
-  private visit(scenario: number, work: CutWork, coordinates: Float64Array): LpStatus {
-    const { recourse, slope } = this;
+  /** With the scenario's own cuts if they are asked for, and otherwise, or if that finds no optimum, without. */
+  private solve(scenario: number, { point, oracle, integral, tightening }: CutWork): LpStatus {
+    const { recourse, tightened, plain } = this;
     const { lp, cursor } = recourse;
-    const memory = this.memoryOf(scenario);
+    let own = tightening === undefined ? undefined : tightened.solve(scenario, point, tightening);
+    if (!own) {
+      const memory = this.tools.memoryOf(scenario);
+      const status = recourse.solve(scenario, memory?.basis);
+      if (status !== 'optimal') return status;
+      if (memory && oracle !== 'ray') memory.basis = lp.getBasis(memory.basis);
+      plain.constant = cursor.constant;
+      if (tightening && cursor.probability > 0) own = tightened.begin(scenario, point, tightening);
+    }
+    this.solved = own ?? plain;
+    const lifting = integral && !own ? (this.lifting ??= new BinaryLifting(cursor)) : undefined;
+    this.multipliers = lifting?.lift(lp.model, lp.duals, point) ?? this.solved.lp.duals;
+    return 'optimal';
+  }
+
+  private visit(scenario: number, work: CutWork, coordinates: Float64Array): LpStatus {
+    const { slope } = this;
+    const { memoryOf, storedDuals } = this.tools;
+    const memory = memoryOf(scenario);
     if (work.oracle === 'estimate' && memory?.hasMinorants) {
       this.value = memory.estimate(coordinates, slope);
       this.offset = this.value - dot(slope, coordinates);
       return 'optimal';
     }
-    const status = recourse.solve(scenario, memory?.basis);
+    const status = this.solve(scenario, work);
     if (status !== 'optimal') return status;
-    const lifting = work.integral ? (this.lifting ??= new BinaryLifting(cursor)) : undefined;
-    this.space.writeSlope(lifting?.lift(lp.model, lp.duals, work.point) ?? lp.duals, slope);
+    const { lp, links, constant } = this.solved;
+    this.space.writeSlope(this.multipliers, slope, links);
     if (work.oracle === 'ray') {
       this.value = lp.objective;
-      this.offset = cursor.constant + dualBound(cursor.recourse, lp.duals, lp.model.cost);
+      this.offset = constant + dualBound(this.recourse.cursor.recourse, lp.duals, lp.model.cost);
       if (this.offset === -Infinity) throw new SolverError('the duals of a scenario prove no bound', lp.model);
       return status;
     }
-    this.value = cursor.constant + lp.objective;
+    this.value = constant + lp.objective;
     this.offset = this.value - dot(slope, coordinates);
-    if (memory) memory.basis = lp.getBasis(memory.basis);
     if (work.corePoint) this.preferParetoCut(scenario, work, work.corePoint, coordinates);
-    if (memory && this.storedDuals > 0 && work.oracle !== 'feasibility') {
+    if (memory && storedDuals > 0 && work.oracle !== 'feasibility') {
       const gain = this.value - memory.estimate(coordinates, this.spareSlope);
-      if (gain > TOLERANCES.cutViolation * Math.abs(this.value)) memory.remember(this.offset, slope, this.storedDuals);
+      if (gain > TOLERANCES.cutViolation * Math.abs(this.value)) memory.remember(this.offset, slope, storedDuals);
     }
     return status;
   }
@@ -152,7 +185,11 @@ class CutOracle {
     const key = `${batch} ${size}`;
     let sample = this.samples.get(key);
     if (!sample) {
-      sample = sampleOfSpan(this.recourse.cursor.problem.distribution, scenariosOfBatch(this.layout, batch), size);
+      sample = sampleOfSpan(
+        this.recourse.cursor.problem.distribution,
+        scenariosOfBatch(this.tools.layout, batch),
+        size,
+      );
       this.samples.set(key, sample);
     }
     return sample;
@@ -163,10 +200,10 @@ class CutOracle {
 export const CUT_TASK: TaskKind<CutWork, CutSums> = {
   work: cutWork,
   answer: cutSums,
-  serve({ linear, layout, memoryOf, storedDuals }) {
-    const oracle = new CutOracle(linear(), layout, memoryOf, storedDuals);
+  serve(tools) {
+    const oracle = new CutOracle(tools);
     return (work, batch) => oracle.answer(batch, work);
   },
-  variant: ({ oracle, sample }) => `${oracle} ${sample}`,
+  variant: ({ oracle, sample, tightening }) => `${oracle} ${sample} ${tightening}`,
   needsMemory: ({ oracle }) => oracle === 'estimate',
 };

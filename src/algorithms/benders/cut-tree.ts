@@ -1,66 +1,74 @@
+import { isBinary } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
-import { maxDistance, sum } from '../../model/vectors.js';
-import { Pseudocosts } from '../../solver/pseudocosts.js';
+import { clamp, maxDistance, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { FEASIBILITY, type Box, type Cut } from '../messages/fields.js';
-import type { BendersSolution } from '../messages/queries.js';
+import type { SearchSolution, TreeNode } from '../messages/queries.js';
 import type { Reply } from '../messages/tasks.js';
 import { ThresholdEvaluation } from '../risk/threshold-evaluation.js';
 import { Frontier, splitBox } from '../shared/branching.js';
 import type { Evaluation } from '../shared/evaluator.js';
 import type { Run } from '../shared/run.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
+import { FractionalCuts } from './fractional-cuts.js';
 import type { Pass, Trial } from './pass.js';
+import { boxesAround, boxOf, nodeOf } from './tree-node.js';
 
-interface BoxNode {
-  readonly box: Box;
-  bound: number;
-  /** The branching that made it, until its first LP has told what that gained. */
-  branch?: { readonly column: number; readonly up: boolean; readonly distance: number };
-}
-
-/** A binary point that has survived the LP cuts, and waits for its scenario MIPs. */
+/** An integral point that has survived the LP cuts, and waits for its scenario MIPs. */
 interface PointNode {
   readonly point: Float64Array;
   readonly bound: number;
   readonly floors?: Float64Array;
 }
 
-const NODES_BETWEEN_REPORTS = 500;
+const SECONDS_BETWEEN_REPORTS = 0.5;
 /** After this many nodes without an incumbent, a surviving point gets its MIPs at once. */
 const PATIENCE = 2000;
+/** If so many points have survived their LPs, those are too weak, and the scenarios get rounding cuts after all. */
+const POINTS_BEFORE_TIGHTENING = 8;
 /** A dive goes on while its bound is within this share of the gap from the best open node. */
 const DIVE_SHARE = 0.25;
+/** The master gets this many nodes at a time, and about this long for them: enough to hide the message. */
+const NODES_A_SEARCH = 24;
+const SEARCH_SECONDS = 0.03;
+const SEARCH_BUDGET = { least: 4, first: 50, most: 5000, growth: 1.25 };
 
 /**
  * Branch-and-cut in one tree over the LP master. With integer recourse it is the integer L-shaped method with
- * alternating cuts (Angulo, Ahmed and Dey): a binary point first meets the LP cuts; if it survives it is excluded
+ * alternating cuts (Angulo, Ahmed and Dey): an integral point first meets the LP cuts; if it survives it is excluded
  * from the master and queued under its LP value, so that its MIPs are solved only if it becomes the best node.
  */
 export class CutTree {
   /** Of the points queued since the last scenario MIPs, the one with the lowest LP value. */
   bestPoint?: PointNode;
   private nodes = 0;
-  private readonly frontier = new Frontier<BoxNode | PointNode>();
-  private readonly pseudocosts: Pseudocosts;
+  private pointsPriced = 0;
+  private readonly boxes = new Frontier<TreeNode>();
+  private readonly points = new Frontier<PointNode>();
+  private readonly integer: Uint8Array;
   private readonly integerRecourse: boolean;
-  /** With CVaR's threshold beside the binaries, a point's LP value is known only once the master comes back to it. */
+  /** With CVaR's threshold beside the integers, a point's LP value is known only once the master comes back to it. */
   private readonly cvar: Problem['cvar'];
-  private node?: BoxNode;
-  private dive?: BoxNode;
+  private readonly fractionalCuts: FractionalCuts;
+  /** The node that is searched next, whatever its bound. */
+  private node?: TreeNode;
   private waiting?: { node: PointNode; evaluation?: Evaluation };
   private trial?: Trial;
   private lastEvaluated?: Float64Array;
   private lastWasInfeasible = false;
+  private budget = SEARCH_BUDGET.first;
+  private askedAt = 0;
+  private reportedAt = 0;
 
   constructor(
     private readonly run: Run,
     private readonly exchange: CutExchange,
   ) {
-    this.pseudocosts = new Pseudocosts(run.first.cost.length);
+    this.integer = run.first.integer ?? new Uint8Array(0);
     this.integerRecourse = hasIntegerRecourse(run.problem);
     this.cvar = this.integerRecourse ? run.problem.cvar : undefined;
+    this.fractionalCuts = new FractionalCuts(run, exchange);
   }
 
   get hasNode(): boolean {
@@ -84,58 +92,67 @@ export class CutTree {
     return pass !== undefined && (pass.ending === 'infeasible' || pass.lowerValue > this.worthEvaluating(pass.trial));
   }
 
+  private get lowestOpen(): number {
+    return Math.min(this.boxes.lowestOpen, this.points.lowestOpen);
+  }
+
+  /** With no incumbent a dive goes all the way, unless only scenario MIPs could give one. */
+  private get diveSlack(): number {
+    const { objective } = this.run.ledger;
+    if (objective === Infinity) return this.integerRecourse ? 0 : Infinity;
+    return DIVE_SHARE * Math.max(0, objective - Math.min(this.lowestOpen, this.node?.bound ?? Infinity));
+  }
+
   plant(bound: number): void {
-    const { columnLower: lower, columnUpper: upper } = this.run.first;
-    this.frontier.add({ box: { lower, upper }, bound: this.run.unboundedBecause ? -Infinity : bound });
+    this.boxes.add({ ranges: new Float64Array(0), bound: this.run.unboundedBecause ? -Infinity : bound });
   }
 
   /** Takes the next node unless one is in hand, and offers the tree's bound. */
   select(): void {
-    const { frontier, dive } = this;
-    const { ledger } = this.run;
-    this.dive = undefined;
-    if (dive && this.isWorthDiving(dive)) this.node = dive;
-    else if (dive) frontier.add(dive);
+    const { boxes, points, run } = this;
+    const { ledger } = run;
     if (!this.node && !this.waiting) {
-      const next = frontier.take(ledger.cutoff);
-      if (next && 'point' in next) this.waiting = { node: next };
-      else this.node = next;
+      const point = points.lowestOpen <= boxes.lowestOpen ? points.take(ledger.cutoff) : undefined;
+      if (point) this.waiting = { node: point };
+      else this.node = boxes.take(ledger.cutoff);
     }
-    const bound = Math.min(frontier.bound, this.node?.bound ?? Infinity, this.waiting?.node.bound ?? Infinity);
+    const bound = Math.min(
+      boxes.bound,
+      points.bound,
+      this.node?.bound ?? Infinity,
+      this.waiting?.node.bound ?? Infinity,
+    );
     if (bound < Infinity || ledger.point) ledger.offerBound(bound);
+    if (run.time < this.reportedAt + SECONDS_BETWEEN_REPORTS) return;
+    this.reportedAt = run.time;
+    ledger.reportIfChanged();
   }
 
   askMaster(): void {
-    this.trial = undefined;
-    this.exchange.askMaster({ box: this.node?.box, boundFrom: -Infinity });
-    if (++this.nodes % NODES_BETWEEN_REPORTS === 0) this.run.ledger.report();
+    const { node, boxes, run, budget, diveSlack: slack } = this;
+    const { cutoff } = run.ledger;
+    const nodes = node ? [node] : [];
+    for (let next; nodes.length < NODES_A_SEARCH && (next = boxes.take(Math.min(cutoff, this.points.lowestOpen)));)
+      nodes.push(next);
+    this.trial = this.node = undefined;
+    this.askedAt = run.time;
+    this.exchange.askMaster({ kind: 'search', nodes, elsewhere: this.lowestOpen, cutoff, slack, budget });
   }
 
-  absorbMaster({ bound, point, thetas }: BendersSolution): void {
-    const { node, run } = this;
-    if (!node) return;
-    if (node.branch)
-      this.pseudocosts.record(node.branch.column, node.branch.up, (bound - node.bound) / node.branch.distance);
-    node.branch = undefined;
-    node.bound = Math.max(node.bound, bound);
-    if (!point || node.bound >= run.ledger.cutoff) return this.closeNode(node);
-    const integer = run.first.integer ?? new Uint8Array(0);
-    let column = this.pseudocosts.choose(point, integer);
-    // A pass is dear, so a point waits its turn if the cuts since the node was made have raised it above others.
-    if (column < 0 && node.bound > this.frontier.lowestOpen && !this.isWorthDiving(node)) return this.requeue(node);
-    const decision = column < 0 ? run.asDecision(point) : undefined;
-    if (decision && !(this.lastEvaluated && samePoint(decision, this.lastEvaluated))) {
-      const exact = samePoint(decision, point);
-      this.trial = this.exchange.trialAt(decision, exact ? thetas : undefined, this.valueToBeat(node.bound));
-      return;
+  absorbSearch({ open, closed, last, fractional, nodes }: SearchSolution): void {
+    const { boxes, run } = this;
+    for (const node of open) {
+      if (node.bound < run.ledger.cutoff) boxes.add(node);
+      else boxes.close(node.bound);
     }
-    // Rounding has broken a row, or cuts at the rounded point do not move the master: the last digits matter.
-    if (column < 0) column = this.pseudocosts.choose(point, integer, 0);
-    if (column >= 0) this.branch(node, column, point[column]);
-    else if (decision && this.cvar) this.queuePoint({ point: decision, bound: node.bound });
-    else if (decision && this.lastWasInfeasible && maxDistance(node.box.lower, node.box.upper) === 0)
-      this.node = undefined;
-    else this.closeNode(node);
+    boxes.close(closed);
+    this.nodes += nodes;
+    const { growth } = SEARCH_BUDGET;
+    const change = run.time - this.askedAt > SEARCH_SECONDS ? 1 / growth : last?.point ? 1 : growth;
+    this.budget = Math.round(clamp(change * this.budget, SEARCH_BUDGET.least, SEARCH_BUDGET.most));
+    this.node = last && { ranges: last.ranges, bound: last.bound };
+    if (last?.point) this.examine(last, last.point, last.thetas);
+    else if (fractional) this.fractionalCuts.consider(fractional.point, fractional.thetas);
   }
 
   estimate(): void {
@@ -167,7 +184,9 @@ export class CutTree {
     if (!waiting) return;
     const { bound = -Infinity, infeasible } = waiting.evaluation ?? {};
     if (infeasible) this.run.blamed.add(infeasible.scenario);
-    this.frontier.close(Math.max(waiting.node.bound, bound));
+    this.points.close(Math.max(waiting.node.bound, bound));
+    if (++this.pointsPriced === POINTS_BEFORE_TIGHTENING && this.run.settings.strengthening === 'cuts')
+      this.run.tightening ??= 1;
     this.waiting = undefined;
     this.bestPoint = undefined;
     this.run.ledger.endIteration();
@@ -175,8 +194,32 @@ export class CutTree {
 
   /** The tree is exhausted and the gap has not closed. */
   conclude(): void {
-    if (this.frontier.bound === Infinity && !this.run.ledger.point) this.run.concludeInfeasible();
+    if (Math.min(this.boxes.bound, this.points.bound) === Infinity && !this.run.ledger.point)
+      this.run.concludeInfeasible();
     else this.run.ledger.concludeStalled();
+  }
+
+  /** Makes an integral optimum the trial, unless it has been one already. */
+  private examine(node: TreeNode, point: Float64Array, thetas?: Float64Array): void {
+    const decision = this.run.asDecision(point);
+    if (decision && !(this.lastEvaluated && samePoint(decision, this.lastEvaluated))) {
+      this.trial = this.exchange.trialAt(
+        decision,
+        samePoint(decision, point) ? thetas : undefined,
+        this.valueToBeat(node.bound),
+      );
+      return;
+    }
+    // Rounding has broken a row, or cuts at the rounded point do not move the master: the last digits matter.
+    const box = boxOf(node, this.run.first);
+    const column = point.findIndex((value, j) => this.integer[j] === 1 && !Number.isInteger(value));
+    if (column >= 0) this.replaceNode(splitBox(box, column, Math.floor(point[column]), Math.ceil(point[column])));
+    else if (decision && this.cvar) this.queuePoint({ point: decision, bound: node.bound });
+    else if (decision && this.lastWasInfeasible && maxDistance(box.lower, box.upper) === 0) this.node = undefined;
+    else {
+      this.boxes.close(node.bound);
+      this.node = undefined;
+    }
   }
 
   private settle(pass: Pass): void {
@@ -207,45 +250,27 @@ export class CutTree {
     return modelValue === -Infinity ? this.run.ledger.cutoff : floor;
   }
 
-  private isWorthDiving({ bound }: BoxNode): boolean {
-    const { objective, cutoff } = this.run.ledger;
-    const lowest = this.frontier.lowestOpen;
-    if (objective === Infinity) return !this.integerRecourse || bound <= lowest;
-    return bound < cutoff && bound <= lowest + DIVE_SHARE * (objective - lowest);
-  }
-
-  private requeue(node: BoxNode): void {
-    this.frontier.add(node);
+  private replaceNode(parts: readonly Box[]): void {
+    const { bound = -Infinity } = this.node ?? {};
+    for (const part of parts) this.boxes.add(nodeOf(part, bound, this.run.first));
     this.node = undefined;
   }
 
-  private closeNode(node: BoxNode): void {
-    this.frontier.close(node.bound);
-    this.node = undefined;
-  }
-
-  private branch({ box, bound }: BoxNode, column: number, value: number): void {
-    const fraction = value - Math.floor(value);
-    const [down, up] = splitBox(box, column, Math.floor(value), Math.ceil(value)).map((half, side): BoxNode => ({
-      box: half,
-      bound,
-      branch: { column, up: side === 1, distance: side ? 1 - fraction : fraction },
-    }));
-    this.dive = fraction < 0.5 ? down : up;
-    this.frontier.add(fraction < 0.5 ? up : down);
-    this.node = undefined;
-  }
-
-  private queuePoint(node: PointNode): void {
-    this.exchange.collect([excluding(node.point, this.run.first.integer)]);
-    if (node.bound < (this.bestPoint?.bound ?? Infinity)) this.bestPoint = node;
-    if (!this.run.ledger.point && this.nodes > PATIENCE) this.waiting = { node };
-    else this.frontier.add(node);
+  /** A binary point is excluded by a cut, and any other by splitting its node around it. */
+  private queuePoint(queued: PointNode): void {
+    const { first } = this.run;
+    const { point } = queued;
+    if (this.integer.every((flag, j) => !flag || isBinary(first, j)))
+      this.exchange.collect([excluding(point, this.integer)]);
+    else if (this.node) this.replaceNode(boxesAround(point, boxOf(this.node, first), this.integer));
+    if (queued.bound < (this.bestPoint?.bound ?? Infinity)) this.bestPoint = queued;
+    if (!this.run.ledger.point && this.nodes > PATIENCE) this.waiting = { node: queued };
+    else this.points.add(queued);
   }
 }
 
 /** The cut that only this binary point breaks: at least one column must differ from it. */
-function excluding(point: Float64Array, binary?: Uint8Array): Cut {
-  const gradient = point.map((value, j) => (binary?.[j] ? 2 * value - 1 : 0));
+function excluding(point: Float64Array, binary: Uint8Array): Cut {
+  const gradient = point.map((value, j) => (binary[j] ? 2 * value - 1 : 0));
   return { group: FEASIBILITY, constant: 1 - gradient.filter((sign) => sign > 0).length, gradient };
 }

@@ -1,7 +1,8 @@
-import { hasIntegers, modelSize } from '../../model/linear-model.js';
+import { independentBlocks } from '../../model/blocks.js';
+import { hasIntegers, modelSize, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../model/stages.js';
-import { clamp } from '../../model/vectors.js';
+import { clamp, sum } from '../../model/vectors.js';
 import type { MethodOptions } from '../planning/options.js';
 import type { HostSettings, Settings } from '../planning/settings.js';
 import { createLayout, type Layout } from '../shared/layout.js';
@@ -11,6 +12,9 @@ import { SlopeSpace } from './slope-space.js';
 const GROUPS = { fewest: 8, most: 48 };
 /** A tree solves the master at every node, and so wants it small. */
 const MULTI_CUT_SCENARIOS = { continuous: 100, tree: 24 };
+
+/** Where the recourse falls into blocks, these get their cuts first, and groups share what is left of this many. */
+const THETAS = 24;
 /** The most duals that a scenario keeps, and the memory for those of all scenarios. */
 const STORED_DUALS = 12;
 const BYTES_FOR_DUALS = 300e6;
@@ -20,6 +24,19 @@ const SIZE_WORTH_ESTIMATING = 150;
 const SAMPLE_RATIO = 12;
 const SMALLEST_SAMPLE = 60;
 
+/** A tree over no more integer points than two to this power stays small even under a weak relaxation. */
+const FEW_BITS = 20;
+
+/** Whether the first stage has so few integer points that work on its relaxation is better spent in the tree. */
+export function hasFewPoints({ integer, columnLower, columnUpper }: LinearModel): boolean {
+  return sum(columnLower.map((lower, j) => (integer?.[j] ? Math.log2(columnUpper[j] - lower + 1) : 0))) <= FEW_BITS;
+}
+
+/** A box suits columns of one kind. Beside switches there are usually amounts, and a tree needs the bound anyway. */
+export function defaultStabilization(problem: Problem): Settings['stabilization'] {
+  return hasFewPoints(firstStage(problem)) ? 'trust-region' : 'in-out';
+}
+
 export function cutLayout(problem: Problem, options: MethodOptions, batches: number): Layout {
   const { count: scenarios, recourse } = new ScenarioCursor(problem);
   // A pass costs about the size of all recourse problems, and each group adds about the square of the first stage.
@@ -27,6 +44,12 @@ export function cutLayout(problem: Problem, options: MethodOptions, batches: num
   const tree = hasIntegers(firstStage(problem));
   const few = scenarios <= MULTI_CUT_SCENARIOS[tree ? 'tree' : 'continuous'];
   const automatic = few ? scenarios : tree ? GROUPS.fewest : clamp(balanced, GROUPS.fewest, GROUPS.most);
+  const blocks =
+    tree && options.cuts === undefined && !options.paretoCuts
+      ? Math.min(independentBlocks(recourse.matrix).length, THETAS)
+      : 1;
+  if (blocks > 1)
+    return { ...createLayout(scenarios, Math.min(automatic, Math.floor(THETAS / blocks)), batches), blocks };
   const { cuts = automatic } = options;
   const groups = Math.min(scenarios, cuts === 'single' ? 1 : cuts === 'multi' ? scenarios : cuts);
   return createLayout(scenarios, groups, batches);
@@ -34,7 +57,7 @@ export function cutLayout(problem: Problem, options: MethodOptions, batches: num
 
 /** Duals that each scenario keeps for estimates; none turns estimates off. */
 export function storedDualCount(cursor: ScenarioCursor, { method, accuracy, layout }: HostSettings): number {
-  if (method !== 'benders' || accuracy === 'exact' || layout.groups === layout.scenarios) return 0;
+  if (method !== 'benders' || accuracy === 'exact' || layout.groups === layout.scenarios || layout.blocks) return 0;
   if (modelSize(cursor.recourse.matrix) < SIZE_WORTH_ESTIMATING) return 0;
   const bytesEach = Float64Array.BYTES_PER_ELEMENT * layout.scenarios * (new SlopeSpace(cursor).size + 1);
   const affordable = Math.floor(BYTES_FOR_DUALS / bytesEach);

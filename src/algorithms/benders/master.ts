@@ -3,11 +3,20 @@ import { clamp, dot, filled, sum } from '../../model/vectors.js';
 import { SolverError, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Box } from '../messages/fields.js';
-import type { BendersQuery, BendersSolution, Step } from '../messages/queries.js';
+import type {
+  BendersQuery,
+  BendersSolution,
+  MasterMipQuery,
+  SearchQuery,
+  SearchSolution,
+  Step,
+} from '../messages/queries.js';
 import { relativeGap } from '../shared/gap.js';
 import { CutLp } from './cut-lp.js';
 import { CutPool } from './cut-pool.js';
+import { solveMasterMip } from './master-mip.js';
 import { masterModel } from './master-model.js';
+import { MasterSearch } from './master-search.js';
 import type { MasterPoint, Stabilization } from './stabilizer.js';
 
 /** After this many failures in a row, or on a model with more rows, the QP solver is not worth its time. */
@@ -24,6 +33,7 @@ export class BendersMaster {
   private readonly globalLp: CutLp;
   private readonly boxLp: CutLp;
   private readonly whole: Box;
+  private tree?: MasterSearch;
   private qpFailures = 0;
 
   constructor(
@@ -39,16 +49,32 @@ export class BendersMaster {
     this.whole = { lower: first.columnLower, upper: first.columnUpper };
   }
 
-  solve(query: BendersQuery): BendersSolution {
-    this.pool.update(query.cuts, query.forgetBefore);
-    const { bound, point, ray } = query.step ? this.solveNear(query, query.step) : this.solveGlobally(query);
-    const { lower, upper } = query.box ?? this.whole;
-    const inside = point?.map((value, j) => clamp(value, lower[j], upper[j]));
-    const thetas = inside && this.pool.thetas(inside);
-    return { kind: 'benders', bound, point: inside, thetas, ray, dropped: this.pool.takeDropped() };
+  solve(query: BendersQuery | SearchQuery | MasterMipQuery): BendersSolution | SearchSolution {
+    const { pool, first, constant, solvers } = this;
+    pool.update(query.cuts, query.forgetBefore);
+    if (query.kind === 'search') {
+      this.tree ??= new MasterSearch(first, constant, pool, solvers);
+      return { ...this.tree.search(query), dropped: pool.takeDropped() };
+    }
+    const { bound, point, ray }: MasterPoint =
+      query.kind === 'master-mip'
+        ? solveMasterMip(query, first, constant, pool, solvers)
+        : query.step
+          ? this.solveNear(query, query.step)
+          : this.solveGlobally(query);
+    const inside = point?.map((value, j) => clamp(value, first.columnLower[j], first.columnUpper[j]));
+    return {
+      kind: 'benders',
+      bound,
+      point: inside,
+      thetas: inside && pool.thetas(inside),
+      ray,
+      dropped: pool.takeDropped(),
+    };
   }
 
-  private solveGlobally({ box = this.whole, feasibilityOnly }: BendersQuery, lp = this.globalLp): MasterPoint {
+  private solveGlobally({ feasibilityOnly }: BendersQuery, lp = this.globalLp): MasterPoint {
+    const box = this.whole;
     const status = lp.solve(box, !feasibilityOnly);
     if (status === 'infeasible') return { bound: Infinity };
     if (status === 'unbounded') return { bound: -Infinity, ray: this.findRay(box) };

@@ -1,6 +1,6 @@
 import { addScaled, rowOf, sum } from '../../model/vectors.js';
 import type { Cut } from '../messages/fields.js';
-import { groupsOfBatch, siblingsOfBatch, type Layout } from '../shared/layout.js';
+import { siblingsOfBatch, thetasOfBatch, type Layout } from '../shared/layout.js';
 import type { CutSums, CutWork } from './cut-oracle.js';
 
 /** A point proposed by the master, with its model of each group's recourse there. */
@@ -55,7 +55,7 @@ export class Pass {
     this.answered++;
     const parts = this.partsOfGroups(batch);
     if (!parts) return [];
-    const [firstGroup] = groupsOfBatch(this.layout, batch);
+    const [firstGroup] = thetasOfBatch(this.layout, batch);
     const { thetas } = this.trial;
     for (let g = 0; g < sums.values.length; g++) {
       thetas[firstGroup + g] = Math.max(thetas[firstGroup + g], sum(parts.map(({ values }) => values[g])));
@@ -69,7 +69,7 @@ export class Pass {
       const [from, to] = siblingsOfBatch(this.layout, batch);
       if (batch !== from || this.isWhole(batch) || !this.sums.slice(from, to).some(Boolean)) return [];
       const parts = this.partsOfGroups(batch);
-      return parts ? cutsFrom(groupsOfBatch(this.layout, batch)[0], parts) : [];
+      return parts ? cutsFrom(thetasOfBatch(this.layout, batch)[0], parts) : [];
     });
   }
 

@@ -8,14 +8,19 @@ import type { Reply } from '../messages/tasks.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
 import type { Run } from '../shared/run.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
-import { sampleSizes } from './defaults.js';
+import { hasFewPoints, sampleSizes } from './defaults.js';
 import type { Pass, Trial } from './pass.js';
 import { STABILIZATIONS } from './stabilizations.js';
 import type { Stabilizer } from './stabilizer.js';
 
 /** How closely a sample, or the relaxation of an integer problem, is solved. */
 const SAMPLE_GAP = 1e-3;
-const RELAXATION_GAP = 1e-2;
+const RELAXATION_GAP = { fewPoints: 1e-2, many: 2e-3 };
+/** Rounding cuts are kept if the first raise the centre's value by this share, and sought for as long as they add this. */
+const FIRST_GAIN = 5e-3;
+const LATER_GAIN = 2e-3;
+const MOST_TIGHTENINGS = 10;
+const ROUNDS_AT_CENTER = 3;
 /** The share of the promised decrease that an estimate must take back to reject a point. */
 const ESTIMATE_SHARE = 0.2;
 /** A step that promises less than this share of the gap cannot help to close it. */
@@ -40,6 +45,7 @@ export class Relaxation {
   private readonly stabilizer: Stabilizer;
   private readonly samples: number[];
   readonly continuous: boolean;
+  private readonly fewPoints: boolean;
   private readonly centerValues = new WeakMap<Trial, number>();
   private trial?: Trial;
   private ray?: Float64Array;
@@ -48,6 +54,9 @@ export class Relaxation {
   private repeats = 0;
   private boundIsDue = true;
   private rayProbedAt = 0;
+  private tightenings = 0;
+  /** The centre's value before the last tightening. */
+  private untightened = -Infinity;
 
   constructor(
     private readonly run: Run,
@@ -58,6 +67,7 @@ export class Relaxation {
     exchange.collect(cuts);
     this.samples = cuts.some(({ group }) => group !== FEASIBILITY) ? [] : sampleSizes(run.settings);
     this.continuous = !hasIntegers(run.first) && !hasIntegerRecourse(run.problem);
+    this.fewPoints = hasFewPoints(run.first);
     exchange.sample = this.samples.shift();
   }
 
@@ -121,9 +131,31 @@ export class Relaxation {
     return quorum && latest.oracle !== 'ray' && openPasses.length < BASKET;
   }
 
+  /** Rounding cuts are sought at the relaxation's optimum, again and again, for as long as they raise its value. */
+  get canTighten(): boolean {
+    const { settings, unboundedBecause } = this.run;
+    const wanted =
+      settings.strengthening === 'cuts' && !this.fewPoints && !unboundedBecause && this.centerValue < Infinity;
+    return (
+      wanted && !this.stalled && this.tightenings < MOST_TIGHTENINGS && (this.tightenings === 0 || this.tighteningPays)
+    );
+  }
+
+  /** Whether the centre has been an optimum over all scenarios, if only before they were tightened. */
+  get wasSolved(): boolean {
+    return this.tightenings > 0 && !this.onSample;
+  }
+
+  private get tighteningPays(): boolean {
+    return relativeGap(this.centerValue, this.untightened) >= (this.tightenings === 1 ? FIRST_GAIN : LATER_GAIN);
+  }
+
   private get gap(): number {
     const { gap } = this.run.settings;
-    return Math.max(gap, this.onSample ? SAMPLE_GAP : this.continuous ? 0 : RELAXATION_GAP);
+    return Math.max(
+      gap,
+      this.onSample ? SAMPLE_GAP : this.continuous ? 0 : RELAXATION_GAP[this.fewPoints ? 'fewPoints' : 'many'],
+    );
   }
 
   startAt(point: Float64Array | undefined): void {
@@ -152,7 +184,7 @@ export class Relaxation {
     const free = !center || run.unboundedBecause || this.repeats > REPEATS_BEFORE_STALL / 2;
     const step = free ? undefined : this.stabilizer.step(center, centerValue);
     const nearlyDone = centerValue === Infinity ? Infinity : centerValue - this.gap * gapScale(centerValue);
-    this.exchange.askMaster({ step, boundFrom: this.boundIsDue ? -Infinity : nearlyDone });
+    this.exchange.askMaster({ kind: 'benders', step, boundFrom: this.boundIsDue ? -Infinity : nearlyDone });
     this.stepped = step !== undefined;
     this.boundIsDue = false;
   }
@@ -164,6 +196,24 @@ export class Relaxation {
     this.ray = ray;
     this.trial = undefined;
     if (point) this.propose(point, thetas);
+  }
+
+  /** Evaluates the centre again, with new cuts in the scenarios. */
+  tighten(): void {
+    if (!this.center) return;
+    this.tightenings++;
+    this.untightened = this.centerValue;
+    this.centerValue = Infinity;
+    this.run.tightening = ROUNDS_AT_CENTER;
+    this.propose(this.center);
+    this.lastEvaluated = undefined;
+    this.evaluate();
+  }
+
+  /** Scenarios whose first cuts have gained little are quicker to solve without them. */
+  endTightening(): void {
+    this.run.tightening = this.tightenings > 1 || this.tighteningPays ? 1 : undefined;
+    if (this.run.tightening === undefined) this.tightenings = MOST_TIGHTENINGS;
   }
 
   widen(): void {

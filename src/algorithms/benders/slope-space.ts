@@ -1,10 +1,12 @@
+import { hasIntegers } from '../../model/linear-model.js';
 import { addTransposed, multiply, submatrix, type SparseMatrix } from '../../model/matrix.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import { sequence } from '../../model/vectors.js';
 
 /**
  * The coordinates in which a host sums and stores cuts. With a fixed technology matrix that touches fewer rows than
- * there are first-stage columns, they are those rows of T x, and T' is applied once per sum. Otherwise they are x.
+ * there are first-stage columns, they are those rows of T x, and T' is applied once per sum. Otherwise they are x,
+ * as they are with integers, where a scenario may get rows of its own.
  */
 export class SlopeSpace {
   readonly size: number;
@@ -15,7 +17,7 @@ export class SlopeSpace {
     const { rows, columns, starts } = technologyMatrix;
     const touched = sequence(0, rows).filter((i) => starts[i] < starts[i + 1]);
     const random = problem.distribution.entries.some(({ kind, column }) => kind === 'matrix' && column < columns);
-    if (!random && touched.length <= columns) this.rows = Int32Array.from(touched);
+    if (!random && !hasIntegers(problem.core) && touched.length <= columns) this.rows = Int32Array.from(touched);
     this.matrix = this.rows ? submatrix(technologyMatrix, touched, sequence(0, columns)) : technologyMatrix;
     this.size = this.rows?.length ?? columns;
   }
@@ -25,12 +27,12 @@ export class SlopeSpace {
   }
 
   /** Writes the slope of the cut that the current scenario's row duals give. */
-  writeSlope(duals: Float64Array, slope: Float64Array): void {
+  writeSlope(duals: Float64Array, slope: Float64Array, links = this.matrix): void {
     const { rows } = this;
     if (rows) for (let k = 0; k < rows.length; k++) slope[k] = -duals[rows[k]];
     else {
       for (let j = 0; j < slope.length; j++) slope[j] = 0;
-      addTransposed(slope, -1, this.matrix, duals);
+      addTransposed(slope, -1, links, duals);
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Settings } from '../planning/settings.js';
+import { IN_OUT } from './in-out.js';
 import { LEVEL } from './level.js';
 import { PROXIMAL } from './proximal.js';
 import { UNSTABILIZED, type Stabilization } from './stabilizer.js';
@@ -8,5 +9,6 @@ export const STABILIZATIONS: Record<Settings['stabilization'], Stabilization> = 
   none: UNSTABILIZED,
   level: LEVEL,
   'trust-region': TRUST_REGION,
+  'in-out': IN_OUT,
   proximal: PROXIMAL,
 };

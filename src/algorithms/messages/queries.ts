@@ -16,14 +16,17 @@ export interface NumberedCut extends Cut {
   readonly id: number;
 }
 
-export interface BendersQuery {
-  readonly kind: 'benders';
+/** What every question to the Benders master brings. */
+export interface CutUpdate {
   /** The cuts since the last query. */
   readonly cuts: readonly NumberedCut[];
   /** Drop the optimality cuts with lower ids. */
   readonly forgetBefore: number;
   readonly feasibilityOnly: boolean;
-  readonly box?: Box;
+}
+
+export interface BendersQuery extends CutUpdate {
+  readonly kind: 'benders';
   readonly step?: Step;
   /** With a step: also find the global bound, unless the step's model value is below this. */
   readonly boundFrom: number;
@@ -40,6 +43,53 @@ export interface BendersSolution {
   readonly ray?: Float64Array;
   /** The ids of cuts that the master has dropped. */
   readonly dropped: Int32Array;
+}
+
+/** A part of the first stage's box, and a bound that holds within it. */
+export interface TreeNode {
+  /** Triples of a column and its two bounds. */
+  readonly ranges: Float64Array;
+  readonly bound: number;
+}
+
+/** Asks for branch-and-bound below some nodes, until an integral point needs the scenarios. */
+export interface SearchQuery extends CutUpdate {
+  readonly kind: 'search';
+  /** The first is solved first. */
+  readonly nodes: readonly TreeNode[];
+  /** The lowest bound among the nodes that are not given. */
+  readonly elsewhere: number;
+  readonly cutoff: number;
+  /** A dive goes on while its bound is no more than this above the lowest. */
+  readonly slack: number;
+  /** The most LPs to solve. */
+  readonly budget: number;
+}
+
+export interface SearchSolution {
+  readonly kind: 'search';
+  readonly open: readonly TreeNode[];
+  /** The lowest bound among the nodes that were closed. */
+  readonly closed: number;
+  /** The node that the search ended at: integral, or next in a dive. It is not among the open ones. */
+  readonly last?: TreeNode & { readonly point?: Float64Array; readonly thetas?: Float64Array };
+  /** The fractional optimum with the lowest bound, where cuts would help most. */
+  readonly fractional?: { readonly point: Float64Array; readonly thetas: Float64Array };
+  readonly nodes: number;
+  readonly dropped: Int32Array;
+}
+
+/** Asks HiGHS for the master's integer optimum within a box, below a cutoff. */
+export interface MasterMipQuery extends CutUpdate {
+  readonly kind: 'master-mip';
+  readonly box: Box;
+  readonly cutoff: number;
+  readonly relativeGap: number;
+  readonly seconds: number;
+}
+
+export function isAboutCuts(query: Query): query is BendersQuery | SearchQuery | MasterMipQuery {
+  return 'forgetBefore' in query;
 }
 
 export interface ExpectedValueQuery {
@@ -125,6 +175,14 @@ export interface Diagnosis {
   readonly final: boolean;
 }
 
-export type Query = DiagnosisQuery | SupplyQuery | DualQuery | BendersQuery | ExpectedValueQuery | ExtensiveQuery;
+export type Query =
+  | DiagnosisQuery
+  | SupplyQuery
+  | DualQuery
+  | BendersQuery
+  | SearchQuery
+  | MasterMipQuery
+  | ExpectedValueQuery
+  | ExtensiveQuery;
 
-export type Solution = Diagnosis | SupplySolution | DualSolution | BendersSolution | WholeSolution;
+export type Solution = Diagnosis | SupplySolution | DualSolution | BendersSolution | SearchSolution | WholeSolution;

@@ -4,6 +4,7 @@ import type { Solvers } from '../../solver/solver.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
 import type { MemoryOf } from '../recourse/scenario-memory.js';
 import type { Layout } from '../shared/layout.js';
+import type { TightenedScenarios } from '../strengthening/tightened-scenarios.js';
 import { count, cut, vector } from './fields.js';
 
 /** What a host lends to every kind of task. */
@@ -18,6 +19,8 @@ export interface ScenarioTools {
   readonly strengthened: () => ScenarioCursor;
   /** The one model on which the host solves recourse LPs. */
   readonly linear: () => LinearRecourse;
+  /** The scenarios that have rounding cuts, and a model of their own. */
+  readonly tightened: () => TightenedScenarios;
 }
 
 /** Any task may be answered with the scenario that has kept it from an answer. */

@@ -1,9 +1,8 @@
 import { scenarioCount } from '../../model/distribution.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
-import { allBinary } from '../../model/linear-model.js';
 import { riskNeutral, type Problem } from '../../model/problem.js';
-import { firstStage, hasIntegerRecourse } from '../../model/stages.js';
+import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../model/stages.js';
 import type { Method } from './option.js';
 
 /** With no more scenarios than this, HiGHS's own cuts and heuristics beat a tree of Lagrangian bounds. */
@@ -12,8 +11,13 @@ const FEW_SCENARIOS = 20;
 /** An extensive form up to this size is solved before a decomposition has warmed up. */
 const SMALL_FORM_SIZE = 30_000;
 
+/** An integer recourse has no cuts that are tight at a point, so the columns that it feels must take few values. */
 export function suitsBenders(problem: Problem): boolean {
-  return !hasIntegerRecourse(problem) || allBinary(firstStage(riskNeutral(problem)));
+  if (!hasIntegerRecourse(problem)) return true;
+  const neutral = riskNeutral(problem);
+  const { integer, columnLower, columnUpper } = firstStage(neutral);
+  const felt = new Set(new ScenarioCursor(neutral).technologyMatrix.indices);
+  return columnLower.every((lower, j) => (integer?.[j] ? columnUpper[j] - lower < Infinity : !felt.has(j)));
 }
 
 export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Method, string] {
@@ -23,9 +27,13 @@ export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Met
   const rules: [Method, boolean, string][] = [
     ['ef', size <= SMALL_FORM_SIZE && !integerRecourse, 'the extensive form is small'],
     ['benders', !integerRecourse, 'the recourse is linear, and the extensive form is large'],
-    ['benders', suitsBenders(problem), 'the first stage is binary, which suits the integer L-shaped method'],
+    [
+      'benders',
+      suitsBenders(problem),
+      'the recourse feels only integer columns, which suits the integer L-shaped method',
+    ],
     ['ef', few && size <= LIMITS.solvedFormSize, 'there are few scenarios, with integers in the recourse'],
-    ['dd', true, 'there are many scenarios, with integers in the recourse and a first stage that is not binary'],
+    ['dd', true, 'there are many scenarios, with integers in the recourse and a first stage that is not all integer'],
   ];
   const first = rules.findIndex(([, applies]) => applies);
   const chosen = rules.findIndex(([method, applies]) => applies && allowed.includes(method));

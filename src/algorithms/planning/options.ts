@@ -58,10 +58,10 @@ export const METHOD_OPTIONS = {
   },
 
   stabilization: {
-    ...oneOf(['none', 'level', 'trust-region', 'proximal']),
+    ...oneOf(['none', 'level', 'trust-region', 'proximal', 'in-out']),
     default: 'trust-region',
     methods: ['benders'],
-    help: 'how trial points are kept near the best one',
+    help: 'how trial points are kept near the best one; in-out with many integers',
   },
   accuracy: {
     ...oneOf(['on-demand', 'exact']),
@@ -69,6 +69,19 @@ export const METHOD_OPTIONS = {
     methods: ['benders'],
     help: 'exact solves every scenario at every point',
   },
+  master: {
+    ...oneOf(['tree', 'mip']),
+    default: 'tree',
+    methods: ['benders'],
+    help: "with integers: one branch-and-cut tree, or HiGHS's MIP solver again and again",
+  },
+  vnds: {
+    ...oneOf(['auto', 'always', 'never']),
+    default: 'auto',
+    methods: ['benders'],
+    help: 'with integers: variable neighbourhood decomposition search',
+  },
+  coveringCuts: { ...SWITCH, methods: ['benders'], help: 'add cuts for the columns that a cut hardly involves' },
   paretoCuts: { ...SWITCH, methods: ['benders'], help: 'choose Pareto-optimal (Magnanti-Wong) cuts' },
 
   dualSearch: {

@@ -5,7 +5,7 @@ import { LIMITS } from '../../model/limits.js';
 import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { cutLayout } from '../benders/defaults.js';
+import { cutLayout, defaultStabilization } from '../benders/defaults.js';
 import { bundleLayout } from '../bundles/bundle-layout.js';
 import { chooseBranching } from '../dual/defaults.js';
 import { hedgingDefaults } from '../hedging/defaults.js';
@@ -70,9 +70,18 @@ export function plan(
     }
     case 'benders':
       if (!suitsBenders(problem)) {
-        throw new InputError('with integer recourse, Benders needs a first stage that is all binary; use --method dd');
+        throw new InputError(
+          'with integer recourse, Benders needs the first-stage columns that it feels to be bounded integers; use --method dd',
+        );
       }
-      return { reason, settings: { ...common, layout: cutLayout(problem, options, batches) } };
+      return {
+        reason,
+        settings: {
+          ...common,
+          layout: cutLayout(problem, options, batches),
+          stabilization: options.stabilization ?? defaultStabilization(problem),
+        },
+      };
     case 'dd': {
       const branching = chooseBranching(problem, options);
       const layout =

@@ -1,14 +1,11 @@
 import * as z from 'zod';
 import { hasIntegers } from '../../model/linear-model.js';
-import type { ScenarioCursor } from '../../model/stages.js';
 import type { Span } from '../../model/vectors.js';
-import { resultOfLp, type MipResult, type Solvers } from '../../solver/solver.js';
-import { extended, indexVector, vector } from '../messages/fields.js';
-import type { Obstacle, TaskKind } from '../messages/task-kind.js';
+import { resultOfLp, type MipResult } from '../../solver/solver.js';
+import { count, extended, indexVector, vector } from '../messages/fields.js';
+import type { Obstacle, ScenarioTools, TaskKind } from '../messages/task-kind.js';
 import { scenariosOfBatch } from '../shared/layout.js';
 import { IntegerRecourse } from './integer-recourse.js';
-import type { LinearRecourse } from './linear-recourse.js';
-import type { MemoryOf } from './scenario-memory.js';
 
 const costWork = z.strictObject({
   kind: z.literal('cost'),
@@ -18,6 +15,8 @@ const costWork = z.strictObject({
   withIntegers: z.boolean(),
   /** Only the bound of the LP relaxation is wanted. */
   relaxed: z.boolean(),
+  /** Start each MIP with the scenario's rounding cuts, after this many rounds of finding more. */
+  tightening: count.optional(),
 });
 export type CostWork = z.infer<typeof costWork>;
 
@@ -31,22 +30,20 @@ const costSum = z.strictObject({
 /** The batch's probability-weighted recourse cost: that of solutions found, and a proven bound. */
 type CostSum = z.infer<typeof costSum>;
 
+/** A MIP is dear enough for this many further rounds of cuts. */
+const MIP_ROUNDS = 2;
+
 /** The scenarios' side of evaluating a decision: their true recourse cost. */
 class CostOracle {
   private readonly integer?: IntegerRecourse;
 
-  constructor(
-    cursor: ScenarioCursor,
-    private readonly linear: () => LinearRecourse,
-    private readonly memoryOf: MemoryOf,
-    solvers: Solvers,
-  ) {
-    if (hasIntegers(cursor.recourse)) this.integer = new IntegerRecourse(cursor, solvers);
+  constructor(private readonly tools: ScenarioTools) {
+    if (hasIntegers(tools.cursor.recourse)) this.integer = new IntegerRecourse(tools.cursor, tools.solvers);
   }
 
   answer([from, to]: Span, work: CostWork): CostSum | Obstacle {
     const integer = work.relaxed ? undefined : this.integer;
-    const { atPoint } = integer ?? this.linear();
+    const { atPoint } = integer ?? this.tools.linear();
     const { cursor } = atPoint;
     atPoint.setPoint(work.point, { costs: work.feasibilityOnly ? 'never' : 'if-probable' });
     let value = 0;
@@ -54,7 +51,9 @@ class CostOracle {
     let unbounded: number | undefined;
     const integers: number[] = [];
     for (let scenario = from; scenario < to; scenario++) {
-      const result = integer?.result(scenario, work.absoluteGap) ?? this.solveLinear(scenario);
+      const result = integer
+        ? (this.solveTightened(scenario, work) ?? integer.result(scenario, work.absoluteGap))
+        : this.solveLinear(scenario);
       if (result.bound === Infinity) return { kind: 'infeasible', scenario };
       if (result.objective === -Infinity) unbounded ??= scenario;
       if (work.withIntegers)
@@ -67,11 +66,33 @@ class CostOracle {
   }
 
   private solveLinear(scenario: number): MipResult {
-    const recourse = this.linear();
-    const memory = this.memoryOf(scenario);
+    const recourse = this.tools.linear();
+    const memory = this.tools.memoryOf(scenario);
     const result = resultOfLp(recourse.lp, recourse.solve(scenario, memory?.basis));
     if (memory && result.solution) memory.basis = recourse.lp.getBasis(memory.basis);
     return result;
+  }
+
+  /** The MIP with the scenario's rounding cuts. Nothing, unless that finds an optimum. */
+  private solveTightened(
+    scenario: number,
+    { point, tightening, feasibilityOnly, absoluteGap }: CostWork,
+  ): MipResult | undefined {
+    const { cursor, solvers, linear, tightened } = this.tools;
+    cursor.moveTo(scenario);
+    if (tightening === undefined || feasibilityOnly || cursor.probability === 0) return undefined;
+    linear().atPoint.setPoint(point);
+    const solved =
+      tightened().solve(scenario, point, tightening + MIP_ROUNDS) ??
+      (this.solveLinear(scenario).solution && tightened().begin(scenario, point, tightening + MIP_ROUNDS));
+    if (!solved) return undefined;
+    const mip = solvers.mip({ ...solved.lp.model, integer: cursor.recourse.integer });
+    try {
+      const result = mip.solve({ relativeGap: 0, absoluteGap });
+      return result.solution && result;
+    } finally {
+      mip.dispose();
+    }
   }
 }
 
@@ -79,8 +100,8 @@ class CostOracle {
 export const COST_TASK: TaskKind<CostWork, CostSum> = {
   work: costWork,
   answer: costSum,
-  serve({ cursor, layout, linear, memoryOf, solvers }) {
-    const oracle = new CostOracle(cursor, linear, memoryOf, solvers);
-    return (work, batch) => oracle.answer(scenariosOfBatch(layout, batch), work);
+  serve(tools) {
+    const oracle = new CostOracle(tools);
+    return (work, batch) => oracle.answer(scenariosOfBatch(tools.layout, batch), work);
   },
 };

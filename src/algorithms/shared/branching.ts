@@ -35,6 +35,11 @@ export class Frontier<Node extends { readonly bound: number }> {
     this.closedBound = Math.min(this.closedBound, bound);
   }
 
+  /** Takes out all open nodes. */
+  drain(): Node[] {
+    return Array.from({ length: this.size }, () => this.queue.pop() as Node);
+  }
+
   /** The best node, unless even that is cut off. */
   take(cutoff: number): Node | undefined {
     return this.lowestOpen < cutoff ? this.queue.pop() : undefined;

@@ -134,6 +134,7 @@ export class Evaluator {
       feasibilityOnly: run.unboundedBecause !== undefined,
       withIntegers: onIntegers !== undefined && !relaxed,
       relaxed,
+      tightening: run.tightening,
     };
     this.pending.set(
       run.outbox.askScenarios(run.batches, () => work),

@@ -8,6 +8,8 @@ export interface Layout {
   readonly scenarios: number;
   readonly groups: number;
   readonly batches: number;
+  /** With this, each group has a cut for each of so many independent parts of the recourse. */
+  readonly blocks?: number;
 }
 
 /** Part `index` of `total` things split into `parts` runs that differ in length by at most one. */
@@ -30,6 +32,17 @@ export function groupsOfBatch({ groups, batches }: Layout, batch: number): Span 
   if (groups >= batches) return share(batch, batches, groups);
   const group = Math.floor(batch / (batches / groups));
   return [group, group + 1];
+}
+
+/** The thetas of Benders: a group's blocks, group after group. */
+export function thetaCount({ groups, blocks = 1 }: Layout): number {
+  return groups * blocks;
+}
+
+export function thetasOfBatch(layout: Layout, batch: number): Span {
+  const { blocks = 1 } = layout;
+  const [from, to] = groupsOfBatch(layout, batch);
+  return [from * blocks, to * blocks];
 }
 
 export function scenariosOfBatch(layout: Layout, batch: number): Span {

@@ -18,6 +18,8 @@ export class RunCore {
   readonly ledger: Ledger;
   /** The time of the event in hand. */
   time = 0;
+  /** While the scenarios' rounding cuts are in use: the rounds of them that each solve adds. */
+  tightening?: number;
   /** The scenarios that have ruled decisions out, which a diagnosis tries first. */
   readonly blamed = new Set<number>();
   /** Set once the objective is known to have no lower limit: all that is left to ask is whether a decision exists. */

@@ -8,7 +8,8 @@ export function sideOf({ rowLower, rowUpper }: LinearModel, row: number, sign: n
   return sign > 0 ? rowUpper[row] : -rowLower[row];
 }
 
-const FAR_TERM = 1e8;
+/** A term this large counts as infinite: taking it out of a sum again would lose the other terms' digits. */
+export const FAR_TERM = 1e8;
 
 /** The least and the most that each row's terms can sum to, with the infinite terms counted apart. */
 export class Activities {
@@ -46,7 +47,6 @@ export class Activities {
     return (sign > 0 ? this.least[row] : -this.most[row]) - (own === -Infinity ? 0 : own);
   }
 
-  /** A far bound counts as none: taking it out of a sum again would lose the other terms' digits. */
   private leastTerm(column: number, value: number): number {
     if (value === 0) return 0;
     const term = value * (value > 0 ? this.lower : this.upper)[column];

@@ -3,40 +3,40 @@ import { hasIntegers, type LinearModel } from '../../model/linear-model.js';
 import { MatrixBuilder } from '../../model/matrix.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../model/stages.js';
-import { concatenate, filled, rowOf } from '../../model/vectors.js';
-import { VariableBounds, type Switching } from './variable-bounds.js';
+import { concatenate, filled } from '../../model/vectors.js';
+import { Prober } from './probing.js';
+import { findVariableBounds, rowsOfBounds, type BoundRows, type VariableBound } from './variable-bounds.js';
 
 /** Which variable bounds are worth a row is judged on this many scenarios. */
-const PROBES = 6;
+const SCENARIOS_TRIED = 4;
 /** Rows added, at most, for each of the recourse's nonzeros. */
 const ROWS_PER_NONZERO = 2;
 /** Numbers kept, so that a scenario's bounds are derived only once. */
 const REMEMBERED_VALUES = 1e7;
 
-/** The problem with a row y + t x for each switching. The t are declared random, though no factor sets them. */
-function withRows(cursor: ScenarioCursor, switchings: readonly Switching[]): Problem {
-  const { problem, technologyMatrix, recourse } = cursor;
+/** The problem with a row y + t'x for each bound. The t are declared random, though no factor sets them. */
+function withRows(problem: Problem, bounds: readonly VariableBound[]): Problem {
   const { core, distribution, firstColumns } = problem;
   const matrix = new MatrixBuilder(core.matrix.values.length);
   for (let i = 0; i < core.matrix.rows; i++) {
     matrix.addRowOf(core.matrix, i);
     matrix.endRow();
   }
-  const entries = switchings.map(({ technologyEntry, recourseEntry }, k): RandomEntry => {
-    const column = technologyMatrix.indices[technologyEntry];
-    matrix.add(column, 0);
-    matrix.add(firstColumns + recourse.matrix.indices[recourseEntry], 1);
+  const entries = bounds.flatMap(({ column, probe, stricter }, k) => {
+    const probes = stricter ? [probe, stricter] : [probe];
+    for (const own of probes) matrix.add(own.column, 0);
+    matrix.add(firstColumns + column, 1);
     matrix.endRow();
-    return { kind: 'matrix', row: core.matrix.rows + k, column };
+    return probes.map((own): RandomEntry => ({ kind: 'matrix', row: core.matrix.rows + k, column: own.column }));
   });
   return {
     ...problem,
     core: {
       ...core,
-      rowNames: [...core.rowNames, ...entries.map((_, k) => `implied:${k}`)],
-      rowTypes: [...core.rowTypes, ...entries.map(() => 'L' as const)],
-      rhs: concatenate(core.rhs, filled(entries.length, Infinity)),
-      range: concatenate(core.range, filled(entries.length, NaN)),
+      rowNames: [...core.rowNames, ...bounds.map((_, k) => `implied:${k}`)],
+      rowTypes: [...core.rowTypes, ...bounds.map(() => 'L' as const)],
+      rhs: concatenate(core.rhs, filled(bounds.length, Infinity)),
+      range: concatenate(core.range, filled(bounds.length, NaN)),
       matrix: matrix.build(core.matrix.columns),
     },
     distribution: { ...distribution, entries: [...distribution.entries, ...entries] },
@@ -45,15 +45,14 @@ function withRows(cursor: ScenarioCursor, switchings: readonly Switching[]): Pro
 
 /** The recourse with its implied variable bounds as further rows. Its cost is the user's at every decision. */
 class StrengthenedCursor extends ScenarioCursor {
-  /** For each scenario, each row's coefficient and its two sides. */
-  private readonly remembered = new Map<number, Float64Array>();
+  private readonly remembered = new Map<number, BoundRows>();
 
   constructor(
     private readonly source: ScenarioCursor,
     private readonly first: LinearModel,
-    private readonly switchings: readonly Switching[],
+    private readonly bounds: readonly VariableBound[],
   ) {
-    super(withRows(source, switchings));
+    super(withRows(source.problem, bounds));
   }
 
   override moveTo(scenario: number): void {
@@ -62,7 +61,8 @@ class StrengthenedCursor extends ScenarioCursor {
     if (!rows) {
       this.source.moveTo(scenario);
       rows = this.derive();
-      if ((this.remembered.size + 1) * rows.length <= REMEMBERED_VALUES) this.remembered.set(scenario, rows);
+      if ((this.remembered.size + 1) * (rows.links.length + 2 * rows.lower.length) <= REMEMBERED_VALUES)
+        this.remembered.set(scenario, rows);
     }
     this.writeRows(rows);
   }
@@ -73,27 +73,16 @@ class StrengthenedCursor extends ScenarioCursor {
     this.writeRows(this.derive());
   }
 
-  /** A row that has no bound in this scenario is left free. */
-  private derive(): Float64Array {
-    const { length } = this.switchings;
-    const bounds = new VariableBounds(this.source, this.first);
-    const rows = concatenate(filled(length, 0), filled(length, -Infinity), filled(length, Infinity));
-    this.switchings.forEach((switching, k) => {
-      const bound = bounds.boundFrom(switching);
-      if (!bound) return;
-      rows[k] = bound.direction * bound.coefficient;
-      rows[(bound.direction > 0 ? 2 : 1) * length + k] = bound.direction * bound.limit;
-    });
-    return rows;
+  private derive(): BoundRows {
+    return rowsOfBounds(new Prober(this.source, this.first), this.bounds);
   }
 
-  private writeRows(rows: Float64Array): void {
-    const { length } = this.switchings;
+  private writeRows({ links, lower, upper }: BoundRows): void {
     const { values } = this.technologyMatrix;
     const { rowLower, rowUpper } = this.recourse;
-    values.set(rowOf(rows, 0, length), values.length - length);
-    rowLower.set(rowOf(rows, 1, length), rowLower.length - length);
-    rowUpper.set(rowOf(rows, 2, length), rowUpper.length - length);
+    values.set(links, values.length - links.length);
+    rowLower.set(lower, rowLower.length - lower.length);
+    rowUpper.set(upper, rowUpper.length - upper.length);
     this.revisions.technologyMatrix++;
   }
 }
@@ -102,14 +91,13 @@ class StrengthenedCursor extends ScenarioCursor {
 export function strengthenedCursor(problem: Problem): ScenarioCursor {
   const cursor = new ScenarioCursor(problem);
   const first = firstStage(problem);
-  const found = new Map<string, Switching>();
+  const found = new Map<string, VariableBound>();
   const most = ROWS_PER_NONZERO * cursor.recourse.matrix.values.length;
-  const probes = hasIntegers(first) ? Math.min(PROBES, cursor.count) : 0;
-  for (let probe = 0; probe < probes; probe++) {
-    cursor.moveTo(Math.floor(((probe + 0.5) * cursor.count) / probes));
-    for (const switching of new VariableBounds(cursor, first).switchings()) {
-      if (found.size >= most) break;
-      found.set(Object.values(switching).join(), switching);
+  const tried = hasIntegers(first) ? Math.min(SCENARIOS_TRIED, cursor.count) : 0;
+  for (let k = 0; k < tried; k++) {
+    cursor.moveTo(Math.floor(((k + 0.5) * cursor.count) / tried));
+    for (const bound of findVariableBounds(new Prober(cursor, first), first)) {
+      if (found.size < most) found.set(JSON.stringify([bound.column, bound.direction, bound.probe]), bound);
     }
   }
   return found.size > 0 ? new StrengthenedCursor(cursor, first, [...found.values()]) : cursor;

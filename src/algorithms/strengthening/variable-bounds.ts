@@ -1,74 +1,75 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import type { ScenarioCursor } from '../../model/stages.js';
-import { sequence } from '../../model/vectors.js';
+import { filled, sequence } from '../../model/vectors.js';
 import type { Box } from '../messages/fields.js';
-import { Activities, sideOf, SIDES } from './activity.js';
-import { impliedBounds } from './implied-bounds.js';
-
-/** An integer first-stage column that, at one end of its range, holds a recourse column back through a row. */
-export interface Switching {
-  readonly row: number;
-  /** The row's side, and the positions of the two columns' entries in T and in W. */
-  readonly sign: number;
-  readonly technologyEntry: number;
-  readonly recourseEntry: number;
-}
-
-/** direction * y + coefficient * x <= limit, where the direction is the sign of y in the row's side. */
-export interface VariableBound {
-  readonly direction: number;
-  readonly coefficient: number;
-  readonly limit: number;
-}
-
-/** A bound must be this much stronger than the row that it comes from, relatively. */
-const LEAST_GAIN = 0.01;
+import { SIDES } from './activity.js';
+import { sideKey, type Implication, type Probe, type Prober } from './probing.js';
 
 /**
- * Variable bounds of the current scenario. With x at the end e of its range that leaves the row least room, the row
- * gives y <= shut. Anywhere, y <= open, its implied bound. As x is whole, y <= shut + (open - shut) |x - e|.
- * Where that has a smaller factor than the row has, it is the row's big M brought down to size.
+ * A bound on direction * y[column] that one or two probes switch. Let the column be at most u under any decision, at
+ * most u1 under `probe`, and at most u0 < u1 under `stricter`. With d for a whole column's distance from its end,
+ *   y <= u1 + (u - u1) d1,   and by mixing (Günlük and Pochet)   y <= u0 + (u1 - u0) d0 + (u - u1) d1.
+ * The first is the variable upper bound, and a row's big M brought down to size.
  */
-export class VariableBounds {
-  private readonly bounds: Box;
-  private readonly activities: Activities;
-  private readonly tenders: Activities;
+export interface VariableBound {
+  readonly column: number;
+  readonly direction: number;
+  readonly probe: Probe;
+  readonly stricter?: Probe;
+}
 
-  constructor(
-    private readonly cursor: ScenarioCursor,
-    private readonly first: LinearModel,
-  ) {
-    this.bounds = impliedBounds(cursor, first);
-    this.activities = new Activities(cursor.recourse.matrix, this.bounds.lower, this.bounds.upper);
-    this.tenders = new Activities(cursor.technologyMatrix, first.columnLower, first.columnUpper);
-  }
+/** A bound must rise this much more slowly, relatively, than the LP relaxation lets it already. */
+const LEAST_GAIN = 0.01;
+const BOUNDS_PER_COLUMN = 4;
 
-  /** Those that give a bound in this scenario. */
-  *switchings(): Generator<Switching> {
-    const { technologyMatrix: links, recourse } = this.cursor;
-    for (let row = 0; row < links.rows; row++) {
-      for (let technologyEntry = links.starts[row]; technologyEntry < links.starts[row + 1]; technologyEntry++) {
-        if (!this.first.integer?.[links.indices[technologyEntry]]) continue;
-        for (const recourseEntry of sequence(recourse.matrix.starts[row], recourse.matrix.starts[row + 1])) {
-          const both = SIDES.map((sign) => ({ row, sign, technologyEntry, recourseEntry }));
-          yield* both.filter((switching) => this.boundFrom(switching));
-        }
+/** Those that cut something off the LP relaxation of the prober's scenario. */
+export function findVariableBounds(prober: Prober, { integer }: LinearModel): VariableBound[] {
+  const bySide = new Map<number, (Implication & { probe: Probe })[]>();
+  for (const column of sequence(0, integer?.length ?? 0).filter((j) => integer?.[j])) {
+    for (const probe of SIDES.map((end) => ({ column, end }))) {
+      for (const [key, implication] of prober.implications(probe)) {
+        if (!bySide.has(key)) bySide.set(key, []);
+        bySide.get(key)?.push({ ...implication, probe });
       }
     }
   }
+  return [...bySide.values()].flatMap((implications) => {
+    const [strictest] = implications.sort((left, right) => left.limit - right.limit);
+    return implications
+      .filter(
+        ({ column, direction, limit, rate }) => prober.limitOf(column, direction) - limit < (1 - LEAST_GAIN) * rate,
+      )
+      .slice(0, BOUNDS_PER_COLUMN)
+      .map(({ column, direction, limit, probe }) => {
+        const mixes = strictest.limit < limit && strictest.probe.column !== probe.column;
+        return { column, direction, probe, stricter: mixes ? strictest.probe : undefined };
+      });
+  });
+}
 
-  boundFrom({ row, sign, technologyEntry, recourseEntry }: Switching): VariableBound | undefined {
-    const { technologyMatrix: links, recourse } = this.cursor;
-    const [x, link] = [links.indices[technologyEntry], links.values[technologyEntry]];
-    const [y, value] = [recourse.matrix.indices[recourseEntry], recourse.matrix.values[recourseEntry]];
-    const end = sign * link > 0 ? this.first.columnUpper[x] : this.first.columnLower[x];
-    const others = this.tenders.leastOf(row, sign, x, link) + this.activities.leastOf(row, sign, y, value);
-    const shut = (sideOf(recourse, row, sign) - sign * link * end - others) / Math.abs(value);
-    const direction = Math.sign(sign * value);
-    const open = direction > 0 ? this.bounds.upper[y] : -this.bounds.lower[y];
-    if (!(Number.isFinite(shut) && shut <= open && open - shut < (1 - LEAST_GAIN) * Math.abs(link / value)))
-      return undefined;
-    const coefficient = Math.sign(sign * link) * (open - shut);
-    return { direction, coefficient, limit: shut + coefficient * end };
-  }
+/** The rows y + t'x of some bounds in one scenario: the t of each row's probes in turn, and the rows' sides. */
+export interface BoundRows extends Box {
+  readonly links: Float64Array;
+}
+
+/** A row that has no bound in the prober's scenario is left free. */
+export function rowsOfBounds(prober: Prober, bounds: readonly VariableBound[]): BoundRows {
+  const probed = new Map<number, Map<number, Implication>>();
+  const links: number[] = [];
+  const [lower, upper] = [filled(bounds.length, -Infinity), filled(bounds.length, Infinity)];
+  bounds.forEach(({ column, direction, probe, stricter }, row) => {
+    let limit = prober.limitOf(column, direction);
+    let shift = 0;
+    for (const own of stricter ? [probe, stricter] : [probe]) {
+      const key = sideKey(own.column, own.end);
+      if (!probed.has(key)) probed.set(key, prober.implications(own));
+      const implied = probed.get(key)?.get(sideKey(column, direction))?.limit ?? Infinity;
+      const step = implied < limit && limit < Infinity ? limit - implied : 0;
+      links.push(direction * own.end * step);
+      if (step === 0) continue;
+      shift += own.end * step * prober.valueAt(own);
+      limit = implied;
+    }
+    (direction > 0 ? upper : lower)[row] = direction * (limit + shift);
+  });
+  return { links: Float64Array.from(links), lower, upper };
 }

@@ -1,12 +1,13 @@
 import type { Turn } from '../../actors/engine.js';
 import type { RunState } from '../../actors/run-state.js';
 import { masterModel } from '../../algorithms/benders/master-model.js';
+import { boxOf } from '../../algorithms/benders/tree-node.js';
 import { BundleModels } from '../../algorithms/bundles/bundle-models.js';
 import { dantzigWolfe } from '../../algorithms/dual/simplex-master.js';
 import type { Query } from '../../algorithms/messages/queries.js';
 import type { Task } from '../../algorithms/messages/tasks.js';
 import { RecourseAtPoint } from '../../algorithms/recourse/recourse-at-point.js';
-import { scenariosOfBatch, scenariosOfGroup, type Layout } from '../../algorithms/shared/layout.js';
+import { scenariosOfBatch, scenariosOfGroup, thetaCount, type Layout } from '../../algorithms/shared/layout.js';
 import { unknownName } from '../../io/names.js';
 import { scenarioName } from '../../model/distribution.js';
 import { InputError } from '../../model/errors.js';
@@ -61,11 +62,12 @@ export class Moment {
       return { model: dantzigWolfe({ ...query, steps: query.steps.map(() => WIDE_BOX) }, false), constant };
     if (query?.kind === 'supply') return { model: firstStage(problem), constant };
     if (settings.method !== 'benders') throw new InputError('the run has asked no master by then');
-    const model = masterModel(firstStage(problem), settings.layout.groups, state.backlog.liveCuts);
-    if (query?.kind === 'benders' && query.box) {
-      model.columnLower.set(query.box.lower);
-      model.columnUpper.set(query.box.upper);
-    }
+    const model = masterModel(firstStage(problem), thetaCount(settings.layout), state.backlog.liveCuts);
+    const whole = firstStage(problem);
+    const box =
+      query?.kind === 'search' ? boxOf(query.nodes[0], whole) : query?.kind === 'master-mip' ? query.box : undefined;
+    model.columnLower.set(box?.lower ?? []);
+    model.columnUpper.set(box?.upper ?? []);
     return { model, constant };
   }
 

@@ -54,9 +54,7 @@ function liesIn({ lower, upper }: Box, point: Float64Array): boolean {
 }
 
 function solves({ request, solution }: { request: number; solution: Solution }, open: Backlog['query']): boolean {
-  if (request !== open?.request) return false;
-  const box = open.query.kind === 'benders' ? open.query.box : undefined;
-  return !box || solution.kind !== 'benders' || !solution.point || liesIn(box, solution.point);
+  return request === open?.request && (solution.kind !== 'benders' || open.query.kind === 'benders');
 }
 
 /** Each point lies in the box, and its cost + multipliers'point is within the gaps asked for of the bundle's bound. */

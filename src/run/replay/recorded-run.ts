@@ -3,7 +3,7 @@ import { cutsFrom } from '../../algorithms/benders/pass.js';
 import { FEASIBILITY, type Cut } from '../../algorithms/messages/fields.js';
 import type { Reply } from '../../algorithms/messages/tasks.js';
 import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
-import { groupsOfBatch, siblingsOfBatch } from '../../algorithms/shared/layout.js';
+import { siblingsOfBatch, thetaCount, thetasOfBatch } from '../../algorithms/shared/layout.js';
 import { Misfit } from '../../io/log/reader.js';
 import type { LogEntry } from '../../io/log/records.js';
 import { senseSign } from '../../model/problem.js';
@@ -106,7 +106,7 @@ export class RecordedRun {
     const { passes } = this;
     const { problem, settings } = this.setup;
     if (batch >= settings.layout.batches) throw new Misfit(`there is no batch ${batch}`);
-    const [from, to] = groupsOfBatch(settings.layout, batch);
+    const [from, to] = thetasOfBatch(settings.layout, batch);
     requireLength('the constants of cuts', answer.constants, to - from);
     requireLength('the gradients of cuts', answer.gradients, (to - from) * problem.firstColumns);
     const sums = passes.get(request) ?? [];
@@ -119,7 +119,7 @@ export class RecordedRun {
 
   private keep(cut: Cut): void {
     const { problem, settings } = this.setup;
-    if (cut.group < FEASIBILITY || cut.group >= settings.layout.groups)
+    if (cut.group < FEASIBILITY || cut.group >= thetaCount(settings.layout))
       throw new Misfit(`there is no group ${cut.group}`);
     requireLength('a cut', cut.gradient, problem.firstColumns);
     const own = this.cuts.get(cut.group) ?? [];

@@ -9,6 +9,7 @@ import {
   INFEASIBLE,
   OBJECTIVE_BOUND,
   OPTIMAL,
+  TIME_LIMIT,
   UNBOUNDED,
   UNBOUNDED_OR_INFEASIBLE,
   type Highs,
@@ -31,6 +32,7 @@ export const LEAN_OPTIONS: HighsOptions = {
 const LEAK_BRANCHES = 500;
 const INFEASIBLE_RESULT: MipResult = { objective: Infinity, bound: Infinity };
 const UNBOUNDED_RESULT: MipResult = { objective: -Infinity, bound: -Infinity };
+const FEASIBLE_SOLUTION = 2;
 const VERDICTS = [OPTIMAL, INFEASIBLE, OBJECTIVE_BOUND, UNBOUNDED, UNBOUNDED_OR_INFEASIBLE];
 
 /** Solves with HiGHS from scratch each time. The model may also be a plain LP. */
@@ -104,6 +106,7 @@ export class HighsMip implements MipSolver {
     absoluteGap = 0,
     cutoff = Infinity,
     constant = 0,
+    seconds,
     onProgress,
   }: OneOffOptions): MipResult {
     if (hasCrossedBounds(this.model)) return INFEASIBLE_RESULT;
@@ -117,6 +120,7 @@ export class HighsMip implements MipSolver {
       mip_rel_gap: relativeGap,
       mip_abs_gap: scale * absoluteGap,
       ...(integral && cutoff < Infinity && { objective_bound: scale * cutoff }),
+      ...(integral && seconds !== undefined && { time_limit: seconds }),
       ...(this.strict && { mip_feasibility_tolerance: TOLERANCES.strictIntegrality }),
     };
     const report = ({ objective, bound, solution }: MipResult): void => {
@@ -133,6 +137,7 @@ export class HighsMip implements MipSolver {
       native.clearSolver();
       status = highsModel.run({ ...limits, ...retry }, onProgress && integral ? progressCallbacks(report) : undefined);
       if (status === OPTIMAL) return this.result(integral, cutoff);
+      if (status === TIME_LIMIT) return this.resultSoFar(cutoff);
       if (!VERDICTS.includes(status)) continue;
       if (cutoff < Infinity && (status === INFEASIBLE || status === OBJECTIVE_BOUND)) {
         return { objective: Infinity, bound: cutoff };
@@ -158,6 +163,14 @@ export class HighsMip implements MipSolver {
     );
     if (objective >= cutoff) return { objective: Infinity, bound };
     return { objective, bound, solution: this.units.inSourceUnits(native.getSolution().colValue) };
+  }
+
+  private resultSoFar(cutoff: number): MipResult {
+    const { native, costScale } = this.highsModel;
+    if (native.info.get('primal_solution_status') === FEASIBLE_SOLUTION) return this.result(true, cutoff);
+    // Before its root is solved, HiGHS's figure for the bound means nothing.
+    const bound = Number(native.info.get('mip_dual_bound')) / costScale;
+    return { objective: Infinity, bound: Number.isFinite(bound) ? Math.min(bound, cutoff) : -Infinity };
   }
 
   private relaxationIsUnbounded(): boolean {

@@ -16,6 +16,7 @@ export const INFEASIBLE = 8;
 export const UNBOUNDED_OR_INFEASIBLE = 9;
 export const UNBOUNDED = 10;
 export const OBJECTIVE_BOUND = 11;
+export const TIME_LIMIT = 13;
 const SOLVE_ERROR = 4;
 
 /** By default HiGHS drops coefficients up to 1e-9, and refuses those from 1e15. */
