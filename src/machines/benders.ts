@@ -1,27 +1,39 @@
 import { and, not, or, setup } from 'xstate';
 import { CutExchange } from '../algorithms/benders/cut-exchange.js';
 import { CutTree } from '../algorithms/benders/cut-tree.js';
+import { LagrangianCuts } from '../algorithms/benders/lagrangian-cuts.js';
 import { NeighborhoodSearch } from '../algorithms/benders/neighborhood-search.js';
 import { Relaxation } from '../algorithms/benders/relaxation.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
-import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+import { absorbing, ANY_STATE, type MethodContext, solutionOf } from './shared.js';
 
 export interface Context extends MethodContext {
   readonly exchange: CutExchange;
   readonly relaxation: Relaxation;
   readonly tree: CutTree;
   readonly neighborhoods: NeighborhoodSearch;
+  readonly lagrangian?: LagrangianCuts;
+  readonly warmingUp: boolean;
 }
 
-function createContext(run: Run): Context {
+export interface BendersInput {
+  readonly run: Run;
+  /** Only the relaxation is wanted, for its multipliers. */
+  readonly warmingUp?: boolean;
+}
+
+function createContext({ run, warmingUp = false }: BendersInput): Context {
   const exchange = new CutExchange(run);
+  const withMultipliers = warmingUp || run.settings.lagrangianCuts !== 'none';
   return {
     run,
     exchange,
     relaxation: new Relaxation(run, exchange),
     tree: new CutTree(run, exchange),
     neighborhoods: new NeighborhoodSearch(run, exchange),
+    lagrangian: withMultipliers ? new LagrangianCuts(run, exchange) : undefined,
+    warmingUp,
   };
 }
 
@@ -37,7 +49,7 @@ const neighborhoodStates = <const Next extends string>(next: Next) =>
 
 /** The L-shaped method, synchronous or not: cutting planes on the relaxation, then a tree if there are integers. */
 export const bendersMachine = setup({
-  types: {} as { context: Context; events: RunEvent; input: Run },
+  types: {} as { context: Context; events: RunEvent; input: BendersInput; output: { multipliers?: Float64Array } },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     startIsGiven: ({ context }) => context.run.start !== undefined,
@@ -57,6 +69,11 @@ export const bendersMachine = setup({
     passHasEnded: ({ context }) => context.exchange.latest?.ending !== undefined,
     neighborhoodIsDue: ({ context }) => context.neighborhoods.isDue && context.relaxation.center !== undefined,
     neighborIsEvaluated: ({ context }) => context.neighborhoods.passHasEnded,
+    wantsMultipliers: ({ context }) => context.lagrangian !== undefined,
+    warmingUp: ({ context }) => context.warmingUp,
+    roundPays: ({ context }) => context.lagrangian?.roundPays ?? false,
+    bundlesArePriced: ({ context }) => context.lagrangian?.isPriced ?? true,
+    dualCanStep: ({ context }) => context.lagrangian?.canStep ?? false,
     hasNode: ({ context }) => context.tree.hasNode,
     nodeIsIntegral: ({ context }) => context.tree.hasTrial,
     nodeCanBeEstimated: ({ context }) => context.exchange.canEstimate,
@@ -81,7 +98,16 @@ export const bendersMachine = setup({
     evaluate: ({ context }) => context.relaxation.evaluate(),
     probeRay: ({ context }) => context.relaxation.probeRay(),
     concludeStalled: ({ context }) => context.run.ledger.concludeStalled(),
-    plantTree: ({ context }) => context.tree.plant(context.relaxation.bound),
+    absorbInCrossing: absorbing<Context>(({ lagrangian }, reply) => lagrangian?.absorb(reply)),
+    askMultipliers: ({ context }) => context.lagrangian?.askMaster(),
+    absorbMultipliers: ({ context, event }) => context.lagrangian?.absorbMaster(solutionOf(event, 'benders')),
+    abandonPasses: ({ context }) => context.exchange.abandonPasses(),
+    beginRound: ({ context }) => context.lagrangian?.beginRound(),
+    priceBundles: ({ context }) => context.lagrangian?.dual?.price([]),
+    takeLagrangianCuts: ({ context }) => context.lagrangian?.takeCuts(),
+    askDualMaster: ({ context }) => context.lagrangian?.askDualMaster(),
+    absorbDualMaster: ({ context, event }) => context.lagrangian?.dual?.absorbMaster(solutionOf(event, 'dual')),
+    plantTree: ({ context }) => context.tree.plant(Math.max(context.relaxation.bound, context.run.ledger.bound)),
     selectNode: ({ context }) => context.tree.select(),
     askSearch: ({ context }) => context.tree.askMaster(),
     absorbSearch: ({ context, event }) => context.tree.absorbSearch(solutionOf(event, 'search')),
@@ -103,6 +129,7 @@ export const bendersMachine = setup({
 }).createMachine({
   id: 'benders',
   context: ({ input }) => createContext(input),
+  output: ({ context }) => ({ multipliers: context.lagrangian?.multipliers }),
   initial: 'idle',
   on: { ...ANY_STATE, replies: { actions: 'absorbInRelaxation' }, 'decision-due': { actions: 'offerBestPoint' } },
   states: {
@@ -175,9 +202,42 @@ export const bendersMachine = setup({
           always: [
             { guard: 'canTighten', target: 'tightening' },
             { guard: 'onSample', actions: 'enlargeSample', target: 'starting' },
+            { guard: 'wantsMultipliers', target: '#benders.crossing' },
             { guard: 'hasIntegers', target: '#benders.branchAndCut' },
             { actions: 'concludeStalled', target: '#benders.done' },
           ],
+        },
+      },
+    },
+    crossing: {
+      on: { replies: { actions: 'absorbInCrossing' } },
+      initial: 'solvingMaster',
+      states: {
+        solvingMaster: {
+          entry: 'askMultipliers',
+          on: { solution: { actions: 'absorbMultipliers', target: 'checkingGain' } },
+        },
+        checkingGain: {
+          always: [
+            { guard: or(['concluded', 'warmingUp']), actions: 'abandonPasses', target: '#benders.done' },
+            { guard: 'roundPays', actions: 'beginRound', target: 'pricing' },
+            { target: '#benders.branchAndCut' },
+          ],
+        },
+        pricing: {
+          entry: 'priceBundles',
+          always: { guard: 'bundlesArePriced', actions: 'takeLagrangianCuts', target: 'priced' },
+        },
+        priced: {
+          always: [
+            { guard: 'concluded', target: '#benders.done' },
+            { guard: 'dualCanStep', target: 'movingMultipliers' },
+            { target: 'solvingMaster' },
+          ],
+        },
+        movingMultipliers: {
+          entry: 'askDualMaster',
+          on: { solution: { actions: 'absorbDualMaster', target: 'pricing' } },
         },
       },
     },

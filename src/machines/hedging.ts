@@ -1,8 +1,8 @@
 import { and, not, setup } from 'xstate';
 import { Hedging } from '../algorithms/hedging/hedging.js';
-import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
-import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+import type { DualInput } from './dual.js';
+import { absorbing, ANY_STATE, type MethodContext, solutionOf } from './shared.js';
 
 export interface Context extends MethodContext {
   readonly hedging: Hedging;
@@ -10,10 +10,11 @@ export interface Context extends MethodContext {
 
 /** Progressive hedging: synchronous, asynchronous or Frank-Wolfe. Its output is where dual decomposition would start. */
 export const hedgingMachine = setup({
-  types: {} as { context: Context; events: RunEvent; input: Run; output: { multipliers?: Float64Array } },
+  types: {} as { context: Context; events: RunEvent; input: DualInput; output: { multipliers?: Float64Array } },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     priced: ({ context }) => !context.hedging.isPricing,
+    needsMoreTime: ({ context }) => context.hedging.needsMoreTime,
     hasQuorum: ({ context }) => context.hedging.rounds.hasQuorum,
     shouldStop: ({ context }) => context.hedging.stopReason !== undefined,
     consults: ({ context }) => context.run.settings.consults === true,
@@ -39,14 +40,20 @@ export const hedgingMachine = setup({
   },
 }).createMachine({
   id: 'hedging',
-  context: ({ input: run }) => ({ run, hedging: new Hedging(run) }),
+  context: ({ input: { run, multipliers } }) => ({ run, hedging: new Hedging(run, multipliers) }),
   output: ({ context }) => ({ multipliers: context.hedging.bestMultipliers }),
   initial: 'idle',
   on: { ...ANY_STATE, replies: { actions: 'absorbReplies' } },
   always: { guard: 'concluded', target: '.done' },
   states: {
     idle: { on: { start: 'solvingApart' } },
-    solvingApart: { entry: 'priceWeights', always: { guard: 'priced', actions: 'begin', target: 'reviewing' } },
+    solvingApart: {
+      entry: 'priceWeights',
+      always: [
+        { guard: and(['priced', 'needsMoreTime']), target: 'solvingApart', reenter: true },
+        { guard: 'priced', actions: 'begin', target: 'reviewing' },
+      ],
+    },
     reviewing: {
       entry: 'endIteration',
       always: [

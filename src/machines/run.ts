@@ -1,9 +1,10 @@
 import { assign, enqueueActions, forwardTo, setup } from 'xstate';
+import { warmsUp } from '../algorithms/bundles/warm-up.js';
 import type { Method } from '../algorithms/planning/option.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { bendersMachine } from './benders.js';
-import { dualMachine, type DualInput } from './dual.js';
+import { type DualInput, dualMachine } from './dual.js';
 import { extensiveMachine } from './extensive.js';
 import { hedgingMachine } from './hedging.js';
 import { ANY_STATE, solutionOf } from './shared.js';
@@ -33,6 +34,7 @@ export const runMachine = setup({
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     methodIs: ({ context }, method: Method) => context.run.settings.method === method,
+    warmsUp: ({ context: { run, multipliers } }) => !multipliers && warmsUp(run.problem, run.settings),
     overTenders: ({ context }) => context.run.settings.branching === 'tender',
     hasNoOptimum: ({ context }) => ['infeasible', 'unbounded'].includes(context.run.ledger.verdict?.status ?? ''),
     isFinal: ({ event }) => solutionOf(event, 'diagnosis').final,
@@ -44,6 +46,7 @@ export const runMachine = setup({
     offerStart: enqueueActions(({ context: { run }, enqueue }) => {
       if (run.start) enqueue.sendTo(METHOD, { type: 'candidate', point: run.start, source: 'start', time: run.time });
     }),
+    setWarmingUp: ({ context }, on: boolean) => void (context.run.ledger.warmingUp = on),
     reportEnd: ({ context }) => context.run.ledger.reportIfChanged(),
     askWhy: ({ context: { run } }) => {
       const status = run.ledger.verdict?.status === 'unbounded' ? 'unbounded' : 'infeasible';
@@ -69,6 +72,23 @@ export const runMachine = setup({
             { guard: 'concluded', target: '#run.concluded' },
             { guard: { type: 'methodIs', params: 'ef' }, target: 'extensive' },
             { guard: { type: 'methodIs', params: 'benders' }, target: 'benders' },
+            { guard: 'warmsUp', target: 'warmingUp' },
+            { target: 'byScenario' },
+          ],
+        },
+        warmingUp: {
+          entry: [{ type: 'setWarmingUp', params: true }, 'startMethod', 'offerStart'],
+          exit: { type: 'setWarmingUp', params: false },
+          invoke: {
+            id: METHOD,
+            src: 'benders',
+            input: ({ context: { run } }) => ({ run, warmingUp: true }),
+            onDone: { actions: assign(({ event }) => event.output), target: 'byScenario' },
+          },
+        },
+        byScenario: {
+          always: [
+            { guard: 'concluded', target: '#run.concluded' },
             { guard: { type: 'methodIs', params: 'ph' }, target: 'hedging' },
             { guard: 'overTenders', target: 'tenders' },
             { target: 'dual' },
@@ -80,14 +100,14 @@ export const runMachine = setup({
         },
         benders: {
           entry: ['startMethod', 'offerStart'],
-          invoke: { id: METHOD, src: 'benders', input: onRun, onDone: '#run.concluded' },
+          invoke: { id: METHOD, src: 'benders', input: ({ context }) => context, onDone: '#run.concluded' },
         },
         hedging: {
           entry: ['startMethod', 'offerStart'],
           invoke: {
             id: METHOD,
             src: 'hedging',
-            input: onRun,
+            input: ({ context }) => context,
             onDone: { actions: assign(({ event }) => event.output), target: 'handingOver' },
           },
         },

@@ -31,6 +31,7 @@ const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
     bound: extended,
     point: vector.optional(),
     thetas: vector.optional(),
+    slopes: vector.optional(),
     ray: vector.optional(),
     dropped: indexVector,
   }),

@@ -31,6 +31,8 @@ export class PluginHost {
   review(snapshot: Snapshot, seconds: number): Occurrence[] {
     if (this.plugins.length === 0) return [];
     const { problem, settings } = this.setup;
+    // Those of hedging may count on its view, which a warm-up does not have.
+    if (snapshot.warmingUp && settings.method === 'ph') return [];
     const view = viewOf(snapshot, problem, settings.method, seconds);
     return this.plugins.flatMap((plugin) =>
       guarded(plugin, (): Occurrence[] => {

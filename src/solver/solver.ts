@@ -50,6 +50,8 @@ export interface MipResult {
   /** Proven: no solution lies below it. */
   readonly bound: number;
   readonly solution?: Float64Array;
+  /** The search has run out of time, and so may be far from the gap asked for. */
+  readonly timedOut?: boolean;
 }
 
 export function resultOfLp(lp: LpSolver, status: LpStatus): MipResult {

@@ -34,11 +34,12 @@ async function expectAgreement(count, shape, optionsFor, { proves = true, everyS
 
 const benders = ({ pick, chance }) => ({
   method: 'benders',
-  stabilization: pick(['none', 'level', 'trust-region', 'proximal']),
+  stabilization: pick(['none', 'level', 'trust-region', 'proximal', 'in-out']),
   cuts: pick(['single', 'multi', 2]),
   accuracy: pick(['on-demand', 'exact']),
   async: chance(0.5),
   paretoCuts: chance(0.25),
+  coveringCuts: chance(0.25),
 });
 
 const dual = ({ pick, chance }) => ({
@@ -48,6 +49,7 @@ const dual = ({ pick, chance }) => ({
   subproblemCuts: pick(['none', 'feasibility', 'all']),
   bundles: pick([undefined, undefined, 2]),
   async: chance(0.3),
+  warmUp: pick(['never', 'always']),
 });
 
 function hedging({ pick, chance }, { core, n1 }) {
@@ -58,6 +60,7 @@ function hedging({ pick, chance }, { core, n1 }) {
     penalty: pick(['adaptive', 'adaptive', 'cost', 'sep']),
     bundles: chance(0.3) ? 2 : undefined,
     ...variant,
+    warmUp: pick(['never', 'always']),
   };
 }
 
@@ -70,6 +73,16 @@ describe('on small awkward problems, the truth is reached by', () => {
   it('Benders with a continuous first stage', () => expectAgreement(400, {}, benders));
   it('Benders with a mixed-integer first stage', () => expectAgreement(250, { first: 'mixed' }, benders));
   it('the integer L-shaped method', () => expectAgreement(250, { first: 'binary', integerRecourse: true }, benders));
+  it.each([
+    ['strengthened cuts', 'strengthened', { first: 'mixed' }],
+    ['cross decomposition', 'cross', { first: 'mixed' }],
+    ['cross decomposition with integer recourse', 'cross', { first: 'binary', integerRecourse: true }],
+  ])('%s', (_, lagrangianCuts, shape) =>
+    expectAgreement(80, shape, (d, { core }) => ({
+      ...benders(d),
+      ...(core.columns.some(({ integer }) => integer) && { lagrangianCuts }),
+    })),
+  );
   it('dual decomposition without integers', () => expectAgreement(100, {}, dual));
   it('dual decomposition with a binary first stage', () =>
     expectAgreement(150, { first: 'binary', integerRecourse: true }, dual));
@@ -103,13 +116,11 @@ describe('with enough scenarios and rows for samples and stored duals, the truth
 });
 
 describe('on small awkward problems, bounds are valid and decisions feasible under', () => {
-  it('the subgradient search', () =>
-    expectAgreement(
-      80,
-      { first: 'binary', integerRecourse: true },
-      () => ({ method: 'dd', dualSearch: 'subgradient' }),
-      { proves: false },
-    ));
+  it.each(['subgradient', 'volume'])('the %s search', (dualSearch) =>
+    expectAgreement(80, { first: 'binary', integerRecourse: true }, () => ({ method: 'dd', dualSearch }), {
+      proves: false,
+    }),
+  );
   it('hedging without integers', () => expectAgreement(80, {}, hedging, { proves: false }));
   it('hedging with integers', () =>
     expectAgreement(100, { first: 'mixed', integerRecourse: true }, hedging, { proves: false }));

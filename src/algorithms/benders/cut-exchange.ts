@@ -140,10 +140,14 @@ export class CutExchange {
 
   /** Optimality cuts from a sample do not hold for anything else. */
   forgetOptimalityCuts(): void {
+    this.abandonPasses();
+    this.forgetBefore = this.cutCount + this.collected.length;
+  }
+
+  abandonPasses(): void {
     for (const [request, pass] of [...this.passes, ...this.asides]) this.end(request, pass, 'abandoned');
     this.passes.clear();
     this.asides.clear();
-    this.forgetBefore = this.cutCount + this.collected.length;
   }
 
   askMaster(query: Question<BendersQuery> | Question<SearchQuery> | Question<MasterMipQuery>): void {

@@ -1,9 +1,9 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { addTransposed } from '../../model/matrix.js';
-import { sequence } from '../../model/vectors.js';
-import { BASIC, resultOfLp, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
+import { addScaled, rowOf, sequence } from '../../model/vectors.js';
+import { BASIC, type LpSolver, type LpStatus, resultOfLp, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { FEASIBILITY, type Box, type Cut } from '../messages/fields.js';
+import { type Box, type Cut, FEASIBILITY } from '../messages/fields.js';
 import { cutValue } from '../shared/cuts.js';
 import type { CutPool, PooledCut } from './cut-pool.js';
 import { masterModel } from './master-model.js';
@@ -54,6 +54,16 @@ export class CutLp {
     const reduced = this.lp.model.cost.slice();
     addTransposed(reduced, -1, this.lp.model.matrix, this.lp.duals);
     return reduced.subarray(0, this.first.cost.length);
+  }
+
+  /** After `optimal`: a row for each theta, the gradients of its cuts weighted by their duals, which sum to one. */
+  slopes(): Float64Array {
+    const { rows, columns } = this.first.matrix;
+    const slopes = new Float64Array(this.pool.groups * columns);
+    this.rows.forEach(({ cut: { group, gradient } }, k) => {
+      if (group !== FEASIBILITY) addScaled(rowOf(slopes, group, columns), this.lp?.duals[rows + k] ?? 0, gradient);
+    });
+    return slopes;
   }
 
   /** It may stop short of the pool's optimum once its value has reached `cutoff`. */

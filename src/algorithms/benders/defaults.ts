@@ -50,9 +50,11 @@ export function cutLayout(problem: Problem, options: MethodOptions, batches: num
       : 1;
   if (blocks > 1)
     return { ...createLayout(scenarios, Math.min(automatic, Math.floor(THETAS / blocks)), batches), blocks };
-  const { cuts = automatic } = options;
-  const groups = Math.min(scenarios, cuts === 'single' ? 1 : cuts === 'multi' ? scenarios : cuts);
-  return createLayout(scenarios, groups, batches);
+  return createLayout(scenarios, groupCount(options.cuts ?? automatic, scenarios), batches);
+}
+
+export function groupCount(cuts: NonNullable<MethodOptions['cuts']>, scenarios: number): number {
+  return Math.min(scenarios, cuts === 'single' ? 1 : cuts === 'multi' ? scenarios : cuts);
 }
 
 /** Duals that each scenario keeps for estimates; none turns estimates off. */

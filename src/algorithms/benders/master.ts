@@ -56,7 +56,7 @@ export class BendersMaster {
       this.tree ??= new MasterSearch(first, constant, pool, solvers);
       return { ...this.tree.search(query), dropped: pool.takeDropped() };
     }
-    const { bound, point, ray }: MasterPoint =
+    const { bound, point, slopes, ray }: MasterPoint =
       query.kind === 'master-mip'
         ? solveMasterMip(query, first, constant, pool, solvers)
         : query.step
@@ -68,12 +68,13 @@ export class BendersMaster {
       bound,
       point: inside,
       thetas: inside && pool.thetas(inside),
+      slopes,
       ray,
       dropped: pool.takeDropped(),
     };
   }
 
-  private solveGlobally({ feasibilityOnly }: BendersQuery, lp = this.globalLp): MasterPoint {
+  private solveGlobally({ feasibilityOnly, withSlopes }: BendersQuery, lp = this.globalLp): MasterPoint {
     const box = this.whole;
     const status = lp.solve(box, !feasibilityOnly);
     if (status === 'infeasible') return { bound: Infinity };
@@ -82,6 +83,7 @@ export class BendersMaster {
     return {
       bound: proven ? this.constant + lp.objective : -Infinity,
       point: lp.primal.slice(0, this.first.cost.length),
+      slopes: withSlopes && proven ? lp.slopes() : undefined,
     };
   }
 

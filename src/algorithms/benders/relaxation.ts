@@ -7,7 +7,8 @@ import type { BendersSolution } from '../messages/queries.js';
 import type { Reply } from '../messages/tasks.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
 import type { Run } from '../shared/run.js';
-import { samePoint, type CutExchange } from './cut-exchange.js';
+import { CoveringCuts } from './covering-cuts.js';
+import { type CutExchange, samePoint } from './cut-exchange.js';
 import { hasFewPoints, sampleSizes } from './defaults.js';
 import type { Pass, Trial } from './pass.js';
 import { STABILIZATIONS } from './stabilizations.js';
@@ -46,6 +47,7 @@ export class Relaxation {
   private readonly samples: number[];
   readonly continuous: boolean;
   private readonly fewPoints: boolean;
+  private readonly covering?: CoveringCuts;
   private readonly centerValues = new WeakMap<Trial, number>();
   private trial?: Trial;
   private ray?: Float64Array;
@@ -53,6 +55,7 @@ export class Relaxation {
   private stepped = false;
   private repeats = 0;
   private boundIsDue = true;
+  private passes = 0;
   private rayProbedAt = 0;
   private tightenings = 0;
   /** The centre's value before the last tightening. */
@@ -68,6 +71,7 @@ export class Relaxation {
     this.samples = cuts.some(({ group }) => group !== FEASIBILITY) ? [] : sampleSizes(run.settings);
     this.continuous = !hasIntegers(run.first) && !hasIntegerRecourse(run.problem);
     this.fewPoints = hasFewPoints(run.first);
+    if (run.settings.coveringCuts) this.covering = new CoveringCuts(run, exchange);
     exchange.sample = this.samples.shift();
   }
 
@@ -98,9 +102,7 @@ export class Relaxation {
 
   get shouldProbeRay(): boolean {
     if (!this.ray) return false;
-    return (
-      !this.trial || this.promisesLittle || this.run.ledger.iteration >= this.rayProbedAt + ITERATIONS_BETWEEN_RAYS
-    );
+    return !this.trial || this.promisesLittle || this.passes >= this.rayProbedAt + ITERATIONS_BETWEEN_RAYS;
   }
 
   get trialIsOut(): boolean {
@@ -238,12 +240,13 @@ export class Relaxation {
     if (!ray) return;
     this.noteRepeat(lastEvaluated !== undefined && samePoint(lastEvaluated, ray));
     this.lastEvaluated = ray;
-    this.rayProbedAt = this.run.ledger.iteration;
+    this.rayProbedAt = this.passes;
     this.exchange.open(this.exchange.trialAt(ray), 'ray');
   }
 
   absorb(reply: Reply): void {
     const ended = this.exchange.absorb(reply);
+    this.covering?.advance();
     if (ended) this.settle(ended);
   }
 
@@ -254,7 +257,8 @@ export class Relaxation {
     else this.settlePoint(pass);
     const cheap = this.run.first.cost.length <= CHEAP_MASTER_COLUMNS;
     this.boundIsDue =
-      (!this.onSample && (cheap || this.bound === -Infinity)) || this.run.ledger.iteration % ITERATIONS_PER_BOUND === 0;
+      (!this.onSample && (cheap || this.bound === -Infinity)) || this.passes % ITERATIONS_PER_BOUND === 0;
+    this.passes++;
     this.run.ledger.endIteration({ trial: pass.oracle === 'ray' ? undefined : pass.trial.point });
   }
 
@@ -279,6 +283,7 @@ export class Relaxation {
 
   private settlePoint(pass: Pass): void {
     const { trial, ending } = pass;
+    this.covering?.begin(pass);
     const value = ending === 'complete' ? trial.firstStageCost + sum(pass.batchValues()) : Infinity;
     const reference = this.centerValues.get(trial) ?? Infinity;
     if (this.center && Number.isFinite(reference - trial.modelValue)) {

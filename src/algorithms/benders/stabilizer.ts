@@ -19,7 +19,7 @@ export interface Stabilizer {
   restart(): void;
 }
 
-export type MasterPoint = Pick<BendersSolution, 'bound' | 'point' | 'ray'>;
+export type MasterPoint = Pick<BendersSolution, 'bound' | 'point' | 'slopes' | 'ray'>;
 
 /** The master's model of the objective: the first stage, and the cuts so far. */
 export interface CutModel {

@@ -25,6 +25,8 @@ export const bundleWork = z.strictObject({
   cuts: z.array(cut).readonly(),
   absoluteGap: z.number(),
   relativeGap: z.number(),
+  /** For each bundle's MIP. */
+  seconds: z.number().optional(),
   feasibilityOnly: z.boolean(),
   /** Add the sum of penalties[j] (x[j] - center[j])^2 / 2. The answer then proves no bound. */
   proximal: z.strictObject({ center: vector, penalties: vector }).optional(),

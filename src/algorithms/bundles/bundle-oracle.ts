@@ -17,7 +17,9 @@ export type Column = Readonly<z.infer<typeof column>>;
 const bundleSolutions = z.strictObject({
   kind: z.literal('bundles'),
   /** A bound is proven: Infinity for an infeasible bundle, and -Infinity for an unbounded one, which gives a ray. */
-  solutions: z.array(z.strictObject({ bundle: count, bound: extended, columns: z.array(column) })),
+  solutions: z.array(
+    z.strictObject({ bundle: count, bound: extended, columns: z.array(column), timedOut: z.boolean().optional() }),
+  ),
 });
 export type BundleSolutions = z.infer<typeof bundleSolutions>;
 type BundleSolution = BundleSolutions['solutions'][number];
@@ -60,13 +62,13 @@ class BundleOracle {
       };
     };
     this.solvers.solves++;
-    const { absoluteGap, relativeGap, proximal } = work;
-    const options = { absoluteGap, relativeGap, leading: columns };
-    const { objective, bound, solution } = proximal
+    const { absoluteGap, relativeGap, seconds, proximal } = work;
+    const options = { absoluteGap, relativeGap, seconds, leading: columns };
+    const { objective, bound, solution, timedOut } = proximal
       ? this.proximal.solve(model, proximal.center, proximal.penalties, options)
       : this.mip.solve(model, { ...options, cutoff: (work.cutoffs?.[k] ?? Infinity) - constant });
     if (objective > -Infinity)
-      return { bundle, bound: bound + constant, columns: solution ? [columnOf(solution, false)] : [] };
+      return { bundle, bound: bound + constant, columns: solution ? [columnOf(solution, false)] : [], timedOut };
     const ray = columnOf(this.findRay(model, columns), true);
     const anyPoint = this.mip.solve(
       { ...model, cost: new Float64Array(model.cost.length) },

@@ -52,6 +52,7 @@ export function askBundles(
         multipliers: rows,
         cutoffs: cutoffs && Float64Array.from(bundles, (bundle) => cutoffs[bundle]),
         absoluteGap,
+        seconds: run.budget.seconds,
         feasibilityOnly: run.unboundedBecause !== undefined,
         ...common,
       };
@@ -72,6 +73,8 @@ export class Pricing implements Priced {
   readonly asked: number;
   /** Whether any bundle has found a column that the pool did not have. */
   foundColumns = false;
+  /** Whether any has run out of time, so that the value may lie well below the dual function. */
+  timedOut = false;
   private open = 0;
 
   /** A bundle is not solved again where `earlier`, from a box that holds this one, already settles its value. */
@@ -113,7 +116,9 @@ export class Pricing implements Priced {
 
   absorb({ answer }: Reply): void {
     if (answer.kind !== 'bundles') return;
-    for (const { bundle, bound, columns } of answer.solutions) {
+    for (const { bundle, bound, columns, timedOut = false } of answer.solutions) {
+      if (timedOut) this.run.budget.noteTimeout(this.request);
+      this.timedOut ||= timedOut;
       this.open--;
       this.bounds[bundle] = Math.max(this.bounds[bundle], bound);
       noteBundleFault(this.run, bundle, bound, columns);

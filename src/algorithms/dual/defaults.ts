@@ -8,8 +8,8 @@ import { areFew, findCapacities } from '../tender/capacities.js';
 /** The search over tenders has no multipliers, so any option about those selects the Lagrangian tree. */
 export function chooseBranching(problem: Problem, options: MethodOptions): Settings['branching'] {
   const { branching, dualSearch, subproblemCuts, bundles, quorum } = options;
-  if ((options.async || quorum) && dualSearch === 'subgradient')
-    throw new InputError('the subgradient search cannot run with --async');
+  if ((options.async || quorum) && (dualSearch === 'subgradient' || dualSearch === 'volume'))
+    throw new InputError(`the ${dualSearch} search cannot run with --async`);
   const lagrangian = options.async === true || (dualSearch ?? subproblemCuts ?? bundles ?? quorum) !== undefined;
   const capacities = findCapacities(new ScenarioCursor(problem));
   if (branching !== 'tender')

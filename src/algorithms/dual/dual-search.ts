@@ -21,6 +21,8 @@ export interface SearchState {
   readonly center: Priced & { readonly value: number };
   readonly pool: ColumnPool;
   readonly probabilities: Float64Array;
+  /** That of the step before. */
+  readonly mixture?: Mixture;
   readonly stride: number;
   readonly riseWanted: number;
 }

@@ -13,17 +13,19 @@ import type { Settings } from '../planning/settings.js';
 import { Frontier } from '../shared/branching.js';
 import { cutValue } from '../shared/cuts.js';
 import type { Run } from '../shared/run.js';
-import { branchAnywhere, branchOnDispersion, dispersion, type Branching } from './branching-rules.js';
+import { branchAnywhere, type Branching, branchOnDispersion, dispersion } from './branching-rules.js';
 import { CUTTING_PLANE } from './cutting-plane.js';
 import type { ColumnScales, DualSearch } from './dual-search.js';
 import { INTERIOR_CUTTING_PLANE } from './interior-cutting-plane.js';
-import { MOST_ITERATIONS, NodeDual, type DualNode } from './node-dual.js';
+import { type DualNode, MOST_ITERATIONS, NodeDual } from './node-dual.js';
 import { PROXIMAL_BUNDLE } from './proximal-bundle.js';
 import { SUBGRADIENT } from './subgradient.js';
 import { Tightening } from './tightening.js';
+import { VOLUME } from './volume.js';
 
 const SEARCHES: Record<Settings['dualSearch'], DualSearch> = {
   subgradient: SUBGRADIENT,
+  volume: VOLUME,
   'cutting-plane': CUTTING_PLANE,
   'interior-point': INTERIOR_CUTTING_PLANE,
   bundle: PROXIMAL_BUNDLE,

@@ -55,9 +55,10 @@ export class NodeDual {
   /** The Dantzig-Wolfe primal solution, or for a search without a master the last solutions. */
   mixture?: Mixture;
   private centerValue = -Infinity;
+  latest?: Pricing;
   private next: Float64Array;
   private promised = Infinity;
-  private latest?: Pricing;
+
   private asked?: ColumnPool;
   /** Rays can leave the multipliers no interior, and then only the simplex method meets them exactly. */
   private needsVertices = false;
@@ -100,6 +101,7 @@ export class NodeDual {
 
   /** Whether the next step promises too little, against the rise wanted, to be worth its subproblems. */
   tailsOff(thoroughly: boolean): boolean {
+    if (this.latest?.timedOut) return false;
     if (thoroughly)
       return (
         this.promised <= THOROUGH_SHARE * this.run.ledger.gap * gapScale(this.node.bound) && this.node.bound > -Infinity
@@ -192,6 +194,7 @@ export class NodeDual {
         center,
         pool: node.pool,
         probabilities,
+        mixture: this.mixture,
         stride: node.stride,
         riseWanted,
       });
@@ -231,7 +234,7 @@ export class NodeDual {
     pricing.cancel();
     this.open.delete(pricing.request);
     this.iterations++;
-    if (value === -Infinity && !pricing.foundColumns) this.needsVertices = true;
+    if (value === -Infinity && !pricing.foundColumns && !pricing.timedOut) this.needsVertices = true;
     if (Number.isFinite(reference)) {
       const stride = this.search.nextStride(node.stride, value > -Infinity ? (value - reference) / promised : 0);
       node.stride = Math.min(Math.max(stride, 1 / STRIDE_RANGE), STRIDE_RANGE);

@@ -1,4 +1,4 @@
-import { mixedPoints } from '../bundles/column-pool.js';
+import { mixedPoints, type Mixture } from '../bundles/column-pool.js';
 import { centered } from '../bundles/probabilities.js';
 import type { DualSearch, DualStep, SearchState } from './dual-search.js';
 import { proximalStep } from './proximal-bundle.js';
@@ -8,12 +8,23 @@ const STRIDE = { most: 2, growth: 1.1, shrinking: 0.8 };
 /** Bundles whose squared disagreement is below this differ only by rounding. */
 const AGREEMENT = 1e-18;
 
+/** The bundles' disagreement g, which is a supergradient of the dual function where the mixture is their optima. */
+export function disagreement(mixture: Mixture, { latest, probabilities }: SearchState): Float64Array {
+  return centered(mixedPoints(mixture, latest.multipliers.length / probabilities.length), probabilities);
+}
+
+/** The inner product of two tables with one row a bundle, weighted by probability. */
+export function expectedProduct(left: Float64Array, right: Float64Array, probabilities: Float64Array): number {
+  const width = left.length / probabilities.length;
+  return left.reduce((total, value, k) => total + probabilities[Math.floor(k / width)] * value * right[k], 0);
+}
+
 /**
- * multipliers + stride (target - value) g / |g|^2, where g is the bundles' disagreement and the target lies
- * `riseWanted` above the best value. After an unbounded bundle there is no g, and the step goes halfway back.
+ * from + stride (target - value) g / |g|^2, where g is the mixture's disagreement and the target lies `riseWanted`
+ * above the best value. After an unbounded bundle there is no g, and the step goes halfway back.
  */
-function polyakStep({ latest, center, pool, probabilities, stride, riseWanted }: SearchState): DualStep {
-  const mixture = pool.bestOfEach(latest.multipliers);
+export function polyakStep(from: SearchState['center'], mixture: Mixture, state: SearchState): DualStep {
+  const { latest, center, probabilities, stride, riseWanted } = state;
   const promised = stride * riseWanted;
   if (latest.value === -Infinity) {
     return {
@@ -22,19 +33,18 @@ function polyakStep({ latest, center, pool, probabilities, stride, riseWanted }:
       multipliers: latest.multipliers.map((value, k) => (value + center.multipliers[k]) / 2),
     };
   }
-  const width = latest.multipliers.length / probabilities.length;
-  const direction = centered(mixedPoints(mixture, width), probabilities);
-  const squaredNorm = direction.reduce((total, g, k) => total + probabilities[Math.floor(k / width)] * g * g, 0);
-  if (!(squaredNorm > AGREEMENT)) return { mixture, promised: 0, multipliers: latest.multipliers };
-  const length = (stride * (riseWanted + center.value - latest.value)) / squaredNorm;
-  return { mixture, promised, multipliers: latest.multipliers.map((value, k) => value + length * direction[k]) };
+  const direction = disagreement(mixture, state);
+  const squaredNorm = expectedProduct(direction, direction, probabilities);
+  if (!(squaredNorm > AGREEMENT)) return { mixture, promised: 0, multipliers: from.multipliers };
+  const length = (stride * (riseWanted + center.value - from.value)) / squaredNorm;
+  return { mixture, promised, multipliers: from.multipliers.map((value, k) => value + length * direction[k]) };
 }
 
 /** The subgradient method, whose stride is the factor on Polyak's step. */
 export const SUBGRADIENT: DualSearch = {
   initialStride: 1,
   masterStep: proximalStep,
-  ownStep: polyakStep,
+  ownStep: (state) => polyakStep(state.latest, state.pool.bestOfEach(state.latest.multipliers), state),
   nextStride: (stride, ratio) =>
     ratio > 0 ? Math.min(STRIDE.most, STRIDE.growth * stride) : STRIDE.shrinking * stride,
 };

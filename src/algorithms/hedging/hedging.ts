@@ -46,14 +46,18 @@ export class Hedging {
   private pricing?: Pricing;
   private fixings: Float64Array;
   private fixingFailed = false;
+  private timedOut = false;
   private iteration = -1;
   private mark = { iteration: 0, objective: Infinity, bound: -Infinity };
 
-  constructor(private readonly run: Run) {
+  constructor(
+    private readonly run: Run,
+    multipliers?: Float64Array,
+  ) {
     const { problem, settings } = run;
     const { frankWolfe = false } = settings;
     this.iterate = new Iterate(run, bundleProbabilities(problem.distribution, settings.layout));
-    const { multipliers } = run.checkpoint ?? {};
+
     if (multipliers)
       this.bestMultipliers = this.iterate.multipliers = centered(multipliers, this.iterate.probabilities);
     this.pool = ColumnPool.empty(settings.layout.groups);
@@ -74,6 +78,11 @@ export class Hedging {
 
   get isPricing(): boolean {
     return this.pricing !== undefined;
+  }
+
+  /** Whether the budget has left some bundle without any point. */
+  get needsMoreTime(): boolean {
+    return this.timedOut && !this.pool.complete;
   }
 
   /** Hedging cannot prove that a problem is infeasible or unbounded, so it hands over if it suspects either. */
@@ -110,6 +119,7 @@ export class Hedging {
     if (pricing.infeasible && !run.ledger.point) return run.concludeInfeasible();
     if (!pricing.finished) return;
     this.pricing = undefined;
+    this.timedOut = pricing.timedOut;
     if (run.unboundedBecause || pricing.infeasible || !(pricing.value > run.ledger.bound)) return;
     this.bestMultipliers = pricing.multipliers;
     run.search.floors = floorsFrom(run, this.iterate.probabilities, pricing);

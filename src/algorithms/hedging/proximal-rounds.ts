@@ -58,10 +58,11 @@ export class ProximalRounds {
     if (asked?.request !== request || answer.kind !== 'bundles') return;
     this.busy.delete(batch);
     const { solutions, supports, width } = this.iterate;
-    for (const { bundle, columns } of answer.solutions) {
+    for (const { bundle, columns, timedOut } of answer.solutions) {
       const column = columns.find(({ ray }) => !ray);
-      if (!column) this.boxIsInfeasible = true;
-      else this.onColumn(bundle, column);
+      if (column) this.onColumn(bundle, column);
+      else if (timedOut) this.run.budget.noteTimeout(request);
+      else this.boxIsInfeasible = true;
       column?.point.forEach((value, j) => {
         const k = bundle * width + j;
         solutions[k] = value;

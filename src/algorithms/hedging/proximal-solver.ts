@@ -88,7 +88,8 @@ export class ProximalSolver {
       const result = this.mip.solve(extended, gaps);
       const { solution } = result;
       if (!solution) {
-        if (result.bound === Infinity || curved.length === 0 || ++widenings > WIDENING.tries) return best ?? result;
+        if (result.bound === Infinity || result.timedOut || curved.length === 0 || ++widenings > WIDENING.tries)
+          return best ?? result;
         spacing.forEach((_, k) => (spacing[k] *= WIDENING.factor));
         continue;
       }
@@ -105,7 +106,7 @@ export class ProximalSolver {
         spacing[k] = Math.max(spacing[k] / ZOOM, moved / ZOOM, model.integer?.[j] ? 1 : enough / 2);
         touch[k] = solution[j];
       });
-      if (precise || round >= rounds) return best;
+      if (precise || result.timedOut || round >= rounds) return best;
     }
   }
 }

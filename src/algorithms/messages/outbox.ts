@@ -21,6 +21,7 @@ export interface Snapshot extends Details {
   readonly point?: Float64Array;
   /** What found the incumbent, if it has changed since the last snapshot. */
   readonly improvedBy?: string;
+  readonly warmingUp?: boolean;
 }
 
 export type Command =

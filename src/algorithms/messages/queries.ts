@@ -30,6 +30,7 @@ export interface BendersQuery extends CutUpdate {
   readonly step?: Step;
   /** With a step: also find the global bound, unless the step's model value is below this. */
   readonly boundFrom: number;
+  readonly withSlopes?: boolean;
 }
 
 export interface BendersSolution {
@@ -39,6 +40,8 @@ export interface BendersSolution {
   readonly point?: Float64Array;
   /** The model of each group's recourse at the point; -Infinity for one without cuts. */
   readonly thetas?: Float64Array;
+  /** If asked for: a row for each theta, the gradients of its cuts as the master's duals mix them. */
+  readonly slopes?: Float64Array;
   /** A direction along which the master is unbounded. */
   readonly ray?: Float64Array;
   /** The ids of cuts that the master has dropped. */

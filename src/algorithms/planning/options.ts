@@ -82,10 +82,22 @@ export const METHOD_OPTIONS = {
     help: 'with integers: variable neighbourhood decomposition search',
   },
   coveringCuts: { ...SWITCH, methods: ['benders'], help: 'add cuts for the columns that a cut hardly involves' },
+  lagrangianCuts: {
+    ...oneOf(['none', 'strengthened', 'cross']),
+    default: 'none',
+    methods: ['benders'],
+    help: "with integers: cuts from the scenarios' MIPs, at the LP's multipliers or by cross decomposition",
+  },
   paretoCuts: { ...SWITCH, methods: ['benders'], help: 'choose Pareto-optimal (Magnanti-Wong) cuts' },
 
+  warmUp: {
+    ...oneOf(['auto', 'always', 'never']),
+    default: 'auto',
+    methods: ['dd', 'ph'],
+    help: "start from the LP relaxation's multipliers and bound",
+  },
   dualSearch: {
-    ...oneOf(['bundle', 'subgradient', 'cutting-plane', 'interior-point']),
+    ...oneOf(['bundle', 'subgradient', 'volume', 'cutting-plane', 'interior-point']),
     default: 'bundle',
     methods: ['dd'],
     help: 'how the multipliers are chosen',

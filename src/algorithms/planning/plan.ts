@@ -5,13 +5,13 @@ import { LIMITS } from '../../model/limits.js';
 import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { cutLayout, defaultStabilization } from '../benders/defaults.js';
+import { cutLayout, defaultStabilization, groupCount } from '../benders/defaults.js';
 import { bundleLayout } from '../bundles/bundle-layout.js';
 import { chooseBranching } from '../dual/defaults.js';
 import { hedgingDefaults } from '../hedging/defaults.js';
 import { createLayout } from '../shared/layout.js';
 import { chooseMethod, suitsBenders } from './method-choice.js';
-import { withDefaults, type Method } from './option.js';
+import { type Method, withDefaults } from './option.js';
 import { METHOD_OPTIONS, type MethodOptions } from './options.js';
 import type { Settings } from './settings.js';
 
@@ -56,6 +56,7 @@ export function plan(
     gap: Math.max(options.gap ?? DEFAULT_GAP[integral ? 'integer' : 'continuous'], TOLERANCES.smallestGap),
     quorum: options.quorum ?? (options.async ? DEFAULT_QUORUM : 1),
     start,
+    stabilization: options.stabilization ?? defaultStabilization(problem),
   };
 
   switch (method) {
@@ -74,12 +75,14 @@ export function plan(
           'with integer recourse, Benders needs the first-stage columns that it feels to be bounded integers; use --method dd',
         );
       }
+      if (common.lagrangianCuts === 'none')
+        return { reason, settings: { ...common, layout: cutLayout(problem, options, batches) } };
+      if (!integral) throw new InputError('--lagrangian-cuts gains nothing on a problem without integers');
       return {
         reason,
         settings: {
           ...common,
-          layout: cutLayout(problem, options, batches),
-          stabilization: options.stabilization ?? defaultStabilization(problem),
+          layout: bundleLayout(scenarios, { bundles: groupCount(options.cuts ?? 'multi', scenarios) }, batches),
         },
       };
     case 'dd': {

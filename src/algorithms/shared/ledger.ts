@@ -23,6 +23,8 @@ export class Ledger {
   verdict?: Verdict;
   /** Set if the proofs have contradicted each other. The run has then failed, and has no bound. */
   faulty = false;
+  /** The passes of a warm-up are not iterations of the method that was asked for. */
+  warmingUp = false;
   private provenBound = -Infinity;
   private reportedBound = -Infinity;
   private improvedBy?: string;
@@ -89,7 +91,7 @@ export class Ledger {
   }
 
   endIteration(details?: Details): void {
-    this.iteration++;
+    if (!this.warmingUp) this.iteration++;
     this.report(details);
   }
 
@@ -105,8 +107,8 @@ export class Ledger {
   }
 
   snapshot(): Snapshot {
-    const { iteration, objective, bound, point, improvedBy } = this;
-    return { iteration, objective, bound, point, improvedBy };
+    const { iteration, objective, bound, point, improvedBy, warmingUp } = this;
+    return { iteration, objective, bound, point, improvedBy, warmingUp };
   }
 
   private checkGap(): void {

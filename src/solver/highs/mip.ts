@@ -88,7 +88,11 @@ export class HighsMip implements MipSolver {
     ]) {
       [columnLower[column], columnUpper[column]] = range;
       const part = this.withoutLeaks({ ...options, onProgress: undefined }, branches);
-      best = { ...(part.objective < best.objective ? part : best), bound: Math.min(part.bound, best.bound) };
+      best = {
+        ...(part.objective < best.objective ? part : best),
+        bound: Math.min(part.bound, best.bound),
+        timedOut: best.timedOut ?? part.timedOut,
+      };
     }
     [columnLower[column], columnUpper[column]] = [lower, upper];
     return best;
@@ -137,7 +141,7 @@ export class HighsMip implements MipSolver {
       native.clearSolver();
       status = highsModel.run({ ...limits, ...retry }, onProgress && integral ? progressCallbacks(report) : undefined);
       if (status === OPTIMAL) return this.result(integral, cutoff);
-      if (status === TIME_LIMIT) return this.resultSoFar(cutoff);
+      if (status === TIME_LIMIT) return { ...this.resultSoFar(cutoff), timedOut: true };
       if (!VERDICTS.includes(status)) continue;
       if (cutoff < Infinity && (status === INFEASIBLE || status === OBJECTIVE_BOUND)) {
         return { objective: Infinity, bound: cutoff };

@@ -1,0 +1,124 @@
+import { filled, rowOf } from '../../model/vectors.js';
+import { offerCandidates } from '../bundles/candidates.js';
+import { ColumnPool } from '../bundles/column-pool.js';
+import { bundleProbabilities, centered } from '../bundles/probabilities.js';
+import { Directions } from '../bundles/tenders.js';
+import type { ColumnScales } from '../dual/dual-search.js';
+import { NodeDual } from '../dual/node-dual.js';
+import { PROXIMAL_BUNDLE } from '../dual/proximal-bundle.js';
+import type { BendersSolution } from '../messages/queries.js';
+import type { Reply } from '../messages/tasks.js';
+import { gapScale } from '../shared/gap.js';
+import type { Run } from '../shared/run.js';
+import type { CutExchange } from './cut-exchange.js';
+import type { Pass } from './pass.js';
+
+/** Rounds go on while each raises the master's bound by this share of the gap, or of the bound if that is less. */
+const WORTHWHILE_SHARE = 0.02;
+const WIDEST_GAP = 0.05;
+/** Pricings between two turns of the Benders master. */
+const PRICINGS = { none: 0, strengthened: 1, cross: 5 };
+
+/**
+ * Cuts that see integrality exactly. With each group a bundle of weight w, a bound b on f(x) + multipliers'x gives
+ *   theta >= w (b - (c + multipliers)'x).
+ * At the multipliers of the Benders master's duals these are strengthened Benders cuts (Zou, Ahmed and Sun). In cross
+ * decomposition (Van Roy) the dual's own master then moves the multipliers on, and each step gives a bound and cuts.
+ */
+export class LagrangianCuts {
+  /** Those of the master's last duals. Their Lagrangian bound is at least the master's. */
+  multipliers?: Float64Array;
+  dual?: NodeDual;
+  private readonly probabilities: Float64Array;
+  private trial?: { readonly point: Float64Array; readonly thetas?: Float64Array };
+  private scales?: ColumnScales;
+  private bound = -Infinity;
+  private gain = Infinity;
+  private pass?: Pass;
+
+  constructor(
+    private readonly run: Run,
+    private readonly exchange: CutExchange,
+  ) {
+    this.probabilities = bundleProbabilities(run.problem.distribution, run.settings.layout);
+  }
+
+  get roundPays(): boolean {
+    const { ledger, unboundedBecause } = this.run;
+    const open = Math.min(ledger.objective - ledger.bound, WIDEST_GAP * gapScale(this.bound));
+    return this.multipliers !== undefined && !unboundedBecause && this.gain >= WORTHWHILE_SHARE * open;
+  }
+
+  get isPriced(): boolean {
+    return !this.dual?.hasOpenPricings && (!this.pass || this.pass.ending !== undefined);
+  }
+
+  get canStep(): boolean {
+    const { dual, run } = this;
+    if (!dual?.node.pool.complete || dual.isPruned || run.unboundedBecause) return false;
+    return dual.iterations < PRICINGS[run.settings.lagrangianCuts];
+  }
+
+  askMaster(): void {
+    this.exchange.addCutsToMaster();
+    this.exchange.askMaster({ kind: 'benders', boundFrom: -Infinity, withSlopes: true });
+  }
+
+  absorbMaster({ bound, slopes, point, thetas }: BendersSolution): void {
+    const { run, probabilities } = this;
+    const width = run.first.cost.length;
+    const relative = slopes?.map((slope, k) => -slope / probabilities[Math.floor(k / width)]);
+    this.multipliers = relative && centered(relative, probabilities);
+    if (!relative) return;
+    run.ledger.offerBound(bound);
+    [this.gain, this.bound] = [bound - this.bound, bound];
+    this.trial = point && { point, thetas };
+  }
+
+  /** LP cuts at the master's point bring slopes that it has not had, without which it could only mix the old ones. */
+  beginRound(): void {
+    const { run, probabilities, multipliers, trial } = this;
+    if (!multipliers || !trial) return;
+    const { box, pool, stride } = this.dual?.node ?? {
+      box: new Directions(run.problem).whole,
+      pool: ColumnPool.empty(probabilities.length),
+      stride: PROXIMAL_BUNDLE.initialStride,
+    };
+    const center = { multipliers, bounds: filled(probabilities.length, -Infinity) };
+    this.dual = new NodeDual(run, probabilities, PROXIMAL_BUNDLE, {
+      box,
+      pool,
+      stride,
+      center,
+      depth: 0,
+      bound: -Infinity,
+    });
+    this.pass = this.exchange.openAside(trial.point, trial.thetas);
+  }
+
+  absorb(reply: Reply): void {
+    this.exchange.absorb(reply);
+    this.dual?.absorb(reply);
+  }
+
+  takeCuts(): void {
+    const { run, dual, probabilities } = this;
+    if (!dual?.latest || run.unboundedBecause) return;
+    const { multipliers, bounds, value } = dual.latest;
+    const { cost } = run.first;
+    if (value === Infinity && !run.ledger.point) return run.concludeInfeasible();
+    probabilities.forEach((weight, group) => {
+      const gradient = rowOf(multipliers, group, cost.length).map((multiplier, j) => -weight * (cost[j] + multiplier));
+      if (Number.isFinite(bounds[group]))
+        this.exchange.collect([{ group, constant: weight * bounds[group], gradient }]);
+    });
+    if (value < Infinity) run.ledger.offerBound(value);
+    const mixture = dual.mixture ?? dual.solutions;
+    if (dual.node.pool.complete) offerCandidates(run, mixture, probabilities, dual.mean(mixture), 'average');
+    run.ledger.endIteration();
+  }
+
+  askDualMaster(): void {
+    this.dual?.askMaster((this.scales ??= this.dual.scales()));
+  }
+}
