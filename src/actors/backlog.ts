@@ -9,6 +9,7 @@ import type { Occurrence } from '../protocol/messages.js';
  */
 export class Backlog {
   query?: { readonly request: number; readonly query: Query };
+  rival?: { readonly request: number; readonly query: Query };
   private readonly requests = new Map<number, Map<number, Task>>();
   private readonly cuts = new Map<number, NumberedCut>();
 
@@ -29,12 +30,17 @@ export class Backlog {
 
   noteCommand(command: Command): void {
     if (command.type === 'cancel') this.requests.delete(command.request);
+    if (command.type === 'cancel' && command.request === this.rival?.request) this.rival = undefined;
+    if (command.type === 'solve-rival') this.rival = command;
     if (command.type === 'solve-scenarios' && command.tasks.length > 0) {
       this.requests.set(command.tasks[0].request, new Map(command.tasks.map((task) => [task.batch, task])));
     }
     if (command.type === 'solve-master') {
       this.query = command;
-      if (command.query.kind === 'diagnosis') this.requests.clear();
+      if (command.query.kind === 'diagnosis') {
+        this.requests.clear();
+        this.rival = undefined;
+      }
       if (isAboutCuts(command.query)) for (const cut of command.query.cuts) this.cuts.set(cut.id, cut);
     }
   }
@@ -48,7 +54,8 @@ export class Backlog {
     }
     if (event.type === 'solution') {
       const { solution } = event;
-      if (!('final' in solution) || solution.final) this.query = undefined;
+      if (!('final' in solution) || solution.final)
+        this[event.request === this.rival?.request ? 'rival' : 'query'] = undefined;
       if ('dropped' in solution) for (const id of solution.dropped) this.cuts.delete(id);
     }
   }

@@ -8,7 +8,7 @@ import { solveValueAtRisk } from '../algorithms/risk/value-at-risk.js';
 import { thetaCount } from '../algorithms/shared/layout.js';
 import { requireCapacities } from '../algorithms/tender/capacities.js';
 import { SupplyMaster } from '../algorithms/tender/supply-master.js';
-import { firstStage, fixedConstant, ScenarioCursor } from '../model/stages.js';
+import { firstStage, ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Solvers } from '../solver/solver.js';
 
@@ -46,8 +46,7 @@ export class MasterActor {
       case 'search':
       case 'master-mip':
         this.benders ??= new BendersMaster(
-          firstStage(problem),
-          fixedConstant(problem),
+          problem,
           thetaCount(settings.layout),
           STABILIZATIONS[settings.stabilization ?? 'none'],
           this.solvers,

@@ -1,4 +1,5 @@
 import { filter, map, type Observable } from 'rxjs';
+import type { Solution } from '../algorithms/messages/queries.js';
 import type { Task } from '../algorithms/messages/tasks.js';
 import type { Occurrence, ReplyEnvelope, UpMessage } from '../protocol/messages.js';
 import type { HostRoles, Transport, TransportEvent } from '../protocol/transport.js';
@@ -11,6 +12,14 @@ interface HostState {
   readonly envelopes: Map<number, readonly Task[]>;
 }
 
+interface Assignment {
+  readonly host: string;
+  readonly request: number;
+}
+
+/** What a rival that has failed, as for lack of memory, counts as having found. The run goes on without it. */
+const NOTHING_FOUND: Solution = { kind: 'whole', objective: Infinity, bound: -Infinity, final: true };
+
 /** Works off the backlog on whatever hosts there are, so that the coordinator sees each answer exactly once. */
 export class Supervisor {
   /** Fails if an actor throws. */
@@ -19,7 +28,8 @@ export class Supervisor {
   private readonly placement = new Placement();
   private readonly sent = new WeakSet<Task>();
   private envelopes = 0;
-  private master?: { readonly host: string; request: number };
+  private master?: Assignment;
+  private rival?: Assignment;
 
   constructor(
     private readonly transport: Transport,
@@ -33,6 +43,7 @@ export class Supervisor {
 
   /** Sends out as much of the backlog as the hosts have room for. */
   dispatch(): void {
+    this.dispatchRival();
     this.dispatchQuery();
     let waiting = [...this.backlog.tasks()].filter((task) => !this.sent.has(task));
     const hosts = this.scenarioHosts();
@@ -52,10 +63,22 @@ export class Supervisor {
 
   /** A search keeps the master's thread busy from query to query, so its batches go to the others if there are any. */
   private scenarioHosts(): [string, HostState][] {
-    const all = [...this.hosts].filter(([, { roles }]) => roles.scenarios);
+    const all = [...this.hosts].filter(([host, { roles }]) => roles.scenarios && host !== this.rival?.host);
     const others = all.filter(([host]) => host !== this.master?.host);
     const kind = this.backlog.query?.query.kind;
     return (kind === 'search' || kind === 'master-mip') && others.length > 0 ? others : all;
+  }
+
+  private dispatchRival(): void {
+    const { rival } = this;
+    const open = this.backlog.rival;
+    if (open?.request === rival?.request) return;
+    this.rival = undefined;
+    if (rival) this.transport.restart?.(rival.host);
+    const host = [...this.hosts].find(([, { roles }]) => roles.rival)?.[0];
+    if (!open || host === undefined) return;
+    this.rival = { host, request: open.request };
+    this.transport.send(host, { type: 'query', request: open.request, query: open.query });
   }
 
   private dispatchQuery(): void {
@@ -82,10 +105,15 @@ export class Supervisor {
     this.hosts.delete(host);
     this.placement.forget(host);
     if (this.master?.host === host) this.master = undefined;
+    if (this.rival?.host === host) this.rival = undefined;
     return { type: 'host', host, change: event.type, cause: event.cause };
   }
 
   private absorbMessage(host: string, state: HostState, message: UpMessage): Occurrence | undefined {
+    const { rival } = this;
+    if (host === rival?.host && message.type === 'solution' && message.request === rival.request) return message;
+    if (host === rival?.host && message.type === 'failure' && state.envelopes.size === 0)
+      return { type: 'solution', request: rival.request, solution: NOTHING_FOUND };
     switch (message.type) {
       case 'failure':
         throw message.model

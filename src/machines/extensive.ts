@@ -1,16 +1,15 @@
 import { setup } from 'xstate';
+import { extensiveQuery, offerWhole } from '../algorithms/extensive/whole-solutions.js';
 import type { WholeSolution } from '../algorithms/messages/queries.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
-import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+import { absorbing, ANY_STATE, type MethodContext, solutionOf } from './shared.js';
 
-function absorbSolution(run: Run, { objective, bound, point, final }: WholeSolution): void {
+function absorbSolution(run: Run, solution: WholeSolution): void {
   const { ledger } = run;
-  if (bound === Infinity) return run.concludeInfeasible();
-  if (objective === -Infinity) return ledger.conclude('unbounded', 'the objective improves without limit');
-  if (point) ledger.offerDecision(run.asDecision(point) ?? point, objective, 'HiGHS');
-  ledger.offerBound(bound);
-  if (final) {
+  offerWhole(run, solution, (bound) => ledger.offerBound(bound));
+  if (solution.bound === Infinity || solution.objective === -Infinity) return;
+  if (solution.final) {
     ledger.concludeStalled();
     ledger.endIteration();
   } else ledger.report();
@@ -21,8 +20,7 @@ export const extensiveMachine = setup({
   types: {} as { context: MethodContext; events: RunEvent; input: Run },
   actions: {
     askMaster: ({ context: { run } }) => {
-      const { nonanticipativity, lpAlgorithm: algorithm = 'choose', gap, valueAtRisk } = run.settings;
-      run.outbox.askMaster({ kind: 'extensive', nonanticipativity, algorithm, gap, valueAtRisk });
+      run.outbox.askMaster(extensiveQuery(run.settings));
       run.ledger.report();
     },
     absorbSolution: ({ context, event }) => absorbSolution(context.run, solutionOf(event, 'whole')),

@@ -1,5 +1,6 @@
-import { assign, enqueueActions, forwardTo, setup } from 'xstate';
+import { assign, enqueueActions, forwardTo, or, setup } from 'xstate';
 import { warmsUp } from '../algorithms/bundles/warm-up.js';
+import { HEAD_START_SECONDS } from '../algorithms/extensive/race.js';
 import type { Method } from '../algorithms/planning/option.js';
 import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
@@ -7,15 +8,17 @@ import { bendersMachine } from './benders.js';
 import { type DualInput, dualMachine } from './dual.js';
 import { extensiveMachine } from './extensive.js';
 import { hedgingMachine } from './hedging.js';
-import { ANY_STATE, solutionOf } from './shared.js';
+import { raceMachine } from './race.js';
+import { absorbing, ANY_STATE, solutionOf } from './shared.js';
 import { tenderMachine } from './tender.js';
 
 type Context = DualInput;
 
-/** The one child that is at work. */
+/** The one method that is at work, and its rival. */
 export const METHOD = 'method';
+const RACE = 'race';
 /** Hosts come and go without the method's knowledge. */
-const METHOD_EVENTS = ['replies', 'solution', 'stop', 'candidate', 'advice', 'decision-due', 'resumed'];
+const METHOD_EVENTS = ['replies', 'stop', 'candidate', 'advice', 'decision-due', 'resumed'];
 /** A diagnosis tries this many of the scenarios that have ruled decisions out, the latest ones. */
 const MOST_SUSPECTS = 50;
 
@@ -30,10 +33,14 @@ export const runMachine = setup({
     tender: tenderMachine,
     dual: dualMachine,
     hedging: hedgingMachine,
+    race: raceMachine,
   },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
-    methodIs: ({ context }, method: Method) => context.run.settings.method === method,
+    methodIs: ({ context: { run } }, method: Method) => (run.settings.race ?? run.settings.method) === method,
+    rivalLeads: ({ context: { run } }) => run.settings.race !== undefined && run.settings.method === 'ef',
+    headStartIsOver: ({ context }) => context.run.time >= HEAD_START_SECONDS,
+    isRivals: ({ context, event }) => event.type === 'solution' && event.request === context.run.outbox.rivalRequest,
     warmsUp: ({ context: { run, multipliers } }) => !multipliers && warmsUp(run.problem, run.settings),
     overTenders: ({ context }) => context.run.settings.branching === 'tender',
     hasNoOptimum: ({ context }) => ['infeasible', 'unbounded'].includes(context.run.ledger.verdict?.status ?? ''),
@@ -43,6 +50,9 @@ export const runMachine = setup({
     startMethod: enqueueActions(({ context: { run }, enqueue }) =>
       enqueue.sendTo(METHOD, { type: 'start', time: run.time }),
     ),
+    startRace: enqueueActions(({ context: { run }, enqueue }) => {
+      if (run.settings.race) enqueue.sendTo(RACE, { type: 'start', time: run.time });
+    }),
     offerStart: enqueueActions(({ context: { run }, enqueue }) => {
       if (run.start) enqueue.sendTo(METHOD, { type: 'candidate', point: run.start, source: 'start', time: run.time });
     }),
@@ -64,9 +74,21 @@ export const runMachine = setup({
   states: {
     idle: { on: { start: 'solving', stop: { actions: ANY_STATE.stop.actions, target: 'concluded' } } },
     solving: {
-      on: Object.fromEntries(METHOD_EVENTS.map((type) => [type, { actions: forwardTo(METHOD) }])),
-      initial: 'choosing',
+      entry: 'startRace',
+      invoke: { id: RACE, src: 'race', input: onRun, onDone: 'concluded' },
+      on: {
+        ...Object.fromEntries(METHOD_EVENTS.map((type) => [type, { actions: forwardTo(METHOD) }])),
+        solution: [{ guard: 'isRivals', actions: forwardTo(RACE) }, { actions: forwardTo(METHOD) }],
+        tick: { actions: forwardTo(RACE) },
+      },
+      initial: 'starting',
       states: {
+        starting: { always: [{ guard: 'rivalLeads', target: 'headStart' }, { target: 'choosing' }] },
+        /** The extensive form runs alone, since most small ones are solved before a decomposition has begun. */
+        headStart: {
+          on: { ...ANY_STATE, replies: { actions: absorbing(() => {}) }, 'decision-due': {}, resumed: {} },
+          always: { guard: or(['concluded', 'headStartIsOver']), target: 'choosing' },
+        },
         choosing: {
           always: [
             { guard: 'concluded', target: '#run.concluded' },

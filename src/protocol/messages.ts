@@ -63,6 +63,8 @@ export type Occurrence =
   | { readonly type: 'advice'; readonly penalties?: Float64Array; readonly fixings?: Float64Array }
   /** Time is passing without any decision, so one is now worth more than a better bound. */
   | { readonly type: 'decision-due' }
+  /** Only tells the time, for a race between solves that are silent for long. */
+  | { readonly type: 'tick' }
   | { readonly type: 'resumed' };
 
 /** An occurrence, and the seconds of solving that had passed by then. */

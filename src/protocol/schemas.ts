@@ -93,6 +93,7 @@ export const runEvent: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('candidate'), time, point: vector, source: z.string() }),
   z.strictObject({ type: z.literal('advice'), time, penalties: vector.optional(), fixings: vector.optional() }),
   z.strictObject({ type: z.literal('decision-due'), time }),
+  z.strictObject({ type: z.literal('tick'), time }),
   z.strictObject({ type: z.literal('resumed'), time }),
 ]);
 

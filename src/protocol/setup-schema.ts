@@ -32,6 +32,7 @@ const settings = z.strictObject({
   start: vector.optional(),
   valueAtRisk: z.number().optional(),
   consults: z.boolean().optional(),
+  race: z.enum(['benders', 'dd']).optional(),
 }) as z.ZodType as z.ZodType<Settings>;
 
 function isLaidOut({ problem, settings }: HostSetup): boolean {

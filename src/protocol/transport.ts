@@ -4,6 +4,8 @@ import type { DownMessage, UpMessage } from './messages.js';
 export interface HostRoles {
   readonly scenarios: boolean;
   readonly master: boolean;
+  /** It may be given the extensive form, and then takes no other work. */
+  readonly rival?: boolean;
 }
 
 export type TransportEvent =
@@ -19,6 +21,8 @@ export type TransportEvent =
 export interface Transport {
   readonly events: Observable<TransportEvent>;
   send(host: string, message: DownMessage): void;
+  /** Stops one host in the middle of a solve, and has a new one join in its place. */
+  restart?(host: string): void;
   /** Stops the hosts, even in the middle of a solve. */
   close(): Promise<void>;
 }

@@ -1,4 +1,4 @@
-import { defer, EMPTY, filter, fromEvent, map, merge, of, timer, type Observable } from 'rxjs';
+import { defer, EMPTY, filter, fromEvent, interval, map, merge, of, timer, type Observable } from 'rxjs';
 import type { RunState } from '../actors/run-state.js';
 import { hasIntegers } from '../model/linear-model.js';
 import { hasIntegerRecourse } from '../model/stages.js';
@@ -13,6 +13,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
  */
 const DECISION_DUE_AFTER_MS = { continuous: 30_000, integer: 3000, perScenarioMip: 50 };
 const DECISION_DUE_EVERY_MS = 1000;
+const TICK_MS = 500;
 const DIAGNOSIS_MS = 20_000;
 
 /** Under this key, which is not public, the command says when it began: its time limit includes reading the files. */
@@ -47,6 +48,7 @@ export function clockEvents(
     const timedOut = remaining <= LONGEST_TIMER_MS ? timer(remaining) : EMPTY;
     const aborted: Observable<unknown> = !signal ? EMPTY : signal.aborted ? of(0) : fromEvent(signal, 'abort');
     return merge(
+      setup.settings.race ? interval(TICK_MS).pipe(map((): Occurrence => ({ type: 'tick' }))) : EMPTY,
       timedOut.pipe(map(() => stop('limit', timeLimitMessage(timeLimit)))),
       aborted.pipe(map(() => stop('interrupted', 'the run was interrupted'))),
       timer(Math.min(remaining / 2, decisionDueAfter(setup)), DECISION_DUE_EVERY_MS).pipe(

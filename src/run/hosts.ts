@@ -4,8 +4,9 @@ import { threadTransport } from '../io/transport/threads.js';
 import { InputError } from '../model/errors.js';
 import { extensiveFormSize } from '../model/extensive-form.js';
 import { hasIntegers } from '../model/linear-model.js';
+import { sequence } from '../model/vectors.js';
 import type { HostSetup } from '../protocol/messages.js';
-import type { Transport } from '../protocol/transport.js';
+import type { HostRoles, Transport } from '../protocol/transport.js';
 import type { RunOptions } from './options.js';
 
 /** No LP of a problem this small blocks for long, and all of it takes less time than starting a thread. */
@@ -20,8 +21,16 @@ export function localTransport(setup: HostSetup, options: RunOptions): Transport
   const { problem, settings } = setup;
   const tiny = extensiveFormSize(problem) <= TINY_FORM_SIZE && !hasIntegers(problem.core);
   if (tiny && options.workers === undefined && !options.nats) return memoryTransport(setup);
-  // The extensive form keeps its thread to itself, so a plug-in's candidates need another.
-  const masterApart = settings.method === 'ef' && (options.plugins?.some(({ propose }) => propose) ?? false);
   const count = Math.min(workerCount(options), settings.layout.batches);
-  return threadTransport(setup, count, masterApart || count === 0);
+  const races = settings.race !== undefined;
+  // The extensive form keeps its thread to itself, so a plug-in's candidates need another.
+  const proposes = options.plugins?.some(({ propose }) => propose) ?? false;
+  const masterApart = count === 0 || (settings.method === 'ef' && !races && proposes);
+  const crew: HostRoles[] = sequence(0, count).map((k) => {
+    const rival = races && k > 0 && k === count - 1;
+    return { scenarios: true, master: !masterApart && !rival, rival };
+  });
+  if (masterApart) crew.unshift({ scenarios: false, master: true });
+  if (races && count < 2) crew.push({ scenarios: false, master: false, rival: true });
+  return threadTransport(setup, crew);
 }

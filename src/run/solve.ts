@@ -44,6 +44,7 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
   const { settings, reason } = plan(problem, options, {
     allowed,
     hosts: workerCount(options),
+    canRace: workerCount(options) > 1 || options.nats !== undefined,
     start: options.start && pointByNames(problem, options.start),
     consults: plugins.some(({ penalty, fix }) => penalty ?? fix),
     valueAtRisk: risk === 'var' ? alpha : undefined,

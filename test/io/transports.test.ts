@@ -21,12 +21,15 @@ async function overNats() {
   const client = await NatsClient.connect({ url });
   onTestFinished(() => client.close());
   return async (setup) =>
-    combineTransports(threadTransport(setup, 0, true), await natsTransport(client, randomUUID(), setup));
+    combineTransports(
+      threadTransport(setup, [{ scenarios: false, master: true }]),
+      await natsTransport(client, randomUUID(), setup),
+    );
 }
 
 describe.each([
   ['memory', it, async () => (setup) => memoryTransport(setup, 2)],
-  ['threads', it, async () => (setup) => threadTransport(setup, 2)],
+  ['threads', it, async () => (setup) => threadTransport(setup, Array(2).fill({ scenarios: true, master: true }))],
   ['NATS', withNats, overNats],
 ])('the %s transport', (_, test, open) => {
   test('runs every method, synchronous and asynchronous', async () => {

@@ -1,4 +1,6 @@
-import { recede, type LinearModel } from '../../model/linear-model.js';
+import { type LinearModel, recede } from '../../model/linear-model.js';
+import type { Problem } from '../../model/problem.js';
+import { firstStage, fixedConstant } from '../../model/stages.js';
 import { clamp, dot, filled, sum } from '../../model/vectors.js';
 import { SolverError, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
@@ -29,6 +31,8 @@ const WARM_GAP = 1e-5;
 
 /** The Benders master. The bound that it gives always comes from the LP without any stabilisation. */
 export class BendersMaster {
+  private readonly first: LinearModel;
+  private readonly constant: number;
   private readonly pool: CutPool;
   private readonly globalLp: CutLp;
   private readonly boxLp: CutLp;
@@ -37,12 +41,13 @@ export class BendersMaster {
   private qpFailures = 0;
 
   constructor(
-    private readonly first: LinearModel,
-    private readonly constant: number,
+    private readonly problem: Problem,
     groups: number,
     private readonly stabilization: Stabilization,
     private readonly solvers: Solvers,
   ) {
+    const first = (this.first = firstStage(problem));
+    this.constant = fixedConstant(problem);
     this.pool = new CutPool(groups);
     this.globalLp = new CutLp(first, this.pool, solvers);
     this.boxLp = new CutLp(first, this.pool, solvers);
@@ -58,7 +63,7 @@ export class BendersMaster {
     }
     const { bound, point, slopes, ray }: MasterPoint =
       query.kind === 'master-mip'
-        ? solveMasterMip(query, first, constant, pool, solvers)
+        ? solveMasterMip(query, this.problem, pool, solvers)
         : query.step
           ? this.solveNear(query, query.step)
           : this.solveGlobally(query);

@@ -11,7 +11,7 @@ const ASKED_SHARE = 0.99;
 
 export function solveExtensiveForm(
   problem: Problem,
-  { nonanticipativity, algorithm, gap }: ExtensiveQuery,
+  { nonanticipativity, algorithm, gap, start }: ExtensiveQuery,
   solvers: Solvers,
   onNews: (solution: WholeSolution) => void,
 ): WholeSolution {
@@ -26,6 +26,7 @@ export function solveExtensiveForm(
   const result = solvers.solveOnce(model, {
     algorithm,
     constant,
+    start,
     relativeGap: ASKED_SHARE * gap,
     absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor,
     onProgress: (progress) => onNews(firstStageOf(progress, false)),

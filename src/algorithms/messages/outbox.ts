@@ -1,5 +1,5 @@
 import type { HedgingView } from '../shared/plugins.js';
-import type { Query } from './queries.js';
+import type { ExtensiveQuery, Query } from './queries.js';
 import type { Task, Work } from './tasks.js';
 
 /** What a method adds to a snapshot, for plug-ins and the log. */
@@ -29,12 +29,15 @@ export type Command =
   /** Replies that are under way may still come. */
   | { readonly type: 'cancel'; readonly request: number }
   | { readonly type: 'solve-master'; readonly request: number; readonly query: Query }
+  /** For a thread of its own, beside the master. Cancelling it stops that thread. */
+  | { readonly type: 'solve-rival'; readonly request: number; readonly query: ExtensiveQuery }
   | { readonly type: 'report'; readonly snapshot: Snapshot }
   /** Asks the plug-ins for penalties and fixings, and waits for their advice. */
   | { readonly type: 'consult'; readonly view: HedgingView };
 
 /** Collects the commands with which a coordinator answers an event, and numbers its requests. */
 export class Outbox {
+  rivalRequest?: number;
   private commands: Command[] = [];
   private requests = 0;
 
@@ -47,6 +50,11 @@ export class Outbox {
 
   askMaster(query: Query): void {
     this.send({ type: 'solve-master', request: ++this.requests, query });
+  }
+
+  askRival(query: ExtensiveQuery): void {
+    this.rivalRequest = ++this.requests;
+    this.send({ type: 'solve-rival', request: this.rivalRequest, query });
   }
 
   send(command: Command): void {

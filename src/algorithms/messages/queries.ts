@@ -105,6 +105,8 @@ export interface ExtensiveQuery {
   readonly algorithm: LpAlgorithm;
   readonly valueAtRisk?: number;
   readonly gap: number;
+  /** A decision for HiGHS to complete, and to start from. */
+  readonly start?: Float64Array;
 }
 
 /** The first stage of a whole model's solution. Infeasible is `bound` Infinity; unbounded is `objective` -Infinity. */

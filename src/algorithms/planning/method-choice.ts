@@ -1,7 +1,8 @@
 import { scenarioCount } from '../../model/distribution.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
-import { riskNeutral, type Problem } from '../../model/problem.js';
+import { hasIntegers } from '../../model/linear-model.js';
+import { type Problem, riskNeutral } from '../../model/problem.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../model/stages.js';
 import type { Method } from './option.js';
 
@@ -10,6 +11,9 @@ const FEW_SCENARIOS = 20;
 
 /** An extensive form up to this size is solved before a decomposition has warmed up. */
 const SMALL_FORM_SIZE = 30_000;
+
+/** HiGHS's search takes about 1 GiB on a MIP of this size. */
+const RACING_FORM_SIZE = 1_500_000;
 
 /** An integer recourse has no cuts that are tight at a point, so the columns that it feels must take few values. */
 export function suitsBenders(problem: Problem): boolean {
@@ -39,4 +43,14 @@ export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Met
   const chosen = rules.findIndex(([method, applies]) => applies && allowed.includes(method));
   if (chosen === first) return [rules[chosen][0], rules[chosen][2]];
   return [rules[chosen]?.[0] ?? allowed[0], 'it takes the options given'];
+}
+
+/** With integers, structure does not tell whether HiGHS's cuts or a decomposition will do better, so both get a try. */
+export function chooseRace(problem: Problem, allowed: readonly Method[]): 'benders' | 'dd' | undefined {
+  const decomposition = suitsBenders(problem) ? 'benders' : 'dd';
+  const open = allowed.includes('ef') && allowed.includes(decomposition);
+  const divisible = scenarioCount(problem.distribution) > 1 && problem.firstColumns > 0;
+  return open && divisible && hasIntegers(problem.core) && extensiveFormSize(problem) <= RACING_FORM_SIZE
+    ? decomposition
+    : undefined;
 }

@@ -10,7 +10,7 @@ import { bundleLayout } from '../bundles/bundle-layout.js';
 import { chooseBranching } from '../dual/defaults.js';
 import { hedgingDefaults } from '../hedging/defaults.js';
 import { createLayout } from '../shared/layout.js';
-import { chooseMethod, suitsBenders } from './method-choice.js';
+import { chooseMethod, chooseRace, suitsBenders } from './method-choice.js';
 import { type Method, withDefaults } from './option.js';
 import { METHOD_OPTIONS, type MethodOptions } from './options.js';
 import type { Settings } from './settings.js';
@@ -36,17 +36,31 @@ export interface Circumstances {
   /** Whether some plug-in has a penalty or fixing rule. */
   readonly consults: boolean;
   readonly valueAtRisk?: number;
+  /** Whether there is a thread to spare for a second method. */
+  readonly canRace: boolean;
 }
 
 /** Turns options into settings. */
-export function plan(
+export function plan(problem: Problem, options: MethodOptions, circumstances: Circumstances): Plan {
+  requireEnumerable(problem.distribution);
+  const { allowed, canRace } = circumstances;
+  if (options.method && options.method !== 'auto')
+    return planFor(options.method, 'as asked', problem, options, circumstances);
+  const [method, why] = chooseMethod(problem, allowed);
+  const race = canRace ? chooseRace(problem, allowed) : undefined;
+  if (!race) return planFor(method, why, problem, options, circumstances);
+  const { settings, reason } = planFor(race, why, problem, options, circumstances);
+  const joins = `; ${method === 'ef' ? race : 'ef'} joins it if the gap closes slowly`;
+  return { settings: { ...settings, method, race }, reason: (method === 'ef' ? why : reason) + joins };
+}
+
+function planFor(
+  method: Method,
+  reason: string,
   problem: Problem,
   options: MethodOptions,
-  { allowed, hosts, start, consults, valueAtRisk }: Circumstances,
+  { hosts, start, consults, valueAtRisk }: Circumstances,
 ): Plan {
-  requireEnumerable(problem.distribution);
-  const asked = options.method === 'auto' ? undefined : options.method;
-  const [method, reason] = asked ? [asked, 'as asked'] : chooseMethod(problem, allowed);
   const integral = hasIntegers(problem.core);
   const scenarios = scenarioCount(problem.distribution);
   const batches = Math.min(scenarios, options.batches ?? Math.max(FEWEST_BATCHES, BATCHES_PER_HOST * hosts));

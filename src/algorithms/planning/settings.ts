@@ -14,6 +14,8 @@ export interface Settings extends Chosen<typeof METHOD_OPTIONS> {
   readonly valueAtRisk?: number;
   /** Whether plug-ins have a say in hedging's penalties and fixings. */
   readonly consults?: boolean;
+  /** The decomposition that runs side by side with the extensive form. `method` is the one of the two that starts. */
+  readonly race?: 'benders' | 'dd';
 }
 
 /** What a host goes by. Work outside any method has only a layout. */

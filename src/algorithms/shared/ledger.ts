@@ -25,6 +25,8 @@ export class Ledger {
   faulty = false;
   /** The passes of a warm-up are not iterations of the method that was asked for. */
   warmingUp = false;
+  /** The best bound of the method itself, by which a race judges it. */
+  methodBound = -Infinity;
   private provenBound = -Infinity;
   private reportedBound = -Infinity;
   private improvedBy?: string;
@@ -63,6 +65,11 @@ export class Ledger {
   }
 
   offerBound(bound: number): void {
+    if (bound > this.methodBound) this.methodBound = bound;
+    this.offerRivalBound(bound);
+  }
+
+  offerRivalBound(bound: number): void {
     if (!(bound > this.provenBound) || this.verdict) return;
     this.provenBound = bound;
     this.checkGap();

@@ -15,7 +15,7 @@ export function memoryTransport(setup: HostSetup, count = 1): Transport {
           const started = await Host.start(setup, (message) => subscriber.next({ type: 'message', host, message }));
           if (closed) return;
           hosts.set(host, started);
-          subscriber.next({ type: 'joined', host, roles: { scenarios: true, master: true } });
+          subscriber.next({ type: 'joined', host, roles: { scenarios: true, master: true, rival: number === count } });
         }
       };
       start().catch((error: unknown) => subscriber.error(error));

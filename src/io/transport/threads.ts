@@ -7,37 +7,42 @@ import { SolverThread } from './solver-thread.js';
 const SPARE_THREADS = 2;
 const RUN = 'local';
 
-/** Hosts on worker threads. With `masterApart`, one more thread holds the master alone. */
-export function threadTransport(setup: HostSetup, count: number, masterApart = false): Transport {
-  const threads = new Map<string, SolverThread>();
+/** A host on a worker thread for each of these roles. */
+export function threadTransport(setup: HostSetup, crew: readonly HostRoles[]): Transport {
+  const threads = new Map<string, { readonly thread: SolverThread; restart(): void }>();
+  const stopping: Promise<void>[] = [];
   let started = 0;
   let deaths = 0;
 
   const start = (subscriber: Subscriber<TransportEvent>, roles: HostRoles): void => {
+    if (subscriber.closed) return;
     const host = `thread-${++started}`;
     const thread = new SolverThread(
       ({ message }) => subscriber.next({ type: 'message', host, message }),
       (cause) => {
         threads.delete(host);
         subscriber.next({ type: 'lost', host, cause });
-        if (++deaths > count + SPARE_THREADS) subscriber.error(new Error(`solver threads keep dying: ${cause}`));
-        else if (!subscriber.closed) start(subscriber, roles);
+        if (++deaths > crew.length + SPARE_THREADS) subscriber.error(new Error(`solver threads keep dying: ${cause}`));
+        else start(subscriber, roles);
       },
     );
-    threads.set(host, thread);
+    const restart = (): void => {
+      threads.delete(host);
+      stopping.push(thread.stop());
+      subscriber.next({ type: 'left', host });
+      start(subscriber, roles);
+    };
+    threads.set(host, { thread, restart });
     thread.post({ type: 'open', run: RUN, setup });
     subscriber.next({ type: 'joined', host, roles });
   };
 
   return {
-    events: new Observable<TransportEvent>((subscriber) => {
-      if (masterApart && !subscriber.closed) start(subscriber, { scenarios: false, master: true });
-      for (let k = 0; k < count && !subscriber.closed; k++)
-        start(subscriber, { scenarios: true, master: !masterApart });
-    }),
-    send: (host, message) => threads.get(host)?.post({ type: 'deliver', run: RUN, message }),
+    events: new Observable<TransportEvent>((subscriber) => crew.forEach((roles) => start(subscriber, roles))),
+    send: (host, message) => threads.get(host)?.thread.post({ type: 'deliver', run: RUN, message }),
+    restart: (host) => threads.get(host)?.restart(),
     async close() {
-      await Promise.all([...threads.values()].map((thread) => thread.stop()));
+      await Promise.all([...stopping, ...[...threads.values()].map(({ thread }) => thread.stop())]);
     },
   };
 }

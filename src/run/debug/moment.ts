@@ -46,7 +46,7 @@ export class Moment {
 
   follow({ commands }: Turn): void {
     for (const command of commands) {
-      if (command.type === 'solve-master') this.query = command.query;
+      if (command.type === 'solve-master' || command.type === 'solve-rival') this.query = command.query;
       if (command.type === 'solve-scenarios')
         this.task = command.tasks.find((task) => this.concerns(task)) ?? this.task;
     }
@@ -61,7 +61,8 @@ export class Moment {
     if (query?.kind === 'dual')
       return { model: dantzigWolfe({ ...query, steps: query.steps.map(() => WIDE_BOX) }, false), constant };
     if (query?.kind === 'supply') return { model: firstStage(problem), constant };
-    if (settings.method !== 'benders') throw new InputError('the run has asked no master by then');
+    if (!query || (query.kind === 'diagnosis' && settings.method !== 'benders'))
+      throw new InputError('the run has asked no master by then');
     const model = masterModel(firstStage(problem), thetaCount(settings.layout), state.backlog.liveCuts);
     const whole = firstStage(problem);
     const box =

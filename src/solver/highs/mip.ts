@@ -111,6 +111,7 @@ export class HighsMip implements MipSolver {
     cutoff = Infinity,
     constant = 0,
     seconds,
+    start,
     onProgress,
   }: OneOffOptions): MipResult {
     if (hasCrossedBounds(this.model)) return INFEASIBLE_RESULT;
@@ -139,6 +140,7 @@ export class HighsMip implements MipSolver {
     let status = NaN;
     for (const retry of [{}, ...RETRIES]) {
       native.clearSolver();
+      if (start && integral) native.setSolution(this.units.startFrom(start));
       status = highsModel.run({ ...limits, ...retry }, onProgress && integral ? progressCallbacks(report) : undefined);
       if (status === OPTIMAL) return this.result(integral, cutoff);
       if (status === TIME_LIMIT) return { ...this.resultSoFar(cutoff), timedOut: true };

@@ -1,6 +1,7 @@
+import type { SparseSolutionInput } from 'highs';
 import { copyModel, type LinearModel } from '../../model/linear-model.js';
-import { transpose, type SparseMatrix } from '../../model/matrix.js';
-import { filled } from '../../model/vectors.js';
+import { type SparseMatrix, transpose } from '../../model/matrix.js';
+import { filled, sequence } from '../../model/vectors.js';
 import type { MipResult } from '../solver.js';
 
 /** A row or a continuous column is rescaled if all of its numbers are this many times above one, or below. */
@@ -76,6 +77,10 @@ export class ModelUnits {
       const above = model.columnUpper[j] === Infinity && source.columnUpper[j] < (solution?.[j] ?? -objective);
       return below || above;
     });
+  }
+
+  startFrom(leading: Float64Array): SparseSolutionInput {
+    return { indices: sequence(0, leading.length), values: leading.map((value, j) => value / this.columnUnits[j]) };
   }
 
   inSourceUnits(solution: Float64Array): Float64Array {

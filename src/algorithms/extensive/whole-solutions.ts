@@ -1,0 +1,20 @@
+import type { ExtensiveQuery, WholeSolution } from '../messages/queries.js';
+import type { Settings } from '../planning/settings.js';
+import type { RunCore } from '../shared/run-core.js';
+
+export function extensiveQuery({ nonanticipativity, lpAlgorithm, gap, valueAtRisk }: Settings): ExtensiveQuery {
+  return { kind: 'extensive', nonanticipativity, algorithm: lpAlgorithm ?? 'choose', gap, valueAtRisk };
+}
+
+/** Brings what HiGHS has found in the extensive form to the ledger. */
+export function offerWhole(
+  run: RunCore,
+  { objective, bound, point }: WholeSolution,
+  offerBound: (bound: number) => void,
+): void {
+  const { ledger } = run;
+  if (bound === Infinity) return run.concludeInfeasible();
+  if (objective === -Infinity) return ledger.conclude('unbounded', 'the objective improves without limit');
+  if (point) run.acceptDecision(run.asDecision(point) ?? point, objective, 'HiGHS');
+  offerBound(bound);
+}
