@@ -4,6 +4,7 @@ import { options } from './options.js';
 
 const SECONDS = 60;
 const METHOD_SECONDS = 10;
+const VARIANT_SECONDS = 15;
 const METHODS = ['benders', 'dd', 'ph'];
 const BOUND_TOLERANCE = 1e-6;
 
@@ -90,6 +91,29 @@ function byMethod(instances) {
   }
 }
 
+/** The options that are not the default, each beside the default on a model that it could suit. */
+const VARIANTS = [
+  ['lots', 'benders', ['', '--vnds never', '--master mip', '--covering-cuts', '--strengthening bounds']],
+  ['facility', 'benders', ['', '--covering-cuts', '--strengthening none']],
+  ['fleet', 'benders', ['', '--lagrangian-cuts strengthened', '--lagrangian-cuts cross']],
+  ['fleet', 'dd', ['', '--dual-search volume', '--dual-search subgradient', '--warm-up never']],
+];
+
+function byOption() {
+  const print = table('instance', 'options', 'seconds', 'objective', 'gap');
+  for (const [family, method, variants] of VARIANTS) {
+    const entry = example(family, 1);
+    const limit = ['--time-limit', String(options.seconds ?? VARIANT_SECONDS)];
+    const results = variants.map((variant) => {
+      const flags = `--method ${method} ${variant}`.trim();
+      const result = hedgerow('solve', ...entry.args, ...flags.split(' '), ...limit);
+      print(entry.name, `\`${flags}\``, result.wall.toFixed(1), figure(result.objective), gapOf(result));
+      return [flags, result];
+    });
+    requireAgreement(entry, results[0][1].sense, results);
+  }
+}
+
 /** A set, with the `names` that `--only` may give: a family's, such as `lots`, or an instance's, such as `lots_2`. */
 function setOf(measure, instances) {
   const namesOf = ({ family, name }) => [family, name];
@@ -101,4 +125,5 @@ export const planningSets = {
   planning: setOf(againstBaseline, [...seeded(PLANNING, [1, 2]), CARGO]),
   untuned: setOf(againstBaseline, seeded(UNTUNED, [1, 2])),
   'planning-methods': setOf(byMethod, [...seeded(PLANNING, [1]), CARGO]),
+  'planning-options': byOption,
 };
