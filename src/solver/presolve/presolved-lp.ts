@@ -1,9 +1,12 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import { addTransposed, submatrix, type SparseMatrix } from '../../model/matrix.js';
+import { submatrix, type SparseMatrix } from '../../model/matrix.js';
 import { filled, sequence } from '../../model/vectors.js';
 import type { Basis, LpSolver, LpStatus } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import type { RowReduction } from './row-reduction.js';
+
+/** A price that is this small a share of its terms is what rounding has left of a zero. */
+const CANCELLED = 1e-11;
 
 /**
  * Solves an LP through its reduction, and answers for the whole model. Rows after those that the reduction knows are
@@ -23,6 +26,8 @@ export class PresolvedLp implements LpSolver {
   private readonly lowerRows: Int32Array;
   private readonly upperRows: Int32Array;
   private readonly prices: Float64Array;
+  /** The magnitudes of the terms that each column's price is summed from. */
+  private readonly magnitudes: Float64Array;
   /** Set if the bounds alone contradict each other. */
   private contradiction?: Float64Array;
 
@@ -37,7 +42,7 @@ export class PresolvedLp implements LpSolver {
     this.targets = new Int32Array(rows).map(
       (_, i) => reduction.targets[i] ?? columns + reduction.rows.length + i - known,
     );
-    this.primal = new Float64Array(columns);
+    [this.primal, this.magnitudes] = sequence(0, 2).map(() => new Float64Array(columns));
     [this.duals, this.factors] = sequence(0, 2).map(() => new Float64Array(rows));
     const variables = columns + this.rows.length;
     [this.lower, this.upper, this.prices] = sequence(0, 3).map(() => new Float64Array(variables));
@@ -174,19 +179,33 @@ export class PresolvedLp implements LpSolver {
 
   /** A variable's price, its reduced cost or its multiplier, goes to the row that gives the bound which it presses on. */
   private restore(reduced: Float64Array, multipliers: Float64Array, cost?: Float64Array): Float64Array {
-    const { prices, rows, factors, lowerRows, upperRows } = this;
-    const { matrix } = this.model;
-    multipliers.fill(0);
-    for (let k = 0; k < rows.length; k++) multipliers[rows[k]] = reduced[k];
-    if (cost) prices.set(cost);
-    else prices.fill(0);
-    addTransposed(prices, -1, matrix, multipliers);
-    prices.set(reduced, matrix.columns);
+    const { prices, factors, lowerRows, upperRows } = this;
+    this.priceColumns(reduced, cost);
+    prices.set(reduced, this.primal.length);
     multipliers.fill(0);
     for (let v = 0; v < prices.length; v++) {
       const row = prices[v] > 0 ? lowerRows[v] : upperRows[v];
       if (row >= 0 && prices[v] !== 0) multipliers[row] = prices[v] / factors[row];
     }
     return multipliers;
+  }
+
+  /**
+   * Terms that cancel must leave an exact zero. Their rounding would become the multiplier of a slack row, and so a
+   * slope of a Benders cut that is all noise, by which the master would then be scaled.
+   */
+  private priceColumns(reduced: Float64Array, cost?: Float64Array): void {
+    const { prices, magnitudes, rows } = this;
+    const { columns, starts, indices, values } = this.model.matrix;
+    for (let j = 0; j < columns; j++) magnitudes[j] = Math.abs((prices[j] = cost ? cost[j] : 0));
+    for (let r = 0; r < rows.length; r++) {
+      if (reduced[r] === 0) continue;
+      for (let k = starts[rows[r]], end = starts[rows[r] + 1]; k < end; k++) {
+        const term = reduced[r] * values[k];
+        prices[indices[k]] -= term;
+        magnitudes[indices[k]] += Math.abs(term);
+      }
+    }
+    for (let j = 0; j < columns; j++) if (Math.abs(prices[j]) <= CANCELLED * magnitudes[j]) prices[j] = 0;
   }
 }
