@@ -89,7 +89,9 @@ describe("at integer decisions, a scenario's cost is the user's", () => {
         const model = modelAt(cursor, k % cursor.count, somePoint(d, first, true));
         const { lower, upper } = impliedBounds(cursor, first);
         const expected = optimumOf(model);
-        expectSameCost(optimumOf({ ...model, columnLower: lower, columnUpper: upper }), expected);
+        // By the kernel, since HiGHS's presolve can take bounds that leave a hair's breadth for infeasible.
+        const narrowed = solvers.mip({ ...model, columnLower: lower, columnUpper: upper });
+        expectSameCost(narrowed.solve({ relativeGap: 0 }).objective, expected);
         effects.narrowed ||= upper.some((bound, j) => bound - lower[j] < model.columnUpper[j] - model.columnLower[j]);
         effects.feasible ||= Number.isFinite(expected);
       }
