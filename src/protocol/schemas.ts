@@ -23,7 +23,7 @@ const answer = oneKindOf<Answer>([...TASK_KINDS.map((kind) => kind.answer), ...O
 const task: z.ZodType<Task> = z.strictObject({ request: count, batch: count, work });
 const reply: z.ZodType<Reply> = z.strictObject({ request: count, batch: count, answer, solves: count });
 
-const treeNode = z.strictObject({ ranges: vector, bound: extended });
+const treeNode = z.strictObject({ ranges: z.array(extended), bound: extended });
 
 const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
   z.strictObject({

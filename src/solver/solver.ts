@@ -1,4 +1,5 @@
 import type { LinearModel } from '../model/linear-model.js';
+import type { TallLp } from './kernel/tall-lp.js';
 
 export type LpStatus = 'optimal' | 'infeasible' | 'unbounded';
 
@@ -85,6 +86,8 @@ export interface Solvers {
   /** Scenario subproblems solved so far. Those who solve one count it. */
   solves: number;
   lp(model: LinearModel): LpSolver;
+  /** With the model's columns, scaled to suit its rows. It has no rows until they are added. */
+  tall(model: LinearModel): TallLp;
   mip(model: LinearModel): MipSolver;
   /** For a model that is solved once, with or without integers. */
   solveOnce(model: LinearModel, options: OneOffOptions): MipResult;

@@ -1,11 +1,13 @@
 import highsModule, { type Model } from 'highs';
-import { modelSize, type LinearModel } from '../model/linear-model.js';
+import { type LinearModel, modelSize } from '../model/linear-model.js';
 import { HighsLp } from './highs/lp.js';
 import { HighsMip, LEAN_OPTIONS } from './highs/mip.js';
 import type { Highs } from './highs/model.js';
 import { solveQuadratic } from './highs/qp.js';
 import { KernelLp, type KernelSetting } from './kernel/kernel-lp.js';
 import { KernelMip } from './kernel/kernel-mip.js';
+import { scalesOfColumns } from './kernel/scaling.js';
+import { TallLp } from './kernel/tall-lp.js';
 import type { Solvers } from './solver.js';
 
 /** Up to this many rows the kernel's dense inverse beats HiGHS; `npm run bench -- kernel` measures it. */
@@ -39,10 +41,18 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
   const highsLp = (model: LinearModel): HighsLp => new HighsLp(highs, model, WARM_OPTIONS);
   const highsMip = (model: LinearModel): HighsMip =>
     new HighsMip(highs, model, modelSize(model.matrix) <= LEAN_MIP_SIZE ? LEAN_OPTIONS : {});
+  const tallLps: TallLp[] = [];
   const kernels: KernelSetting = { createFallback: highsLp, living: new Set() };
   return {
     solves: 0,
     lp: (model) => (kernel && model.matrix.rows <= KERNEL_ROWS ? new KernelLp(model, kernels) : highsLp(model)),
+    tall(model) {
+      const lp = new TallLp(model.cost, scalesOfColumns(model));
+      lp.lower.set(model.columnLower);
+      lp.upper.set(model.columnUpper);
+      tallLps.push(lp);
+      return lp;
+    },
     mip: (model) =>
       kernel && model.matrix.rows <= KERNEL_MIP_ROWS ? new KernelMip(model, kernels, highsMip) : highsMip(model),
     solveOnce(model, options) {
@@ -60,6 +70,6 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
         return (quadraticRuntime = apart.highs = undefined);
       }
     },
-    dispose: () => [...kernels.living, ...models].forEach((solver) => solver.dispose()),
+    dispose: () => [...kernels.living, ...tallLps, ...models].forEach((solver) => solver.dispose()),
   };
 }

@@ -24,6 +24,8 @@ export const TOLERANCES = {
   dualZero: 1e-7,
   /** A cost that its multiplier cancels down to this share is zero. */
   cancellation: 1e-8,
+  /** A cut's constant that is this share of the values that it is computed from is rounding. */
+  cancelledConstant: 1e-12,
   /** A gradient this small against the costs is flat, and normalising it would blow up its noise. */
   flatGradient: 1e-6,
   /** How far a sum of probabilities may pass a level by rounding alone. */

@@ -104,7 +104,7 @@ export class CutTree {
   }
 
   plant(bound: number): void {
-    this.boxes.add({ ranges: new Float64Array(0), bound: this.run.unboundedBecause ? -Infinity : bound });
+    this.boxes.add({ ranges: [], bound: this.run.unboundedBecause ? -Infinity : bound });
   }
 
   /** Takes the next node unless one is in hand, and offers the tree's bound. */

@@ -14,7 +14,7 @@ const CUT_NONZEROS = 60_000;
 
 /** The master with its integrality, by HiGHS. Its bound holds within the query's box. */
 export function solveMasterMip(
-  { box, cutoff, relativeGap, seconds }: MasterMipQuery,
+  { box, cutoff, relativeGap, seconds, withMean }: MasterMipQuery,
   problem: Problem,
   pool: CutPool,
   solvers: Solvers,
@@ -27,7 +27,7 @@ export function solveMasterMip(
   const chosen = latest.slice(0, Math.ceil(CUT_NONZEROS / (free + 1)));
   const cuts = [...chosen, ...newestOfOtherGroups(pool.cuts, chosen)];
   const master = masterModel({ ...first, columnLower: box.lower, columnUpper: box.upper }, pool.groups, cuts);
-  const mean = covered && !process.env.NM ? meanScenario(problem, pool.groups) : undefined;
+  const mean = covered && withMean ? meanScenario(problem, pool.groups) : undefined;
   const model = mean ? extendModel(master, ...mean) : master;
   const integer = Uint8Array.from(model.cost, (_, j) => first.integer?.[j] ?? 0);
   const { bound, solution } = solvers.solveOnce({ ...model, integer }, { relativeGap, cutoff, constant, seconds });

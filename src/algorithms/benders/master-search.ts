@@ -6,19 +6,14 @@ import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Box } from '../messages/fields.js';
 import type { SearchQuery, SearchSolution, TreeNode } from '../messages/queries.js';
 import { Frontier, splitBox } from '../shared/branching.js';
-import { CutLp } from './cut-lp.js';
 import type { CutPool } from './cut-pool.js';
+import { NodeLp } from './node-lp.js';
 import { boxOf, nodeOf } from './tree-node.js';
 
 /** A column's pseudocosts are trusted once it has been branched on this often each way. */
 const RELIABLE_FROM = 4;
 /** Columns tried by strong branching at one node. */
 const MOST_TRIED = 8;
-/** A master with more rows is solved too slowly for strong branching. */
-const STRONG_BRANCHING_ROWS = 500;
-
-/** A row that is slack at one node often binds at the next, so rows stay longer than in the relaxation. */
-const SLACK_SOLVES = 12;
 
 interface Node extends TreeNode {
   /** The branching that made it, until its LP has told what that gained. */
@@ -32,7 +27,7 @@ interface Node extends TreeNode {
 export class MasterSearch {
   private readonly pseudocosts: Pseudocosts;
   private readonly integer: Uint8Array;
-  private readonly lp: CutLp;
+  private readonly lp: NodeLp;
   private solves = 0;
 
   constructor(
@@ -43,7 +38,7 @@ export class MasterSearch {
   ) {
     this.pseudocosts = new Pseudocosts(first.cost.length);
     this.integer = first.integer ?? new Uint8Array(first.cost.length);
-    this.lp = new CutLp(first, pool, solvers, SLACK_SOLVES);
+    this.lp = new NodeLp(first, pool, solvers);
   }
 
   search(query: SearchQuery): Omit<SearchSolution, 'dropped'> {
@@ -83,7 +78,7 @@ export class MasterSearch {
       }
       if (!fractional || bound < fractional.bound) fractional = { point, bound };
       if (proves && this.fixByReducedCost(box, point, cutoff - this.constant - lp.objective)) frontier.close(cutoff);
-      const [nearer, farther] = this.branch(box, point, bound, proves && cutoff < Infinity);
+      const [nearer, farther] = this.branch(box, point, bound, proves ? cutoff - this.constant : Infinity);
       frontier.add(farther);
       if (isDue(bound)) dive = nearer;
       else frontier.add(nearer);
@@ -114,20 +109,20 @@ export class MasterSearch {
     return narrowed;
   }
 
-  /** The two children, the one nearer to the point first. */
-  private branch(box: Box, point: Float64Array, bound: number, strongly: boolean): [Node, Node] {
+  /** The two children, the one nearer to the point first. Strong branching waits until there is a cutoff. */
+  private branch(box: Box, point: Float64Array, bound: number, cutoff: number): [Node, Node] {
     const { pseudocosts, lp, integer } = this;
     const halvesAt = (j: number): [Box, Box] => splitBox(box, j, Math.floor(point[j]), Math.ceil(point[j]));
     const distanceAt = (j: number, up: boolean): number =>
       up ? Math.ceil(point[j]) - point[j] : point[j] - Math.floor(point[j]);
-    if (strongly && lp.rowCount <= STRONG_BRANCHING_ROWS) {
+    if (cutoff < Infinity && lp.affordsStrongBranching) {
       const value = lp.objective;
       const untried = integer.map((flag, j) => (pseudocosts.timesSeen(j) < RELIABLE_FROM ? flag : 0));
       for (let tried = 0, j; tried < MOST_TRIED && (j = pseudocosts.choose(point, untried)) >= 0; tried++) {
         untried[j] = 0;
         this.solves += 2;
         for (const [side, half] of halvesAt(j).entries()) {
-          const gain = lp.valueWithRowsAtHand(half) - value;
+          const gain = lp.estimate(half, cutoff) - value;
           pseudocosts.record(j, side === 1, gain / distanceAt(j, side === 1));
         }
       }

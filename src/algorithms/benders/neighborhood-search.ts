@@ -1,9 +1,9 @@
 import { hasIntegerRecourse } from '../../model/stages.js';
-import { sequence, sum } from '../../model/vectors.js';
+import { clamp, sequence, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { BendersSolution } from '../messages/queries.js';
 import type { Run } from '../shared/run.js';
-import { samePoint, type CutExchange } from './cut-exchange.js';
+import { type CutExchange, samePoint } from './cut-exchange.js';
 import type { Pass } from './pass.js';
 
 /** The first neighbourhood frees at least this many integer columns, and each that is exhausted this factor more. */
@@ -11,8 +11,13 @@ const FEWEST_FREE = 12;
 const GROWTH = 1.5;
 /** HiGHS's time for one neighbourhood: this much, or this share of the run so far. */
 const SECONDS = { least: 1, shareOfRun: 0.05 };
-/** The tree gets this many times as long as the last MIP took; twice that after each one that has brought nothing. */
-const PAUSE = { least: 0.25, most: 8 };
+/**
+ * The tree or the relaxation gets this many times as long as the last MIP took: half as many if that has closed more
+ * of the gap a second, and otherwise twice. The longest pauses are for a tree whose pace would soon close the gap.
+ */
+const PAUSE = { least: 0.25, first: 1, most: 2, onPace: 16 };
+/** Soon is within this many times the run's age. */
+const SOON = 4;
 /** A neighbourhood that takes less than this share of its time grows, even if it is not yet exhausted. */
 const EASY_SHARE = 0.2;
 /** A decision must promise this share of the gap to be worth its pass. */
@@ -37,7 +42,10 @@ export class NeighborhoodSearch {
   private gapBefore = Infinity;
   /** HiGHS's time doubles for as long as the whole master runs out of it and still raises the bound. */
   private patience = 1;
-  private pause = PAUSE.least;
+  private pause: number = PAUSE.first;
+  /** The gap that the others have closed a second, in their last turn, and where they began it. */
+  private othersPace = 0;
+  private othersBegan = { time: 0, gap: Infinity };
   private dueAt = 0;
   private seconds = 0;
 
@@ -81,10 +89,18 @@ export class NeighborhoodSearch {
     this.othersTurns = 0;
     this.began = run.time;
     this.gapBefore = ledger.objective - ledger.bound;
+    this.othersPace = paceSince(this.othersBegan, run);
     this.seconds = Math.max(SECONDS.least, SECONDS.shareOfRun * run.time) * this.patience;
     const promise = this.free < columns.length && this.gapBefore < Infinity ? LEAST_PROMISE * this.gapBefore : 0;
     const cutoff = Math.min(ledger.cutoff, ledger.objective - promise);
-    this.exchange.askMaster({ kind: 'master-mip', box, cutoff, relativeGap: ledger.gap, seconds: this.seconds });
+    this.exchange.askMaster({
+      kind: 'master-mip',
+      box,
+      cutoff,
+      relativeGap: ledger.gap,
+      seconds: this.seconds,
+      withMean: run.settings.master === 'mip',
+    });
   }
 
   absorbMaster({ bound, point, thetas }: BendersSolution): void {
@@ -97,7 +113,7 @@ export class NeighborhoodSearch {
     this.pass = decision && this.exchange.openAside(decision, samePoint(decision, point) ? thetas : undefined);
     const timedOut = run.time - this.began >= this.seconds;
     if (timedOut || !decision) this.neighborhoods++;
-    if (timedOut && (beatsTree || run.settings.master === 'mip')) this.patience *= 2;
+    if (timedOut && ((beatsTree && this.pause === PAUSE.least) || run.settings.master === 'mip')) this.patience *= 2;
     else if (timedOut) this.free = Math.max(FEWEST_FREE, Math.floor(this.free / GROWTH));
     else if (!decision || run.time - this.began < EASY_SHARE * this.seconds)
       this.free = Math.min(columns.length, Math.ceil(this.free * GROWTH));
@@ -112,9 +128,18 @@ export class NeighborhoodSearch {
       else if (value < run.ledger.cutoff) run.search.offer(point, 'VNDS');
       run.ledger.endIteration({ trial: point });
     }
-    const improved = run.ledger.objective - run.ledger.bound < (1 - LEAST_PROMISE) * this.gapBefore;
-    this.pause = improved ? PAUSE.least : Math.min(PAUSE.most, (pass ? Math.SQRT2 : 2) * this.pause);
+    const gap = run.ledger.objective - run.ledger.bound;
+    const pays =
+      paceSince({ time: this.began, gap: this.gapBefore }, run) >= Math.max(this.othersPace, Number.MIN_VALUE);
+    const longest = gap < SOON * run.time * this.othersPace ? PAUSE.onPace : PAUSE.most;
+    this.pause = clamp(pays ? this.pause / 2 : 2 * this.pause, PAUSE.least, longest);
+    this.othersBegan = { time: run.time, gap };
     this.dueAt = run.time + (run.settings.master === 'mip' ? 0 : this.pause) * (run.time - this.began);
     this.pass = undefined;
   }
+}
+
+/** The gap closed a second. A first decision has closed all that there was. */
+function paceSince({ time, gap }: { time: number; gap: number }, { ledger, time: now }: Run): number {
+  return (gap - (ledger.objective - ledger.bound)) / (now - time) || 0;
 }

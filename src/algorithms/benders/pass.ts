@@ -1,6 +1,7 @@
-import { addScaled, rowOf, sum } from '../../model/vectors.js';
+import { addScaled, maxNorm, rowOf, sum } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Cut } from '../messages/fields.js';
-import { siblingsOfBatch, thetasOfBatch, type Layout } from '../shared/layout.js';
+import { type Layout, siblingsOfBatch, thetasOfBatch } from '../shared/layout.js';
 import type { CutSums, CutWork } from './cut-oracle.js';
 
 /** A point proposed by the master, with its model of each group's recourse there. */
@@ -87,9 +88,12 @@ export class Pass {
 /** One cut for each group, from the sums of the batches that make the groups up. */
 export function cutsFrom(firstGroup: number, parts: readonly CutSums[]): Cut[] {
   const columns = parts[0].gradients.length / parts[0].constants.length;
+  // A constant is what is left of value - gradient'point. Noise in place of a zero would mislead the master's scaling.
+  const noise = TOLERANCES.cancelledConstant * maxNorm(parts.map(({ values }) => maxNorm(values)));
   return Array.from(parts[0].constants, (_, g) => {
     const gradient = new Float64Array(columns);
     for (const { gradients } of parts) addScaled(gradient, 1, rowOf(gradients, g, columns));
-    return { group: firstGroup + g, constant: sum(parts.map(({ constants }) => constants[g])), gradient };
+    const constant = sum(parts.map(({ constants }) => constants[g]));
+    return { group: firstGroup + g, constant: Math.abs(constant) > noise ? constant : 0, gradient };
   });
 }

@@ -17,7 +17,7 @@ export function nodeOf({ lower, upper }: Box, bound: number, { columnLower, colu
   for (let j = 0; j < lower.length; j++) {
     if (lower[j] !== columnLower[j] || upper[j] !== columnUpper[j]) ranges.push(j, lower[j], upper[j]);
   }
-  return { ranges: Float64Array.from(ranges), bound };
+  return { ranges, bound };
 }
 
 /** Boxes that hold every integer point of a box but one: the k-th agrees with it in k columns, and not in the next. */

@@ -50,8 +50,8 @@ export interface BendersSolution {
 
 /** A part of the first stage's box, and a bound that holds within it. */
 export interface TreeNode {
-  /** Triples of a column and its two bounds. */
-  readonly ranges: Float64Array;
+  /** Triples of a column and its two bounds. A typed array for each node would be slower to send. */
+  readonly ranges: readonly number[];
   readonly bound: number;
 }
 
@@ -89,6 +89,8 @@ export interface MasterMipQuery extends CutUpdate {
   readonly cutoff: number;
   readonly relativeGap: number;
   readonly seconds: number;
+  /** Put the mean scenario into the master, where that is valid. */
+  readonly withMean: boolean;
 }
 
 export function isAboutCuts(query: Query): query is BendersQuery | SearchQuery | MasterMipQuery {

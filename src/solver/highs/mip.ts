@@ -149,7 +149,7 @@ export class HighsMip implements MipSolver {
         return { objective: Infinity, bound: cutoff };
       }
       // Presolve can mistake unbounded for infeasible and the reverse, so both are confirmed separately.
-      const feasibility = highsModel.runWithoutCosts(retry);
+      const feasibility = highsModel.runWithoutCosts(integral ? retry : { ...retry, presolve: 'off' });
       if (feasibility === INFEASIBLE) return INFEASIBLE_RESULT;
       if (feasibility === OPTIMAL && (status === UNBOUNDED || this.relaxationIsUnbounded())) return UNBOUNDED_RESULT;
     }

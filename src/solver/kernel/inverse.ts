@@ -23,9 +23,11 @@ export class BasisInverse {
   readonly column: Float64Array;
   /** Where `addRowToSum` adds. */
   readonly sum: Float64Array;
+  /** The length of a row with its padding. */
+  readonly stride: number;
   private readonly block: DenseBlock;
   private readonly data: Float64Array;
-  private readonly stride: number;
+
   private readonly bytes: number;
   /** A sparse or dense operand, as the routines take it. */
   private readonly offsets: Int32Array;
@@ -89,6 +91,15 @@ export class BasisInverse {
       }
       timesSparse(addresses.column, addresses.data, bytes, size, addresses.offsets, addresses.operand, to - from);
     }
+  }
+
+  /** The same for a padded dense vector in the routines' memory. */
+  timesVectorAt(address: number): void {
+    timesDense(this.addresses.column, this.addresses.data, this.bytes, this.size, address, this.bytes);
+  }
+
+  addressOfRow(position: number): number {
+    return this.addresses.data + position * this.bytes;
   }
 
   clearSum(): void {

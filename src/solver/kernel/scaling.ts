@@ -35,7 +35,11 @@ function rowScales({ rows, starts, indices, values }: SparseMatrix, columnScale?
 
 /** Balances the matrix. If that leaves the values small against the tolerances, all units shrink alike. */
 function columnScales(model: LinearModel, byColumn: SparseMatrix): Float64Array {
-  const columnScale = rowScales(byColumn, rowScales(model.matrix));
+  // A column whose entries are all noise would get a unit so large that its whole range lay within the tolerance.
+  const columnScale = rowScales(byColumn, rowScales(model.matrix)).map((scale, j) => {
+    const range = model.columnUpper[j] - model.columnLower[j];
+    return range > 0 ? Math.min(scale, 2 ** Math.ceil(Math.log2(range / SMALL_VALUE))) : scale;
+  });
   const rowScale = rowScales(model.matrix, columnScale);
   const typical = typicalMagnitude(
     concatenate(
@@ -44,6 +48,10 @@ function columnScales(model: LinearModel, byColumn: SparseMatrix): Float64Array 
     ),
   );
   return typical < SMALL_VALUE ? columnScale.map((scale) => scale / balance(typical, typical)) : columnScale;
+}
+
+export function scalesOfColumns(model: LinearModel): Float64Array {
+  return columnScales(model, transpose(model.matrix));
 }
 
 export function costScale(cost: Float64Array, columnScale: Float64Array): number {
