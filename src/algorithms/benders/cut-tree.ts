@@ -3,14 +3,15 @@ import type { Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { clamp, maxDistance, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { FEASIBILITY, type Box, type Cut } from '../messages/fields.js';
+import { type Box, type Cut, FEASIBILITY } from '../messages/fields.js';
 import type { SearchSolution, TreeNode } from '../messages/queries.js';
 import type { Reply } from '../messages/tasks.js';
 import { ThresholdEvaluation } from '../risk/threshold-evaluation.js';
 import { Frontier, splitBox } from '../shared/branching.js';
 import type { Evaluation } from '../shared/evaluator.js';
 import type { Run } from '../shared/run.js';
-import { samePoint, type CutExchange } from './cut-exchange.js';
+import { type CutExchange, samePoint } from './cut-exchange.js';
+import { hasFewPoints } from './defaults.js';
 import { FractionalCuts } from './fractional-cuts.js';
 import type { Pass, Trial } from './pass.js';
 import { boxesAround, boxOf, nodeOf } from './tree-node.js';
@@ -50,7 +51,7 @@ export class CutTree {
   private readonly integerRecourse: boolean;
   /** With CVaR's threshold beside the integers, a point's LP value is known only once the master comes back to it. */
   private readonly cvar: Problem['cvar'];
-  private readonly fractionalCuts: FractionalCuts;
+  private readonly fractionalCuts?: FractionalCuts;
   /** The node that is searched next, whatever its bound. */
   private node?: TreeNode;
   private waiting?: { node: PointNode; evaluation?: Evaluation };
@@ -68,7 +69,7 @@ export class CutTree {
     this.integer = run.first.integer ?? new Uint8Array(0);
     this.integerRecourse = hasIntegerRecourse(run.problem);
     this.cvar = this.integerRecourse ? run.problem.cvar : undefined;
-    this.fractionalCuts = new FractionalCuts(run, exchange);
+    if (!hasFewPoints(run.first)) this.fractionalCuts = new FractionalCuts(run, exchange);
   }
 
   get hasNode(): boolean {
@@ -152,7 +153,7 @@ export class CutTree {
     this.budget = Math.round(clamp(change * this.budget, SEARCH_BUDGET.least, SEARCH_BUDGET.most));
     this.node = last && { ranges: last.ranges, bound: last.bound };
     if (last?.point) this.examine(last, last.point, last.thetas);
-    else if (fractional) this.fractionalCuts.consider(fractional.point, fractional.thetas);
+    else if (fractional) this.fractionalCuts?.consider(fractional.point, fractional.thetas);
   }
 
   estimate(): void {
