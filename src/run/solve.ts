@@ -35,6 +35,12 @@ function allowedMethods(options: SolveOptions): readonly Method[] {
   return risk === 'var' ? only('ef', 'the objective is value at risk') : allowed;
 }
 
+/** A cluster is no use to the extensive form, but lets it have a thread on this machine. */
+function canRace(options: SolveOptions): boolean {
+  const { nats, ...local } = options;
+  return (nats !== undefined || workerCount(options) > 1) && allowedMethods(local).includes('ef');
+}
+
 /** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
 export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
   const allowed = allowedMethods(options);
@@ -44,7 +50,7 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
   const { settings, reason } = plan(problem, options, {
     allowed,
     hosts: workerCount(options),
-    canRace: workerCount(options) > 1 || options.nats !== undefined,
+    canRace: canRace(options),
     start: options.start && pointByNames(problem, options.start),
     consults: plugins.some(({ penalty, fix }) => penalty ?? fix),
     valueAtRisk: risk === 'var' ? alpha : undefined,

@@ -75,7 +75,7 @@ export interface OneOffOptions extends MipOptions {
   readonly algorithm?: LpAlgorithm;
   /** Added to the objective, and so part of what the relative gap refers to. */
   readonly constant?: number;
-  /** Values of the leading columns in a good solution. */
+  /** A good solution. It must be whole: HiGHS would complete a part, and report that search's bounds as the model's. */
   readonly start?: Float64Array;
   /** Hears of better solutions and bounds during a mixed-integer solve. */
   readonly onProgress?: (progress: MipResult) => void;

@@ -1,13 +1,16 @@
 import { join } from 'node:path';
 import { lastValueFrom, merge, Subject, tap } from 'rxjs';
 import { describe, expect, it } from 'vitest';
+import { fleet } from '../../examples/planning/fleet.js';
 import { lots } from '../../examples/planning/lots.js';
 import { runEngine } from '../../src/actors/engine.js';
 import { RunState } from '../../src/actors/run-state.js';
+import { solveExtensiveForm } from '../../src/algorithms/extensive/whole-models.js';
 import { replay, resume, solve } from '../../src/index.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { resultOf } from '../../src/run/result.js';
 import { prepare } from '../../src/run/solve.js';
+import { loadSolvers } from '../../src/solver/solvers.js';
 import { awkwardData, seeds, toProblem, truth } from '../support/awkward.js';
 import { eventually } from '../support/command.js';
 import { readRecords, replayed } from '../support/logs.js';
@@ -40,6 +43,13 @@ async function race(problem, { leads, rival }) {
   await lastValueFrom(runEngine(state, transport, ticks, () => time++).pipe(tap(tick)));
   await inner.close();
   return { result: resultOf(state), ...seen };
+}
+
+/** How often HiGHS has reported from the extensive form, in a log that may still be being written. */
+async function newsIn(log) {
+  const records = await readRecords(log).catch(() => []);
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  return records.filter(({ event }) => event?.solution?.final === false).length;
 }
 
 describe('a race with the extensive form', () => {
@@ -84,6 +94,20 @@ describe('a race with the extensive form', () => {
     expect(run.entries).toBe(1);
   });
 
+  it('hears only bounds of the whole problem while HiGHS completes the decision that it starts from', async () => {
+    const problem = fleet({ scenarios: 3, depots: 4, districts: 12 });
+    const optimum = await optimumOf(problem);
+    const solvers = await loadSolvers();
+    const news = [];
+    const start = new Float64Array(problem.firstColumns).fill(3);
+    const query = { kind: 'extensive', nonanticipativity: 'shared', algorithm: 'choose', gap: 1e-4, start };
+    const last = solveExtensiveForm(problem, query, solvers, (solution) => news.push(solution));
+    solvers.dispose();
+    expectNear(last.objective, optimum, 1e-4);
+    expect(news.filter(({ bound }) => bound > -Infinity)).not.toEqual([]);
+    expect(news.filter(({ bound }) => bound > optimum + 1e-6)).toEqual([]);
+  });
+
   it('is not run with one worker, a chosen method or an option of one side', async () => {
     for (const options of [{ workers: 1 }, { method: 'benders' }, { async: true }, { nonanticipativity: 'explicit' }])
       expect((await prepare(servers(8), { workers: 2, ...options })).settings.race).toBeUndefined();
@@ -100,11 +124,10 @@ describe('a race with the extensive form', () => {
     const first = await solve(hard, { workers: 2, log, ...after(3) });
     expect(first).toMatchObject({ method: 'ef', status: 'converged', iterations: 3 });
     expect(await replayed(log)).toEqual({ result: first, notices: [] });
-    const heard = async () => (await readRecords(log)).filter(({ event }) => event?.solution?.final === false).length;
-    const before = await heard();
+    const before = await newsIn(log);
     const interrupt = new AbortController();
     const resumed = resume(log, { workers: 2, signal: interrupt.signal });
-    await eventually(async () => (await heard().catch(() => 0)) > before);
+    await eventually(async () => (await newsIn(log)) > before);
     interrupt.abort();
     const second = await resumed;
     expect(second.bound).toBeGreaterThanOrEqual(first.bound);
@@ -115,7 +138,13 @@ describe('a race with the extensive form', () => {
   withNats('runs on a cluster, whose workers solve the scenarios', async () => {
     const { url } = await natsServer();
     await natsWorker(url);
-    const result = await solve(hard, { nats: url, workers: 0, ...after(3) });
-    expect(result).toMatchObject({ method: 'ef', iterations: 3, bound: expect.any(Number) });
+    const log = join(scratchFolder(), 'run.log');
+    const interrupt = new AbortController();
+    const running = solve(hard, { nats: url, workers: 0, log, signal: interrupt.signal });
+    await eventually(async () => (await newsIn(log)) > 0);
+    interrupt.abort();
+    const result = await running;
+    expect([result.method, result.subproblemSolves > 0]).toEqual(['benders', true]);
+    expect(await replayed(log)).toEqual({ result, notices: [] });
   });
 });

@@ -1,5 +1,5 @@
 import { extensiveForm, joinScenarios } from '../../model/extensive-form.js';
-import { relaxed } from '../../model/linear-model.js';
+import { copyModel, type LinearModel, relaxed } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../model/stages.js';
 import type { MipResult, Solvers } from '../../solver/solver.js';
@@ -8,6 +8,17 @@ import type { ExtensiveQuery, WholeSolution } from '../messages/queries.js';
 
 /** HiGHS is asked for a little less than the gap, so that its answer still meets it when the run measures it again. */
 const ASKED_SHARE = 0.99;
+
+/** A start need only be good, and must not hold up the search. */
+const COMPLETION = { relativeGap: 1e-3, seconds: 2 };
+
+/** A whole solution with this decision, if one is soon found. */
+function completed(model: LinearModel, decision: Float64Array, solvers: Solvers): Float64Array | undefined {
+  const fixed = copyModel(model);
+  fixed.columnLower.set(decision);
+  fixed.columnUpper.set(decision);
+  return solvers.solveOnce(fixed, COMPLETION).solution;
+}
 
 export function solveExtensiveForm(
   problem: Problem,
@@ -26,7 +37,7 @@ export function solveExtensiveForm(
   const result = solvers.solveOnce(model, {
     algorithm,
     constant,
-    start,
+    start: start && completed(model, start, solvers),
     relativeGap: ASKED_SHARE * gap,
     absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor,
     onProgress: (progress) => onNews(firstStageOf(progress, false)),

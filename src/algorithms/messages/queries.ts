@@ -107,7 +107,7 @@ export interface ExtensiveQuery {
   readonly algorithm: LpAlgorithm;
   readonly valueAtRisk?: number;
   readonly gap: number;
-  /** A decision for HiGHS to complete, and to start from. */
+  /** A decision for HiGHS to start from. */
   readonly start?: Float64Array;
 }
 

@@ -48,7 +48,7 @@ export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Met
 /** With integers, structure does not tell whether HiGHS's cuts or a decomposition will do better, so both get a try. */
 export function chooseRace(problem: Problem, allowed: readonly Method[]): 'benders' | 'dd' | undefined {
   const decomposition = suitsBenders(problem) ? 'benders' : 'dd';
-  const open = allowed.includes('ef') && allowed.includes(decomposition);
+  const open = allowed.includes(decomposition);
   const divisible = scenarioCount(problem.distribution) > 1 && problem.firstColumns > 0;
   return open && divisible && hasIntegers(problem.core) && extensiveFormSize(problem) <= RACING_FORM_SIZE
     ? decomposition

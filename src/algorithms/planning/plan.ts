@@ -36,7 +36,7 @@ export interface Circumstances {
   /** Whether some plug-in has a penalty or fixing rule. */
   readonly consults: boolean;
   readonly valueAtRisk?: number;
-  /** Whether there is a thread to spare for a second method. */
+  /** Whether the extensive form may have a thread beside a decomposition. */
   readonly canRace: boolean;
 }
 

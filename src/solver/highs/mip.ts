@@ -140,7 +140,7 @@ export class HighsMip implements MipSolver {
     let status = NaN;
     for (const retry of [{}, ...RETRIES]) {
       native.clearSolver();
-      if (start && integral) native.setSolution(this.units.startFrom(start));
+      if (start && integral) native.setSolution({ colValue: this.units.asStart(start) });
       status = highsModel.run({ ...limits, ...retry }, onProgress && integral ? progressCallbacks(report) : undefined);
       if (status === OPTIMAL) return this.result(integral, cutoff);
       if (status === TIME_LIMIT) return { ...this.resultSoFar(cutoff), timedOut: true };

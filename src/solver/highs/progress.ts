@@ -7,7 +7,7 @@ const SECONDS_BETWEEN_BOUNDS = 0.5;
 
 /** Tells of each better solution, and now and then of the bound, while HiGHS solves a MIP. */
 export function progressCallbacks(onProgress: (progress: MipResult) => void): HighsCallbackMap {
-  let reportedAt = 0;
+  let reportedAt = -Infinity;
   return {
     [IMPROVING_SOLUTION]: ({ data }) => {
       const { objective_function_value: objective, mip_solution: solution } = data;

@@ -1,7 +1,6 @@
-import type { SparseSolutionInput } from 'highs';
 import { copyModel, type LinearModel } from '../../model/linear-model.js';
 import { type SparseMatrix, transpose } from '../../model/matrix.js';
-import { filled, sequence } from '../../model/vectors.js';
+import { filled } from '../../model/vectors.js';
 import type { MipResult } from '../solver.js';
 
 /** A row or a continuous column is rescaled if all of its numbers are this many times above one, or below. */
@@ -79,8 +78,8 @@ export class ModelUnits {
     });
   }
 
-  startFrom(leading: Float64Array): SparseSolutionInput {
-    return { indices: sequence(0, leading.length), values: leading.map((value, j) => value / this.columnUnits[j]) };
+  asStart(solution: Float64Array): Float64Array {
+    return solution.map((value, j) => (this.source.integer?.[j] ? Math.round(value) : value / this.columnUnits[j]));
   }
 
   inSourceUnits(solution: Float64Array): Float64Array {
