@@ -95,7 +95,7 @@ function byMethod(instances) {
 const VARIANTS = [
   ['lots', 'benders', ['', '--vnds never', '--master mip', '--covering-cuts', '--strengthening bounds']],
   ['facility', 'benders', ['', '--covering-cuts', '--strengthening none']],
-  ['fleet', 'benders', ['', '--lagrangian-cuts strengthened', '--lagrangian-cuts cross']],
+  ['fleet', 'benders', ['', '--lagrangian-cuts none', '--lagrangian-cuts strengthened', '--lagrangian-cuts cross']],
   ['fleet', 'dd', ['', '--dual-search volume', '--dual-search subgradient', '--warm-up never']],
 ];
 

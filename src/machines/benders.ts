@@ -47,6 +47,26 @@ const neighborhoodStates = <const Next extends string>(next: Next) =>
     evaluatingNeighbor: { always: { guard: 'neighborIsEvaluated', actions: 'settleNeighbor', target: next } },
   }) as const;
 
+/** Rounds of Lagrangian cuts, before the tree or within it. A warm-up takes only the first multipliers. */
+const crossingStates = {
+  on: { replies: { actions: 'absorbInCrossing' } },
+  initial: 'solvingMaster',
+  states: {
+    solvingMaster: {
+      entry: 'askMultipliers',
+      on: { solution: { actions: 'absorbMultipliers', target: 'checkingGain' } },
+    },
+    checkingGain: { always: [{ guard: 'roundPays', actions: 'beginRound', target: 'pricing' }, { target: 'spent' }] },
+    pricing: {
+      entry: 'priceBundles',
+      always: { guard: 'bundlesArePriced', actions: 'takeLagrangianCuts', target: 'priced' },
+    },
+    priced: { always: [{ guard: 'dualCanStep', target: 'movingMultipliers' }, { target: 'solvingMaster' }] },
+    movingMultipliers: { entry: 'askDualMaster', on: { solution: { actions: 'absorbDualMaster', target: 'pricing' } } },
+    spent: { type: 'final' },
+  },
+} as const;
+
 /** The L-shaped method, synchronous or not: cutting planes on the relaxation, then a tree if there are integers. */
 export const bendersMachine = setup({
   types: {} as { context: Context; events: RunEvent; input: BendersInput; output: { multipliers?: Float64Array } },
@@ -69,9 +89,11 @@ export const bendersMachine = setup({
     passHasEnded: ({ context }) => context.exchange.latest?.ending !== undefined,
     neighborhoodIsDue: ({ context }) => context.neighborhoods.isDue && context.relaxation.center !== undefined,
     neighborIsEvaluated: ({ context }) => context.neighborhoods.passHasEnded,
-    wantsMultipliers: ({ context }) => context.lagrangian !== undefined,
+    crossesFirst: ({ context: { run, warmingUp } }) =>
+      warmingUp || !['none', 'auto'].includes(run.settings.lagrangianCuts),
+    pointsAreMany: ({ context: { tree, lagrangian } }) => lagrangian?.isDueAfter(tree.pointsPriced) ?? false,
     warmingUp: ({ context }) => context.warmingUp,
-    roundPays: ({ context }) => context.lagrangian?.roundPays ?? false,
+    roundPays: ({ context }) => !context.warmingUp && (context.lagrangian?.roundPays ?? false),
     bundlesArePriced: ({ context }) => context.lagrangian?.isPriced ?? true,
     dualCanStep: ({ context }) => context.lagrangian?.canStep ?? false,
     hasNode: ({ context }) => context.tree.hasNode,
@@ -100,7 +122,8 @@ export const bendersMachine = setup({
     concludeStalled: ({ context }) => context.run.ledger.concludeStalled(),
     absorbInCrossing: absorbing<Context>(({ lagrangian }, reply) => lagrangian?.absorb(reply)),
     askMultipliers: ({ context }) => context.lagrangian?.askMaster(),
-    absorbMultipliers: ({ context, event }) => context.lagrangian?.absorbMaster(solutionOf(event, 'benders')),
+    absorbMultipliers: ({ context: { lagrangian, tree }, event }) =>
+      lagrangian?.absorbMaster(solutionOf(event, 'benders'), tree.excludedBound),
     abandonPasses: ({ context }) => context.exchange.abandonPasses(),
     beginRound: ({ context }) => context.lagrangian?.beginRound(),
     priceBundles: ({ context }) => context.lagrangian?.dual?.price([]),
@@ -202,7 +225,7 @@ export const bendersMachine = setup({
           always: [
             { guard: 'canTighten', target: 'tightening' },
             { guard: 'onSample', actions: 'enlargeSample', target: 'starting' },
-            { guard: 'wantsMultipliers', target: '#benders.crossing' },
+            { guard: 'crossesFirst', target: '#benders.crossing' },
             { guard: 'hasIntegers', target: '#benders.branchAndCut' },
             { actions: 'concludeStalled', target: '#benders.done' },
           ],
@@ -210,36 +233,11 @@ export const bendersMachine = setup({
       },
     },
     crossing: {
-      on: { replies: { actions: 'absorbInCrossing' } },
-      initial: 'solvingMaster',
-      states: {
-        solvingMaster: {
-          entry: 'askMultipliers',
-          on: { solution: { actions: 'absorbMultipliers', target: 'checkingGain' } },
-        },
-        checkingGain: {
-          always: [
-            { guard: or(['concluded', 'warmingUp']), actions: 'abandonPasses', target: '#benders.done' },
-            { guard: 'roundPays', actions: 'beginRound', target: 'pricing' },
-            { target: '#benders.branchAndCut' },
-          ],
-        },
-        pricing: {
-          entry: 'priceBundles',
-          always: { guard: 'bundlesArePriced', actions: 'takeLagrangianCuts', target: 'priced' },
-        },
-        priced: {
-          always: [
-            { guard: 'concluded', target: '#benders.done' },
-            { guard: 'dualCanStep', target: 'movingMultipliers' },
-            { target: 'solvingMaster' },
-          ],
-        },
-        movingMultipliers: {
-          entry: 'askDualMaster',
-          on: { solution: { actions: 'absorbDualMaster', target: 'pricing' } },
-        },
-      },
+      ...crossingStates,
+      onDone: [
+        { guard: or(['concluded', 'warmingUp']), actions: 'abandonPasses', target: 'done' },
+        { target: 'branchAndCut' },
+      ],
     },
     branchAndCut: {
       entry: 'plantTree',
@@ -250,6 +248,7 @@ export const bendersMachine = setup({
           entry: 'selectNode',
           always: [
             { guard: 'concluded', target: '#benders.done' },
+            { guard: 'pointsAreMany', target: 'crossing' },
             { guard: 'hasSurvivingPoint', target: 'solvingScenarioMips' },
             { guard: 'hasNode', target: 'addingCuts' },
             { actions: 'concludeTree', target: '#benders.done' },
@@ -260,6 +259,7 @@ export const bendersMachine = setup({
           always: [{ guard: 'neighborhoodIsDue', target: 'searchingNeighborhood' }, { target: 'searching' }],
         },
         ...neighborhoodStates('selecting'),
+        crossing: { ...crossingStates, onDone: 'selecting' },
         searching: {
           entry: ['askSearch', 'noteTurn'],
           on: { solution: { actions: 'absorbSearch', target: 'checkingIntegrality' } },

@@ -1,4 +1,6 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import * as bendersDefaults from '../../src/algorithms/benders/defaults.js';
+import { LagrangianCuts } from '../../src/algorithms/benders/lagrangian-cuts.js';
 import { awkwardData, dice, seeds, toProblem, truth } from '../support/awkward.js';
 import { expectNear, expectValidBounds, solveHere } from '../support/run.js';
 
@@ -83,6 +85,17 @@ describe('on small awkward problems, the truth is reached by', () => {
       ...(core.columns.some(({ integer }) => integer) && { lagrangianCuts }),
     })),
   );
+  it('Lagrangian cuts in the middle of the tree', async () => {
+    const isDue = vi.spyOn(LagrangianCuts.prototype, 'isDueAfter').mockImplementation(function (pointsPriced) {
+      return pointsPriced > 0 && !this.asked;
+    });
+    const choice = vi.spyOn(bendersDefaults, 'chooseLagrangianCuts').mockReturnValue('auto');
+    onTestFinished(() => [isDue, choice].forEach((spy) => spy.mockRestore()));
+    await expectAgreement(120, { first: 'binary', integerRecourse: true }, () => ({ method: 'benders' }), {
+      everyStatus: false,
+    });
+    expect(isDue.mock.results.filter(({ value }) => value).length).toBeGreaterThan(10);
+  });
   it('dual decomposition without integers', () => expectAgreement(100, {}, dual));
   it('dual decomposition with a binary first stage', () =>
     expectAgreement(150, { first: 'binary', integerRecourse: true }, dual));

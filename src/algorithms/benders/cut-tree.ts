@@ -9,6 +9,7 @@ import type { Reply } from '../messages/tasks.js';
 import { ThresholdEvaluation } from '../risk/threshold-evaluation.js';
 import { Frontier, splitBox } from '../shared/branching.js';
 import type { Evaluation } from '../shared/evaluator.js';
+import { gapScale } from '../shared/gap.js';
 import type { Run } from '../shared/run.js';
 import { type CutExchange, samePoint } from './cut-exchange.js';
 import { hasFewPoints } from './defaults.js';
@@ -43,8 +44,9 @@ const SEARCH_BUDGET = { least: 4, first: 50, most: 5000, growth: 1.25 };
 export class CutTree {
   /** Of the points queued since the last scenario MIPs, the one with the lowest LP value. */
   bestPoint?: PointNode;
+  pointsPriced = 0;
   private nodes = 0;
-  private pointsPriced = 0;
+
   private readonly boxes = new Frontier<TreeNode>();
   private readonly points = new Frontier<PointNode>();
   private readonly integer: Uint8Array;
@@ -91,6 +93,11 @@ export class CutTree {
   get estimateRejectsTrial(): boolean {
     const pass = this.exchange.latest;
     return pass !== undefined && (pass.ending === 'infeasible' || pass.lowerValue > this.worthEvaluating(pass.trial));
+  }
+
+  /** Holds for the points that have been cut out of the master. */
+  get excludedBound(): number {
+    return Math.min(this.points.bound, this.waiting?.node.bound ?? Infinity);
   }
 
   private get lowestOpen(): number {
@@ -168,9 +175,11 @@ export class CutTree {
     const { waiting, run, cvar } = this;
     if (!waiting) return;
     const { point, floors } = waiting.node;
+    // It is enough to show that the point cannot hold the gap open.
+    const margin = run.ledger.point && (run.ledger.cutoff - run.ledger.objective) / gapScale(run.ledger.objective);
     waiting.evaluation = cvar
       ? new ThresholdEvaluation(run, cvar, point)
-      : run.evaluator.submit(point, 'tree', { floors, floorsAreTight: true });
+      : run.evaluator.submit(point, 'tree', { floors, floorsAreTight: true, margin });
   }
 
   absorb(reply: Reply): void {

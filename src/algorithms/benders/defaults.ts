@@ -1,7 +1,8 @@
 import { independentBlocks } from '../../model/blocks.js';
-import { hasIntegers, modelSize, type LinearModel } from '../../model/linear-model.js';
+import { scenarioCount } from '../../model/distribution.js';
+import { hasIntegers, type LinearModel, modelSize } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
-import { firstStage, ScenarioCursor } from '../../model/stages.js';
+import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../model/stages.js';
 import { clamp, sum } from '../../model/vectors.js';
 import type { MethodOptions } from '../planning/options.js';
 import type { HostSettings, Settings } from '../planning/settings.js';
@@ -11,7 +12,7 @@ import { SlopeSpace } from './slope-space.js';
 /** More groups mean fewer passes, but a larger master. */
 const GROUPS = { fewest: 8, most: 48 };
 /** A tree solves the master at every node, and so wants it small. */
-const MULTI_CUT_SCENARIOS = { continuous: 100, tree: 24 };
+const MULTI_CUT_SCENARIOS = { continuous: 100, tree: 24, lagrangian: 64 };
 
 /** Where the recourse falls into blocks, these get their cuts first, and groups share what is left of this many. */
 const THETAS = 24;
@@ -74,4 +75,16 @@ export function sampleSizes({ accuracy, layout: { scenarios, groups, batches } }
     sizes.unshift(Math.ceil(size / batches));
   }
   return sizes;
+}
+
+/** `auto` stays only where such cuts may be needed, since they take a theta for each scenario. */
+export function chooseLagrangianCuts(
+  problem: Problem,
+  { lagrangianCuts = 'auto', cuts }: MethodOptions,
+): Settings['lagrangianCuts'] {
+  const suits =
+    hasIntegerRecourse(problem) &&
+    !hasFewPoints(firstStage(problem)) &&
+    scenarioCount(problem.distribution) <= MULTI_CUT_SCENARIOS.lagrangian;
+  return lagrangianCuts === 'auto' && !(suits && cuts === undefined) ? 'none' : lagrangianCuts;
 }

@@ -17,7 +17,9 @@ import type { Pass } from './pass.js';
 const WORTHWHILE_SHARE = 0.02;
 const WIDEST_GAP = 0.05;
 /** Pricings between two turns of the Benders master. */
-const PRICINGS = { none: 0, strengthened: 1, cross: 5 };
+const PRICINGS = { none: 0, auto: 1, strengthened: 1, cross: 5 };
+/** Once the tree has needed the MIPs of this many points, it is likely to need those of hundreds. */
+const MANY_POINTS = 12;
 
 /**
  * Cuts that see integrality exactly. With each group a bundle of weight w, a bound b on f(x) + multipliers'x gives
@@ -34,6 +36,7 @@ export class LagrangianCuts {
   private scales?: ColumnScales;
   private bound = -Infinity;
   private gain = Infinity;
+  private asked = false;
   private pass?: Pass;
 
   constructor(
@@ -46,7 +49,9 @@ export class LagrangianCuts {
   get roundPays(): boolean {
     const { ledger, unboundedBecause } = this.run;
     const open = Math.min(ledger.objective - ledger.bound, WIDEST_GAP * gapScale(this.bound));
-    return this.multipliers !== undefined && !unboundedBecause && this.gain >= WORTHWHILE_SHARE * open;
+    return (
+      this.multipliers !== undefined && !unboundedBecause && !ledger.verdict && this.gain >= WORTHWHILE_SHARE * open
+    );
   }
 
   get isPriced(): boolean {
@@ -55,22 +60,27 @@ export class LagrangianCuts {
 
   get canStep(): boolean {
     const { dual, run } = this;
-    if (!dual?.node.pool.complete || dual.isPruned || run.unboundedBecause) return false;
+    if (!dual?.node.pool.complete || dual.isPruned || run.unboundedBecause || run.ledger.verdict) return false;
     return dual.iterations < PRICINGS[run.settings.lagrangianCuts];
   }
 
+  isDueAfter(pointsPriced: number): boolean {
+    return pointsPriced >= MANY_POINTS && this.run.settings.lagrangianCuts === 'auto' && !this.asked;
+  }
+
   askMaster(): void {
+    this.asked = true;
     this.exchange.addCutsToMaster();
     this.exchange.askMaster({ kind: 'benders', boundFrom: -Infinity, withSlopes: true });
   }
 
-  absorbMaster({ bound, slopes, point, thetas }: BendersSolution): void {
+  absorbMaster({ bound, slopes, point, thetas }: BendersSolution, excludedBound: number): void {
     const { run, probabilities } = this;
     const width = run.first.cost.length;
     const relative = slopes?.map((slope, k) => -slope / probabilities[Math.floor(k / width)]);
     this.multipliers = relative && centered(relative, probabilities);
     if (!relative) return;
-    run.ledger.offerBound(bound);
+    run.ledger.offerBound(Math.min(bound, excludedBound));
     [this.gain, this.bound] = [bound - this.bound, bound];
     this.trial = point && { point, thetas };
   }

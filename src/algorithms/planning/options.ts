@@ -83,8 +83,8 @@ export const METHOD_OPTIONS = {
   },
   coveringCuts: { ...SWITCH, methods: ['benders'], help: 'add cuts for the columns that a cut hardly involves' },
   lagrangianCuts: {
-    ...oneOf(['none', 'strengthened', 'cross']),
-    default: 'none',
+    ...oneOf(['auto', 'none', 'strengthened', 'cross']),
+    default: 'auto',
     methods: ['benders'],
     help: "with integers: cuts from the scenarios' MIPs, at the LP's multipliers or by cross decomposition",
   },

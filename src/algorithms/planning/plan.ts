@@ -5,7 +5,7 @@ import { LIMITS } from '../../model/limits.js';
 import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { cutLayout, defaultStabilization, groupCount } from '../benders/defaults.js';
+import { chooseLagrangianCuts, cutLayout, defaultStabilization, groupCount } from '../benders/defaults.js';
 import { bundleLayout } from '../bundles/bundle-layout.js';
 import { chooseBranching } from '../dual/defaults.js';
 import { hedgingDefaults } from '../hedging/defaults.js';
@@ -71,6 +71,7 @@ function planFor(
     quorum: options.quorum ?? (options.async ? DEFAULT_QUORUM : 1),
     start,
     stabilization: options.stabilization ?? defaultStabilization(problem),
+    lagrangianCuts: method === 'benders' ? chooseLagrangianCuts(problem, options) : 'none',
   };
 
   switch (method) {

@@ -31,7 +31,7 @@ const costSum = z.strictObject({
 type CostSum = z.infer<typeof costSum>;
 
 /** A MIP is dear enough for this many further rounds of cuts. */
-const MIP_ROUNDS = 2;
+const MIP_ROUNDS = 6;
 
 /** The scenarios' side of evaluating a decision: their true recourse cost. */
 class CostOracle {

@@ -32,6 +32,7 @@ const settings = z.discriminatedUnion('method', [
     .transform(({ abandonPasses, ...rest }) => ({
       ...without(rest, 'storedDuals', 'samples'),
       accuracy: abandonPasses ? 'on-demand' : 'exact',
+      lagrangianCuts: 'none',
     })),
   z
     .strictObject({ ...common, method: z.literal('dd'), dual })
