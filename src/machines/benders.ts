@@ -146,6 +146,7 @@ export const bendersMachine = setup({
     offerBestPoint: ({ context: { run, tree, relaxation } }) => {
       const point = tree.bestPoint?.point ?? relaxation.center;
       if (point && run.search.idle) run.search.offer(point, 'best so far');
+      run.search.trySmallProblems();
     },
     concludeTree: ({ context }) => context.tree.conclude(),
   },

@@ -1,5 +1,4 @@
 import type { LinearModel } from '../model/linear-model.js';
-import type { TallLp } from './kernel/tall-lp.js';
 
 export type LpStatus = 'optimal' | 'infeasible' | 'unbounded';
 
@@ -29,6 +28,32 @@ export interface LpSolver {
   setBasis(basis: Basis): void;
   /** Hands over to a solver for `model`, whose rows are the `kept` rows of this one and then new ones. */
   withRows(model: LinearModel, kept: readonly number[]): LpSolver;
+  dispose(): void;
+}
+
+/** A row's handle. Only its solver reads or changes it. */
+export interface DenseRow {
+  slot: number;
+}
+
+/** An LP with few columns and any number of dense rows, such as a master and its cuts. Callers change the bounds in place. */
+export interface TallSolver {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** A proven bound: the optimum, or one that has reached the cutoff. */
+  readonly objective: number;
+  readonly primal: Float64Array;
+  readonly reducedCosts: Float64Array;
+  /** Whether costs were perturbed. The point is then only nearly optimal, and the bound a little below the optimum. */
+  readonly isRough: boolean;
+  addRow(coefficients: Float64Array, lower: number, upper: number): DenseRow;
+  removeRow(row: DenseRow): void;
+  /** Whether the row has lately been active. */
+  isInUse(row: DenseRow): boolean;
+  /** It may stop short of the optimum once its value has reached `cutoff`. Nothing, if it can prove no answer. */
+  solve(cutoff?: number): 'optimal' | 'infeasible' | undefined;
+  /** A quick guess at the optimum from below, which proves nothing. */
+  estimate(cutoff: number): number;
   dispose(): void;
 }
 
@@ -87,7 +112,7 @@ export interface Solvers {
   solves: number;
   lp(model: LinearModel): LpSolver;
   /** With the model's columns, scaled to suit its rows. It has no rows until they are added. */
-  tall(model: LinearModel): TallLp;
+  tall(model: LinearModel): TallSolver;
   mip(model: LinearModel): MipSolver;
   /** For a model that is solved once, with or without integers. */
   solveOnce(model: LinearModel, options: OneOffOptions): MipResult;

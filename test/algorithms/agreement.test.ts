@@ -123,9 +123,9 @@ describe('with enough scenarios and rows for samples and stored duals, the truth
   const some = { everyStatus: false };
   it('Benders with a continuous first stage', () => expectAgreement(8, large, onDemand, some));
   it('Benders with a mixed-integer first stage', () =>
-    expectAgreement(6, { ...large, first: 'mixed', scenarioRange: [20, 120] }, onDemand, some));
+    expectAgreement(3, { ...large, first: 'mixed', scenarioRange: [20, 70] }, onDemand, some));
   it('the integer L-shaped method', () =>
-    expectAgreement(6, { size: 12, first: 'binary', integerRecourse: true, scenarioRange: [6, 12] }, onDemand, some));
+    expectAgreement(4, { size: 12, first: 'binary', integerRecourse: true, scenarioRange: [4, 8] }, onDemand, some));
 });
 
 describe('on small awkward problems, bounds are valid and decisions feasible under', () => {

@@ -1,6 +1,8 @@
 import { Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { runEngine } from '../../src/actors/engine.js';
+import { ScenarioHost } from '../../src/actors/scenario-host.js';
+import { loadSolvers } from '../../src/solver/solvers.js';
 import { RunState } from '../../src/actors/run-state.js';
 import { resultOf } from '../../src/run/result.js';
 import { prepare } from '../../src/run/solve.js';
@@ -109,3 +111,17 @@ it('a run whose decision is due evaluates its most promising point at once', asy
   };
   expect(await iterationsToDecision(true)).toBeLessThan((await iterationsToDecision(false)) / 2);
 });
+
+it.each([0, 3])(
+  'a small problem of %i scenarios gives the optimal decision where all scenarios are alike',
+  async (scenarios) => {
+    const problem = servers(1);
+    const solvers = await loadSolvers();
+    const host = new ScenarioHost(await prepare(problem, { method: 'benders' }), solvers);
+    const { answer } = host.perform({ request: 1, batch: 0, work: { kind: 'small-problem', scenarios } });
+    solvers.dispose();
+    expect([...answer.point].map(Math.round)).toEqual(
+      Object.values((await solveHere(problem, { method: 'ef' })).firstStage),
+    );
+  },
+);

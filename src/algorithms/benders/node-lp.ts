@@ -1,9 +1,7 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { rowEntries } from '../../model/matrix.js';
 import { addScaled } from '../../model/vectors.js';
-import type { DenseRow } from '../../solver/kernel/constraints.js';
-import type { TallLp } from '../../solver/kernel/tall-lp.js';
-import type { LpStatus, Solvers } from '../../solver/solver.js';
+import type { DenseRow, LpStatus, Solvers, TallSolver } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { type Box, FEASIBILITY } from '../messages/fields.js';
 import { CutLp } from './cut-lp.js';
@@ -22,7 +20,7 @@ const STRONG_BRANCHING_ROWS = 500;
 /** The master's LP at the nodes of a tree. A narrow one holds the whole pool as a tall LP, and so never rebuilds. */
 export class NodeLp {
   private readonly sparse: CutLp;
-  private tall?: TallLp;
+  private tall?: TallSolver;
   private readonly rows = new Map<PooledCut, DenseRow>();
   private syncedAt = -1;
   private tallAnswered = false;
@@ -49,7 +47,7 @@ export class NodeLp {
     return this.tallAnswered || this.sparse.rowCount <= STRONG_BRANCHING_ROWS;
   }
 
-  private get answerer(): TallLp | CutLp {
+  private get answerer(): TallSolver | CutLp {
     return (this.tallAnswered && this.tall) || this.sparse;
   }
 
@@ -89,7 +87,7 @@ export class NodeLp {
     );
   }
 
-  private tallWithin({ lower, upper }: Box): TallLp {
+  private tallWithin({ lower, upper }: Box): TallSolver {
     const tall = (this.tall ??= this.createTall());
     if (this.syncedAt !== this.pool.queries) this.followPool(tall);
     tall.lower.set(lower);
@@ -97,7 +95,7 @@ export class NodeLp {
     return tall;
   }
 
-  private createTall(): TallLp {
+  private createTall(): TallSolver {
     const { first, pool } = this;
     const model = masterModel(first, pool.groups, pool.cuts);
     const tall = this.solvers.tall(model);
@@ -109,7 +107,7 @@ export class NodeLp {
     return tall;
   }
 
-  private followPool(tall: TallLp): void {
+  private followPool(tall: TallSolver): void {
     const { pool, rows } = this;
     this.syncedAt = pool.queries;
     for (const cut of pool.cuts) {

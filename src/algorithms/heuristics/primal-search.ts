@@ -17,6 +17,11 @@ interface Candidate {
 }
 
 const QUEUE_LENGTH = 12;
+/** The problems whose decisions are tried while there is no other: so many scenarios, or with none the mean. */
+const SMALL_PROBLEMS = [
+  { source: 'expected value', scenarios: 0 },
+  { source: 'sample', scenarios: 3 },
+];
 const RETRIES = 8;
 const MOST_CUTS = 200;
 /** A decision this close to the incumbent, relatively, is worth polishing. */
@@ -36,6 +41,7 @@ export class PrimalSearch {
   localSearch = false;
   private readonly polishes: boolean;
   private readonly queue: Candidate[] = [];
+  private smallProblems?: typeof SMALL_PROBLEMS;
   private current?: { candidate: Candidate; evaluation?: Evaluation; request?: number; next?: Candidate['stage'] };
   private neighborhood?: { center: Float64Array; points: Iterator<Float64Array, void> };
 
@@ -58,6 +64,12 @@ export class PrimalSearch {
     if (decision && this.evaluator.has(decision)) return;
     this.queue.push({ point, source, retries: RETRIES, stage: polished ? 'polished' : undefined });
     if (this.queue.length > QUEUE_LENGTH) this.queue.shift();
+    this.advance();
+  }
+
+  /** For a run with integers that is still without a decision. */
+  trySmallProblems(): void {
+    if (hasIntegers(this.run.problem.core)) this.smallProblems ??= [...SMALL_PROBLEMS];
     this.advance();
   }
 
@@ -88,6 +100,15 @@ export class PrimalSearch {
       else this.current = undefined;
     }
     while (!this.current && !run.ledger.verdict) {
+      const small = this.queue.length === 0 ? this.smallProblems?.shift() : undefined;
+      if (small) {
+        const { source, scenarios } = small;
+        return this.ask(
+          { point: new Float64Array(0), source, retries: RETRIES },
+          { kind: 'small-problem', scenarios },
+          0,
+        );
+      }
       const candidate = this.queue.pop() ?? this.nextNeighbor();
       if (!candidate) return;
       this.begin(candidate);

@@ -1,13 +1,9 @@
 import { filled } from '../../model/vectors.js';
+import type { DenseRow } from '../solver.js';
 import { addDense, clear, DenseBlock, timesDense } from './dense.js';
 
 /** The working rows number this many for each column, and at least so many. */
 const WORKING_ROWS = { perColumn: 2, least: 32 };
-
-/** A row's handle. Its slot changes as it moves in and out of the working rows. */
-export interface DenseRow {
-  slot: number;
-}
 
 /**
  * The constraints of an LP with few columns, each as lower <= activity <= upper. The first `width` slots are the

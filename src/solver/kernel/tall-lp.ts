@@ -1,7 +1,7 @@
 import { dot, sequence } from '../../model/vectors.js';
+import type { DenseRow, TallSolver } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import { ActiveSet } from './active-set.js';
-import type { DenseRow } from './constraints.js';
 import { costScale } from './scaling.js';
 
 /** A cutoff counts as reached once the objective is this far past it, relatively, so that the proof still reaches it. */
@@ -9,14 +9,11 @@ const CUTOFF_MARGIN = 1e-8;
 /** A bound beyond this is left out, since it would multiply the noise in a reduced cost. The optimum must still meet it. */
 const FAR = 1e9;
 
-/**
- * An LP with few columns and any number of dense rows, such as a master and its cuts. Callers change `lower` and
- * `upper` in place. Every answer is proven from the rows themselves; where that fails there is none.
- */
-export class TallLp {
+/** Scales a tall LP for the active-set method, and proves each of its answers from the rows themselves. */
+export class TallLp implements TallSolver {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-  /** A proven bound: the optimum, or one that has reached the cutoff. */
+
   objective = NaN;
   readonly primal: Float64Array;
   readonly reducedCosts: Float64Array;
@@ -38,7 +35,6 @@ export class TallLp {
     );
   }
 
-  /** With perturbed costs the point is only nearly optimal, and the bound a little below the optimum. */
   get isRough(): boolean {
     return this.simplex.perturbed;
   }
@@ -58,13 +54,11 @@ export class TallLp {
     this.simplex.constraints.remove(row);
   }
 
-  /** Whether the row has lately been active. */
   isInUse({ slot }: DenseRow): boolean {
     const { used, position } = this.simplex.constraints;
     return used[slot] === 1 || position[slot] >= 0;
   }
 
-  /** It may stop short of the optimum once its value has reached `cutoff`. */
   solve(cutoff = Infinity): 'optimal' | 'infeasible' | undefined {
     if (!this.loadBounds()) return 'infeasible';
     const status = this.attempt(this.costScale * cutoff);
@@ -73,7 +67,6 @@ export class TallLp {
     return this.attempt(Infinity);
   }
 
-  /** A quick guess at the optimum from below, which proves nothing. */
   estimate(cutoff: number): number {
     const ending = this.loadBounds() ? this.simplex.run(this.costScale * cutoff, false) : 'infeasible';
     return Math.min(cutoff, ending === 'infeasible' ? Infinity : this.simplex.objective / this.costScale);
