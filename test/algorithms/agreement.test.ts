@@ -28,7 +28,7 @@ async function expectAgreement(count, shape, optionsFor, { proves = true, everyS
       faults.push(`seed ${seed} ${JSON.stringify(options)}: ${error.message}`);
     }
   }
-  expect(faults.join('\n')).toBe('');
+  expect(faults.length, faults.join('\n')).toBe(0);
   expect([...statuses]).toEqual(
     expect.arrayContaining(everyStatus ? ['infeasible', 'optimal', 'unbounded'] : ['optimal']),
   );

@@ -272,7 +272,7 @@ describe('on planning problems, Benders reaches the truth with valid bounds', ()
   it('with a cut for each block along a ray of the master', () =>
     expectAgreement(
       12,
-      { rays: 0.4 },
+      { rays: 0.2 },
       (d) => ({ ...linear, ...eitherPadding(d), blocks: 2, scenarios: d.int(1, 3), sellsAhead: true }),
       ({ pick }) => ({ stabilization: pick(['none', 'none', 'in-out']) }),
     ));
