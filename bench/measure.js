@@ -64,7 +64,8 @@ export function baseline({ args }, seconds) {
     encoding: 'utf8',
   });
   rmSync(file);
-  return JSON.parse(output);
+  // Native HiGHS sometimes prints lines of its own, whatever its options say.
+return JSON.parse(output.split('\n').find((line) => line.startsWith('{')));
 }
 
 export const relativeError = (value, optimum) =>
