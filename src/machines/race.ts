@@ -14,6 +14,7 @@ export const raceMachine = setup({
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     leads: ({ context }) => context.run.settings.method === 'ef',
+    methodHasStalled: ({ context }) => context.run.ledger.stalled,
     isDue: ({ context }) => context.race.isDue,
     isLost: ({ context }) => context.race.isLost,
     isOver: ({ context }) => context.race.isOver,
@@ -22,6 +23,7 @@ export const raceMachine = setup({
     notePace: ({ context }) => context.race.notePace(),
     enter: ({ context }) => context.race.enter(),
     absorb: ({ context, event }) => context.race.absorb(solutionOf(event, 'whole')),
+    concludeStalled: ({ context }) => context.run.ledger.concludeStalled(),
     withdraw: ({ context }) => context.race.withdraw(),
   },
 }).createMachine({
@@ -36,12 +38,12 @@ export const raceMachine = setup({
       entry: 'enter',
       on: { solution: { actions: 'absorb' } },
       always: [
-        { guard: 'concluded', target: 'won' },
+        { guard: 'concluded', target: 'ended' },
         { guard: 'isOver', target: 'retired' },
         { guard: 'isLost', actions: 'withdraw', target: 'resting' },
       ],
     },
-    retired: {},
-    won: { type: 'final' },
+    retired: { always: { guard: 'methodHasStalled', actions: 'concludeStalled', target: 'ended' } },
+    ended: { type: 'final' },
   },
 });

@@ -1,4 +1,4 @@
-import { assign, enqueueActions, forwardTo, or, setup } from 'xstate';
+import { and, assign, enqueueActions, forwardTo, or, setup } from 'xstate';
 import { warmsUp } from '../algorithms/bundles/warm-up.js';
 import { HEAD_START_SECONDS } from '../algorithms/extensive/race.js';
 import type { Method } from '../algorithms/planning/option.js';
@@ -22,6 +22,8 @@ const METHOD_EVENTS = ['replies', 'stop', 'candidate', 'advice', 'decision-due',
 /** A diagnosis tries this many of the scenarios that have ruled decisions out, the latest ones. */
 const MOST_SUSPECTS = 50;
 
+const WITHOUT_METHOD = { ...ANY_STATE, replies: { actions: absorbing(() => {}) }, 'decision-due': {}, resumed: {} };
+
 const onRun = ({ context }: { context: Context }): Run => context.run;
 
 /** A whole run: its method, any hand-over to another, and a diagnosis if the problem is infeasible or unbounded. */
@@ -39,6 +41,7 @@ export const runMachine = setup({
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     methodIs: ({ context: { run } }, method: Method) => (run.settings.race ?? run.settings.method) === method,
     rivalLeads: ({ context: { run } }) => run.settings.race !== undefined && run.settings.method === 'ef',
+    methodHasStalled: ({ context }) => context.run.ledger.stalled,
     headStartIsOver: ({ context }) => context.run.time >= HEAD_START_SECONDS,
     isRivals: ({ context, event }) => event.type === 'solution' && event.request === context.run.outbox.rivalRequest,
     warmsUp: ({ context: { run, multipliers } }) => !multipliers && warmsUp(run.problem, run.settings),
@@ -57,6 +60,7 @@ export const runMachine = setup({
       if (run.start) enqueue.sendTo(METHOD, { type: 'candidate', point: run.start, source: 'start', time: run.time });
     }),
     setWarmingUp: ({ context }, on: boolean) => void (context.run.ledger.warmingUp = on),
+    reopen: ({ context }) => context.run.ledger.reopen(),
     reportEnd: ({ context }) => context.run.ledger.reportIfChanged(),
     askWhy: ({ context: { run } }) => {
       const status = run.ledger.verdict?.status === 'unbounded' ? 'unbounded' : 'infeasible';
@@ -86,7 +90,7 @@ export const runMachine = setup({
         starting: { always: [{ guard: 'rivalLeads', target: 'headStart' }, { target: 'choosing' }] },
         /** The extensive form runs alone, since most small ones are solved before a decomposition has begun. */
         headStart: {
-          on: { ...ANY_STATE, replies: { actions: absorbing(() => {}) }, 'decision-due': {}, resumed: {} },
+          on: WITHOUT_METHOD,
           always: { guard: or(['concluded', 'headStartIsOver']), target: 'choosing' },
         },
         choosing: {
@@ -122,7 +126,7 @@ export const runMachine = setup({
         },
         benders: {
           entry: ['startMethod', 'offerStart'],
-          invoke: { id: METHOD, src: 'benders', input: ({ context }) => context, onDone: '#run.concluded' },
+          invoke: { id: METHOD, src: 'benders', input: ({ context }) => context, onDone: 'methodEnded' },
         },
         hedging: {
           entry: ['startMethod', 'offerStart'],
@@ -141,8 +145,16 @@ export const runMachine = setup({
         handingOver: { always: [{ guard: 'concluded', target: '#run.concluded' }, { target: 'dual' }] },
         dual: {
           entry: ['startMethod', 'offerStart'],
-          invoke: { id: METHOD, src: 'dual', input: ({ context }) => context, onDone: '#run.concluded' },
+          invoke: { id: METHOD, src: 'dual', input: ({ context }) => context, onDone: 'methodEnded' },
         },
+        /** A decomposition that has only joined the extensive form must not end its search by giving up. */
+        methodEnded: {
+          always: [
+            { guard: and(['rivalLeads', 'methodHasStalled']), actions: 'reopen', target: 'rivalAlone' },
+            { target: '#run.concluded' },
+          ],
+        },
+        rivalAlone: { on: WITHOUT_METHOD, always: { guard: 'concluded', target: '#run.concluded' } },
       },
     },
     concluded: { entry: 'reportEnd', always: [{ guard: 'hasNoOptimum', target: 'diagnosing' }, { target: 'done' }] },

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { lastValueFrom, merge, Subject, tap } from 'rxjs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { fleet } from '../../examples/planning/fleet.js';
 import { lots } from '../../examples/planning/lots.js';
 import { runEngine } from '../../src/actors/engine.js';
 import { RunState } from '../../src/actors/run-state.js';
+import { CutTree } from '../../src/algorithms/benders/cut-tree.js';
 import { solveExtensiveForm } from '../../src/algorithms/extensive/whole-models.js';
 import { replay, resume, solve } from '../../src/index.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
@@ -16,7 +17,7 @@ import { eventually } from '../support/command.js';
 import { readRecords, replayed } from '../support/logs.js';
 import { natsServer, natsWorker, withNats } from '../support/nats.js';
 import { optimumOf, servers } from '../support/problems.js';
-import { expectNear, expectOptimal, scratchFolder } from '../support/run.js';
+import { expectNear, expectOptimal, scratchFolder, solveHere } from '../support/run.js';
 
 /** A race on a clock that gains a second with each event. `rival` may stand in for the host of the extensive form. */
 async function race(problem, { leads, rival }) {
@@ -32,8 +33,10 @@ async function race(problem, { leads, rival }) {
       if (message.query?.kind !== 'extensive') return inner.send(host, message);
       seen.entries++;
       if (!rival) return inner.send(host, message);
-      const answer = rival(message.request);
-      if (answer) setImmediate(() => injected.next({ type: 'message', host, message: answer }));
+      setImmediate(async () => {
+        const answer = await rival(message.request);
+        if (answer) injected.next({ type: 'message', host, message: answer });
+      });
     },
     restart: () => seen.restarts++,
   };
@@ -85,6 +88,22 @@ describe('a race with the extensive form', () => {
     const run = await race(problem, { leads: true, rival: (request) => ({ type: 'solution', request, solution }) });
     expectOptimal(run.result, optimum, 1e-4);
     expect([run.entries, run.restarts]).toEqual([1, 0]);
+  });
+
+  it('outlasts a decomposition that has joined it and gives up', async () => {
+    const problem = servers(8);
+    const { objective, firstStage } = await solveHere(problem, { method: 'ef' });
+    const point = Float64Array.from(Object.values(firstStage));
+    const givesUp = vi.spyOn(CutTree.prototype, 'select').mockImplementation(function () {
+      this.run.ledger.concludeStalled();
+    });
+    onTestFinished(() => givesUp.mockRestore());
+    const solution = { kind: 'whole', objective, bound: objective, point, final: true };
+    const rival = async (request) => {
+      await eventually(() => givesUp.mock.calls.length > 0);
+      return { type: 'solution', request, solution };
+    };
+    expectOptimal((await race(problem, { leads: true, rival })).result, objective);
   });
 
   it('goes on without a rival that fails, and does not try it again', async () => {

@@ -163,7 +163,7 @@ export class DualTree {
   conclude(): void {
     const { ledger } = this.run;
     if (this.frontier.bound === Infinity && !ledger.point) this.run.concludeInfeasible();
-    else ledger.conclude('converged', 'the dual search can raise the bound no further');
+    else ledger.concludeStalled('the dual search can raise the bound no further');
   }
 
   private plant(start?: Float64Array): void {

@@ -43,15 +43,15 @@ export class Race {
     const { gap, gaps, run } = this;
     const keepsPace =
       gap < Infinity ? gap <= PACE.gapLeft * gaps[0]?.gap : this.age < PATIENCE_WITHOUT_GAP * this.dueAt;
-    return this.age >= this.dueAt && !keepsPace && !run.unboundedBecause;
+    return run.ledger.stalled || (this.age >= this.dueAt && !keepsPace && !run.unboundedBecause);
   }
 
   get isLost(): boolean {
-    const { objective, methodBound } = this.run.ledger;
+    const { objective, methodBound, stalled } = this.run.ledger;
     const ratio = LOSING_RATIO[this.run.settings.method === 'ef' ? 'leading' : 'joining'];
     const behind =
       objective < Infinity ? objective - this.rivalBound > ratio * this.gap : this.rivalBound < methodBound;
-    return this.age >= this.trialEndsAt && behind;
+    return this.age >= this.trialEndsAt && behind && !stalled;
   }
 
   private get age(): number {

@@ -27,6 +27,8 @@ export class Ledger {
   warmingUp = false;
   /** The best bound of the method itself, by which a race judges it. */
   methodBound = -Infinity;
+  /** Whether the method has ended by itself with the gap open. */
+  stalled = false;
   private provenBound = -Infinity;
   private reportedBound = -Infinity;
   private improvedBy?: string;
@@ -93,8 +95,14 @@ export class Ledger {
     this.verdict &&= { ...this.verdict, message };
   }
 
-  concludeStalled(): void {
-    this.conclude('converged', 'rounding errors keep the gap from closing further');
+  concludeStalled(message = 'rounding errors keep the gap from closing further'): void {
+    this.stalled ||= !this.verdict;
+    this.conclude('converged', message);
+  }
+
+  /** Takes back the verdict of a method that has stalled, so that its rival can go on. */
+  reopen(): void {
+    if (this.stalled) this.verdict = undefined;
   }
 
   endIteration(details?: Details): void {
