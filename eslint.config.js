@@ -44,7 +44,16 @@ export default defineConfig(
     files: ['src/**'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: "ImportDeclaration[source.value='zod'] > ImportSpecifier",
+          message: 'Import * as z, or all of zod is bundled, and every thread starts later.',
+        },
+      ],
+    },
   },
   // XState takes a machine's types from an assertion.
   { files: ['src/machines/**'], rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' } },

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { joinScenarios } from '../../model/extensive-form.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../model/stages.js';
