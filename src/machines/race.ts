@@ -4,7 +4,7 @@ import type { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { type MethodContext, solutionOf } from './shared.js';
 
-interface Context extends MethodContext {
+export interface Context extends MethodContext {
   readonly race: Race;
 }
 
