@@ -65,7 +65,7 @@ export function baseline({ args }, seconds) {
   });
   rmSync(file);
   // Native HiGHS sometimes prints lines of its own, whatever its options say.
-return JSON.parse(output.split('\n').find((line) => line.startsWith('{')));
+  return JSON.parse(output.split('\n').find((line) => line.startsWith('{')));
 }
 
 export const relativeError = (value, optimum) =>
