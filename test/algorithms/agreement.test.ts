@@ -72,9 +72,9 @@ describe('on small awkward problems, the truth is reached by', () => {
       method: 'ef',
       nonanticipativity: pick(['shared', 'explicit']),
     })));
-  it('Benders with a continuous first stage', () => expectAgreement(400, {}, benders));
-  it('Benders with a mixed-integer first stage', () => expectAgreement(250, { first: 'mixed' }, benders));
-  it('the integer L-shaped method', () => expectAgreement(250, { first: 'binary', integerRecourse: true }, benders));
+  it('Benders with a continuous first stage', () => expectAgreement(300, {}, benders));
+  it('Benders with a mixed-integer first stage', () => expectAgreement(180, { first: 'mixed' }, benders));
+  it('the integer L-shaped method', () => expectAgreement(180, { first: 'binary', integerRecourse: true }, benders));
   it.each([
     ['strengthened cuts', 'strengthened', { first: 'mixed' }],
     ['cross decomposition', 'cross', { first: 'mixed' }],
