@@ -12,7 +12,7 @@ const FEW_SCENARIOS = 20;
 /** An extensive form up to this size is solved before a decomposition has warmed up. */
 const SMALL_FORM_SIZE = 30_000;
 
-/** HiGHS's search takes about 1 GiB on a MIP of this size. */
+/** A larger form is unlikely to repay the thread and the memory that it takes. */
 const RACING_FORM_SIZE = 1_500_000;
 
 /** An integer recourse has no cuts that are tight at a point, so the columns that it feels must take few values. */
