@@ -95,5 +95,14 @@ export function scenarioName({ discrete }: Distribution, scenario: number): stri
 
 /** The entries that a factor sets in any outcome. */
 export function factorEntries(factor: DiscreteFactor): Int32Array {
-  return Int32Array.from(new Set(factor.outcomes.indices));
+  const { indices, columns } = factor.outcomes;
+  // A set is slow to fill, and flags are slow to make for each of very many small factors.
+  if (indices.length < columns) return Int32Array.from(new Set(indices));
+  const seen = new Uint8Array(columns);
+  const entries: number[] = [];
+  for (let k = 0; k < indices.length && entries.length < columns; k++) {
+    if (seen[indices[k]] === 0) entries.push(indices[k]);
+    seen[indices[k]] = 1;
+  }
+  return Int32Array.from(entries);
 }

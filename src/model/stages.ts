@@ -1,8 +1,8 @@
-import { factorEntries, scenarioCount, type RandomEntry } from './distribution.js';
+import { factorEntries, type RandomEntry, scenarioCount } from './distribution.js';
 import { hasIntegers, type LinearModel } from './linear-model.js';
-import { findEntry, MatrixBuilder, rowEntries, submatrix, type SparseMatrix } from './matrix.js';
-import { coreValue, rowLowerBound, rowUpperBound, senseSign, type Problem } from './problem.js';
-import { sequence, sum, type Span } from './vectors.js';
+import { findEntry, MatrixBuilder, type SparseMatrix, submatrix } from './matrix.js';
+import { coreValue, type Problem, rowLowerBound, rowUpperBound, senseSign } from './problem.js';
+import { sequence, type Span, sum } from './vectors.js';
 
 /** An integer column's bound that misses a whole number by this little is that number. */
 const BOUND_ROUNDING = 1e-9;
@@ -64,20 +64,22 @@ export function matrixWithRandomEntries({ core, distribution }: Problem): Sparse
 /** The expected value of each entry of a discrete factor. */
 export function discreteMeans({ core, distribution }: Problem): Map<number, number> {
   const means = new Map<number, number>();
-  for (const { probabilities, outcomes } of distribution.discrete) {
-    const total = sum(probabilities);
-    const tallies = new Map<number, { mean: number; share: number }>();
-    probabilities.forEach((probability, outcome) => {
-      for (const [entry, value] of rowEntries(outcomes, outcome)) {
-        const { mean, share } = tallies.get(entry) ?? { mean: 0, share: 0 };
-        const weight = probability / total;
-        tallies.set(entry, { mean: weight > 0 ? mean + weight * value : mean, share: share + weight });
+  const [totals, shares] = [0, 0].map(() => new Float64Array(distribution.entries.length));
+  for (const factor of distribution.discrete) {
+    const { starts, indices, values } = factor.outcomes;
+    const total = sum(factor.probabilities);
+    factor.probabilities.forEach((probability, outcome) => {
+      const weight = probability / total;
+      for (let k = starts[outcome]; weight > 0 && k < starts[outcome + 1]; k++) {
+        totals[indices[k]] += weight * values[k];
+        shares[indices[k]] += weight;
       }
     });
-    for (const [entry, { mean, share }] of tallies) {
+    for (const entry of factorEntries(factor)) {
+      const rest = 1 - shares[entry];
       means.set(
         entry,
-        share < 1 - SHARE_ROUNDING ? mean + (1 - share) * coreValue(core, distribution.entries[entry]) : mean,
+        totals[entry] + (rest > SHARE_ROUNDING ? rest * coreValue(core, distribution.entries[entry]) : 0),
       );
     }
   }
