@@ -26,9 +26,20 @@ export interface LpSolver {
   /** Writes into `reuse` if that is given. */
   getBasis(reuse?: Basis): Basis | undefined;
   setBasis(basis: Basis): void;
+  /**
+   * After `optimal`: where the duals may stop being optimal, as the sides of each of `rows` shift by anything from
+   * `least` to `most`. Nothing, if they are optimal throughout. Only some solvers can tell.
+   */
+  firstLimit?(rows: Int32Array, least: Float64Array, most: Float64Array): ShiftLimit | undefined;
   /** Hands over to a solver for `model`, whose rows are the `kept` rows of this one and then new ones. */
   withRows(model: LinearModel, kept: readonly number[]): LpSolver;
   dispose(): void;
+}
+
+/** The place, in a list of rows, of the one whose shifts matter most, and how far it alone can shift; NaN if unknown. */
+export interface ShiftLimit {
+  readonly place: number;
+  readonly shift: number;
 }
 
 /** A row's handle. Only its solver reads or changes it. */
@@ -36,22 +47,28 @@ export interface DenseRow {
   slot: number;
 }
 
-/** An LP with few columns and any number of dense rows, such as a master and its cuts. Callers change the bounds in place. */
+/**
+ * An LP with few columns and any number of dense rows, whose cost may include a sum of envelopes, each the highest of
+ * its affine pieces: a master and its cuts. Callers change the bounds in place.
+ */
 export interface TallSolver {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   /** A proven bound: the optimum, or one that has reached the cutoff. */
   readonly objective: number;
+  /** After `unbounded`, a direction in which the cost falls without end. */
   readonly primal: Float64Array;
   readonly reducedCosts: Float64Array;
   /** Whether costs were perturbed. The point is then only nearly optimal, and the bound a little below the optimum. */
   readonly isRough: boolean;
   addRow(coefficients: Float64Array, lower: number, upper: number): DenseRow;
+  addPiece(envelope: number, constant: number, gradient: Float64Array): DenseRow;
+  /** A piece may go only while it is not in use. */
   removeRow(row: DenseRow): void;
   /** Whether the row has lately been active. */
   isInUse(row: DenseRow): boolean;
   /** It may stop short of the optimum once its value has reached `cutoff`. Nothing, if it can prove no answer. */
-  solve(cutoff?: number): 'optimal' | 'infeasible' | undefined;
+  solve(cutoff?: number): LpStatus | undefined;
   /** A quick guess at the optimum from below, which proves nothing. */
   estimate(cutoff: number): number;
   dispose(): void;
@@ -111,8 +128,11 @@ export interface Solvers {
   /** Scenario subproblems solved so far. Those who solve one count it. */
   solves: number;
   lp(model: LinearModel): LpSolver;
-  /** With the model's columns, scaled to suit its rows. It has no rows until they are added. */
-  tall(model: LinearModel): TallSolver;
+  /**
+   * With the model's columns, scaled to suit its rows. It has no rows until they are added. The model's last columns
+   * may stand for envelopes, and then end the rows that are their pieces.
+   */
+  tall(model: LinearModel, envelopes?: number): TallSolver;
   mip(model: LinearModel): MipSolver;
   /** For a model that is solved once, with or without integers. */
   solveOnce(model: LinearModel, options: OneOffOptions): MipResult;

@@ -6,7 +6,6 @@ import type { Highs } from './highs/model.js';
 import { solveQuadratic } from './highs/qp.js';
 import { KernelLp, type KernelSetting } from './kernel/kernel-lp.js';
 import { KernelMip } from './kernel/kernel-mip.js';
-import { scalesOfColumns } from './kernel/scaling.js';
 import { TallLp } from './kernel/tall-lp.js';
 import type { Solvers } from './solver.js';
 
@@ -42,14 +41,18 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
   const highsMip = (model: LinearModel): HighsMip =>
     new HighsMip(highs, model, modelSize(model.matrix) <= LEAN_MIP_SIZE ? LEAN_OPTIONS : {});
   const tallLps: TallLp[] = [];
-  const kernels: KernelSetting = { createFallback: highsLp, living: new Set() };
+  const kernels: KernelSetting = {
+    createFallback: highsLp,
+    isSparse: ({ matrix }) => matrix.rows > KERNEL_ROWS,
+    living: new Set(),
+  };
   return {
     solves: 0,
-    lp: (model) => (kernel && model.matrix.rows <= KERNEL_ROWS ? new KernelLp(model, kernels) : highsLp(model)),
-    tall(model) {
-      const lp = new TallLp(model.cost, scalesOfColumns(model));
-      lp.lower.set(model.columnLower);
-      lp.upper.set(model.columnUpper);
+    lp: (model) => (kernel ? new KernelLp(model, kernels) : highsLp(model)),
+    tall(model, envelopes = 0) {
+      const lp = new TallLp(model, envelopes);
+      lp.lower.set(model.columnLower.subarray(0, lp.lower.length));
+      lp.upper.set(model.columnUpper.subarray(0, lp.upper.length));
       tallLps.push(lp);
       return lp;
     },

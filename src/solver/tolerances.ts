@@ -46,6 +46,8 @@ export const TOLERANCES = {
    * rows by `feasibility`, and so be slightly better than the optimum.
    */
   crossing: 1e-5,
+  /** A bound from here on is left out, since it would multiply noise or stall HiGHS. The optimum must still meet it. */
+  farBound: 1e9,
   /** The gap is relative to the objective's magnitude, or to this if that is smaller. */
   gapFloor: 1e-3,
   /** The smallest gap that floating point lets a run ask for. */

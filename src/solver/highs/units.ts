@@ -2,12 +2,10 @@ import { copyModel, type LinearModel } from '../../model/linear-model.js';
 import { type SparseMatrix, transpose } from '../../model/matrix.js';
 import { filled } from '../../model/vectors.js';
 import type { MipResult } from '../solver.js';
+import { TOLERANCES } from '../tolerances.js';
 
 /** A row or a continuous column is rescaled if all of its numbers are this many times above one, or below. */
 const EXTREME = 2 ** 10;
-
-/** HiGHS's MIP solver can loop without end on a column with a far bound, as it has at 1e12. */
-const FAR = 1e9;
 
 /** The power of two that brings the nearest of these magnitudes to one, if they are all extreme on the same side. */
 function unitFor(numbers: readonly number[]): number {
@@ -29,7 +27,7 @@ function numbersOf({ starts, values }: SparseMatrix, row: number): number[] {
 export class ModelUnits {
   /** The source itself, if that is an LP. */
   readonly model: LinearModel;
-  /** While this is set, far bounds are left out, which makes `model` a relaxation. */
+  /** While this is set, far bounds are left out, which makes `model` a relaxation. HiGHS has looped on one of 1e12. */
   withoutFarBounds = true;
   private readonly rowUnits: Float64Array;
   private readonly columnUnits: Float64Array;
@@ -57,7 +55,7 @@ export class ModelUnits {
     const { model, source, rowUnits, columnUnits } = this;
     if (model === source) return;
     model.cost.set(source.cost.map((cost, j) => cost * columnUnits[j]));
-    const far = this.withoutFarBounds ? FAR : Infinity;
+    const far = this.withoutFarBounds ? TOLERANCES.farBound : Infinity;
     columnUnits.forEach((unit, j) => {
       const [lower, upper] = [source.columnLower[j] / unit, source.columnUpper[j] / unit];
       model.columnLower[j] = lower <= -far ? -Infinity : lower;

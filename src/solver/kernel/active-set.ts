@@ -1,7 +1,8 @@
-import { dot } from '../../model/vectors.js';
+import { addScaled, dot, maxNorm } from '../../model/vectors.js';
 import { TOLERANCES } from '../tolerances.js';
 import { Constraints } from './constraints.js';
 import { BasisInverse } from './inverse.js';
+import { Pieces } from './pieces.js';
 import { jitter } from './tableau.js';
 
 const { kernelPrimal: PRIMAL_TOLERANCE, kernelDual: DUAL_TOLERANCE, pivot: SMALLEST_PIVOT } = TOLERANCES;
@@ -22,8 +23,10 @@ const STALLS_BEFORE_PERTURBING = 60;
 /** Relative to 1 + |cost|: far enough above the dual tolerance to break ties. */
 const PERTURBATION = 3e-7;
 
+const RAY_NOISE = 100 * TOLERANCES.noise;
+
 /** `cut-off` is for an objective that has passed the cutoff. */
-export type ActiveSetEnding = 'optimal' | 'cut-off' | 'infeasible' | 'stuck';
+export type ActiveSetEnding = 'optimal' | 'cut-off' | 'infeasible' | 'unbounded' | 'stuck';
 
 /**
  * The dual simplex method in row form, with Devex pricing. A vertex is as many active constraints as there are
@@ -32,6 +35,7 @@ export type ActiveSetEnding = 'optimal' | 'cut-off' | 'infeasible' | 'stuck';
  */
 export class ActiveSet {
   readonly constraints: Constraints;
+  readonly pieces: Pieces;
   /** The slot of each active constraint, and its multiplier: positive on a lower bound, and negative on an upper. */
   readonly active: Int32Array;
   readonly multipliers: Float64Array;
@@ -40,6 +44,8 @@ export class ActiveSet {
   blocked = { slot: 0, sign: 0 };
   /** Whether `cost` has been changed to break ties, which it then stays. */
   perturbed = false;
+  /** By how much. */
+  readonly tilts: Float64Array;
   private stalls = 0;
   private reach = ARTIFICIAL.first;
   private readonly sides: Int8Array;
@@ -48,10 +54,16 @@ export class ActiveSet {
   private readonly columns: Int32Array;
   private readonly unit = { index: new Int32Array(1), value: Float64Array.of(1) };
 
-  constructor(readonly cost: Float64Array) {
+  constructor(
+    readonly cost: Float64Array,
+    envelopes: number,
+    unit: number,
+  ) {
     const n = cost.length;
     this.inverse = new BasisInverse(n);
     this.constraints = new Constraints(this.inverse.stride);
+    this.pieces = new Pieces(envelopes, unit, this.constraints, cost);
+    this.tilts = new Float64Array(n);
     this.columns = Int32Array.from(cost, (_, j) => j);
     this.active = this.columns.slice();
     this.multipliers = new Float64Array(n);
@@ -85,7 +97,9 @@ export class ActiveSet {
     this.chooseSides();
     this.locate(constraints.workingEnd);
     this.weights.fill(1);
-    const most = allRows ? PIVOT_BUDGET.base + PIVOT_BUDGET.perColumn * this.active.length : ESTIMATE_PIVOTS;
+    const most = allRows
+      ? PIVOT_BUDGET.base + PIVOT_BUDGET.perColumn * (this.active.length + this.pieces.keys.length)
+      : ESTIMATE_PIVOTS;
     for (let pivots = 0; pivots < most; pivots++) {
       if (this.objective > cutoff && !this.isArtificial) return 'cut-off';
       let entering = this.chooseEntering();
@@ -100,6 +114,7 @@ export class ActiveSet {
         continue;
       }
       if (!this.isArtificial) return entering < 0 ? 'optimal' : 'infeasible';
+      if (entering < 0 && allRows && this.findRay()) return 'unbounded';
       if ((this.reach *= ARTIFICIAL.growth) > ARTIFICIAL.most) break;
       this.chooseSides();
       this.locate(constraints.workingEnd);
@@ -112,13 +127,32 @@ export class ActiveSet {
     this.constraints.dispose();
   }
 
+  /** Whether the cost falls without end as the artificial bounds move out. The direction then replaces the point. */
+  private findRay(): boolean {
+    const { inverse, active, sides, constraints, cost } = this;
+    const { lower, upper, activity, end } = constraints;
+    inverse.clearSum();
+    active.forEach(
+      (slot, p) => Number.isFinite((sides[p] > 0 ? lower : upper)[slot]) || inverse.addRowToSum(-sides[p], p),
+    );
+    const size = maxNorm(inverse.sum);
+    const ray = inverse.sum.map((value) => (Math.abs(value) > TOLERANCES.noise * size ? value / size : 0));
+    activity.set(ray);
+    constraints.evaluate(end);
+    for (let slot = 0; slot < end; slot++) {
+      const rate = activity[slot];
+      if (Math.abs(rate) > RAY_NOISE && Number.isFinite((rate > 0 ? upper : lower)[slot])) return false;
+    }
+    return dot(cost, ray) < -TOLERANCES.flatGradient * maxNorm(cost);
+  }
+
   /** Only columns with two bounds, for which the multipliers still prove nearly as much of the true costs. */
   private perturb(): void {
     const { cost, constraints } = this;
     this.perturbed = true;
     cost.forEach((value, j) => {
       if (constraints.upper[j] - constraints.lower[j] < Infinity)
-        cost[j] += PERTURBATION * jitter(j) * (1 + Math.abs(value));
+        cost[j] += this.tilts[j] = PERTURBATION * jitter(j) * (1 + Math.abs(value));
     });
     this.chooseSides();
     this.locate(constraints.workingEnd);
@@ -151,7 +185,7 @@ export class ActiveSet {
     }
     constraints.activity.set(inverse.sum);
     constraints.evaluate(end);
-    this.objective = dot(this.cost, inverse.sum);
+    this.objective = this.pieces.constant + dot(this.cost, inverse.sum);
   }
 
   private chooseEntering(): number {
@@ -191,8 +225,8 @@ export class ActiveSet {
     for (const { slot } of worst) this.weights[constraints.promote(slot)] = 1;
   }
 
-  /** Makes a violated constraint active. Returns false if no edge leads towards it. */
-  private pivot(entering: number): boolean {
+  /** Makes a violated constraint active, or its envelope's key. Returns false if no edge leads towards it. */
+  private pivot(entering: number, forced?: number): boolean {
     const { inverse, active, multipliers, sides, constraints, weights, unit } = this;
     const { lower, upper, activity, position, rate, width, workingEnd } = constraints;
     const { column } = inverse;
@@ -201,7 +235,8 @@ export class ActiveSet {
     unit.index[0] = entering;
     if (entering < width) inverse.times(unit.index, unit.value, 0, 1);
     else inverse.timesVectorAt(constraints.addressOfRow(entering));
-    const leaving = this.chooseLeaving(sign);
+    const leaving = forced ?? this.chooseLeaving(entering, sign);
+    if (leaving >= active.length) return this.replaceKey(leaving - active.length, entering, shortfall);
     if (leaving < 0) {
       for (let p = 0; p < active.length; p++) multipliers[p] = -sign * column[p];
       this.blocked = { slot: entering, sign };
@@ -228,12 +263,45 @@ export class ActiveSet {
     return true;
   }
 
-  /** Harris's ratio test: of the multipliers that are about first to reach zero, the one with the largest pivot. */
-  private chooseLeaving(sign: number): number {
+  /** An active piece takes over from the key, which can then leave as any other row. Without one, the entering piece does. */
+  private replaceKey(envelope: number, entering: number, shortfall: number): boolean {
+    const { inverse, active, multipliers, pieces } = this;
+    const { envelopeOf, used } = this.constraints;
+    let heir = -1;
+    let left = 1 / pieces.unit;
+    inverse.clearSum();
+    for (let p = 0; p < active.length; p++) {
+      if (envelopeOf[active[p]] !== envelope) continue;
+      inverse.addRowToSum(-1, p);
+      left -= multipliers[p];
+      if (heir < 0 || multipliers[p] > multipliers[heir]) heir = p;
+    }
+    if (heir >= 0) {
+      inverse.storeSum(heir);
+      multipliers[heir] = left;
+      pieces.rekey(active[heir]);
+      return this.pivot(entering, heir);
+    }
+    addScaled(multipliers, -left, inverse.column);
+    this.objective += left * shortfall;
+    this.stalls = 0;
+    used[entering] = 1;
+    pieces.rekey(entering);
+    return true;
+  }
+
+  /**
+   * Harris's ratio test: of the multipliers that are about first to reach zero, the one with the largest pivot.
+   * The positions after those of the active constraints stand for the envelopes' keys.
+   */
+  private chooseLeaving(entering: number, sign: number): number {
     const { active, multipliers, sides } = this;
     const { lower, upper } = this.constraints;
     const { column } = this.inverse;
+    const { falling } = this.pieces;
+    this.pieces.measure(entering, sign, active, multipliers, column);
     let reach = Infinity;
+    for (const { room, rate } of falling) reach = Math.min(reach, (Math.max(0, room) + DUAL_TOLERANCE) / rate);
     for (let p = 0; p < active.length; p++) {
       const size = sign * sides[p] * column[p];
       if (size <= SMALLEST_PIVOT || lower[active[p]] === upper[active[p]]) continue;
@@ -241,7 +309,11 @@ export class ActiveSet {
       if (slack < reach * size) reach = slack / size;
     }
     let best = -1;
-    for (let p = 0, largest: number = SMALLEST_PIVOT; p < active.length; p++) {
+    let largest: number = SMALLEST_PIVOT;
+    for (const { envelope, room, rate } of falling) {
+      if (rate > largest && room <= reach * rate) [largest, best] = [rate, active.length + envelope];
+    }
+    for (let p = 0; p < active.length; p++) {
       const size = sign * sides[p] * column[p];
       if (size <= largest || sides[p] * multipliers[p] > reach * size || lower[active[p]] === upper[active[p]])
         continue;

@@ -19,6 +19,8 @@ export class Constraints {
   /** Where each is in the active set, or -1. */
   position: Float64Array = new Float64Array(0);
   activity: Float64Array = new Float64Array(0);
+  /** The envelope that each row is a piece of, or -1. */
+  envelopeOf: Float64Array = new Float64Array(0);
   /** How each working activity changes along the direction last given. */
   rate: Float64Array = new Float64Array(0);
   /** Set for a working row that has been of use since the search for an idle one last passed it. */
@@ -39,12 +41,32 @@ export class Constraints {
     this.grow();
   }
 
-  add(coefficients: Float64Array, lower: number, upper: number): DenseRow {
+  /** Gives a row its slot, where the caller is to write its coefficients. */
+  place(handle: DenseRow, lower: number, upper: number, envelope = -1): number {
     const slot = this.freeSlots.pop() ?? this.end++;
     if (slot === this.capacity) this.grow();
-    this.row(slot).set(coefficients);
-    [this.lower[slot], this.upper[slot]] = [lower, upper];
-    return (this.handles[slot] = { slot });
+    [this.lower[slot], this.upper[slot], this.envelopeOf[slot]] = [lower, upper, envelope];
+    this.handles[slot] = handle;
+    return (handle.slot = slot);
+  }
+
+  handleAt(slot: number): DenseRow | undefined {
+    return this.handles[slot];
+  }
+
+  /** Takes one row from another. Both have only lower sides. */
+  subtract(slot: number, other: number): void {
+    addDense(this.addressOfRow(slot), -1, this.addressOfRow(other), 8 * this.width);
+    this.lower[slot] -= this.lower[other];
+    this.activity[slot] -= this.activity[other];
+  }
+
+  /** Negates a row with only a lower side, which then is that of another handle. */
+  reverse(slot: number, handle: DenseRow): void {
+    addDense(this.addressOfRow(slot), -2, this.addressOfRow(slot), 8 * this.width);
+    this.lower[slot] *= -1;
+    this.activity[slot] *= -1;
+    this.handles[(handle.slot = slot)] = handle;
   }
 
   remove({ slot }: DenseRow): void {
@@ -95,7 +117,7 @@ export class Constraints {
     const evicted = this.row(idle).slice();
     this.row(idle).set(this.row(slot));
     this.row(slot).set(evicted);
-    for (const values of [this.lower, this.upper, this.activity])
+    for (const values of [this.lower, this.upper, this.activity, this.envelopeOf])
       [values[idle], values[slot]] = [values[slot], values[idle]];
     [handles[idle], handles[slot]] = [handles[slot], handles[idle]];
     for (const own of [idle, slot]) if (handles[own]) handles[own].slot = own;
@@ -129,6 +151,7 @@ export class Constraints {
     this.lower = longer(this.lower, filled(capacity, -Infinity));
     this.upper = longer(this.upper, filled(capacity, Infinity));
     this.position = longer(this.position, filled(capacity, -1));
+    this.envelopeOf = longer(this.envelopeOf, filled(capacity, -1));
     this.block?.release();
     this.block = block;
   }

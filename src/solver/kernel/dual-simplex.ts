@@ -1,13 +1,11 @@
 import { TOLERANCES } from '../tolerances.js';
-import { DOWN, jitter, NEITHER, UP, type Tableau } from './tableau.js';
+import { DOWN, jitter, NEITHER, PERTURBATION, type Tableau, UP } from './tableau.js';
 
 export type Ending = 'optimal' | 'infeasible' | 'stuck';
 
 const { kernelPrimal: PRIMAL_TOLERANCE, kernelDual: DUAL_TOLERANCE, pivotAgreement: PIVOT_AGREEMENT } = TOLERANCES;
 /** So many degenerate pivots in a row may be a cycle. */
 const STALLS_BEFORE_PERTURBING = 40;
-/** Relative to 1 + |cost|: far enough above the dual tolerance to break ties, and small enough to be undone quickly. */
-const PERTURBATION = 1e-6;
 
 /** The bounded dual simplex method, with steepest-edge pricing and a bound-flipping Harris ratio test (Koberstein). */
 export class DualSimplex {
@@ -30,7 +28,7 @@ export class DualSimplex {
     const { value, lower, upper, row, column } = tableau;
     let stalls = 0;
     for (let budget = tableau.pivotBudget; budget > 0; budget--) {
-      const position = this.chooseLeaving();
+      const position = tableau.chooseLeaving();
       if (position < 0) return 'optimal';
       const leaving = tableau.basic[position];
       const sign = value[leaving] > upper[leaving] ? 1 : -1;
@@ -44,29 +42,10 @@ export class DualSimplex {
       tableau.computeColumn(entering);
       if (Math.abs(column[position] - row[entering]) > PIVOT_AGREEMENT * Math.abs(row[entering])) return 'stuck';
       stalls = Math.abs(tableau.reduced[entering]) <= DUAL_TOLERANCE ? stalls + 1 : 0;
-      tableau.pivot(position, entering, bound);
+      if (!tableau.pivot(position, entering, bound)) return 'stuck';
       if (stalls === STALLS_BEFORE_PERTURBING) this.perturb();
     }
     return 'stuck';
-  }
-
-  private chooseLeaving(): number {
-    const { m, basic, value, lower, upper } = this.tableau;
-    const { weights } = this.tableau.inverse;
-    let best = -1;
-    let bestScore = 0;
-    for (let p = 0; p < m; p++) {
-      const j = basic[p];
-      const current = value[j];
-      const below = lower[j] - current;
-      const above = current - upper[j];
-      const violation = below > above ? below : above;
-      if (violation > PRIMAL_TOLERANCE * (1 + Math.abs(current)) && violation * violation > bestScore * weights[p]) {
-        bestScore = (violation * violation) / weights[p];
-        best = p;
-      }
-    }
-    return best;
   }
 
   /** Passes breakpoints, flipping their variables, while the dual objective still rises at the rate `slope`. */

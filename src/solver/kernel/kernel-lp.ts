@@ -1,11 +1,14 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import type { Basis, LpSolver, LpStatus } from '../solver.js';
+import { type Basis, basisWithRows, type LpSolver, type LpStatus, type ShiftLimit } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
+import { DenseTableau } from './dense-tableau.js';
 import { DualSimplex } from './dual-simplex.js';
 import { hasHiddenGain } from './hidden-gain.js';
 import { primalSimplex } from './primal-simplex.js';
+import { Ranging } from './ranging.js';
 import { tableauWithRows } from './row-change.js';
-import { EVIDENT_GAIN, Tableau } from './tableau.js';
+import { SparseTableau } from './sparse-tableau.js';
+import { EVIDENT_GAIN, type Tableau } from './tableau.js';
 
 /** The first starts from the basis as it is, the last from the slack basis, and the others from a fresh inverse. */
 const ATTEMPTS = 4;
@@ -16,6 +19,8 @@ const RAY_NOISE = 100 * TOLERANCES.noise;
 
 export interface KernelSetting {
   createFallback(model: LinearModel): LpSolver;
+  /** Whether a model is better served by sparse factors than by a dense inverse. */
+  isSparse(model: LinearModel): boolean;
   /** The kernels that have not been disposed of, whose memory garbage collection would not free. */
   readonly living: Set<KernelLp>;
 }
@@ -32,6 +37,7 @@ export class KernelLp implements LpSolver {
   fallbacks = 0;
   private readonly dualSimplex: DualSimplex;
   private fallback?: LpSolver;
+  private ranging?: Ranging;
   private fallbackAnswered = false;
   private fallbackMatrixIsStale = false;
   private hasRay = false;
@@ -42,7 +48,7 @@ export class KernelLp implements LpSolver {
   constructor(
     readonly model: LinearModel,
     private readonly setting: KernelSetting,
-    private readonly tableau = new Tableau(model),
+    private readonly tableau: Tableau = setting.isSparse(model) ? new SparseTableau(model) : new DenseTableau(model),
   ) {
     this.primal = new Float64Array(model.matrix.columns);
     this.duals = new Float64Array(model.matrix.rows);
@@ -76,6 +82,12 @@ export class KernelLp implements LpSolver {
     return matrix.rowScale.map((scale, i) => -this.dualSimplex.raySign * row[n + i] * scale);
   }
 
+  firstLimit(rows: Int32Array, least: Float64Array, most: Float64Array): ShiftLimit | undefined {
+    if (this.fallbackAnswered) return { place: 0, shift: NaN };
+    if (this.ranging?.rows !== rows) this.ranging = new Ranging(this.tableau, rows);
+    return this.ranging.firstLimit(least, most);
+  }
+
   matrixChanged(): void {
     this.tableau.matrix.reload();
     this.tableau.reinvert();
@@ -91,7 +103,14 @@ export class KernelLp implements LpSolver {
   }
 
   withRows(model: LinearModel, kept: readonly number[]): LpSolver {
-    const successor = new KernelLp(model, this.setting, tableauWithRows(this.tableau, model, kept));
+    const { tableau, setting } = this;
+    const staysDense = tableau instanceof DenseTableau && !setting.isSparse(model);
+    const successor = new KernelLp(
+      model,
+      setting,
+      staysDense ? tableauWithRows(tableau, model, kept) : new SparseTableau(model, tableau.matrix.columnScale),
+    );
+    if (!staysDense) successor.setBasis(basisWithRows(tableau.getBasis(), model, kept));
     this.dispose();
     return successor;
   }
@@ -104,7 +123,7 @@ export class KernelLp implements LpSolver {
 
   private attempt(): LpStatus | undefined {
     const { tableau } = this;
-    if (tableau.loadCosts()) this.dualsCheckedAt = -1;
+    if (tableau.loadCosts(true)) this.dualsCheckedAt = -1;
     tableau.placeNonbasics();
     for (let round = 0; round < ROUNDS; round++) {
       const ending = this.dualSimplex.run();

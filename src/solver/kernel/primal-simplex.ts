@@ -1,5 +1,5 @@
 import { TOLERANCES } from '../tolerances.js';
-import { DOWN, UP, type Tableau } from './tableau.js';
+import { DOWN, type Tableau, UP } from './tableau.js';
 
 const { kernelPrimal: PRIMAL_TOLERANCE, pivot: PIVOT_TOLERANCE } = TOLERANCES;
 
@@ -15,7 +15,7 @@ function mostAttractive(tableau: Tableau, floor: number): number {
 
 /** Pivots from a primal feasible basis to an optimal one. Returns false on an unbounded ray, or if it stalls. */
 export function primalSimplex(tableau: Tableau, floor: number): boolean {
-  const { value, lower, upper, column, basic } = tableau;
+  const { value, lower, upper, column, basic, support } = tableau;
   for (let budget = tableau.pivotBudget; budget > 0; budget--) {
     const entering = mostAttractive(tableau, floor);
     if (entering < 0) return true;
@@ -25,7 +25,8 @@ export function primalSimplex(tableau: Tableau, floor: number): boolean {
       direction * column[p] > 0 ? value[basic[p]] - lower[basic[p]] : upper[basic[p]] - value[basic[p]];
 
     let reach = Infinity;
-    for (let p = 0; p < tableau.m; p++) {
+    for (let k = 0; k < support.count; k++) {
+      const p = support.indices[k];
       const size = Math.abs(column[p]);
       if (size > PIVOT_TOLERANCE) reach = Math.min(reach, (Math.max(room(p), 0) + PRIMAL_TOLERANCE / 2) / size);
     }
@@ -39,13 +40,15 @@ export function primalSimplex(tableau: Tableau, floor: number): boolean {
     }
     let position = -1;
     let largest: number = PIVOT_TOLERANCE;
-    for (let p = 0; p < tableau.m; p++) {
+    for (let k = 0; k < support.count; k++) {
+      const p = support.indices[k];
       const size = Math.abs(column[p]);
       if (size > largest && room(p) <= reach * size) largest = Math.abs(column[(position = p)]);
     }
     if (position < 0) return false;
     tableau.computeRow(position);
-    tableau.pivot(position, entering, (direction * column[position] > 0 ? lower : upper)[basic[position]]);
+    const bound = (direction * column[position] > 0 ? lower : upper)[basic[position]];
+    if (!tableau.pivot(position, entering, bound)) return false;
   }
   return false;
 }

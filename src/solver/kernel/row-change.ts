@@ -1,13 +1,13 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { basisWithRows } from '../solver.js';
-import { Tableau } from './tableau.js';
+import { DenseTableau } from './dense-tableau.js';
 
 /**
  * The tableau for a model whose rows are the `kept` rows of the old one and then new ones, at the same basis.
  * Dropping a row with a basic slack strikes a row and a column from the inverse; a new row a adds [a_B B^-1, -1].
  */
-export function tableauWithRows(old: Tableau, model: LinearModel, kept: readonly number[]): Tableau {
-  const tableau = new Tableau(model, old.matrix.columnScale);
+export function tableauWithRows(old: DenseTableau, model: LinearModel, kept: readonly number[]): DenseTableau {
+  const tableau = new DenseTableau(model, old.matrix.columnScale);
   const { m, n, inverse, basic, position, value } = tableau;
   const renumbered = Int32Array.from({ length: n + old.m }, (_, j) => (j < n ? j : -1));
   kept.forEach((row, i) => (renumbered[n + row] = n + i));

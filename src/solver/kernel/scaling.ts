@@ -1,5 +1,5 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import { transpose, type SparseMatrix } from '../../model/matrix.js';
+import { type SparseMatrix, transpose } from '../../model/matrix.js';
 import { concatenate, typicalMagnitude } from '../../model/vectors.js';
 
 /** A scale stays within about 1e9 of one, so that a row of mere noise is not blown up without limit. */
@@ -65,9 +65,10 @@ export function costScale(cost: Float64Array, columnScale: Float64Array): number
   const balanced = balance(smallest, largest);
   if (balanced * smallest >= SCALED_COSTS.ordinary) return balanced;
   // Beside a huge penalty the ordinary costs, taken as the lower half, must still stand clear of the tolerances.
-  const sizes = cost.map((value, j) => Math.abs(value * columnScale[j]));
+  const sizes = cost.slice();
+  for (let j = 0; j < sizes.length; j++) sizes[j] *= columnScale[j];
   const middle = typicalMagnitude(sizes);
-  const ordinary = typicalMagnitude(sizes.filter((size) => size < middle)) || middle;
+  const ordinary = typicalMagnitude(sizes, middle) || middle;
   const wanted = Math.min(SCALED_COSTS.ordinary / ordinary, SCALED_COSTS.largest / largest);
   return Math.max(balanced, 2 ** Math.round(Math.log2(wanted)));
 }

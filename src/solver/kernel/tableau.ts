@@ -1,9 +1,10 @@
 import type { LinearModel } from '../../model/linear-model.js';
+import { evenlySpread } from '../../model/vectors.js';
 import { AT_LOWER, AT_UPPER, BASIC, type Basis } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
-import { addDense, clear, DenseBlock, findAbove } from './dense.js';
-import { BasisInverse } from './inverse.js';
+import { DenseBlock, findAbove } from './dense.js';
 import { costScale, ScaledMatrix } from './scaling.js';
+import { SparseVector } from './sparse-vector.js';
 
 /** How a nonbasic variable may move. A basic or fixed one may not. */
 export const UP = 1;
@@ -11,13 +12,13 @@ export const DOWN = -1;
 export const NEITHER = 0;
 
 const DUAL_TOLERANCE = TOLERANCES.kernelDual;
+/** Relative to 1 + |cost|: far enough above the dual tolerance to break ties, and small enough to be undone quickly. */
+export const PERTURBATION = 1e-6;
 const TERM_SHARE = TOLERANCES.kernelTermShare;
 /** A reduced cost with the wrong sign by this much is not just the ratio test's slack. */
 export const EVIDENT_GAIN = 10 * DUAL_TOLERANCE;
 /** A shift leaves a reduced cost this far on the right side, since zeros would tie in the ratio test. */
 const SHIFTED_COST = 1e-3;
-/** Adopting a basis may skip a variable, and so can insist on a safer pivot. */
-const ADOPTION_PIVOT = 100 * TOLERANCES.pivot;
 /** Inverting afresh takes up to one update a row, so it sheds little error until there have been more. */
 const FRESH_UPDATES = { base: 20, perRow: 2 };
 /** A simplex run that takes more pivots than this is taken to cycle. */
@@ -27,11 +28,11 @@ const PIVOT_BUDGET = { base: 200, perVariable: 10 };
  * A basic solution of the scaled model A x - s = 0, with the operations that simplex methods are made of.
  * Variables 0..n-1 are the columns x, and n..n+m-1 the slacks s, whose reduced costs are the row duals.
  */
-export class Tableau {
+export abstract class Tableau {
   readonly m: number;
   readonly n: number;
   readonly matrix: ScaledMatrix;
-  readonly inverse: BasisInverse;
+
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly cost: Float64Array;
@@ -47,21 +48,21 @@ export class Tableau {
   readonly position: Int32Array;
   /** The pivot row over all variables, and the pivot column over the basis. */
   readonly row: Float64Array;
-  readonly column: Float64Array;
+  abstract readonly column: Float64Array;
+  /** The positions at which the pivot column may not be zero. */
+  abstract readonly support: { readonly indices: Int32Array; readonly count: number };
   costScale = 1;
   /** Whether `cost` differs from the model's, to make the basis dual feasible or to break ties. */
   shifted = true;
   pivots = 0;
 
-  private invertedAt = 0;
-  private readonly block: DenseBlock;
-  private readonly bytes: number;
-  private readonly addresses: Record<'reduced' | 'row' | 'move' | 'found', number>;
-  private readonly loadedCost: Float64Array;
+  protected invertedAt = 0;
   /** What nonbasic moves have added to the rows since the basic values were last brought up to date. */
-  private readonly imbalance: Float64Array;
-  private readonly indexBuffer: Int32Array;
-  private readonly valueBuffer: Float64Array;
+  protected readonly imbalance: SparseVector;
+  private readonly block: DenseBlock;
+  protected readonly bytes: number;
+  protected readonly addresses: Record<'reduced' | 'row' | 'move' | 'found', number>;
+  private readonly loadedCost: Float64Array;
 
   constructor(
     readonly model: LinearModel,
@@ -70,7 +71,7 @@ export class Tableau {
     const m = (this.m = model.matrix.rows);
     const n = (this.n = model.matrix.columns);
     this.matrix = new ScaledMatrix(model, columnScale);
-    this.inverse = new BasisInverse(m);
+
     this.lower = new Float64Array(n + m);
     this.upper = new Float64Array(n + m);
     this.cost = new Float64Array(n + m);
@@ -85,13 +86,31 @@ export class Tableau {
     this.addresses = { reduced: at(0), row: at(1), move: at(2), found: at(3) };
     this.position = new Int32Array(n + m);
     this.basic = new Int32Array(m);
-    this.column = this.inverse.column;
+
     this.loadedCost = new Float64Array(n);
-    this.imbalance = new Float64Array(m);
-    this.indexBuffer = new Int32Array(m);
-    this.valueBuffer = new Float64Array(m);
-    this.resetBasis();
+    this.imbalance = new SparseVector(m);
   }
+
+  /** Brings the basic values up to date with the nonbasic ones. */
+  abstract updateBasics(): void;
+  /** The position of the basic variable that lies furthest outside its bounds for its weight, or -1 if none does. */
+  abstract chooseLeaving(): number;
+  abstract computeRow(position: number): void;
+  abstract computeColumn(variable: number): void;
+  /** Moves a nonbasic variable, whose column was computed last, and the basic ones with it. */
+  abstract advance(entering: number, step: number): void;
+  /** Makes basic the variables that `basis` has basic, as far as they are independent. */
+  abstract adoptBasis(basis: Basis): void;
+  /** Computes the basis's inverse or factors afresh, which sheds the error of past updates. */
+  abstract reinvert(): void;
+  /** Lists the variables with sign * move * row above the smallest pivot. */
+  protected abstract findMoving(sign: number): number;
+  /** The basic costs times the inverse. */
+  protected abstract computeDuals(): Float64Array;
+  /** reduced -= step * row */
+  protected abstract stepDuals(step: number): void;
+  /** Follows an exchange on the row and column computed last. Returns false if the basis has turned out singular. */
+  protected abstract updateInverse(position: number, leaving: number): boolean;
 
   /** Whether the inverse has been through few updates since it was computed. */
   get isFresh(): boolean {
@@ -119,7 +138,7 @@ export class Tableau {
   }
 
   /** Takes over the model's costs, if they have changed or were shifted. Returns whether it did. */
-  loadCosts(): boolean {
+  loadCosts(mayTilt = false): boolean {
     const { m, n, cost, loadedCost } = this;
     const source = this.model.cost;
     let j = 0;
@@ -128,12 +147,12 @@ export class Tableau {
     const { columnScale } = this.matrix;
     if (j < n) this.costScale = costScale(source, columnScale);
     for (j = 0; j < n; j++) cost[j] = (loadedCost[j] = source[j]) * columnScale[j] * this.costScale;
-    const { inverse, basic } = this;
+
     for (let i = 0; i < m; i++) cost[n + i] = 0;
-    inverse.clearSum();
-    for (let p = 0; p < m; p++) if (cost[basic[p]] !== 0) inverse.addRowToSum(cost[basic[p]], p);
-    for (let i = 0; i < m; i++) this.reduced[n + i] = this.position[n + i] < 0 ? inverse.sum[i] : 0;
-    this.shifted = false;
+    this.shifted = mayTilt && this.tiltCosts();
+    const duals = this.computeDuals();
+    for (let i = 0; i < m; i++) this.reduced[n + i] = this.position[n + i] < 0 ? duals[i] : 0;
+
     this.priceColumns();
     return true;
   }
@@ -212,46 +231,18 @@ export class Tableau {
     const step = target - this.value[variable];
     this.value[variable] = target;
     if (variable >= this.n) {
-      this.imbalance[variable - this.n] += step;
+      this.imbalance.add(variable - this.n, step);
       return;
     }
     const { starts, indices, values } = this.matrix.byColumn;
-    for (let k = starts[variable]; k < starts[variable + 1]; k++) this.imbalance[indices[k]] -= step * values[k];
-  }
-
-  updateBasics(): void {
-    const { m, imbalance, indexBuffer, valueBuffer, column, basic, value } = this;
-    let count = 0;
-    for (let i = 0; i < m; i++) {
-      if (imbalance[i] === 0) continue;
-      indexBuffer[count] = i;
-      valueBuffer[count++] = imbalance[i];
-      imbalance[i] = 0;
-    }
-    if (count === 0) return;
-    this.inverse.times(indexBuffer, valueBuffer, 0, count);
-    for (let p = 0; p < m; p++) value[basic[p]] += column[p];
-  }
-
-  computeRow(position: number): void {
-    const { n, row, inverse } = this;
-    const { starts, indices, values } = this.matrix.byRow;
-    inverse.takeRow(position);
-    const { rowIndices, rowValues, rowCount } = inverse;
-    clear(this.addresses.row, this.bytes);
-    for (let r = 0; r < rowCount; r++) {
-      const i = rowIndices[r];
-      const weight = rowValues[r];
-      row[n + i] = -weight;
-      for (let k = starts[i], end = starts[i + 1]; k < end; k++) row[indices[k]] += weight * values[k];
-    }
+    for (let k = starts[variable]; k < starts[variable + 1]; k++) this.imbalance.add(indices[k], -step * values[k]);
   }
 
   /** Lists the nonbasic variables whose move would bring the leaving one back: down for `sign` +1, up for -1. */
   findBlocking(sign: number): number {
-    const { addresses, row } = this;
-    let count = findAbove(addresses.found, sign, addresses.move, addresses.row, TOLERANCES.pivot, this.bytes);
-    for (const j of this.free) if (this.position[j] < 0 && Math.abs(row[j]) > TOLERANCES.pivot) this.found[count++] = j;
+    let count = this.findMoving(sign);
+    for (const j of this.free)
+      if (this.position[j] < 0 && Math.abs(this.row[j]) > TOLERANCES.pivot) this.found[count++] = j;
     return count;
   }
 
@@ -263,36 +254,19 @@ export class Tableau {
     return count;
   }
 
-  computeColumn(variable: number): void {
-    if (variable < this.n) {
-      const { starts, indices, values } = this.matrix.byColumn;
-      this.inverse.times(indices, values, starts[variable], starts[variable + 1]);
-    } else {
-      this.indexBuffer[0] = variable - this.n;
-      this.valueBuffer[0] = -1;
-      this.inverse.times(this.indexBuffer, this.valueBuffer, 0, 1);
-    }
-  }
-
-  /** Moves a nonbasic variable, whose column was computed last, and the basic ones with it. */
-  advance(entering: number, step: number): void {
-    const { m, value, basic, column } = this;
-    for (let p = 0; p < m; p++) value[basic[p]] -= step * column[p];
-    value[entering] += step;
-  }
-
   /** A full pivot on the row and column computed last: `entering` moves until the leaving variable is at `bound`. */
-  pivot(position: number, entering: number, bound: number): void {
+  pivot(position: number, entering: number, bound: number): boolean {
     const { reduced, row } = this;
     const leaving = this.basic[position];
     this.advance(entering, (this.value[leaving] - bound) / this.column[position]);
     this.value[leaving] = bound;
     const dualStep = reduced[entering] / row[entering];
-    if (dualStep !== 0) addDense(this.addresses.reduced, -dualStep, this.addresses.row, this.bytes);
+    if (dualStep !== 0) this.stepDuals(dualStep);
     reduced[entering] = 0;
     reduced[leaving] = -dualStep;
-    this.exchange(position, entering);
+
     if (this.lower[leaving] < this.upper[leaving]) this.move[leaving] = bound === this.lower[leaving] ? UP : DOWN;
+    return this.exchange(position, entering);
   }
 
   getBasis(basis: Basis = new Int8Array(this.n + this.m)): Basis {
@@ -301,30 +275,10 @@ export class Tableau {
     return basis;
   }
 
-  /** Exchanges in the variables that `basis` has basic, as far as they are independent. The point stays where it is. */
-  adoptBasis(basis: Basis): void {
-    const { m, basic, column, position, pivots } = this;
-    for (let j = 0; j < basis.length; j++) {
-      if (basis[j] !== BASIC || position[j] >= 0) continue;
-      this.computeColumn(j);
-      let best = -1;
-      let largest = ADOPTION_PIVOT;
-      for (let p = 0; p < m; p++) {
-        if (Math.abs(column[p]) > largest && basis[basic[p]] !== BASIC) largest = Math.abs(column[(best = p)]);
-      }
-      if (best < 0) continue;
-      this.inverse.takeRow(best);
-      if (!this.shifted) this.updateDuals(j, column[best]);
-      this.exchange(best, j);
-    }
-    if (!this.shifted && this.pivots > pivots) this.priceColumns();
-    for (let j = 0; j < basis.length; j++) if (position[j] < 0) this.move[j] = basis[j] === AT_UPPER ? DOWN : UP;
-  }
-
   /** Starts again from the slack basis, at the origin. */
   resetBasis(): void {
     const { m, n, position, value, move } = this;
-    this.inverse.reset();
+
     this.invertedAt = this.pivots;
     for (let j = 0; j < n + m; j++) {
       position[j] = j < n ? -1 : j - n;
@@ -334,43 +288,27 @@ export class Tableau {
     this.shifted = true;
   }
 
-  /** Inverts the current basis afresh, which sheds the error of past updates. */
-  reinvert(): void {
-    const basis = this.getBasis();
-    this.resetBasis();
-    this.adoptBasis(basis);
-    this.invertedAt = this.pivots;
-  }
-
   dispose(): void {
     this.block.release();
-    this.inverse.dispose();
   }
 
-  /** The row duals after `entering` replaces the variable whose row of the inverse was taken last. */
-  private updateDuals(entering: number, pivot: number): void {
-    const { n, reduced, inverse } = this;
-    const { starts, indices, values } = this.matrix.byColumn;
-    let cost = entering < n ? this.cost[entering] : reduced[entering];
-    if (entering < n) {
-      for (let k = starts[entering]; k < starts[entering + 1]; k++) cost -= values[k] * reduced[n + indices[k]];
-    }
-    const step = cost / pivot;
-    for (let r = 0; r < inverse.rowCount; r++) reduced[n + inverse.rowIndices[r]] += step * inverse.rowValues[r];
-    reduced[entering] = 0;
+  /** May change the costs a little, the same way each time, and returns whether it has. */
+  protected tiltCosts(): boolean {
+    return false;
   }
 
-  private exchange(position: number, entering: number): void {
-    this.inverse.pivot(position);
-    this.position[this.basic[position]] = -1;
+  protected exchange(position: number, entering: number): boolean {
+    const leaving = this.basic[position];
+    this.position[leaving] = -1;
     this.position[entering] = position;
     this.basic[position] = entering;
     this.move[entering] = NEITHER;
     this.pivots++;
+    return this.updateInverse(position, leaving);
   }
 }
 
-/** A fixed number in [1, 2) that looks random, to break ties between variables. It steps by the golden ratio. */
+/** A fixed number in [1, 2) that looks random, to break ties between variables. */
 export function jitter(variable: number): number {
-  return 1 + ((variable * 0.6180339887498949) % 1);
+  return 1 + evenlySpread(variable);
 }
