@@ -5,7 +5,6 @@ import { solveDualMaster } from '../algorithms/dual/master.js';
 import { solveExpectedValue, solveExtensiveForm } from '../algorithms/extensive/whole-models.js';
 import type { Query, Solution } from '../algorithms/messages/queries.js';
 import { solveValueAtRisk } from '../algorithms/risk/value-at-risk.js';
-import { thetaCount } from '../algorithms/shared/layout.js';
 import { requireCapacities } from '../algorithms/tender/capacities.js';
 import { SupplyMaster } from '../algorithms/tender/supply-master.js';
 import { firstStage, ScenarioCursor } from '../model/stages.js';
@@ -47,7 +46,7 @@ export class MasterActor {
       case 'master-mip':
         this.benders ??= new BendersMaster(
           problem,
-          thetaCount(settings.layout),
+          settings.layout,
           STABILIZATIONS[settings.stabilization ?? 'none'],
           this.solvers,
         );

@@ -1,9 +1,12 @@
 import { storedDualCount } from '../algorithms/benders/defaults.js';
 import type { ScenarioTools } from '../algorithms/messages/task-kind.js';
-import { kindOf, type Answer, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
+import { type Answer, kindOf, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
+import type { HostSettings } from '../algorithms/planning/settings.js';
 import { LinearRecourse } from '../algorithms/recourse/linear-recourse.js';
 import { strengthenedCursor } from '../algorithms/strengthening/strengthened-cursor.js';
 import { TightenedScenarios } from '../algorithms/strengthening/tightened-scenarios.js';
+import { hasIntegers } from '../model/linear-model.js';
+import type { Problem } from '../model/problem.js';
 import { ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Solvers } from '../solver/solver.js';
@@ -15,17 +18,7 @@ export class ScenarioHost {
   private readonly servers = new Map<Work['kind'], (work: Work, batch: number) => Answer>();
 
   constructor({ problem, settings }: HostSetup, solvers: Solvers) {
-    const cursor = new ScenarioCursor(problem);
-    const storedDuals = storedDualCount(cursor, settings);
-    const { memoryOf } = new ScenarioActors(cursor.count, cursor.recourse, storedDuals > 0);
-    let stronger: ScenarioCursor | undefined;
-    const plain = (settings.strengthening ?? 'none') === 'none';
-    const strengthened = (): ScenarioCursor => (plain ? cursor : (stronger ??= strengthenedCursor(problem)));
-    let shared: LinearRecourse | undefined;
-    const linear = (): LinearRecourse => (shared ??= new LinearRecourse(strengthened(), solvers));
-    let own: TightenedScenarios | undefined;
-    const tightened = (): TightenedScenarios => (own ??= new TightenedScenarios(linear(), solvers));
-    this.tools = { cursor, layout: settings.layout, solvers, memoryOf, storedDuals, strengthened, linear, tightened };
+    this.tools = toolsFor(problem, settings, solvers);
   }
 
   perform({ request, batch, work }: Task): Reply {
@@ -36,4 +29,22 @@ export class ScenarioHost {
     const answer = serve(work, batch);
     return { request, batch, answer, solves: tools.solvers.solves - before };
   }
+}
+
+/** `share` is that of the host's memory which these scenarios may take. */
+function toolsFor(problem: Problem, settings: HostSettings, solvers: Solvers, share = 1): ScenarioTools {
+  const { layout } = settings;
+  const cursor = new ScenarioCursor(problem);
+  const storedDuals = storedDualCount(cursor, settings);
+  const { memoryOf } = new ScenarioActors(cursor.count / share, cursor.recourse, storedDuals > 0);
+  let stronger: ScenarioCursor | undefined;
+  const plain = (settings.strengthening ?? 'none') === 'none' || !hasIntegers(problem.core);
+  const strengthened = (): ScenarioCursor => (plain ? cursor : (stronger ??= strengthenedCursor(problem)));
+  let shared: LinearRecourse | undefined;
+  const linear = (): LinearRecourse => (shared ??= new LinearRecourse(strengthened(), solvers));
+  let own: TightenedScenarios | undefined;
+  const tightened = (): TightenedScenarios => (own ??= new TightenedScenarios(linear(), solvers));
+  const forPart = (part: Problem): ScenarioTools =>
+    toolsFor(part, { layout: { ...layout, blocks: undefined } }, solvers, 1 / (layout.blocks ?? 1));
+  return { cursor, layout, solvers, memoryOf, storedDuals, strengthened, linear, tightened, forPart };
 }

@@ -1,8 +1,16 @@
 import type { SparseMatrix } from './matrix.js';
+import { sequence } from './vectors.js';
 
 export interface Block {
   readonly rows: number[];
   readonly columns: number[];
+}
+
+/** The blocks joined into `count` runs of neighbours. */
+export function joinedBlocks(blocks: readonly Block[], count: number): Block[] {
+  const runs = sequence(0, count).map((): Block[] => []);
+  blocks.forEach((block, b) => runs[Math.floor((b * count) / blocks.length)].push(block));
+  return runs.map((run) => ({ rows: run.flatMap(({ rows }) => rows), columns: run.flatMap(({ columns }) => columns) }));
 }
 
 /** The connected parts of a matrix, which can be solved apart. Empty rows and columns go with the first part. */

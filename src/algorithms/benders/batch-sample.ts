@@ -1,7 +1,5 @@
-import { scenarioProbability, type Distribution } from '../../model/distribution.js';
-import type { Span } from '../../model/vectors.js';
-
-const GOLDEN_RATIO = 0.6180339887498949;
+import { type Distribution, scenarioProbability } from '../../model/distribution.js';
+import { evenlySpread, type Span } from '../../model/vectors.js';
 
 /**
  * About `size` scenarios that stand for a span, each with its weight. They are drawn by probability along the
@@ -10,7 +8,7 @@ const GOLDEN_RATIO = 0.6180339887498949;
 export function sampleOfSpan(distribution: Distribution, [from, to]: Span, size: number): Map<number, number> {
   let total = 0;
   for (let scenario = from; scenario < to; scenario++) total += scenarioProbability(distribution, scenario);
-  const marks = Float64Array.from({ length: size }, (_, k) => (((from + k + 1) * GOLDEN_RATIO) % 1) * total).sort();
+  const marks = Float64Array.from({ length: size }, (_, k) => evenlySpread(from + k + 1) * total).sort();
   const weights = new Map<number, number>();
   for (let scenario = from, next = 0, reached = 0; scenario < to && next < size; scenario++) {
     reached += scenarioProbability(distribution, scenario);

@@ -1,4 +1,4 @@
-import { independentBlocks } from '../../model/blocks.js';
+import { independentBlocks, joinedBlocks } from '../../model/blocks.js';
 import type { LinearModel } from '../../model/linear-model.js';
 import type { SparseMatrix } from '../../model/matrix.js';
 import type { ScenarioCursor } from '../../model/stages.js';
@@ -18,9 +18,8 @@ export class BlockSums {
     readonly count: number,
   ) {
     this.blockOf = new Int32Array(recourse.cost.length);
-    const blocks = independentBlocks(recourse.matrix);
-    blocks.forEach(({ columns }, b) =>
-      columns.forEach((j) => (this.blockOf[j] = Math.floor((b * count) / blocks.length))),
+    joinedBlocks(independentBlocks(recourse.matrix), count).forEach(({ columns }, b) =>
+      columns.forEach((j) => (this.blockOf[j] = b)),
     );
   }
 

@@ -6,7 +6,7 @@ import type { BendersQuery, CutUpdate, MasterMipQuery, NumberedCut, SearchQuery 
 import type { Reply } from '../messages/tasks.js';
 import { thetaCount } from '../shared/layout.js';
 import type { Run } from '../shared/run.js';
-import type { CutWork } from './cut-oracle.js';
+import type { CutWork } from './cut-sums.js';
 import { storedDualCount } from './defaults.js';
 import { Pass, type Trial } from './pass.js';
 

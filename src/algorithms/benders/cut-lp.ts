@@ -4,7 +4,7 @@ import { addScaled, rowOf, sequence } from '../../model/vectors.js';
 import { BASIC, type LpSolver, type LpStatus, resultOfLp, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { type Box, type Cut, FEASIBILITY } from '../messages/fields.js';
-import { cutValue } from '../shared/cuts.js';
+import { cutValue, wholeGradient } from '../shared/cuts.js';
 import type { CutPool, PooledCut } from './cut-pool.js';
 import { masterModel } from './master-model.js';
 
@@ -60,8 +60,9 @@ export class CutLp {
   slopes(): Float64Array {
     const { rows, columns } = this.first.matrix;
     const slopes = new Float64Array(this.pool.groups * columns);
-    this.rows.forEach(({ cut: { group, gradient } }, k) => {
-      if (group !== FEASIBILITY) addScaled(rowOf(slopes, group, columns), this.lp?.duals[rows + k] ?? 0, gradient);
+    this.rows.forEach(({ cut }, k) => {
+      if (cut.group !== FEASIBILITY)
+        addScaled(rowOf(slopes, cut.group, columns), this.lp?.duals[rows + k] ?? 0, wholeGradient(cut, columns));
     });
     return slopes;
   }

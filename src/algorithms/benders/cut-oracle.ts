@@ -1,11 +1,10 @@
-import * as z from 'zod';
 import { scenarioProbability } from '../../model/distribution.js';
-import { addScaled, dot, rowOf } from '../../model/vectors.js';
+import { addScaled, dot, rowOf, type Span } from '../../model/vectors.js';
 import { dualBound } from '../../solver/duality.js';
-import { SolverError, type LpStatus } from '../../solver/solver.js';
+import { type LpStatus, SolverError } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { count, vector } from '../messages/fields.js';
-import type { Obstacle, ScenarioTools, TaskKind } from '../messages/task-kind.js';
+import type { Obstacle, ScenarioTools } from '../messages/task-kind.js';
+import { Partition, suitsPartitions } from '../partitions/partition.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
 import type { SolvedRecourse } from '../recourse/solved-recourse.js';
 import { groupsOfBatch, scenariosOfBatch, scenariosOfGroup } from '../shared/layout.js';
@@ -13,44 +12,19 @@ import type { TightenedScenarios } from '../strengthening/tightened-scenarios.js
 import { sampleOfSpan } from './batch-sample.js';
 import { BinaryLifting } from './binary-lifting.js';
 import { BlockSums } from './block-sums.js';
+import type { CutSums, CutWork } from './cut-sums.js';
 import { SlopeSpace } from './slope-space.js';
-
-const cutWork = z.strictObject({
-  kind: z.literal('cuts'),
-  point: vector,
-  /** `estimate` answers from stored duals; `ray` takes the point as a direction; `feasibility` ignores costs. */
-  oracle: z.enum(['exact', 'estimate', 'ray', 'feasibility']),
-  /** The point is integral, and the cuts need hold only at integral points. */
-  integral: z.boolean().optional(),
-  /** Let this many of the batch's scenarios stand for all of them. */
-  sample: count.optional(),
-  /** Of the cuts that are tight at the point, prefer the highest here. */
-  corePoint: vector.optional(),
-  /** Use the scenarios' rounding cuts, after this many rounds of finding more. */
-  tightening: count.optional(),
-});
-export type CutWork = z.infer<typeof cutWork>;
-
-const cutSums = z.strictObject({
-  kind: z.literal('cuts'),
-  values: vector,
-  constants: vector,
-  gradients: vector,
-  /** The sums bound the batch's true recourse cost, which those of a sample, or without costs, do not. */
-  proven: z.boolean().optional(),
-});
-/** For each theta of the batch, the batch's probability-weighted share of its value and of its cut. */
-export type CutSums = z.infer<typeof cutSums>;
 
 /** How far towards the core point a Pareto-optimal cut is sought (the perturbation of Sherali and Lunday). */
 const CORE_WEIGHT = 1e-5;
 
 /** The scenarios' side of Benders: sums their cuts at a point, group by group. */
-class CutOracle {
+export class CutOracle {
   private readonly recourse: LinearRecourse;
   private readonly space: SlopeSpace;
   private readonly blocks?: BlockSums;
   private readonly tightened: TightenedScenarios;
+  private readonly partition?: Partition;
   private lifting?: BinaryLifting;
   private readonly samples = new Map<string, Map<number, number>>();
   /** The last scenario's optimum, with the multipliers that give its cut. */
@@ -69,6 +43,7 @@ class CutOracle {
     this.space = new SlopeSpace(recourse.cursor);
     this.blocks = layout.blocks ? new BlockSums(cursor, layout.blocks) : undefined;
     this.tightened = tools.tightened();
+    if (suitsPartitions(cursor.problem)) this.partition = new Partition(cursor.problem, tools.solvers);
     this.solved = this.plain = { lp: recourse.lp, links: recourse.cursor.technologyMatrix, constant: 0 };
     this.slope = new Float64Array(this.space.size);
     this.spareSlope = new Float64Array(this.space.size);
@@ -85,10 +60,17 @@ class CutOracle {
     const sums = { values, constants: values.slice(), gradients: new Float64Array(values.length * point.length) };
     const coordinates = space.coordinates(point);
     const sample = work.sample === undefined ? undefined : this.sample(batch, work.sample);
+    const partition = this.partitionFor(work, span);
+    partition?.setPoint(point);
     this.setPoint(work);
-
     for (let g = 0; g < endGroup - firstGroup; g++) {
       const [from, to] = endGroup - firstGroup > 1 ? scenariosOfGroup(layout, firstGroup + g) : span;
+      const gradient = rowOf(sums.gradients, g, blocks ? 0 : point.length);
+      if (partition?.sum([from, to], gradient)) {
+        values[g] = partition.value;
+        sums.constants[g] = partition.value - dot(gradient, point);
+        continue;
+      }
       const scenarios = sample && [...sample.keys()].filter((scenario) => scenario >= from && scenario < to);
       const slopeSum = new Float64Array(space.size);
       for (let k = 0, count = scenarios?.length ?? to - from; k < count; k++) {
@@ -105,9 +87,17 @@ class CutOracle {
           blocks.addRay(sums, g * blocks.count, weight, this.solved, recourse.cursor.recourse, point);
         else blocks.add(sums, g * blocks.count, weight, this.solved, this.multipliers, point);
       }
-      if (!blocks) space.writeGradient(slopeSum, rowOf(sums.gradients, g, point.length));
+      if (!blocks) space.writeGradient(slopeSum, gradient);
     }
     return { kind: 'cuts', ...sums, proven: !sample && work.oracle !== 'feasibility' };
+  }
+
+  /** A partition gives exact sums, so it also answers for an estimate or a sample where it has been as cheap as those. */
+  private partitionFor({ oracle, sample, corePoint }: CutWork, [from, to]: Span): Partition | undefined {
+    const { partition } = this;
+    if (!partition || corePoint || oracle === 'ray' || oracle === 'feasibility') return undefined;
+    if (sample !== undefined) return partition.effort * (to - from) <= sample ? partition : undefined;
+    return oracle === 'exact' || partition.effort < Infinity ? partition : undefined;
   }
 
   private setPoint({ point, oracle }: CutWork): void {
@@ -195,15 +185,3 @@ class CutOracle {
     return sample;
   }
 }
-
-/** Asks for cuts from the linear recourse at a point. */
-export const CUT_TASK: TaskKind<CutWork, CutSums> = {
-  work: cutWork,
-  answer: cutSums,
-  serve(tools) {
-    const oracle = new CutOracle(tools);
-    return (work, batch) => oracle.answer(batch, work);
-  },
-  variant: ({ oracle, sample, tightening }) => `${oracle} ${sample} ${tightening}`,
-  needsMemory: ({ oracle }) => oracle === 'estimate',
-};

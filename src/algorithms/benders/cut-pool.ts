@@ -1,4 +1,4 @@
-import { maxNorm } from '../../model/vectors.js';
+import { maxDistance, maxNorm } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { FEASIBILITY } from '../messages/fields.js';
 import type { NumberedCut } from '../messages/queries.js';
@@ -21,6 +21,8 @@ const ROUNDING = 4 * Number.EPSILON;
 export class CutPool {
   cuts: PooledCut[] = [];
   queries = 0;
+  /** The optimality cuts with lower ids no longer hold. */
+  forgetBefore = 0;
   /** Whether each group has an optimality cut. */
   readonly covered: Uint8Array;
   private dropped: number[] = [];
@@ -31,15 +33,36 @@ export class CutPool {
 
   update(added: readonly NumberedCut[], forgetBefore: number): void {
     this.queries++;
+    this.forgetBefore = forgetBefore;
     // A gradient that should be zero is all noise, which shows only against the others.
     const steepest = maxNorm(added.map(({ group, gradient }) => (group === FEASIBILITY ? 0 : maxNorm(gradient))));
+    const byConstant = new Map(this.cuts.map((cut) => [cut.constant + cut.group, cut]));
     for (const cut of added) {
       const noise = Math.max(
         TOLERANCES.noise * maxNorm(cut.gradient),
         cut.group === FEASIBILITY ? 0 : ROUNDING * steepest,
       );
       const gradient = cut.gradient.map((value) => (Math.abs(value) > noise ? value : 0));
-      this.cuts.push({ id: cut.id, group: cut.group, constant: cut.constant, gradient, usedAt: this.queries });
+      // Late in a run, and where scenarios are alike, most cuts have been seen before.
+      const twin = byConstant.get(cut.constant + cut.group);
+      if (
+        twin &&
+        twin.id >= forgetBefore &&
+        twin.group === cut.group &&
+        twin.constant === cut.constant &&
+        maxDistance(twin.gradient, gradient) === 0
+      ) {
+        twin.usedAt = this.queries;
+        this.dropped.push(cut.id);
+      } else
+        this.cuts.push({
+          id: cut.id,
+          group: cut.group,
+          constant: cut.constant,
+          gradient,
+          columns: cut.columns,
+          usedAt: this.queries,
+        });
     }
     const crowded = this.cuts.length > Math.max(POOL_SIZE, POOL_SIZE_PER_GROUP * this.groups);
     this.covered.fill(0);

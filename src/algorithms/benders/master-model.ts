@@ -1,19 +1,21 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { MatrixBuilder } from '../../model/matrix.js';
 import { concatenate, filled } from '../../model/vectors.js';
-import { FEASIBILITY, type Cut } from '../messages/fields.js';
+import { type Cut, FEASIBILITY } from '../messages/fields.js';
 
 /** The relaxed first stage, then one theta per group, with the cuts as further rows. A theta without cuts is zero. */
 export function masterModel(first: LinearModel, groups: number, cuts: readonly Cut[]): LinearModel {
   const columns = first.cost.length;
-  const matrix = new MatrixBuilder(first.matrix.values.length + cuts.length * (columns + 1));
+  const matrix = new MatrixBuilder(
+    cuts.reduce((size, { gradient }) => size + gradient.length + 1, first.matrix.values.length),
+  );
   const thetaUpper = filled(groups, 0);
   for (let i = 0; i < first.matrix.rows; i++) {
     matrix.addRowOf(first.matrix, i);
     matrix.endRow();
   }
-  for (const { group, gradient } of cuts) {
-    matrix.addDense(gradient, -1);
+  for (const { group, gradient, columns: own } of cuts) {
+    for (let k = 0; k < gradient.length; k++) if (gradient[k] !== 0) matrix.add(own ? own[k] : k, -gradient[k]);
     if (group !== FEASIBILITY) {
       matrix.add(columns + group, 1);
       thetaUpper[group] = Infinity;

@@ -1,4 +1,4 @@
-import { type LinearModel, recede } from '../../model/linear-model.js';
+import { hasIntegers, type LinearModel, recede } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
 import { clamp, dot, filled, sum } from '../../model/vectors.js';
@@ -14,12 +14,15 @@ import type {
   Step,
 } from '../messages/queries.js';
 import { relativeGap } from '../shared/gap.js';
-import { CutLp } from './cut-lp.js';
+import { type Layout, thetaCount } from '../shared/layout.js';
+import { BoxMinimum } from './box-minimum.js';
 import { CutPool } from './cut-pool.js';
 import { solveMasterMip } from './master-mip.js';
 import { masterModel } from './master-model.js';
 import { MasterSearch } from './master-search.js';
 import type { MasterPoint, Stabilization } from './stabilizer.js';
+import { isNarrow } from './tall-master.js';
+import { WideMaster } from './wide-master.js';
 
 /** After this many failures in a row, or on a model with more rows, the QP solver is not worth its time. */
 const QP_FAILURES = 3;
@@ -34,23 +37,27 @@ export class BendersMaster {
   private readonly first: LinearModel;
   private readonly constant: number;
   private readonly pool: CutPool;
-  private readonly globalLp: CutLp;
-  private readonly boxLp: CutLp;
+  private readonly globalLp: BoxMinimum;
+  private readonly boxLp: BoxMinimum;
   private readonly whole: Box;
   private tree?: MasterSearch;
   private qpFailures = 0;
 
   constructor(
     private readonly problem: Problem,
-    groups: number,
+    layout: Layout,
     private readonly stabilization: Stabilization,
     private readonly solvers: Solvers,
   ) {
     const first = (this.first = firstStage(problem));
     this.constant = fixedConstant(problem);
-    this.pool = new CutPool(groups);
-    this.globalLp = new CutLp(first, this.pool, solvers);
-    this.boxLp = new CutLp(first, this.pool, solvers);
+    this.pool = new CutPool(thetaCount(layout));
+    const wide =
+      layout.blocks && !hasIntegers(problem.core) && !isNarrow(first)
+        ? new WideMaster(first, this.pool, layout.blocks)
+        : undefined;
+    this.globalLp = new BoxMinimum(first, this.pool, solvers, wide);
+    this.boxLp = new BoxMinimum(first, this.pool, solvers, wide);
     this.whole = { lower: first.columnLower, upper: first.columnUpper };
   }
 
@@ -79,16 +86,16 @@ export class BendersMaster {
     };
   }
 
-  private solveGlobally({ feasibilityOnly, withSlopes }: BendersQuery, lp = this.globalLp): MasterPoint {
+  private solveGlobally({ feasibilityOnly, withSlopes, step }: BendersQuery, lp = this.globalLp): MasterPoint {
     const box = this.whole;
-    const status = lp.solve(box, !feasibilityOnly);
-    if (status === 'infeasible') return { bound: Infinity };
-    if (status === 'unbounded') return { bound: -Infinity, ray: this.findRay(box) };
+    const { bound, point, ray } =
+      feasibilityOnly || withSlopes ? lp.findGenerally(box, !feasibilityOnly) : lp.find(box, step && this.near(step));
+    if (!point) return { bound, ray: bound < 0 ? (ray ?? this.findRay(box)) : undefined };
     const proven = !feasibilityOnly && !this.pool.covered.includes(0);
     return {
-      bound: proven ? this.constant + lp.objective : -Infinity,
-      point: lp.primal.slice(0, this.first.cost.length),
-      slopes: withSlopes && proven ? lp.slopes() : undefined,
+      bound: proven ? this.constant + bound : -Infinity,
+      point,
+      slopes: withSlopes && proven ? lp.general.slopes() : undefined,
     };
   }
 
@@ -97,7 +104,7 @@ export class BendersMaster {
     const point = this.stabilization.nextPoint(step, {
       constant: this.constant,
       lowest: () => (global ??= this.solveGlobally(query)),
-      lowestInBox: (center, radius) => this.lowestInBox(center, radius),
+      lowestInBox: (center, radius) => this.lowestInBox({ ...step, center, radius }),
       nearest: (center, reshape) => this.nearest(center, reshape),
       valueAt: (at) => this.modelValue(at),
     });
@@ -108,12 +115,15 @@ export class BendersMaster {
     return { bound: global?.bound ?? -Infinity, ray: global?.ray, point };
   }
 
-  private lowestInBox(center: Float64Array, radius: number): Float64Array | undefined {
+  private near({ center, centerValue }: Step): { point: Float64Array; value: number } {
+    return { point: center, value: centerValue - this.constant };
+  }
+
+  private lowestInBox(step: Step): Float64Array | undefined {
+    const { center, radius } = step;
     const lower = this.whole.lower.map((bound, j) => Math.max(bound, center[j] - radius));
     const upper = this.whole.upper.map((bound, j) => Math.min(bound, center[j] + radius));
-    return this.boxLp.solve({ lower, upper }, true) === 'optimal'
-      ? this.boxLp.primal.slice(0, center.length)
-      : undefined;
+    return this.boxLp.find({ lower, upper }, this.near(step)).point;
   }
 
   /** Solves over the recent cuts, and again with any others that the answer breaks. */

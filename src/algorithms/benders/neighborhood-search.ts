@@ -1,5 +1,5 @@
 import { hasIntegerRecourse } from '../../model/stages.js';
-import { clamp, sequence, sum } from '../../model/vectors.js';
+import { clamp, evenlySpread, sequence, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { BendersSolution } from '../messages/queries.js';
 import type { Run } from '../shared/run.js';
@@ -24,7 +24,6 @@ const EASY_SHARE = 0.2;
 const LEAST_PROMISE = 0.01;
 /** A run that ends sooner would only be slowed by it. */
 const FIRST_DUE_SECONDS = 2;
-const GOLDEN_RATIO = 0.6180339887498949;
 
 /**
  * Variable neighbourhood decomposition search (Lazić, Hanafi, Mladenović and Urošević), between the tree's searches.
@@ -82,7 +81,7 @@ export class NeighborhoodSearch {
     if (run.settings.master === 'mip') this.free = columns.length;
     // Ties, such as all columns on which the two agree, are broken differently in each neighbourhood.
     const rank = (j: number): number =>
-      distances[j] + TOLERANCES.integrality * (((j + 1) * (this.neighborhoods + 1) * GOLDEN_RATIO) % 1);
+      distances[j] + TOLERANCES.integrality * evenlySpread((j + 1) * (this.neighborhoods + 1));
     const box = { lower: first.columnLower.slice(), upper: first.columnUpper.slice() };
     for (const j of columns.toSorted((a, b) => rank(b) - rank(a)).slice(this.free))
       box.lower[j] = box.upper[j] = reference[j];

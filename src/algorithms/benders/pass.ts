@@ -1,8 +1,8 @@
-import { addScaled, maxNorm, rowOf, sum } from '../../model/vectors.js';
+import { sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Cut } from '../messages/fields.js';
 import { type Layout, siblingsOfBatch, thetasOfBatch } from '../shared/layout.js';
-import type { CutSums, CutWork } from './cut-oracle.js';
+import type { CutSums, CutWork } from './cut-sums.js';
 
 /** A point proposed by the master, with its model of each group's recourse there. */
 export interface Trial {
@@ -87,13 +87,23 @@ export class Pass {
 
 /** One cut for each group, from the sums of the batches that make the groups up. */
 export function cutsFrom(firstGroup: number, parts: readonly CutSums[]): Cut[] {
-  const columns = parts[0].gradients.length / parts[0].constants.length;
-  // A constant is what is left of value - gradient'point. Noise in place of a zero would mislead the master's scaling.
-  const noise = TOLERANCES.cancelledConstant * maxNorm(parts.map(({ values }) => maxNorm(values)));
-  return Array.from(parts[0].constants, (_, g) => {
-    const gradient = new Float64Array(columns);
-    for (const { gradients } of parts) addScaled(gradient, 1, rowOf(gradients, g, columns));
-    const constant = sum(parts.map(({ constants }) => constants[g]));
-    return { group: firstGroup + g, constant: Math.abs(constant) > noise ? constant : 0, gradient };
+  const [{ constants, gradients, columns, widths }] = parts;
+  let at = 0;
+  return Array.from(constants, (_, g) => {
+    const width = widths ? widths[g % widths.length] : gradients.length / constants.length;
+    const gradient = new Float64Array(width);
+    let constant = 0;
+    let magnitude = 0;
+    for (const part of parts) {
+      for (let k = 0; k < width; k++) gradient[k] += part.gradients[at + k];
+      constant += part.constants[g];
+      magnitude += Math.abs(part.values[g]);
+    }
+    // A constant is what is left of value - gradient'point. Noise in place of a zero would mislead the master's scaling.
+    if (Math.abs(constant) <= TOLERANCES.cancelledConstant * magnitude) constant = 0;
+    const cut = { group: firstGroup + g, constant, gradient };
+    const from = columns ? at % (columns.length || 1) : 0;
+    at += width;
+    return columns ? { ...cut, columns: columns.subarray(from, from + width) } : cut;
   });
 }

@@ -13,7 +13,13 @@ export const count = z.int().nonnegative();
 export const box = z.strictObject({ lower: vector, upper: vector });
 export type Box = Readonly<z.infer<typeof box>>;
 
-export const cut = z.strictObject({ group: z.int(), constant: z.number(), gradient: vector });
+export const cut = z.strictObject({
+  group: z.int(),
+  constant: z.number(),
+  gradient: vector,
+  /** The columns that the gradient is for, if not all. Only an optimality cut has them. */
+  columns: indexVector.optional(),
+});
 /** theta[group] >= constant + gradient'x, or with the group `FEASIBILITY` the cut 0 >= constant + gradient'x. */
 export type Cut = Readonly<z.infer<typeof cut>>;
 export const FEASIBILITY = -1;

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Problem } from '../../model/problem.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import type { Solvers } from '../../solver/solver.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
@@ -21,6 +22,8 @@ export interface ScenarioTools {
   readonly linear: () => LinearRecourse;
   /** The scenarios that have rounding cuts, and a model of their own. */
   readonly tightened: () => TightenedScenarios;
+  /** The same for a part of the recourse, as a problem of its own. */
+  readonly forPart: (part: Problem) => ScenarioTools;
 }
 
 /** Any task may be answered with the scenario that has kept it from an answer. */

@@ -1,5 +1,5 @@
 /** Every kind of scenario task, under the `kind` of its work. */
-export { CUT_TASK as cuts } from '../benders/cut-oracle.js';
+export { CUT_TASK as cuts } from '../benders/cut-task.js';
 export { BUNDLE_TASK as bundles } from '../bundles/bundle-oracle.js';
 export { POLISH_TASK as polish } from '../heuristics/polish.js';
 export { REPAIR_TASK as repair } from '../heuristics/repair.js';

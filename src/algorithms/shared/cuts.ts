@@ -10,8 +10,17 @@ export function cutRows(cuts: readonly Cut[]): NewRow[] {
   }));
 }
 
-export function cutValue({ constant, gradient }: Cut, point: Float64Array): number {
+export function cutValue({ constant, gradient, columns }: Cut, point: Float64Array): number {
   let value = constant;
-  for (let j = 0; j < gradient.length; j++) value += gradient[j] * point[j];
+  if (columns) for (let k = 0; k < gradient.length; k++) value += gradient[k] * point[columns[k]];
+  else for (let j = 0; j < gradient.length; j++) value += gradient[j] * point[j];
   return value;
+}
+
+/** The cut's gradient over all of so many columns. */
+export function wholeGradient({ gradient, columns }: Pick<Cut, 'gradient' | 'columns'>, length: number): Float64Array {
+  if (!columns) return gradient;
+  const whole = new Float64Array(length);
+  columns.forEach((j, k) => (whole[j] = gradient[k]));
+  return whole;
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Backlog } from '../../actors/backlog.js';
 import type { RunState } from '../../actors/run-state.js';
-import type { CutSums, CutWork } from '../../algorithms/benders/cut-oracle.js';
+import type { CutSums, CutWork } from '../../algorithms/benders/cut-sums.js';
 import type { BundleWork } from '../../algorithms/bundles/bundle-models.js';
 import type { BundleSolutions } from '../../algorithms/bundles/bundle-oracle.js';
 import type { Box } from '../../algorithms/messages/fields.js';

@@ -1,13 +1,13 @@
-import type { CutSums } from '../../algorithms/benders/cut-oracle.js';
+import type { CutSums } from '../../algorithms/benders/cut-sums.js';
 import { cutsFrom } from '../../algorithms/benders/pass.js';
-import { FEASIBILITY, type Cut } from '../../algorithms/messages/fields.js';
+import { type Cut, FEASIBILITY } from '../../algorithms/messages/fields.js';
 import type { Reply } from '../../algorithms/messages/tasks.js';
 import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
 import { siblingsOfBatch, thetaCount, thetasOfBatch } from '../../algorithms/shared/layout.js';
 import { Misfit } from '../../io/log/reader.js';
 import type { LogEntry } from '../../io/log/records.js';
 import { senseSign } from '../../model/problem.js';
-import { sequence } from '../../model/vectors.js';
+import { sequence, sum } from '../../model/vectors.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
 import type { Result } from '../../protocol/results.js';
 import { resultFrom } from '../result.js';
@@ -108,7 +108,9 @@ export class RecordedRun {
     if (batch >= settings.layout.batches) throw new Misfit(`there is no batch ${batch}`);
     const [from, to] = thetasOfBatch(settings.layout, batch);
     requireLength('the constants of cuts', answer.constants, to - from);
-    requireLength('the gradients of cuts', answer.gradients, (to - from) * problem.firstColumns);
+    const { widths, gradients } = answer;
+    const width = widths ? sum(widths) / widths.length : problem.firstColumns;
+    requireLength('the gradients of cuts', gradients, Math.round((to - from) * width));
     const sums = passes.get(request) ?? [];
     passes.set(request, sums);
     sums[batch] = answer;
@@ -121,7 +123,9 @@ export class RecordedRun {
     const { problem, settings } = this.setup;
     if (cut.group < FEASIBILITY || cut.group >= thetaCount(settings.layout))
       throw new Misfit(`there is no group ${cut.group}`);
-    requireLength('a cut', cut.gradient, problem.firstColumns);
+    requireLength('a cut', cut.gradient, cut.columns?.length ?? problem.firstColumns);
+    if (cut.columns?.some((j) => j < 0 || j >= problem.firstColumns))
+      throw new Misfit('a cut names a column that is not there');
     const own = this.cuts.get(cut.group) ?? [];
     this.cuts.set(cut.group, own);
     if (own.push(cut) > CUTS_PER_GROUP && cut.group !== FEASIBILITY) own.shift();
