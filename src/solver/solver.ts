@@ -136,6 +136,8 @@ export interface Solvers {
   mip(model: LinearModel): MipSolver;
   /** For a model that is solved once, with or without integers. */
   solveOnce(model: LinearModel, options: OneOffOptions): MipResult;
+  /** An LP's optimum, as a start for something else. A long model may be given up after about so many seconds. */
+  guessOptimum(model: LinearModel, seconds: number): Float64Array | undefined;
   /** Minimises the model's cost plus the sum of curvature[j] x[j]^2 / 2. It may fail, so callers need a fallback. */
   quadratic(model: LinearModel, curvature: Float64Array): Float64Array | undefined;
   /** Frees every solver that is still alive, which garbage collection would not. */

@@ -7,9 +7,11 @@ import { solveQuadratic } from './highs/qp.js';
 import { KernelLp, type KernelSetting } from './kernel/kernel-lp.js';
 import { KernelMip } from './kernel/kernel-mip.js';
 import { TallLp } from './kernel/tall-lp.js';
-import type { Solvers } from './solver.js';
+import type { LpSolver, Solvers } from './solver.js';
+import { optimumWithin } from './highs/timed-lp.js';
+import { HeadStart } from './kernel/head-start.js';
 
-/** Up to this many rows the kernel's dense inverse beats HiGHS; `npm run bench -- kernel` measures it. */
+/** Up to this many rows the kernel's dense inverse beats its sparse factors and HiGHS; `npm run bench -- kernel` measures it. */
 const KERNEL_ROWS = 1000;
 /** The kernel's search has no cuts, and pays only where HiGHS's set-up is most of the time. */
 const KERNEL_MIP_ROWS = 150;
@@ -17,6 +19,8 @@ const KERNEL_MIP_ROWS = 150;
 const LEAN_MIP_SIZE = 20_000;
 /** Devex pricing: steepest-edge weights would be computed afresh for every basis that a scenario brings. */
 const WARM_OPTIONS = { simplex_dual_edge_weight_strategy: 1 };
+
+const isSparse = ({ matrix }: LinearModel): boolean => matrix.rows > KERNEL_ROWS;
 
 /** The package's types describe its CommonJS build, whose default export lies one level deeper. */
 const loadRuntime: () => Promise<Highs> = highsModule as unknown as typeof highsModule.default;
@@ -43,7 +47,11 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
   const tallLps: TallLp[] = [];
   const kernels: KernelSetting = {
     createFallback: highsLp,
-    isSparse: ({ matrix }) => matrix.rows > KERNEL_ROWS,
+    isSparse,
+    headStart: (model) =>
+      isSparse(model)
+        ? new HeadStart(model.matrix.rows, (seconds) => optimumWithin(highs, model, 'ipm', seconds)?.basis)
+        : undefined,
     living: new Set(),
   };
   return {
@@ -66,6 +74,11 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
         solver.dispose();
       }
     },
+    guessOptimum(model, seconds) {
+      if (kernel && !isSparse(model)) return optimumOf(new KernelLp(model, kernels));
+      return (optimumWithin(highs, model, 'simplex', seconds / 2) ?? optimumWithin(highs, model, 'ipm', seconds / 2))
+        ?.primal;
+    },
     quadratic(model, curvature) {
       try {
         return apart.highs && solveQuadratic(apart.highs, model, curvature);
@@ -75,4 +88,12 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
     },
     dispose: () => [...kernels.living, ...tallLps, ...models].forEach((solver) => solver.dispose()),
   };
+}
+
+function optimumOf(lp: LpSolver): Float64Array | undefined {
+  try {
+    return lp.solve() === 'optimal' ? lp.primal : undefined;
+  } finally {
+    lp.dispose();
+  }
 }

@@ -12,6 +12,9 @@ export const GOOD_RATIO = 0.5;
 const AT_THE_EDGE = 0.99;
 /** A box that has stopped a good step grows by this factor. */
 const GROWTH = 2;
+/** A step that has kept this share of its promise met hardly any bend, as far from the optimum, and the box leaps. */
+const EXACT_RATIO = 0.95;
+const LEAP = 8;
 /** A box that holds nothing of interest grows by this factor. */
 const WIDENING = 4;
 /** After a step that has lost ground, the radius is divided by a number between these. */
@@ -28,7 +31,8 @@ export class TrustRegion implements Stabilizer {
   }
 
   learn({ ratio, distance }: StepOutcome): void {
-    if (ratio >= GOOD_RATIO && distance >= AT_THE_EDGE * this.radius) this.radius *= GROWTH;
+    if (ratio >= GOOD_RATIO && distance >= AT_THE_EDGE * this.radius)
+      this.radius *= ratio >= EXACT_RATIO ? LEAP : GROWTH;
     else if (ratio < 0 && ratio > -Infinity && distance > 0) {
       // The worse the point was than the centre, the more the box shrinks.
       this.radius = Math.min(this.radius, distance) / Math.min(MOST_SHRINKING, LEAST_SHRINKING - ratio);

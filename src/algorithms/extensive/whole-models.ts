@@ -1,3 +1,4 @@
+import { scenarioCount } from '../../model/distribution.js';
 import { extensiveForm, joinScenarios } from '../../model/extensive-form.js';
 import { copyModel, type LinearModel, relaxed } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
@@ -11,6 +12,12 @@ const ASKED_SHARE = 0.99;
 
 /** A start need only be good, and must not hold up the search. */
 const COMPLETION = { relativeGap: 1e-3, seconds: 2 };
+
+/**
+ * A start is worth a few passes, whose time grows with the rows of all scenarios. That of the expected-value problem
+ * grows with the square of its rows, since the first stage joins them all and so makes each pivot dense.
+ */
+const START = { leastSeconds: 0.5, secondsPerRow: 5e-6, secondsPerSquaredRow: 5e-8 };
 
 /** A whole solution with this decision, if one is soon found. */
 function completed(model: LinearModel, decision: Float64Array, solvers: Solvers): Float64Array | undefined {
@@ -45,15 +52,14 @@ export function solveExtensiveForm(
   return firstStageOf(result, true);
 }
 
-/** A starting point: the relaxed problem with every random entry at its mean. It proves nothing. */
+/** A starting point: the relaxed problem with every random entry at its mean. It proves nothing, and may be left out. */
 export function solveExpectedValue(problem: Problem, solvers: Solvers): WholeSolution {
+  const nothing: WholeSolution = { kind: 'whole', objective: Infinity, bound: -Infinity, final: true };
+  const rows = problem.core.matrix.rows - problem.firstRows;
+  const fewPasses = START.leastSeconds + START.secondsPerRow * rows * scenarioCount(problem.distribution);
+  if (START.secondsPerSquaredRow * rows ** 2 > fewPasses) return nothing;
   const cursor = new ScenarioCursor(problem);
   cursor.moveToMean();
-  const lp = solvers.lp(relaxed(joinScenarios(firstStage(problem), cursor, 1, () => 1).model));
-  try {
-    const point = lp.solve() === 'optimal' ? lp.primal.slice(0, problem.firstColumns) : undefined;
-    return { kind: 'whole', objective: Infinity, bound: -Infinity, point, final: true };
-  } finally {
-    lp.dispose();
-  }
+  const { model } = joinScenarios(firstStage(problem), cursor, 1, () => 1);
+  return { ...nothing, point: solvers.guessOptimum(relaxed(model), 2 * fewPasses)?.slice(0, problem.firstColumns) };
 }

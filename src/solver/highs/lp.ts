@@ -67,13 +67,7 @@ export class HighsLp implements LpSolver {
   }
 
   getBasis(reuse?: Basis): Basis | undefined {
-    const { native } = this.highsModel;
-    if (this.status === undefined || native.info.get('basis_validity') !== 1) return undefined;
-    const { colStatus, rowStatus } = native.getBasis();
-    const basis = reuse ?? new Int8Array(colStatus.length + rowStatus.length);
-    basis.set(colStatus);
-    basis.set(rowStatus, colStatus.length);
-    return basis;
+    return this.status && this.highsModel.basis(reuse);
   }
 
   setBasis(basis: Basis): void {

@@ -2,6 +2,7 @@ import type { Model, OptionValue } from 'highs';
 import { copyModel, type LinearModel } from '../../model/linear-model.js';
 import type { SparseMatrix } from '../../model/matrix.js';
 import { maxNorm, typicalMagnitude } from '../../model/vectors.js';
+import type { Basis } from '../solver.js';
 
 /** The part of the HiGHS runtime that is used. */
 export interface Highs {
@@ -83,6 +84,16 @@ export class HighsModel {
     const status = this.run(overrides);
     this.model = model;
     return status;
+  }
+
+  /** Writes into `reuse` if that is given. */
+  basis(reuse?: Basis): Basis | undefined {
+    if (this.native.info.get('basis_validity') !== 1) return undefined;
+    const { colStatus, rowStatus } = this.native.getBasis();
+    const basis = reuse ?? new Int8Array(colStatus.length + rowStatus.length);
+    basis.set(colStatus);
+    basis.set(rowStatus, colStatus.length);
+    return basis;
   }
 
   matrixChanged(): void {

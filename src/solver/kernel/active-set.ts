@@ -23,8 +23,6 @@ const STALLS_BEFORE_PERTURBING = 60;
 /** Relative to 1 + |cost|: far enough above the dual tolerance to break ties. */
 const PERTURBATION = 3e-7;
 
-const RAY_NOISE = 100 * TOLERANCES.noise;
-
 /** `cut-off` is for an objective that has passed the cutoff. */
 export type ActiveSetEnding = 'optimal' | 'cut-off' | 'infeasible' | 'unbounded' | 'stuck';
 
@@ -141,7 +139,7 @@ export class ActiveSet {
     constraints.evaluate(end);
     for (let slot = 0; slot < end; slot++) {
       const rate = activity[slot];
-      if (Math.abs(rate) > RAY_NOISE && Number.isFinite((rate > 0 ? upper : lower)[slot])) return false;
+      if (Math.abs(rate) > TOLERANCES.rayNoise && Number.isFinite((rate > 0 ? upper : lower)[slot])) return false;
     }
     return dot(cost, ray) < -TOLERANCES.flatGradient * maxNorm(cost);
   }

@@ -2,7 +2,8 @@ import type { LinearModel } from '../../model/linear-model.js';
 import { type Basis, basisWithRows, type LpSolver, type LpStatus, type ShiftLimit } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import { DenseTableau } from './dense-tableau.js';
-import { DualSimplex } from './dual-simplex.js';
+import { DualSimplex, type Ending } from './dual-simplex.js';
+import type { HeadStart } from './head-start.js';
 import { hasHiddenGain } from './hidden-gain.js';
 import { primalSimplex } from './primal-simplex.js';
 import { Ranging } from './ranging.js';
@@ -14,13 +15,15 @@ import { EVIDENT_GAIN, type Tableau } from './tableau.js';
 const ATTEMPTS = 4;
 /** How often an attempt runs the dual simplex method, with primal pivots between that undo its cost shifts. */
 const ROUNDS = 3;
-/** An entry of a ray sums many of the inverse's, and their noise. One this small may face an infinite bound. */
-const RAY_NOISE = 100 * TOLERANCES.noise;
+/** After so many fruitless head starts a run goes on alone, and its pivot budget ends a cycle. */
+const HEAD_STARTS = 8;
 
 export interface KernelSetting {
   createFallback(model: LinearModel): LpSolver;
   /** Whether a model is better served by sparse factors than by a dense inverse. */
   isSparse(model: LinearModel): boolean;
+  /** Another way to a good basis, for when the simplex method is slow on a model. */
+  headStart?(model: LinearModel): HeadStart | undefined;
   /** The kernels that have not been disposed of, whose memory garbage collection would not free. */
   readonly living: Set<KernelLp>;
 }
@@ -36,6 +39,7 @@ export class KernelLp implements LpSolver {
   /** How many solves the fallback has had to take. */
   fallbacks = 0;
   private readonly dualSimplex: DualSimplex;
+  private readonly headStart?: HeadStart;
   private fallback?: LpSolver;
   private ranging?: Ranging;
   private fallbackAnswered = false;
@@ -53,6 +57,7 @@ export class KernelLp implements LpSolver {
     this.primal = new Float64Array(model.matrix.columns);
     this.duals = new Float64Array(model.matrix.rows);
     this.dualSimplex = new DualSimplex(tableau);
+    this.headStart = setting.headStart?.(model);
     setting.living.add(this);
   }
 
@@ -123,10 +128,9 @@ export class KernelLp implements LpSolver {
 
   private attempt(): LpStatus | undefined {
     const { tableau } = this;
-    if (tableau.loadCosts(true)) this.dualsCheckedAt = -1;
-    tableau.placeNonbasics();
+    this.prepare();
     for (let round = 0; round < ROUNDS; round++) {
-      const ending = this.dualSimplex.run();
+      const ending = this.runDualSimplex();
       if (ending === 'stuck') return undefined;
       if (ending === 'infeasible') {
         this.hasRay = this.rayProvesInfeasibility();
@@ -149,6 +153,27 @@ export class KernelLp implements LpSolver {
     return undefined;
   }
 
+  private prepare(): void {
+    if (this.tableau.loadCosts(true)) this.dualsCheckedAt = -1;
+    this.tableau.placeNonbasics();
+  }
+
+  private runDualSimplex(): Ending {
+    const { dualSimplex, headStart } = this;
+    for (let tries = 0; ; tries++) {
+      const ending = dualSimplex.run(tries < HEAD_STARTS ? headStart?.timer() : undefined);
+      if (ending !== 'late') {
+        headStart?.noteSimplexInTime();
+        return ending;
+      }
+      const basis = headStart?.findBasis();
+      if (!basis) continue;
+      this.tableau.adoptBasis(basis);
+      this.prepare();
+      return dualSimplex.run();
+    }
+  }
+
   /** A residual that updates have built up is shed by inverting afresh. Only a fresh inverse gets the looser limit. */
   private accepts(residual: number): boolean {
     return residual <= (this.tableau.isFresh || this.retrying ? TOLERANCES.kernelResidual : TOLERANCES.kernelDrift);
@@ -164,7 +189,7 @@ export class KernelLp implements LpSolver {
       const weight = sign * row[j];
       const bound = weight > 0 ? upper[j] : lower[j];
       if (Math.abs(bound) === Infinity) {
-        if (Math.abs(weight) > RAY_NOISE) return false;
+        if (Math.abs(weight) > TOLERANCES.rayNoise) return false;
       } else {
         largest += weight * bound;
         magnitude += Math.abs(weight * bound);
