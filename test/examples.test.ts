@@ -1,11 +1,14 @@
 import { expect, it } from 'vitest';
 import { commitment } from '../examples/planning/commitment.js';
+import { expansion } from '../examples/planning/expansion.js';
 import { facility } from '../examples/planning/facility.js';
 import { fleet } from '../examples/planning/fleet.js';
 import { knapsacks } from '../examples/planning/knapsacks.js';
 import { lots } from '../examples/planning/lots.js';
 import { network } from '../examples/planning/network.js';
 import { operatingRooms } from '../examples/planning/operating-rooms.js';
+import { portfolio } from '../examples/planning/portfolio.js';
+import { stocking } from '../examples/planning/stocking.js';
 import { supplyChain } from '../examples/planning/supply-chain.js';
 import { launch } from './support/command.js';
 import { expectOptimal, expectValidBounds, solveHere } from './support/run.js';
@@ -27,6 +30,9 @@ const families = [
   ['supply chain', supplyChain, { scenarios: 3, plants: 3, warehouses: 4, customers: 5, products: 2 }, 'benders'],
   ['operating rooms', operatingRooms, { scenarios: 5, rooms: 3, surgeries: 6 }, 'benders'],
   ['knapsacks', knapsacks, { scenarios: 3, bins: 2, items: 5, lateItems: 3 }],
+  ['stocking', stocking, { scenarios: 6, products: 3, stores: 5 }, 'benders'],
+  ['portfolio', portfolio, { scenarios: 60, assets: 15 }, 'benders'],
+  ['expansion', expansion, { scenarios: 2, zones: 3, hours: 12 }, 'benders'],
 ].map(([name, build, sizes, method]) => ({ name, build, sizes, method }));
 
 it.each(families)(
