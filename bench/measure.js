@@ -25,7 +25,7 @@ export function manifest() {
 
 export const named = (...names) => names.map((name) => manifest().find((entry) => entry.name === name));
 
-/** The command's JSON, with the whole process's `wall` seconds, its peak `mebibytes` and its main thread's `busyMs`. */
+/** The command's JSON, with the process's `wall` seconds, peak `mebibytes` and `stderr`, and its main thread's `busyMs`. */
 export function hedgerow(...args) {
   const started = performance.now();
   const run = spawnSync(
@@ -42,7 +42,7 @@ export function hedgerow(...args) {
     const error = new Error(`hedgerow ${args.join(' ')} failed:\n${run.stderr}`);
     throw Object.assign(error, { exitCode: run.status, stderr: run.stderr });
   }
-  return { ...JSON.parse(run.stdout), wall, ...JSON.parse(run.output[3]) };
+  return { ...JSON.parse(run.stdout), wall, stderr: run.stderr, ...JSON.parse(run.output[3]) };
 }
 
 export function generated(name, ...args) {
@@ -51,10 +51,11 @@ export function generated(name, ...args) {
 }
 
 /** A model of examples/planning. Another process builds it, since a child's peak memory can count its parent's. */
-export function example(family, seed) {
-  const name = `${family}_${seed}`;
-  execFileSync(process.execPath, [here('write-example.js'), family, String(seed), join(scratch, name)]);
-  return { name, args: [join(scratch, name)] };
+export function example(family, seed, sizes = {}) {
+  const name = [family, ...Object.entries(sizes).flat(), seed].join('_');
+  const stem = join(scratch, name);
+  execFileSync(process.execPath, [here('write-example.js'), family, String(seed), stem, JSON.stringify(sizes)]);
+  return { name, args: [stem] };
 }
 
 export function baseline({ args }, seconds) {

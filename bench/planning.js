@@ -1,6 +1,7 @@
 /** Sets that give each solver a fixed time on the models of examples/planning, and compare how far they get. */
 import { baseline, example, hedgerow, named, percent, requireBracket, table } from './measure.js';
 import { options } from './options.js';
+import { setOf } from './sets.js';
 
 const SECONDS = 60;
 const METHOD_SECONDS = 10;
@@ -112,13 +113,6 @@ function byOption() {
     });
     requireAgreement(entry, results[0][1].sense, results);
   }
-}
-
-/** A set, with the `names` that `--only` may give: a family's, such as `lots`, or an instance's, such as `lots_2`. */
-function setOf(measure, instances) {
-  const namesOf = ({ family, name }) => [family, name];
-  const chosen = instances.filter((instance) => namesOf(instance).some((name) => options.only?.includes(name) ?? true));
-  return Object.assign(() => measure(chosen), { names: instances.flatMap(namesOf) });
 }
 
 export const planningSets = {

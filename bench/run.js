@@ -10,10 +10,12 @@ import { options, refuse } from './options.js';
 import { overhead } from './overhead.js';
 import { planningSets } from './planning.js';
 import { scaling } from './scaling.js';
+import { studySets } from './studies.js';
 
 const sets = {
   ...againstBaseline,
   ...planningSets,
+  ...studySets,
   scaling,
   overhead,
   hedging,
@@ -29,11 +31,18 @@ const sets = {
 };
 const unknown = options.sets.find((name) => !Object.hasOwn(sets, name));
 if (unknown) refuse(`unknown set '${unknown}'; choose from ${Object.keys(sets).join(', ')}`);
-if (options.only || options.seconds) {
-  const fixed = options.sets.find((name) => !Object.hasOwn(planningSets, name));
-  if (fixed) refuse(`--only and --seconds apply to ${Object.keys(planningSets).join(', ')}, and not to ${fixed}`);
+function requireAmong(flag, takers) {
+  const other = options.sets.find((name) => !takers.includes(name));
+  if (other) refuse(`${flag} applies to ${takers.join(', ')}, and not to ${other}`);
+}
+if (options.seconds) requireAmong('--seconds', Object.keys(planningSets));
+if (options.only) {
+  requireAmong(
+    '--only',
+    Object.keys(sets).filter((name) => sets[name].names),
+  );
   const names = new Set(options.sets.flatMap((name) => sets[name].names));
-  const stray = options.only?.find((name) => !names.has(name));
+  const stray = options.only.find((name) => !names.has(name));
   if (stray !== undefined) refuse(`unknown instance '${stray}'; choose from ${[...names].join(', ')}`);
 }
 for (const name of options.sets) {
