@@ -94,17 +94,34 @@ export function joinScenarios(
   };
 }
 
-/** Rows, columns and nonzeros of the extensive form, without building it. */
-export function extensiveFormSize(problem: Problem, nonanticipativity: Nonanticipativity = 'shared'): number {
-  const { core, firstRows, firstColumns, distribution } = problem;
+/** Rows, columns and nonzeros of the first stage with `count` second stages, without building that. */
+export function joinedSize(problem: Problem, count: number, nonanticipativity: Nonanticipativity = 'shared'): number {
+  const { core, firstRows, firstColumns } = problem;
   const first = firstRows + firstColumns + core.matrix.starts[firstRows];
   const ties = nonanticipativity === 'explicit' ? 4 * firstColumns : 0;
-  return first + scenarioCount(distribution) * (modelSize(core.matrix) - first + ties);
+  return first + count * (modelSize(core.matrix) - first + ties);
 }
 
-export function requireFormFits(problem: Problem, form: Nonanticipativity, limit: number, advice: string): void {
+/** The most scenarios that can be joined within a size. */
+export function scenariosWithin(problem: Problem, size: number): number {
+  const first = joinedSize(problem, 0);
+  return size < first ? 0 : Math.floor((size - first) / Math.max(1, joinedSize(problem, 1) - first));
+}
+
+export function extensiveFormSize(problem: Problem, nonanticipativity: Nonanticipativity = 'shared'): number {
+  return joinedSize(problem, scenarioCount(problem.distribution), nonanticipativity);
+}
+
+/** `added` is the size of what the caller will add to the form. */
+export function requireFormFits(
+  problem: Problem,
+  form: Nonanticipativity,
+  limit: number,
+  advice: string,
+  added = 0,
+): void {
   requireEnumerable(problem.distribution);
-  const size = extensiveFormSize(problem, form);
+  const size = extensiveFormSize(problem, form) + added;
   if (size <= limit) return;
   throw new InputError(
     `the extensive form would have ${size.toLocaleString('en')} rows, columns and nonzeros, ` +

@@ -11,7 +11,7 @@ export const LIMITS = {
   randomValues: 200_000_000,
   /** Subproblems with multipliers of their own, in dual decomposition and hedging. */
   bundles: 200_000,
-  /** Rows, columns and nonzeros together, in an extensive form that HiGHS is to solve in its 2 GiB. */
+  /** Rows, columns and nonzeros together, in the extensive form or the bundles that HiGHS is to hold in its 2 GiB. */
   solvedFormSize: 8_000_000,
   /** The same measure, for an extensive form that is only written out. */
   exportedFormSize: 150_000_000,

@@ -1,5 +1,8 @@
+import { scenarioCount } from '../../model/distribution.js';
 import { InputError } from '../../model/errors.js';
+import { joinedSize, scenariosWithin } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
+import type { Problem } from '../../model/problem.js';
 import type { MethodOptions } from '../planning/options.js';
 import { createLayout, type Layout } from '../shared/layout.js';
 
@@ -11,4 +14,31 @@ export function bundleLayout(scenarios: number, options: MethodOptions, batches:
     );
   }
   return createLayout(scenarios, bundles, Math.min(batches, bundles));
+}
+
+/**
+ * For each method: the flag that sets the number of bundles, the way to do without them, and the models of a bundle
+ * that a host keeps at once. Hedging has one with the proximal term, and one without for its bound.
+ */
+const BUNDLE_USES = {
+  benders: { flag: '--cuts', without: '--lagrangian-cuts none', models: 1 },
+  dd: { flag: '--bundles', without: '--method benders', models: 1 },
+  ph: { flag: '--bundles', without: '--method benders', models: 2 },
+} as const;
+
+/** Refuses a layout whose largest bundle would not fit in HiGHS's memory. */
+export function requireBundlesFit(problem: Problem, { groups }: Layout, method: keyof typeof BUNDLE_USES): void {
+  const { flag, without, models } = BUNDLE_USES[method];
+  const scenarios = scenarioCount(problem.distribution);
+  const limit = LIMITS.solvedFormSize / models;
+  const largest = Math.ceil(scenarios / groups);
+  const fitting = scenariosWithin(problem, limit);
+  if (largest <= fitting) return;
+  const needed = fitting > 0 ? Math.ceil(scenarios / fitting) : Infinity;
+  const [count, size, most] = [largest, joinedSize(problem, largest), limit].map((n) => n.toLocaleString('en'));
+  throw new InputError(
+    `a bundle of ${count} scenario${largest > 1 ? 's' : ''} would have ${size} rows, columns and nonzeros, above the ` +
+      `limit of ${most} that HiGHS's 2 GiB of memory set for ${method}; ` +
+      `use ${needed <= LIMITS.bundles ? `${flag} ${needed} or more, or ` : ''}${without}`,
+  );
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { joinScenarios } from '../../model/extensive-form.js';
+import { joinedSize, joinScenarios } from '../../model/extensive-form.js';
+import { LIMITS } from '../../model/limits.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../model/stages.js';
 import type { Solvers } from '../../solver/solver.js';
@@ -22,6 +23,7 @@ function solveSmallProblem(
 ): Float64Array | undefined {
   const cursor = new ScenarioCursor(problem);
   const sample = [...sampleOfSpan(problem.distribution, [0, cursor.count], scenarios)];
+  if (joinedSize(problem, sample.length || 1) > LIMITS.solvedFormSize) return undefined;
   if (sample.length === 0) cursor.moveToMean();
   const { model } = joinScenarios(firstStage(problem), cursor, sample.length || 1, (position) => {
     if (sample.length === 0) return 1;

@@ -6,9 +6,10 @@ import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { chooseLagrangianCuts, cutLayout, defaultStabilization, groupCount } from '../benders/defaults.js';
-import { bundleLayout } from '../bundles/bundle-layout.js';
+import { bundleLayout, requireBundlesFit } from '../bundles/bundle-layout.js';
 import { chooseBranching } from '../dual/defaults.js';
 import { hedgingDefaults } from '../hedging/defaults.js';
+import { requireValueAtRiskFits } from '../risk/value-at-risk.js';
 import { createLayout } from '../shared/layout.js';
 import { chooseMethod, chooseRace, suitsBenders } from './method-choice.js';
 import { type Method, withDefaults } from './option.js';
@@ -77,6 +78,7 @@ function planFor(
   switch (method) {
     case 'ef': {
       const { nonanticipativity, lpAlgorithm } = common;
+      if (valueAtRisk !== undefined) requireValueAtRiskFits(problem);
       requireFormFits(problem, nonanticipativity, LIMITS.solvedFormSize, 'use a decomposition, as --method auto does');
       if (integral && lpAlgorithm) throw new InputError('--lp-algorithm does not apply to a problem with integers');
       if (valueAtRisk !== undefined && (options.nonanticipativity ?? lpAlgorithm)) {
@@ -84,7 +86,7 @@ function planFor(
       }
       return { reason, settings: { ...common, layout: createLayout(scenarios, 1, 1), valueAtRisk } };
     }
-    case 'benders':
+    case 'benders': {
       if (!suitsBenders(problem)) {
         throw new InputError(
           'with integer recourse, Benders needs the first-stage columns that it feels to be bounded integers; use --method dd',
@@ -93,13 +95,10 @@ function planFor(
       if (common.lagrangianCuts === 'none')
         return { reason, settings: { ...common, layout: cutLayout(problem, options, batches) } };
       if (!integral) throw new InputError('--lagrangian-cuts gains nothing on a problem without integers');
-      return {
-        reason,
-        settings: {
-          ...common,
-          layout: bundleLayout(scenarios, { bundles: groupCount(options.cuts ?? 'multi', scenarios) }, batches),
-        },
-      };
+      const layout = bundleLayout(scenarios, { bundles: groupCount(options.cuts ?? 'multi', scenarios) }, batches);
+      requireBundlesFit(problem, layout, method);
+      return { reason, settings: { ...common, layout } };
+    }
     case 'dd': {
       const branching = chooseBranching(problem, options);
       const layout =
@@ -110,11 +109,13 @@ function planFor(
               Math.min(batches, options.batches ?? BATCHES_PER_HOST * Math.max(hosts, 1)),
             )
           : bundleLayout(scenarios, options, batches);
+      if (branching !== 'tender') requireBundlesFit(problem, layout, method);
       const how = branching === 'tender' ? '; it branches over the few tenders' : '';
       return { reason: reason + how, settings: { ...common, layout, branching } };
     }
     case 'ph': {
       const layout = bundleLayout(scenarios, options, batches);
+      requireBundlesFit(problem, layout, method);
       return { reason, settings: { ...common, layout, consults, ...hedgingDefaults(problem, options) } };
     }
   }

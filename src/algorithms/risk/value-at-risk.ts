@@ -1,7 +1,8 @@
-import { scenarioProbability } from '../../model/distribution.js';
+import { scenarioCount, scenarioProbability } from '../../model/distribution.js';
 import { InputError } from '../../model/errors.js';
 import { extendModel } from '../../model/extend-model.js';
-import { joinScenarios } from '../../model/extensive-form.js';
+import { joinScenarios, requireFormFits } from '../../model/extensive-form.js';
+import { LIMITS } from '../../model/limits.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant, ScenarioCursor } from '../../model/stages.js';
 import { dot, gather, sequence, sum } from '../../model/vectors.js';
@@ -24,6 +25,13 @@ interface Node {
   /** The scenarios whose cost is held below the threshold, and those let into the tail. */
   readonly held: readonly number[];
   readonly waived: readonly number[];
+}
+
+/** Beside the extensive form, the model has the threshold, and each scenario's row over it and all of the core's columns. */
+export function requireValueAtRiskFits(problem: Problem): void {
+  const added = 1 + scenarioCount(problem.distribution) * (problem.core.matrix.columns + 2);
+  const advice = 'take a sample with --sample N, or use --risk cvar, which can be decomposed';
+  requireFormFits(problem, 'shared', LIMITS.solvedFormSize, advice, added);
 }
 
 /**
