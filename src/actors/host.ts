@@ -2,10 +2,22 @@ import { STABILIZATIONS } from '../algorithms/benders/stabilizations.js';
 import { messageOf } from '../model/errors.js';
 import { hasIntegers } from '../model/linear-model.js';
 import type { DownMessage, HostSetup, UpMessage } from '../protocol/messages.js';
+import { highsHasAborted, noteAbort, OUT_OF_MEMORY } from '../solver/highs/abort.js';
 import { SolverError, type Solvers } from '../solver/solver.js';
 import { loadSolvers } from '../solver/solvers.js';
 import { MasterActor } from './master-actor.js';
 import { ScenarioHost } from './scenario-host.js';
+
+function failureOf(error: unknown): UpMessage {
+  return { type: 'failure', message: messageOf(error), model: error instanceof SolverError ? error.model : undefined };
+}
+
+/** A diagnosis only adds to a verdict that is proven, and so ends with what it has. */
+function answerWithoutHighs(message: DownMessage): UpMessage {
+  return message.type === 'query' && message.query.kind === 'diagnosis'
+    ? { type: 'solution', request: message.request, solution: { kind: 'diagnosis', final: true } }
+    : { type: 'failure', message: OUT_OF_MEMORY };
+}
 
 /** One thread's share of a run: it answers each message before it looks at the next. */
 export class Host {
@@ -29,18 +41,15 @@ export class Host {
 
   receive(message: DownMessage): void {
     try {
-      this.post(this.answer(message));
+      this.post(highsHasAborted() ? answerWithoutHighs(message) : this.answer(message));
     } catch (error) {
-      this.post({
-        type: 'failure',
-        message: messageOf(error),
-        model: error instanceof SolverError ? error.model : undefined,
-      });
+      noteAbort(error);
+      this.post(highsHasAborted() ? answerWithoutHighs(message) : failureOf(error));
     }
   }
 
   dispose(): void {
-    this.solvers.dispose();
+    if (!highsHasAborted()) this.solvers.dispose();
   }
 
   private answer(message: DownMessage): UpMessage {

@@ -7,6 +7,7 @@ import { hasIntegers } from '../model/linear-model.js';
 import { sequence } from '../model/vectors.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { HostRoles, Transport } from '../protocol/transport.js';
+import { highsHasAborted } from '../solver/highs/abort.js';
 import type { RunOptions } from './options.js';
 
 /** No LP of a problem this small blocks for long, and all of it takes less time than starting a thread. */
@@ -20,7 +21,7 @@ export function workerCount({ workers = availableParallelism(), nats }: RunOptio
 export function localTransport(setup: HostSetup, options: RunOptions): Transport {
   const { problem, settings } = setup;
   const tiny = extensiveFormSize(problem) <= TINY_FORM_SIZE && !hasIntegers(problem.core);
-  if (tiny && options.workers === undefined && !options.nats) return memoryTransport(setup);
+  if (tiny && options.workers === undefined && !options.nats && !highsHasAborted()) return memoryTransport(setup);
   const count = Math.min(workerCount(options), settings.layout.batches);
   const races = settings.race !== undefined;
   // The extensive form keeps its thread to itself, so a plug-in's candidates need another.

@@ -2,6 +2,7 @@
 import { on } from 'node:events';
 import { parentPort, type MessagePort } from 'node:worker_threads';
 import { Host } from '../../actors/host.js';
+import { highsHasAborted } from '../../solver/highs/abort.js';
 import type { ThreadRequest, ThreadResponse } from './solver-thread.js';
 
 async function serve(port: MessagePort): Promise<void> {
@@ -16,6 +17,8 @@ async function serve(port: MessagePort): Promise<void> {
       hosts.get(run)?.dispose();
       hosts.delete(run);
     } else hosts.get(run)?.receive(request.message);
+    // The run has been told. Ending the thread frees the memory, and gets other runs a new one in its place.
+    if (highsHasAborted()) throw new Error('HiGHS has aborted');
   }
 }
 
