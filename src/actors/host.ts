@@ -56,7 +56,11 @@ export class Host {
     if (message.type === 'query') {
       const { request, query } = message;
       this.master ??= new MasterActor(this.setup, this.solvers);
-      const solution = this.master.solve(query, (news) => this.post({ type: 'solution', request, solution: news }));
+      const solution = this.master.solve(
+        query,
+        (news) => this.post({ type: 'solution', request, solution: news }),
+        (iterations) => this.post({ type: 'iterations', request, ...iterations }),
+      );
       return { type: 'solution', request, solution };
     }
     const scenarios = (this.scenarios ??= new ScenarioHost(this.setup, this.solvers));

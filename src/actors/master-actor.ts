@@ -9,7 +9,14 @@ import { requireCapacities } from '../algorithms/tender/capacities.js';
 import { SupplyMaster } from '../algorithms/tender/supply-master.js';
 import { firstStage, ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
-import type { Solvers } from '../solver/solver.js';
+import type { WatchedOptions } from '../solver/highs/progress.js';
+import type { OneOffOptions, Solvers } from '../solver/solver.js';
+
+/** The same solvers, which tell how far a model that is solved once has got. */
+function watched(solvers: Solvers, onIterations: WatchedOptions['onIterations']): Solvers {
+  const watching = (options: OneOffOptions): WatchedOptions => ({ ...options, onIterations });
+  return { ...solvers, solveOnce: (model, options) => solvers.solveOnce(model, watching(options)) };
+}
 
 /** Solves whatever spans all scenarios. Its state is a cache of the cuts that it has been sent. */
 export class MasterActor {
@@ -21,12 +28,12 @@ export class MasterActor {
     private readonly solvers: Solvers,
   ) {}
 
-  solve(query: Query, onNews: (solution: Solution) => void): Solution {
+  solve(query: Query, onNews: (solution: Solution) => void, onIterations?: WatchedOptions['onIterations']): Solution {
     const { problem, settings } = this.setup;
     switch (query.kind) {
       case 'extensive':
         return query.valueAtRisk === undefined
-          ? solveExtensiveForm(problem, query, this.solvers, onNews)
+          ? solveExtensiveForm(problem, query, watched(this.solvers, onIterations), onNews)
           : solveValueAtRisk(problem, query.valueAtRisk, query.gap, this.solvers, onNews);
       case 'expected-value':
         return solveExpectedValue(problem, this.solvers);

@@ -5,12 +5,16 @@ import type { Transport } from '../protocol/transport.js';
 import { Backlog } from './backlog.js';
 import { Supervisor } from './supervisor.js';
 
-/** Puts one question to every batch, under supervision but with no coordinator. The answers are in batch order. */
+/**
+ * Puts one question to every batch, under supervision but with no coordinator. The answers are in batch order.
+ * `onAnswer` is called as each comes in.
+ */
 export function scatterGather(
   transport: Transport,
   batches: number,
   work: Work,
   signal: AbortSignal = new AbortController().signal,
+  onAnswer?: () => void,
 ): Promise<Answer[]> {
   signal.throwIfAborted();
   const backlog = new Backlog();
@@ -29,6 +33,7 @@ export function scatterGather(
       filter((occurrence) => occurrence.type === 'replies'),
       mergeMap(({ replies }) => replies),
       take(batches),
+      tap(() => onAnswer?.()),
       toArray(),
       map((replies) => replies.sort((a, b) => a.batch - b.batch).map(({ answer }) => answer)),
     ),

@@ -121,6 +121,8 @@ export class Supervisor {
           : new Error(`${host}: ${message.message}`);
       case 'solution':
         return host === this.master?.host && message.request === this.backlog.query?.request ? message : undefined;
+      case 'iterations':
+        return undefined;
       case 'replies':
         return this.absorbReplies(host, state, message);
     }

@@ -6,7 +6,7 @@ import type { RunOptions } from '../run/options.js';
 import { SolveError } from '../run/result.js';
 import { EXIT_CODES, notice, printResult } from './output.js';
 import { loadPlugins } from './plugins.js';
-import { showProgress } from './progress.js';
+import { activityNotices, ProgressTable } from './progress.js';
 
 const STARTED = performance.now();
 
@@ -30,8 +30,12 @@ export function withPluginFlag(command: Command): Command {
 
 export function hostOptions(
   quiet: boolean | undefined,
-): Pick<RunOptions, 'signal' | 'onNotice'> & { [LIMIT_START]: number } {
-  return { [LIMIT_START]: STARTED, signal: interruption(), onNotice: quiet ? undefined : notice };
+): Pick<RunOptions, 'signal' | 'onNotice' | 'onActivity'> & { [LIMIT_START]: number } {
+  return {
+    [LIMIT_START]: STARTED,
+    signal: interruption(),
+    ...(!quiet && { onNotice: notice, onActivity: activityNotices() }),
+  };
 }
 
 /** The first Ctrl-C or SIGTERM aborts the signal; a second one ends the process. */
@@ -48,8 +52,9 @@ export async function runAndPrint(
   start: (options: RunOptions) => Solving,
 ): Promise<Result> {
   const plugins = (await Promise.all(plugin.map(loadPlugins))).flat();
-  const solving = start({ plugins, ...hostOptions(quiet) });
-  if (!quiet) showProgress(solving.progress);
+  const table = quiet ? undefined : new ProgressTable(process.stderr);
+  const solving = start({ plugins, ...hostOptions(quiet), onActivity: table?.fillSilence });
+  if (table) solving.progress.subscribe(table);
   try {
     const result = await solving;
     printResult(result, json);

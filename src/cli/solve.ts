@@ -12,7 +12,7 @@ import { filesOf, loadProblem, problemCommand, type ProblemFlags } from './argum
 import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
 import { requireWritable } from './output-files.js';
 import { warn } from './output.js';
-import { interruption, runAndPrint, withOutputFlags, withPluginFlag, type RunFlags } from './running.js';
+import { hostOptions, runAndPrint, withOutputFlags, withPluginFlag, type RunFlags } from './running.js';
 
 interface Flags extends ProblemFlags, RunFlags, NatsFlags, Omit<SolveOptions, 'start' | 'nats'> {
   readonly start?: string;
@@ -41,7 +41,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     // The decision goes first, since the recourse takes a further pass that may fail or be interrupted.
     await writeSolution(result, output);
     if (!withRecourse) return;
-    const hosts = { ...nats, workers: options.workers, signal: interruption() };
+    const hosts = { ...nats, workers: options.workers, ...hostOptions(quiet) };
     await writeSolution(result, output, await scenarioRecords(await sampled(problem, options), result, hosts));
   };
   const solving = runAndPrint({ json, quiet, plugin }, (own) =>

@@ -3,6 +3,7 @@ import type { Reply, Task } from '../algorithms/messages/tasks.js';
 import type { HostSettings, Settings } from '../algorithms/planning/settings.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { Problem } from '../model/problem.js';
+import type { IterationCount } from '../solver/highs/progress.js';
 
 /** All that a host needs to build any actor. */
 export interface HostSetup {
@@ -40,10 +41,19 @@ export interface Failure {
   readonly model?: LinearModel;
 }
 
+/** How far a query's LP has got. It is only for show, and like a query it never leaves the machine. */
+export interface LpIterations extends IterationCount {
+  readonly type: 'iterations';
+  readonly request: number;
+}
+
 export type DownMessage = TaskEnvelope | { readonly type: 'query'; readonly request: number; readonly query: Query };
 
 export type UpMessage =
-  ReplyEnvelope | { readonly type: 'solution'; readonly request: number; readonly solution: Solution } | Failure;
+  | ReplyEnvelope
+  | { readonly type: 'solution'; readonly request: number; readonly solution: Solution }
+  | LpIterations
+  | Failure;
 
 /** Everything that can happen to a coordinator. */
 export type Occurrence =

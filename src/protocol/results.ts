@@ -11,6 +11,12 @@ export interface Progress extends Bounds {
   readonly improvedBy?: string;
 }
 
+/** Where a run stands between two reports of progress. No log keeps it. */
+export interface Activity extends Omit<Progress, 'improvedBy'> {
+  /** What the run is waiting for and how far that is, in words for people. */
+  readonly doing: string;
+}
+
 export interface Result extends Bounds {
   readonly status: Status;
   /** Why the run ended. */

@@ -1,10 +1,13 @@
 import { EMPTY, lastValueFrom, merge, Subject, switchMap, tap, type Observable, type Observer } from 'rxjs';
 import { runEngine, type Turn } from '../actors/engine.js';
 import type { RunState } from '../actors/run-state.js';
+import { WorkInHand } from '../actors/work-in-hand.js';
+import { boundsOf } from '../algorithms/shared/views.js';
 import type { LogWriter } from '../io/log/writer.js';
 import type { Occurrence } from '../protocol/messages.js';
-import type { Progress, Result } from '../protocol/results.js';
-import type { Transport } from '../protocol/transport.js';
+import type { Activity, Progress, Result } from '../protocol/results.js';
+import type { Transport, TransportEvent } from '../protocol/transport.js';
+import { activityReports } from './activity.js';
 import { clockEvents, diagnosisTimeout, limitStart, stop } from './clock-events.js';
 import { ADVICE, describeFailure } from './failure.js';
 import type { RunOptions } from './options.js';
@@ -54,11 +57,23 @@ export async function drive({
   const plugins = new PluginHost(state.setup, options.plugins ?? []);
   const answers = new Subject<Occurrence>();
   const diagnosisBegins = new Subject<void>();
+  const work = new WorkInHand(state.backlog);
+
+  const activity = (): Activity => ({
+    iteration: ledger.iteration,
+    ...boundsOf(ledger.snapshot(), sense),
+    seconds: timeBefore + spent(),
+    doing: work.describe(),
+  });
+  const overhear = (event: TransportEvent): void => {
+    if (event.type === 'message' && event.message.type === 'iterations') work.noteIterations(event.message);
+  };
 
   const observe = ({ event, commands }: Turn): void => {
     log?.append({ record: 'event', event, digest: digestOf(commands, ledger) });
     if (event.type === 'host' && event.change === 'lost') options.onNotice?.(`${event.host} was lost: ${event.cause}`);
     for (const command of commands) {
+      work.noteCommand(command);
       if (command.type === 'consult') answers.next(plugins.advise(command.view));
       if (command.type === 'solve-master' && command.query.kind === 'diagnosis') diagnosisBegins.next();
       if (command.type !== 'report') continue;
@@ -87,8 +102,10 @@ export async function drive({
       clockEvents(options, limitStart(options) ?? started, state),
       diagnosisBegins.pipe(switchMap(diagnosisTimeout)),
       log?.failures ?? EMPTY,
+      activityReports(options, activity),
     );
-    await lastValueFrom(runEngine(state, transport, outside, () => timeBefore + spent()).pipe(tap(observe)));
+    const overheard = { ...transport, events: transport.events.pipe(tap(overhear)) };
+    await lastValueFrom(runEngine(state, overheard, outside, () => timeBefore + spent()).pipe(tap(observe)));
     const result = resultOf(state);
     log?.append({ record: 'result', result });
     await log?.close();

@@ -12,6 +12,7 @@ import {
 import { METHOD_OPTIONS, PLAN_OPTIONS } from '../algorithms/planning/options.js';
 import type { Plugin } from '../algorithms/shared/plugins.js';
 import type { NatsOptions } from '../io/transport/nats/options.js';
+import type { Activity } from '../protocol/results.js';
 import { SAMPLE_OPTIONS } from './sample.js';
 
 const server = z.union([z.string(), z.object({ url: z.string() })]);
@@ -32,6 +33,8 @@ export const HOST_OPTIONS = {
   signal: { schema: z.custom<AbortSignal>((value) => value instanceof AbortSignal), expected: 'an AbortSignal' },
   /** Hears of the method chosen, of lost workers and the like. */
   onNotice: CALLBACK,
+  /** Hears a few times a second what the run is doing, also in the middle of an iteration. */
+  onActivity: { ...CALLBACK, schema: z.custom<(activity: Activity) => void>((value) => typeof value === 'function') },
 } as const satisfies Options;
 
 /** Where and how long to run, whatever the method. */

@@ -65,8 +65,9 @@ async function worthOf(problem: Problem, objective: number, options: AnalyzeOpti
   const waitAndSee = sign * (fixedConstant(problem) + expectedCost(foresight) / totalProbability(problem.distribution));
 
   const { meanProblem } = await import('../algorithms/sampling/mean-problem.js');
-  const atMeans = await solve(meanProblem(problem), { method: 'ef', gap: options.gap, signal: options.signal });
-  options.signal?.throwIfAborted();
+  const { gap, signal, onActivity } = options;
+  const atMeans = await solve(meanProblem(problem), { method: 'ef', gap, signal, onActivity });
+  signal?.throwIfAborted();
   let expectedValue: Analysis['expectedValue'] = null;
   if (atMeans.objective !== null) {
     const point = pointByNames(problem, atMeans.firstStage);

@@ -66,7 +66,7 @@ export async function estimate(problem: Problem, options: EstimateOptions = {}):
   const started = performance.now();
   const chosen = withDefaults(ESTIMATE_OPTIONS, options);
   const { replications, confidence, sampler, precision = Infinity, method, gap } = chosen;
-  const { workers, nats, timeLimit, onNotice } = options;
+  const { workers, nats, timeLimit, onNotice, onActivity } = options;
   const { signal, timeout } = deadline(options, limitStart(options) ?? started);
 
   let last: Result | undefined;
@@ -77,7 +77,7 @@ export async function estimate(problem: Problem, options: EstimateOptions = {}):
     replications,
     confidence,
     random: seededRandom(chosen.seed),
-    hosts: { workers, nats, signal },
+    hosts: { workers, nats, signal, onActivity },
     async solve(sample, start) {
       const used = last?.method ?? method;
       last = await solve(sample, {
@@ -86,6 +86,7 @@ export async function estimate(problem: Problem, options: EstimateOptions = {}):
         workers,
         nats,
         signal,
+        onActivity,
         start: used === 'ef' ? undefined : start,
       });
       iterations += last.iterations;

@@ -1,7 +1,7 @@
 import { hasIntegers, relaxed, type LinearModel } from '../../model/linear-model.js';
 import { hasCrossedBounds } from '../duality.js';
 import { leakingColumn } from '../leaks.js';
-import { SolverError, type MipResult, type MipSolver, type OneOffOptions } from '../solver.js';
+import { SolverError, type MipResult, type MipSolver } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import { HighsLp, RETRIES } from './lp.js';
 import {
@@ -15,7 +15,7 @@ import {
   type Highs,
   type HighsOptions,
 } from './model.js';
-import { progressCallbacks } from './progress.js';
+import { iterationCallbacks, progressCallbacks, type WatchedOptions } from './progress.js';
 import { ModelUnits } from './units.js';
 
 /** On a small model, HiGHS's sub-MIP heuristics, symmetry detection and restarts cost more than the search. */
@@ -51,7 +51,7 @@ export class HighsMip implements MipSolver {
   }
 
   /** No solution counts that leaks through a big M. The strictest tolerance is tried first, and then branching. */
-  solve(options: OneOffOptions): MipResult {
+  solve(options: WatchedOptions): MipResult {
     const result = this.run(options);
     if (!this.leaks(result)) return result;
     this.strict = true;
@@ -71,7 +71,7 @@ export class HighsMip implements MipSolver {
     return solution !== undefined && leakingColumn(this.model, solution) >= 0;
   }
 
-  private withoutLeaks(options: OneOffOptions, branches: { left: number }): MipResult {
+  private withoutLeaks(options: WatchedOptions, branches: { left: number }): MipResult {
     const result = this.run(options);
     const column = result.solution ? leakingColumn(this.model, result.solution) : -1;
     if (!result.solution || column < 0) return result;
@@ -98,7 +98,7 @@ export class HighsMip implements MipSolver {
     return best;
   }
 
-  private run(options: OneOffOptions): MipResult {
+  private run(options: WatchedOptions): MipResult {
     const result = this.runOnce(options);
     if (!this.units.strays(result)) return result;
     this.units.withoutFarBounds = false;
@@ -113,7 +113,8 @@ export class HighsMip implements MipSolver {
     seconds,
     start,
     onProgress,
-  }: OneOffOptions): MipResult {
+    onIterations,
+  }: WatchedOptions): MipResult {
     if (hasCrossedBounds(this.model)) return INFEASIBLE_RESULT;
     const { highsModel } = this;
     const { native } = highsModel;
@@ -141,7 +142,10 @@ export class HighsMip implements MipSolver {
     for (const retry of [{}, ...RETRIES]) {
       native.clearSolver();
       if (start && integral) native.setSolution({ colValue: this.units.asStart(start) });
-      status = highsModel.run({ ...limits, ...retry }, onProgress && integral ? progressCallbacks(report) : undefined);
+      const callbacks = integral
+        ? onProgress && progressCallbacks(report)
+        : onIterations && iterationCallbacks(onIterations);
+      status = highsModel.run({ ...limits, ...retry }, callbacks);
       if (status === OPTIMAL) return this.result(integral, cutoff);
       if (status === TIME_LIMIT) return { ...this.resultSoFar(cutoff), timedOut: true };
       if (!VERDICTS.includes(status)) continue;

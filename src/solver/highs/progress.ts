@@ -1,9 +1,36 @@
 import type { HighsCallbackMap } from 'highs';
-import type { MipResult } from '../solver.js';
+import type { MipResult, OneOffOptions } from '../solver.js';
 
+const SIMPLEX_INTERRUPT = 1;
+const IPM_INTERRUPT = 2;
 const IMPROVING_SOLUTION = 4;
 const MIP_INTERRUPT = 6;
 const SECONDS_BETWEEN_BOUNDS = 0.5;
+const MS_BETWEEN_COUNTS = 500;
+
+export interface IterationCount {
+  readonly algorithm: 'simplex' | 'interior-point';
+  readonly count: number;
+}
+
+export interface WatchedOptions extends OneOffOptions {
+  /** Hears now and then how far the solve of a model without integers has got. */
+  readonly onIterations?: (iterations: IterationCount) => void;
+}
+
+export function iterationCallbacks(onIterations: (iterations: IterationCount) => void): HighsCallbackMap {
+  let reportedAt = performance.now();
+  const report = (algorithm: IterationCount['algorithm'], count = 0): undefined => {
+    // HiGHS also calls from steps that it does not count, such as crossover.
+    if (count <= 0 || performance.now() < reportedAt + MS_BETWEEN_COUNTS) return;
+    reportedAt = performance.now();
+    onIterations({ algorithm, count });
+  };
+  return {
+    [SIMPLEX_INTERRUPT]: ({ data }) => report('simplex', data.simplex_iteration_count),
+    [IPM_INTERRUPT]: ({ data }) => report('interior-point', data.ipm_iteration_count),
+  };
+}
 
 /** Tells of each better solution, and now and then of the bound, while HiGHS solves a MIP. */
 export function progressCallbacks(onProgress: (progress: MipResult) => void): HighsCallbackMap {

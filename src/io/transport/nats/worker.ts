@@ -29,7 +29,7 @@ export async function runWorker({ nats, threads: count, signal, onNotice }: Work
   const channel = new Channel(client, onNotice);
   const tell = (session: string, message: ToCoordinator): void => channel.send(SUBJECTS.coordinator(session), message);
   const threads = new WorkerThreads(worker, count, (session, host, message) => {
-    if (message.type !== 'solution') tell(session, { type: 'answer', host, message });
+    if (message.type === 'replies' || message.type === 'failure') tell(session, { type: 'answer', host, message });
   });
   const sessions = new Map<string, { open: boolean; silentFor: number }>();
   let leaving = false;
