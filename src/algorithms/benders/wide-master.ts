@@ -1,7 +1,7 @@
 import { type LinearModel, relaxed, satisfies } from '../../model/linear-model.js';
 import { maxNorm, sequence } from '../../model/vectors.js';
 import { EnvelopeMinimizer } from '../../solver/interior/envelope-minimizer.js';
-import type { EnvelopeModel } from '../../solver/interior/envelope.js';
+import type { EnvelopeModel } from '../../solver/interior/envelope-block.js';
 import { NewtonMatrix } from '../../solver/interior/newton-matrix.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { type Box, FEASIBILITY } from '../messages/fields.js';

@@ -2,7 +2,7 @@ import type { LinearModel } from '../../model/linear-model.js';
 import { multiply } from '../../model/matrix.js';
 import { addScaled, clamp, concatenate, dot, sequence, sum, typicalMagnitude } from '../../model/vectors.js';
 import { TOLERANCES } from '../tolerances.js';
-import { Envelope, type EnvelopeModel } from './envelope.js';
+import { EnvelopeBlock, type EnvelopeModel } from './envelope-block.js';
 import { Inequalities } from './inequalities.js';
 import type { NewtonMatrix } from './newton-matrix.js';
 
@@ -37,8 +37,7 @@ export class EnvelopeMinimizer {
   /** The variable of each of the first inequalities, and +1 for a lower side or -1 for an upper. */
   private readonly sided: { readonly variable: number; readonly sign: number }[] = [];
   private readonly all: Inequalities;
-  private readonly blocks: Envelope[][];
-  private readonly envelopes: Envelope[];
+  private readonly blocks: EnvelopeBlock[];
   private readonly values: Float64Array;
   private readonly direction: Float64Array;
   private readonly diagonal: Float64Array;
@@ -65,25 +64,28 @@ export class EnvelopeMinimizer {
     const models = blocks.flat();
     const all = (this.all = new Inequalities(this.sided.length + sum(models.map(({ pieces }) => pieces.length))));
     this.sided.forEach(({ variable, sign }, i) => (all.sides[i] = sign * (sign > 0 ? lower : upper)[variable]));
-    const gradients = new Float64Array(sum(models.map(({ columns, pieces }) => columns.length * pieces.length)));
-    const scratch = new Float64Array(model.cost.length);
-    let [first, at] = [this.sided.length, 0];
-    const place = (own: EnvelopeModel): Envelope => {
-      const envelope = new Envelope(own, first, all, gradients.subarray(at), scratch);
-      first = envelope.end;
-      at += own.columns.length * own.pieces.length;
-      return envelope;
-    };
-    this.blocks = blocks.map((block) => block.map(place));
-    this.envelopes = this.blocks.flat();
+    let first = this.sided.length;
+    this.blocks = blocks.map((envelopes) => {
+      const block = new EnvelopeBlock(envelopes, first, all);
+      first = block.end;
+      return block;
+    });
     [this.values, this.direction, this.diagonal, this.ranges] = sequence(0, 4).map(
       () => new Float64Array(lower.length),
     );
     [this.multipliers, this.nextMultipliers] = sequence(0, 2).map(() => new Float64Array(model.matrix.rows));
   }
 
-  /** Goes on until a feasible point's value is within `allowedGap(bound)` of a bound. Nothing, if it never is. */
+  /** Goes on until a feasible point's value is within `allowedGap(bound)` of a bound. Nothing, if it never is. Call it once. */
   minimize(guess: Float64Array, allowedGap: (bound: number) => number): EnvelopeMinimum | undefined {
+    try {
+      return this.iterate(guess, allowedGap);
+    } finally {
+      for (const block of this.blocks) block.dispose();
+    }
+  }
+
+  private iterate(guess: Float64Array, allowedGap: (bound: number) => number): EnvelopeMinimum | undefined {
     const { all } = this;
     this.start(guess);
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
@@ -125,10 +127,10 @@ export class EnvelopeMinimizer {
     all.multipliers.fill(1);
     const magnitudes = model.cost.map(Math.abs);
     const unused = new Float64Array(columns);
-    for (const envelope of this.envelopes) envelope.addMinorant(unused, magnitudes);
+    for (const block of this.blocks) block.addMinorant(unused, magnitudes);
     this.gross = dot(magnitudes, ranges) || 1;
     const product = (START_SHARE * this.gross) / all.count;
-    for (const envelope of this.envelopes) envelope.start(values, product);
+    for (const block of this.blocks) block.start(values, product);
     this.sided.forEach(({ variable, sign }, i) => {
       all.activities[i] = sign * values[variable];
       all.slacks[i] = Math.max(
@@ -149,7 +151,7 @@ export class EnvelopeMinimizer {
       if (v < columns) diagonal[v] = lower[v] === upper[v] ? IMMOVABLE : weight + REGULARIZATION * natural;
       else diagonal[v] = lower[v] === upper[v] ? -REGULARIZATION / natural : -Math.min(1 / weight, IMMOVABLE);
     });
-    this.matrix.factor(diagonal, (block, triangle) => this.blocks[block].forEach((own) => own.addHessian(triangle)));
+    this.matrix.factor(diagonal, (block, triangle) => this.blocks[block].addHessian(triangle));
   }
 
   /** Solves Newton's equations for the inequalities' targets. Returns step lengths that go `share` of the way, up to one. */
@@ -159,7 +161,7 @@ export class EnvelopeMinimizer {
     direction.fill(0);
     this.sided.forEach(({ variable, sign }, i) => (direction[variable] += sign * all.targets[i]));
     addScaled(direction.subarray(0, columns), -1, model.cost);
-    for (const envelope of this.envelopes) envelope.addRightSide(direction);
+    for (const block of this.blocks) block.addRightSide(direction);
     // A row's equation is: its change - diagonal * its multiplier = this.
     for (let v = columns; v < columns + rows; v++) {
       const isEquation = lower[v] === upper[v];
@@ -177,7 +179,7 @@ export class EnvelopeMinimizer {
       const change = v < columns ? direction[v] : sides[v - columns] + diagonal[v] * nextMultipliers[v - columns];
       all.changes[i] = sign * change;
     });
-    for (const envelope of this.envelopes) envelope.follow(direction);
+    for (const block of this.blocks) block.follow(direction);
     const [primal, dual] = all.follow();
     return [Math.min(1, share * primal), Math.min(1, share * dual)];
   }
@@ -190,10 +192,7 @@ export class EnvelopeMinimizer {
   }
 
   private objective(): number {
-    return this.envelopes.reduce(
-      (total, envelope) => total + envelope.valueAt(this.values),
-      dot(this.model.cost, this.values),
-    );
+    return this.blocks.reduce((total, block) => total + block.valueAt(this.values), dot(this.model.cost, this.values));
   }
 
   /** The minimum over the box of the Lagrangian, which holds for any multipliers. */
@@ -202,7 +201,7 @@ export class EnvelopeMinimizer {
     const { columns, starts, indices, values: coefficients } = model.matrix;
     const reduced = model.cost.slice();
     const magnitudes = reduced.map(Math.abs);
-    let bound = sum(this.envelopes.map((envelope) => envelope.addMinorant(reduced, magnitudes)));
+    let bound = sum(this.blocks.map((block) => block.addMinorant(reduced, magnitudes)));
     const multipliers = this.multipliers.map((own, i) => (lower[columns + i] === upper[columns + i] ? own : 0));
     this.sided.forEach(
       ({ variable: v, sign }, i) => v >= columns && (multipliers[v - columns] += sign * all.multipliers[i]),
