@@ -10,8 +10,8 @@ import { type EntryTable, FactorShifts, type Spread } from './factor-shifts.js';
 
 /** A cell's solve must stand for this many scenarios, on average, to repay the work of finding the cell. */
 const SCENARIOS_PER_SOLVE = 2;
-/** A try may fall behind that pace by so many solves at first, and later by this share of all the scenarios asked for. */
-const CREDIT = { first: 32, perScenario: 0.02, least: 8 };
+/** A try may fall behind that pace by so many solves at first, and later by a share of all the scenarios asked for. */
+const CREDIT = { first: 32, perScenario: 0.02, afterFailures: 0.004, least: 8 };
 /** A shift is a difference from the core's value, and has too few digits if that is this many times the outcomes'. */
 const LARGEST_CORE_RATIO = 1e5;
 
@@ -41,6 +41,7 @@ export class Partition {
   /** After a `sum`: the probability-weighted value. */
   value = 0;
   private credit = CREDIT.first;
+  private rate = CREDIT.perScenario;
   private readonly core: ScenarioCursor;
   private readonly lp: LpSolver;
   private readonly entries: EntryTable;
@@ -91,7 +92,7 @@ export class Partition {
   sum(span: Span, gradient: Float64Array): boolean {
     const { factors, duals, solvers } = this;
     const count = span[1] - span[0];
-    this.credit = Math.min(this.credit, CREDIT.first + count) + CREDIT.perScenario * count;
+    this.credit = Math.min(this.credit, CREDIT.first + count) + this.rate * count;
     if (this.credit < CREDIT.least || !this.lp.firstLimit) return false;
     const before = solvers.solves;
     this.value = 0;
@@ -104,6 +105,7 @@ export class Partition {
       });
       return this.solveCell(gradient);
     });
+    this.rate = done ? CREDIT.perScenario : Math.max(this.rate / 2, CREDIT.afterFailures);
     this.effort = done ? (solvers.solves - before) / count : Infinity;
     if (done) addTransposed(gradient, -1, this.core.technologyMatrix, duals);
     else gradient.fill(0);
