@@ -1,3 +1,5 @@
+import { stat } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
 import { readDecision } from '../io/solution/read.js';
 import { writeSolution } from '../io/solution/write.js';
@@ -13,6 +15,8 @@ import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
 import { requireWritable } from './output-files.js';
 import { warn } from './output.js';
 import { hostOptions, runAndPrint, withOutputFlags, withPluginFlag, type RunFlags } from './running.js';
+import { startThreadsAhead } from '../io/transport/solver-thread.js';
+import { sum } from '../model/vectors.js';
 
 interface Flags extends ProblemFlags, RunFlags, NatsFlags, Omit<SolveOptions, 'start' | 'nats'> {
   readonly start?: string;
@@ -29,8 +33,24 @@ export function addSolve(program: Command): void {
     .action(run);
 }
 
+/** Files of this size take longer to read than a thread to start, and hardly hold a problem that needs none. */
+const BYTES_WORTH_OVERLAPPING = 200_000;
+/** The reader has a core, and a problem may have work for only few threads. */
+const MOST_THREADS_AHEAD = 4;
+
+async function overlapStartUp(paths: readonly string[], { workers = availableParallelism() }: Flags): Promise<void> {
+  const sizeOf = (file: string): Promise<number> =>
+    stat(file).then(
+      ({ size }) => size,
+      () => 0,
+    );
+  const sizes = await Promise.all((await filesOf(paths)).map(sizeOf));
+  if (sum(sizes) >= BYTES_WORTH_OVERLAPPING) startThreadsAhead(Math.min(workers, MOST_THREADS_AHEAD));
+}
+
 async function run(paths: string[], flags: Flags): Promise<void> {
   const [nats, local] = takeNats(flags);
+  await overlapStartUp(paths, flags);
   const [problem, { json, quiet, plugin, start, output, recourse, ...options }] = await loadProblem(paths, local);
   if (recourse && output === undefined) throw new InputError('--recourse needs --output');
   if (output !== undefined) await requireWritable(output, (await filesOf(paths)).concat(options.log ?? []));

@@ -15,16 +15,34 @@ export interface ThreadResponse {
   readonly message: UpMessage;
 }
 
+const spares = new Set<Worker>();
+
+function startWorker(): Worker {
+  // The host program's own flags, such as --input-type or --eval, must not reach the thread; a profiler's may.
+  return new Worker(createRequire(import.meta.url).resolve('#thread'), {
+    execArgv: process.execArgv.filter((flag) => flag.startsWith('--cpu-prof')),
+  });
+}
+
+/** Starts threads that load their solvers while the caller does something else. Unused, they keep no process alive. */
+export function startThreadsAhead(count: number): void {
+  for (let k = 0; k < count; k++) {
+    const worker = startWorker();
+    const drop = (): boolean => spares.delete(worker);
+    worker.on('error', drop).on('exit', drop).unref();
+    spares.add(worker);
+  }
+}
+
 /** A worker thread that solves. `onDeath` is called if it ends other than through `stop`. */
 export class SolverThread {
   private readonly worker: Worker;
   private stopped = false;
 
   constructor(onResponse: (response: ThreadResponse) => void, onDeath: (cause: string) => void) {
-    // The host program's own flags, such as --input-type or --eval, must not reach the thread; a profiler's may.
-    this.worker = new Worker(createRequire(import.meta.url).resolve('#thread'), {
-      execArgv: process.execArgv.filter((flag) => flag.startsWith('--cpu-prof')),
-    });
+    const [spare] = spares;
+    spares.delete((this.worker = spare ?? startWorker()));
+    this.worker.ref();
     let cause: string | undefined;
     this.worker.on('message', onResponse);
     this.worker.on('error', (error) => (cause = messageOf(error)));

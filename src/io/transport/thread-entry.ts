@@ -4,9 +4,11 @@ import { parentPort, type MessagePort } from 'node:worker_threads';
 import { Host } from '../../actors/host.js';
 import { highsHasAborted } from '../../solver/highs/abort.js';
 import type { ThreadRequest, ThreadResponse } from './solver-thread.js';
+import { loadSolvers } from '../../solver/solvers.js';
 
 async function serve(port: MessagePort): Promise<void> {
   const hosts = new Map<string, Host>();
+  await loadSolvers();
   for await (const [request] of on(port, 'message') as AsyncIterable<[ThreadRequest]>) {
     const { run } = request;
     if (request.type === 'open') {
