@@ -181,7 +181,7 @@ describe('replay', () => {
     const { log } = await logged();
     expect((await hedgerow('replay', log, '--iteration', '2', '--json')).json()).toMatchObject({
       iterations: 2,
-      machine: { state: 'relaxation.solvingMaster', cuts: 6 },
+      machine: { state: 'relaxation.solvingMaster', cuts: 18 },
     });
     expect((await hedgerow('replay', log, '--event', '1')).stdout).toMatch(/state +solvingExpectedValue/);
   });
