@@ -1,10 +1,11 @@
-import { type DiscreteFactor, factorEntries } from '../../model/distribution.js';
+import type { DiscreteFactor } from '../../model/distribution.js';
 import { copyModel, hasIntegers } from '../../model/linear-model.js';
 import { addTransposed, multiply } from '../../model/matrix.js';
 import { coreValue, type Problem } from '../../model/problem.js';
 import { ScenarioCursor } from '../../model/stages.js';
 import { addScaled, filled, maxNorm, type Span } from '../../model/vectors.js';
 import type { LpSolver, Solvers } from '../../solver/solver.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
 import { boxesOf } from './boxes.js';
 import { type EntryTable, FactorShifts, type Spread } from './factor-shifts.js';
 
@@ -12,16 +13,23 @@ import { type EntryTable, FactorShifts, type Spread } from './factor-shifts.js';
 const SCENARIOS_PER_SOLVE = 2;
 /** A try may fall behind that pace by so many solves at first, and later by a share of all the scenarios asked for. */
 const CREDIT = { first: 32, perScenario: 0.02, afterFailures: 0.004, least: 8 };
-/** A shift is a difference from the core's value, and has too few digits if that is this many times the outcomes'. */
+/**
+ * A shift is a difference from the core's value. It has too few digits if that is this many times the largest outcome,
+ * or so large that its rounding would show in any one.
+ */
 const LARGEST_CORE_RATIO = 1e5;
 
 /** Whether the scenarios' costs are one convex function of shifts in the rows' sides, as the partitions need. */
 export function suitsPartitions({ core, distribution, firstColumns }: Problem): boolean {
   const { entries, discrete } = distribution;
+  const sizes = Float64Array.from(entries, (entry) => Math.abs(coreValue(core, entry)));
   const hasDigits = (factor: DiscreteFactor): boolean => {
-    const largest = maxNorm(factor.outcomes.values);
-    const fits = (entry: number): boolean => Math.abs(coreValue(core, entries[entry])) <= LARGEST_CORE_RATIO * largest;
-    return largest < Infinity && factorEntries(factor).every(fits);
+    const { indices, values } = factor.outcomes;
+    const largest = maxNorm(values);
+    const fits = (value: number, k: number): boolean =>
+      sizes[indices[k]] <= LARGEST_CORE_RATIO * largest &&
+      Number.EPSILON * sizes[indices[k]] <= TOLERANCES.kernelResidual * (1 + Math.abs(value));
+    return largest < Infinity && values.every(fits);
   };
   return (
     !hasIntegers(core) &&
