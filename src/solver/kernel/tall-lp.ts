@@ -106,7 +106,7 @@ export class TallLp implements TallSolver {
     const ending = simplex.run(cutoff + CUTOFF_MARGIN * (1 + Math.abs(cutoff)) + this.perturbation(), true);
     if (ending === 'stuck') return undefined;
     for (let j = 0; j < primal.length; j++) primal[j] = simplex.constraints.activity[j] * columnScale[j];
-    if (ending === 'unbounded') return this.recedesInBox() ? ending : undefined;
+    if (ending === 'unbounded') return this.recedesInBox() && this.fallsAlongRay() ? ending : undefined;
     const { bound, noise } = this.dualBound(ending === 'infeasible');
     if (ending === 'infeasible') return bound > noise + TOLERANCES.kernelResidual ? ending : undefined;
     const holds =
@@ -134,6 +134,20 @@ export class TallLp implements TallSolver {
   /** A far bound, which the simplex method does not see, may end its ray. */
   private recedesInBox(): boolean {
     return this.primal.every((rate, j) => rate === 0 || !Number.isFinite((rate > 0 ? this.upper : this.lower)[j]));
+  }
+
+  /** From the cost and the keys as they were given, since the simplex method's sum of them may be all rounding. */
+  private fallsAlongRay(): boolean {
+    const { constraints, pieces } = this.simplex;
+    let slope = 0;
+    let magnitude = 0;
+    for (const gradient of [this.cost, ...pieces.keys.flatMap((key) => (key ? [key.gradient] : []))]) {
+      for (let j = 0; j < gradient.length; j++) {
+        slope += gradient[j] * constraints.activity[j];
+        magnitude += Math.abs(gradient[j] * constraints.activity[j]);
+      }
+    }
+    return slope < -TOLERANCES.dualZero * magnitude;
   }
 
   private liesInBox(): boolean {
