@@ -15,6 +15,8 @@ const START_SHARE = 0.1;
 const REGULARIZATION = 1e-11;
 /** How far the point may break a row or a bound, relative to the size of its terms. */
 const PRIMAL_TOLERANCE = TOLERANCES.kernelPrimal;
+/** The error of a short sum, relative to its terms. */
+const ROUNDING = 4 * Number.EPSILON;
 /** Stands in the matrix for a column that cannot move, or a row that has no sides. */
 const IMMOVABLE = 1e40;
 
@@ -103,6 +105,7 @@ export class EnvelopeMinimizer {
       const [primal, dual] = this.findDirection(STEP_SHARE);
       all.step(primal, dual);
       addScaled(this.values, primal, this.direction);
+      multiply(this.model.matrix, this.values, this.values.subarray(guess.length));
       this.multipliers.forEach((old, i) => (this.multipliers[i] += dual * (this.nextMultipliers[i] - old)));
     }
 
@@ -195,9 +198,12 @@ export class EnvelopeMinimizer {
     return this.blocks.reduce((total, block) => total + block.valueAt(this.values), dot(this.model.cost, this.values));
   }
 
-  /** The minimum over the box of the Lagrangian, which holds for any multipliers. */
+  /**
+   * The minimum over the box of the Lagrangian, which holds for any multipliers. Those of rows that leave no interior
+   * grow without end, so it is lowered by what rounding and the neglected costs may amount to.
+   */
   private dualBound(): number {
-    const { model, all, lower, upper, values } = this;
+    const { model, all, lower, upper, values, ranges } = this;
     const { columns, starts, indices, values: coefficients } = model.matrix;
     const reduced = model.cost.slice();
     const magnitudes = reduced.map(Math.abs);
@@ -217,6 +223,7 @@ export class EnvelopeMinimizer {
       const side = (cost > 0 ? lower : upper)[j];
       const cancels = Math.abs(side) >= TOLERANCES.farBound && Math.abs(cost) <= TOLERANCES.kernelDual * magnitudes[j];
       bound += cost * (cancels ? values[j] : side);
+      bound -= (ROUNDING * magnitudes[j] + (cancels ? Math.abs(cost) : 0)) * (Math.abs(values[j]) + ranges[j]);
     });
     return bound;
   }
