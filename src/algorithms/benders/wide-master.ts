@@ -1,5 +1,5 @@
 import { type LinearModel, relaxed, satisfies } from '../../model/linear-model.js';
-import { maxNorm, sequence } from '../../model/vectors.js';
+import { clamp, maxNorm, sequence } from '../../model/vectors.js';
 import { EnvelopeMinimizer } from '../../solver/interior/envelope-minimizer.js';
 import type { EnvelopeModel } from '../../solver/interior/envelope-block.js';
 import { NewtonMatrix } from '../../solver/interior/newton-matrix.js';
@@ -17,11 +17,17 @@ const USED_SHARE = 1e-3;
 const ON_BOUND = 1e-10;
 /** It is given up after failing this many times more often than it has succeeded. */
 const FAILURES = 5;
+/**
+ * A guess is cut back to this many times the size of the first. Along a level ray each solve ends far beyond its
+ * guess, and so the points would grow without end.
+ */
+const GUESS_GROWTH = 10;
 
 /** A wide master whose cuts each have few columns. Thousands of those bind, and so the simplex method is slow on it. */
 export class WideMaster {
   private shape?: { readonly rows: LinearModel; readonly cuts: number; readonly matrix?: NewtonMatrix };
   private failures = 0;
+  private reach = 0;
 
   constructor(
     private readonly first: LinearModel,
@@ -49,7 +55,9 @@ export class WideMaster {
         ? Math.max(GAP.toGain * (reference - bound), GAP.least * gapScale(bound))
         : GAP.withoutReference * gapScale(bound);
     const model = { ...rows, columnLower: box.lower, columnUpper: box.upper };
-    const minimum = new EnvelopeMinimizer(model, blocks, matrix).minimize(guess, allowedGap);
+    const reach = (this.reach ||= GUESS_GROWTH * maxNorm(guess));
+    const start = guess.map((x) => clamp(x, -reach, reach));
+    const minimum = new EnvelopeMinimizer(model, blocks, matrix).minimize(start, allowedGap);
     this.failures += minimum ? -1 : 1;
     if (!minimum) return undefined;
     const cuts = blocks.flat().flatMap(({ pieces }) => pieces);
