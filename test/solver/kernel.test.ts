@@ -4,9 +4,9 @@ import { extendModel } from '../../src/model/extend-model.js';
 import { copyModel, satisfies } from '../../src/model/linear-model.js';
 import { MatrixBuilder, submatrix } from '../../src/model/matrix.js';
 import { dot, gather, sequence } from '../../src/model/vectors.js';
-import { dualBound } from '../../src/solver/duality.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { dice } from '../support/awkward.js';
+import { expectSameAsHighs, values } from '../support/linear-models.js';
 import { expectNear } from '../support/run.js';
 
 const kernel = await loadSolvers();
@@ -27,7 +27,6 @@ function randomModel({ int, pick, chance }, size, integers = false) {
     for (let j = 0; j < columns; j++) if (chance(0.5)) matrix.add(j, scale * pick([-3, -1, 1, 2, 5]));
     matrix.endRow();
   }
-  const values = (length, make) => Float64Array.from({ length }, (_, k) => make(k));
   return {
     cost: values(columns, () => int(-5, 5)),
     columnLower: values(columns, () => pick(integers ? [0, -2] : [0, 0, -2, -Infinity])),
@@ -39,20 +38,6 @@ function randomModel({ int, pick, chance }, size, integers = false) {
   };
 }
 
-function expectSameAsHighs(lp) {
-  const reference = highs.solveOnce(copyModel(lp.model), { relativeGap: 0 }).objective;
-  const status = lp.solve();
-  expect(status).toBe(reference === Infinity ? 'infeasible' : reference === -Infinity ? 'unbounded' : 'optimal');
-  if (status === 'optimal') {
-    expectNear(lp.objective, reference, 1e-7);
-    expectNear(dualBound(lp.model, lp.duals, lp.model.cost), reference, 1e-6);
-    expect(satisfies(lp.model, lp.primal, 1e-6)).toBe(true);
-  }
-  if (status === 'infeasible' && lp.fallbacks === 0 && lp.ray())
-    expect(dualBound(lp.model, lp.ray())).toBeGreaterThan(0);
-  return status;
-}
-
 describe('the kernel agrees with HiGHS', () => {
   it('as bounds, costs, coefficients and the basis change, and needs its fallback only when unbounded', () => {
     const counts = { optimal: 0, infeasible: 0, unbounded: 0, fallbacks: 0 };
@@ -61,7 +46,7 @@ describe('the kernel agrees with HiGHS', () => {
       const { cost, rowLower, columnUpper, matrix } = lp.model;
       const bases = [];
       for (let round = 0; round < 6; round++) {
-        counts[expectSameAsHighs(lp)]++;
+        counts[expectSameAsHighs(lp, highs)]++;
         bases.push(lp.getBasis());
         if (d.chance(0.5)) cost[d.int(0, cost.length - 1)] = d.int(-5, 5);
         rowLower[d.int(0, rowLower.length - 1)] = d.int(-3, 3);
@@ -84,7 +69,7 @@ describe('the kernel agrees with HiGHS', () => {
     forSeeds(100, (d) => {
       let lp = kernel.lp(randomModel(d, 10));
       for (let round = 0; round < 4; round++) {
-        expectSameAsHighs(lp);
+        expectSameAsHighs(lp, highs);
         const { matrix, rowLower, rowUpper } = lp.model;
         const kept = sequence(0, matrix.rows).filter(() => d.chance(0.8));
         const columns = sequence(0, matrix.columns);

@@ -1,31 +1,13 @@
 import { afterAll, expect, it } from 'vitest';
 import { satisfies } from '../../src/model/linear-model.js';
-import { MatrixBuilder } from '../../src/model/matrix.js';
 import { dot } from '../../src/model/vectors.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { dice, seeds } from '../support/awkward.js';
+import { modelOf, values } from '../support/linear-models.js';
 import { expectNear } from '../support/run.js';
 
 const solvers = await loadSolvers();
 afterAll(() => solvers.dispose());
-
-const values = (length, make) => Float64Array.from({ length }, (_, k) => make(k));
-
-function modelOf(cost, { lower, upper }, rows) {
-  const matrix = new MatrixBuilder();
-  for (const { coefficients } of rows) {
-    matrix.addDense(coefficients, 1);
-    matrix.endRow();
-  }
-  return {
-    cost,
-    columnLower: lower.slice(),
-    columnUpper: upper.slice(),
-    rowLower: values(rows.length, (i) => rows[i].lower),
-    rowUpper: values(rows.length, (i) => rows[i].upper),
-    matrix: matrix.build(cost.length),
-  };
-}
 
 /** Solves again and again as a tree would, and counts how each solve has ended. */
 function follow(seed, counts, { size, tying }) {
@@ -61,7 +43,8 @@ function follow(seed, counts, { size, tying }) {
     const status = lp.solve(cutoff);
     counts[objective === -Infinity ? 'unbounded' : (status ?? 'unanswered')]++;
     counts.rough += Number(lp.isRough);
-    if (status) expect(status, `seed ${seed}`).toBe(objective === Infinity ? 'infeasible' : 'optimal');
+    const expected = objective === Infinity ? 'infeasible' : objective === -Infinity ? 'unbounded' : 'optimal';
+    if (status) expect(status, `seed ${seed}`).toBe(expected);
     if (status === 'optimal') {
       expect(lp.objective).toBeLessThanOrEqual(objective + 1e-7 * (1 + Math.abs(objective)));
       if (lp.objective < cutoff) {
