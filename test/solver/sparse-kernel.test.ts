@@ -5,7 +5,7 @@ import { dot, gather, maxDistance, maxNorm, sequence } from '../../src/model/vec
 import { SparseTableau } from '../../src/solver/kernel/sparse-tableau.js';
 import { AT_LOWER, AT_UPPER, BASIC } from '../../src/solver/solver.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
-import { expectSameAsHighs, feasibleModel, kernelLp, values } from '../support/linear-models.js';
+import { expectSameAsHighs, feasibleModel, kernelLp, modelOf, values } from '../support/linear-models.js';
 import { forEachSeed } from '../support/seeded.js';
 
 const highs = await loadSolvers({ kernel: false });
@@ -120,3 +120,47 @@ it('the sparse factors give the rows and columns of the tableau, from any basis 
     }
     tableau.dispose();
   }));
+
+it('the sparse tableau keeps its reduced costs right where entries of the inverse cancel exactly', () =>
+  forEachSeed(40, (d) => {
+    const size = 8;
+    const rows = sequence(0, size).map(() => ({
+      coefficients: values(size, () => d.pick([0, 0, 0, 1, -1])),
+      lower: 0,
+      upper: 1,
+    }));
+    const box = { lower: values(size, () => 0), upper: values(size, () => 1) };
+    const tableau = new SparseTableau(
+      modelOf(
+        values(size, () => d.int(1, 9)),
+        box,
+        rows,
+      ),
+    );
+    const { position, row, reduced } = tableau;
+    tableau.loadCosts();
+    for (let exchange = 0; exchange < 30; exchange++) {
+      const p = d.int(0, size - 1);
+      tableau.computeRow(p);
+      const entering = d.pick(sequence(0, 2 * size).filter((j) => position[j] < 0 && Math.abs(row[j]) > 0.1));
+      if (entering === undefined) continue;
+      tableau.computeColumn(entering);
+      tableau.pivot(p, entering, 0);
+      const updated = reduced.slice();
+      expect(tableau.priceColumns()).toBeLessThan(1e-9);
+      expect(maxDistance(updated, reduced)).toBeLessThan(1e-9);
+    }
+    tableau.dispose();
+  }));
+
+it('the sparse tableau prices a variable that has entered beyond its bound', () => {
+  const [zero, one] = [Float64Array.of(0), Float64Array.of(1)];
+  const row = { coefficients: one, lower: 5, upper: Infinity };
+  const tableau = new SparseTableau(modelOf(one, { lower: zero, upper: one }, [row]));
+  tableau.loadBounds();
+  tableau.computeRow(0);
+  tableau.computeColumn(0);
+  tableau.pivot(0, 0, tableau.lower[1]);
+  expect(tableau.chooseLeaving()).toBe(0);
+  tableau.dispose();
+});
