@@ -24,6 +24,7 @@ const benders = ({ pick, chance }) => ({
   stabilization: pick(['none', 'level', 'trust-region', 'proximal', 'in-out']),
   accuracy: pick(['on-demand', 'exact']),
   async: chance(0.4),
+  batches: pick([undefined, 1, 2]),
   maxIterations: 5000,
 });
 
