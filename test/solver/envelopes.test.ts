@@ -89,6 +89,12 @@ describe('the tall LP with envelopes', () => {
     for (const { envelope, constant, gradient } of pieces) lp.addPiece(envelope, constant, gradient);
     expect(lp.solve()).not.toBe('unbounded');
   });
+
+  it('finds a ray whose slope is small beside the other costs', () => {
+    const box = { lower: Float64Array.of(0, 0), upper: Float64Array.of(1, Infinity) };
+    const lp = solvers.tall(modelOf(Float64Array.of(1, -1e-7), box, []));
+    expect([lp.solve(), lp.primal[0], lp.primal[1] > 0]).toEqual(['unbounded', 0, true]);
+  });
 });
 
 describe('the interior-point method for envelopes', () => {

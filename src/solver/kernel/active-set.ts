@@ -141,7 +141,7 @@ export class ActiveSet {
       const rate = activity[slot];
       if (Math.abs(rate) > TOLERANCES.rayNoise && Number.isFinite((rate > 0 ? upper : lower)[slot])) return false;
     }
-    return dot(cost, ray) < -TOLERANCES.flatGradient * maxNorm(cost);
+    return dot(cost, ray) < -DUAL_TOLERANCE * maxNorm(cost);
   }
 
   /** Only columns with two bounds, for which the multipliers still prove nearly as much of the true costs. */
