@@ -1,13 +1,15 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import loadHighs from 'highs';
-import { describe, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { describeFailure } from '../../src/run/failure.js';
 import { extensiveForm } from '../../src/model/extensive-form.js';
 import { HighsLp } from '../../src/solver/highs/lp.js';
 import { HighsMip } from '../../src/solver/highs/mip.js';
+import { loadSolvers } from '../../src/solver/solvers.js';
 import { resultOfLp } from '../../src/solver/solver.js';
 import { expectNear, farmer, FARMER_OPTIMUM } from '../support/run.js';
+import { modelOf } from '../support/linear-models.js';
 
 const highs = await loadHighs();
 const { model } = extensiveForm(await farmer());
@@ -46,4 +48,21 @@ describe.each([
       expectNear(saved.getObjectiveValue(), FARMER_OPTIMUM);
     });
   });
+});
+
+it.each([
+  [Infinity, 'unbounded', NaN],
+  [1e8, 'optimal', 0],
+])('HiGHS does not take a tiny cost for zero on a column that goes to %d', async (upper, status, objective) => {
+  const highs = await loadSolvers({ kernel: false });
+  const vector = (...numbers) => Float64Array.from(numbers);
+  const ones = Array(6).fill(1);
+  const box = { lower: vector(0, ...ones.map(() => 0)), upper: vector(upper, ...ones.map(() => 9)) };
+  const row = { coefficients: vector(1, -1), lower: -5, upper: Infinity };
+  const lp = highs.lp(
+    modelOf(vector(-1e-8, ...ones), box, [row, { coefficients: vector(0, 1, 1), lower: 1, upper: 5 }]),
+  );
+  expect(lp.solve()).toBe(status);
+  if (status === 'optimal') expect(lp.objective).toBeCloseTo(objective, 9);
+  highs.dispose();
 });

@@ -1,6 +1,7 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { dualBound, hasCrossedBounds } from '../duality.js';
 import { basisWithRows, SolverError, type Basis, type LpSolver, type LpStatus } from '../solver.js';
+import { TOLERANCES } from '../tolerances.js';
 import {
   HighsModel,
   INFEASIBLE,
@@ -19,6 +20,9 @@ export const RETRIES: readonly HighsOptions[] = [
   { solver: 'ipm' },
   { presolve: 'off', simplex_scale_strategy: 0 },
 ];
+
+/** The least that HiGHS allows. */
+const STRICT_OPTIONS: HighsOptions = { dual_feasibility_tolerance: 1e-10 };
 
 export class HighsLp implements LpSolver {
   objective = NaN;
@@ -47,14 +51,11 @@ export class HighsLp implements LpSolver {
       highsModel.native.clearSolver();
       status = highsModel.run(retry);
     }
+    if (status === OPTIMAL && !this.takeOptimum()) status = this.runStrictly();
     if (status === UNBOUNDED_OR_INFEASIBLE) status = highsModel.runWithoutCosts() === OPTIMAL ? UNBOUNDED : INFEASIBLE;
     if (status === INFEASIBLE) return (this.status = 'infeasible');
     if (status === UNBOUNDED) return (this.status = 'unbounded');
     if (status !== OPTIMAL) throw new SolverError(`HiGHS failed on a linear program (status ${status})`, this.model);
-    const solution = highsModel.native.getSolution();
-    this.primal = solution.colValue;
-    this.duals = solution.rowDual.map((dual) => dual / highsModel.costScale);
-    this.objective = highsModel.native.getObjectiveValue() / highsModel.costScale;
     return (this.status = 'optimal');
   }
 
@@ -89,6 +90,24 @@ export class HighsLp implements LpSolver {
 
   dispose(): void {
     this.highsModel.native.dispose();
+  }
+
+  /** Returns whether the duals prove it. HiGHS takes a cost below 1e-7 for zero, however far its column can go. */
+  private takeOptimum(): boolean {
+    const { native, costScale } = this.highsModel;
+    const solution = native.getSolution();
+    this.primal = solution.colValue;
+    this.duals = solution.rowDual.map((dual) => dual / costScale);
+    this.objective = native.getObjectiveValue() / costScale;
+    const gap = this.objective - dualBound(this.model, this.duals, this.model.cost);
+    return gap <= TOLERANCES.dualZero * (1 + Math.abs(this.objective));
+  }
+
+  /** Goes on from an optimum, which stands if this brings no verdict. */
+  private runStrictly(): number {
+    const status = this.highsModel.run(STRICT_OPTIONS);
+    if (status === OPTIMAL) this.takeOptimum();
+    return status === UNBOUNDED ? status : OPTIMAL;
   }
 
   /** Presolve can call an unbounded model infeasible, so that takes a ray that proves it, or a run without costs. */
