@@ -86,7 +86,7 @@ describe('a thread that dies', () => {
   it('is replaced, with the master and its cuts', async () => {
     const problem = farms(60, 2);
     let queries = 0;
-    killThreads((message) => message.type === 'query' && ++queries === 5);
+    killThreads((message) => message.type === 'query' && ++queries === 3);
     const notices = [];
     expectOptimal(
       await solve(problem, { method: 'benders', workers: 2, onNotice: (n) => notices.push(n) }),

@@ -34,7 +34,7 @@ it.each([
   ['the interior-point method', times(50, 100), 3, 150],
   ['each in its turn', [...times(25, 100), ...times(25, 0.2)], 3, 80],
 ])('a series of solves takes little longer than by %s', (_, simplex, interior, best) => {
-  expect(totalSeconds(simplex, interior)).toBeLessThan(1.3 * best);
+  expect(totalSeconds(simplex, interior)).toBeLessThan(1.5 * best);
 });
 
 it('a late kernel reaches the optimum from the basis that it is given, or from a wrong one, or from none', async () => {

@@ -53,7 +53,7 @@ export class BendersMaster {
     this.constant = fixedConstant(problem);
     this.pool = new CutPool(thetaCount(layout));
     const wide =
-      layout.blocks && !hasIntegers(problem.core) && !isNarrow(first)
+      layout.blocks && !hasIntegers(problem.core) && first.cost.length > 0 && !isNarrow(first)
         ? new WideMaster(first, this.pool, layout.blocks)
         : undefined;
     this.globalLp = new BoxMinimum(first, this.pool, solvers, wide);

@@ -15,8 +15,9 @@ const FAILURES = { least: 10, share: 0.2 };
 /** The scales are chosen for the newest cut of each group, and so many of the newest of all. */
 const SCALING_CUTS = 200;
 
+/** Without any column the tall LP would make no step, and so look at no row. */
 export function isNarrow({ matrix }: LinearModel): boolean {
-  return matrix.columns <= LARGEST.columns && matrix.rows <= LARGEST.firstStageRows;
+  return matrix.columns > 0 && matrix.columns <= LARGEST.columns && matrix.rows <= LARGEST.firstStageRows;
 }
 
 /** A narrow master that holds the whole pool as a tall LP. It never rebuilds, and its size is that of the first stage. */

@@ -24,7 +24,7 @@ export interface EnvelopeMinimum {
   readonly point: Float64Array;
   /** Proven by the multipliers; -Infinity if they do not. */
   readonly bound: number;
-  /** Each piece's share in its envelope's multipliers, in the order given. */
+  /** Each piece's multiplier, in the order given. Near the minimum those of an envelope sum to one. */
   readonly shares: Float64Array;
 }
 
