@@ -10,11 +10,15 @@ const SHRINK_ON_RESTART = 8;
 export const GOOD_RATIO = 0.5;
 /** A step this long, in radii, was stopped by the box. */
 const AT_THE_EDGE = 0.99;
-/** A box that has stopped a good step grows by this factor. */
-const GROWTH = 2;
-/** A step that has kept this share of its promise met hardly any bend, as far from the optimum, and the box leaps. */
-const EXACT_RATIO = 0.95;
-const LEAP = 8;
+/**
+ * A box that has stopped a step grows by the share of its promise that the step has kept. Nearly all of it means that
+ * there was hardly any bend, as far from the optimum. A fair share, step after step, means a long valley.
+ */
+const GROWTHS = [
+  { from: 0.95, factor: 8 },
+  { from: GOOD_RATIO, factor: 2 },
+  { from: 0.25, factor: 1.25 },
+];
 /** A box that holds nothing of interest grows by this factor. */
 const WIDENING = 4;
 /** After a step that has lost ground, the radius is divided by a number between these. */
@@ -31,8 +35,8 @@ export class TrustRegion implements Stabilizer {
   }
 
   learn({ ratio, distance }: StepOutcome): void {
-    if (ratio >= GOOD_RATIO && distance >= AT_THE_EDGE * this.radius)
-      this.radius *= ratio >= EXACT_RATIO ? LEAP : GROWTH;
+    const growth = GROWTHS.find(({ from }) => ratio >= from);
+    if (growth && distance >= AT_THE_EDGE * this.radius) this.radius *= growth.factor;
     else if (ratio < 0 && ratio > -Infinity && distance > 0) {
       // The worse the point was than the centre, the more the box shrinks.
       this.radius = Math.min(this.radius, distance) / Math.min(MOST_SHRINKING, LEAST_SHRINKING - ratio);
