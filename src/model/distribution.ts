@@ -20,6 +20,10 @@ export interface DiscreteFactor {
   /** One row an outcome, one column a random entry. An entry that an outcome leaves out has the core's value. */
   readonly outcomes: SparseMatrix;
   readonly outcomeNames?: readonly string[];
+  /** With more than two stages: the one in which the outcome becomes known, counted from 0. */
+  readonly stage?: number;
+  /** In place of a stage: each outcome is a path, which leaves an earlier one, or with -1 the core's, in a stage from 1. */
+  readonly paths?: { readonly parents: Int32Array; readonly stages: Int32Array };
 }
 
 /** One entry, whose value is offset + scale * (a draw from the law). */
@@ -29,6 +33,7 @@ export interface ContinuousFactor {
   readonly parameters: readonly [number, number];
   readonly offset: number;
   readonly scale: number;
+  readonly stage?: number;
 }
 
 /** Independent factors, no two of which share an entry. A scenario is one outcome of each; the last varies fastest. */
@@ -69,6 +74,8 @@ export function checkProbabilitySum(
 }
 
 export function requireEnumerable(distribution: Distribution): void {
+  if ([...distribution.discrete, ...distribution.continuous].some((factor) => 'stage' in factor || 'paths' in factor))
+    throw new InputError('this takes two-stage problems only');
   const count = scenarioCount(distribution);
   if (count <= LIMITS.scenarios) return;
   const size =

@@ -9,6 +9,10 @@ export const LIMITS = {
   namedScenarios: 10_000_000,
   /** Random values held at once: in a sample, or in a factor whose outcomes inherit from each other. */
   randomValues: 200_000_000,
+  /** Nodes of a tree whose stages depend on each other, after those with the same future are merged. */
+  writtenNodes: 2_000_000,
+  /** Nodes of a tree that a method visits one by one. */
+  treeNodes: 5_000_000,
   /** Subproblems with multipliers of their own, in dual decomposition and hedging. */
   bundles: 200_000,
   /** Rows, columns and nonzeros together, in the extensive form or the bundles that HiGHS is to hold in its 2 GiB. */

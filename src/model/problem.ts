@@ -1,13 +1,14 @@
 import type { Distribution, RandomEntry } from './distribution.js';
 import { InputError } from './errors.js';
-import { findEntry, type SparseMatrix } from './matrix.js';
+import { findEntry, submatrix, type SparseMatrix } from './matrix.js';
+import { gather } from './vectors.js';
 
 export type Sense = 'minimize' | 'maximize';
 
 /** At most, at least or equal to the right-hand side, by their MPS letters. */
 export type RowType = 'L' | 'G' | 'E';
 
-/** Both stages of one scenario, with the first stage's rows and columns first. */
+/** All stages of one scenario, with the rows and columns in the order of their stages. */
 export interface Core {
   readonly objectiveName: string;
   readonly columnNames: readonly string[];
@@ -24,8 +25,15 @@ export interface Core {
   readonly matrix: SparseMatrix;
 }
 
+/** Where a stage starts in the core. */
+export interface Period {
+  readonly name: string;
+  readonly firstColumn: number;
+  readonly firstRow: number;
+}
+
 /**
- * A two-stage stochastic program: a sparse core, and the distribution of those of its entries that are random.
+ * A stochastic program: a sparse core, and the distribution of those of its entries that are random.
  * Only `name` and `sense` are part of the API; `inspect` tells the rest.
  */
 export interface Problem {
@@ -35,8 +43,41 @@ export interface Problem {
   readonly firstColumns: number;
   readonly firstRows: number;
   readonly distribution: Distribution;
+  /** Set if there are more than two stages. */
+  readonly periods?: readonly Period[];
   /** Set if this is the CVaR form of `neutral`. Its last first-stage column is then the threshold, not the user's. */
   readonly cvar?: { readonly alpha: number; readonly weight: number; readonly neutral: Problem };
+}
+
+/** One stage, as the recourse of a two-stage problem whose first stage, without rows, is the incoming state. */
+export interface StageModel {
+  readonly name: string;
+  readonly problem: Problem;
+  /** The columns of that problem which later stages feel. Incoming ones among them are only handed on. */
+  readonly outgoing: Int32Array;
+}
+
+/** A run of one stage's outcomes, each with its own probability times `weight`, after which the same future follows. */
+export interface Fan {
+  readonly stage: number;
+  readonly from: number;
+  readonly to: number;
+  readonly weight: number;
+  readonly next: number;
+}
+
+/**
+ * What the methods for more than two stages work on. A future is all that may happen after a node, and has one cost
+ * function of that node's state. Nodes with the same future share it, so a graph may stand for a vast tree.
+ */
+export interface Graph {
+  readonly stages: readonly StageModel[];
+  /** A future comes before those that follow it. */
+  readonly futures: readonly (readonly Fan[])[];
+}
+
+export function isMultistage({ periods }: Problem): boolean {
+  return periods !== undefined;
 }
 
 /** For callers without types, who may pass a path, a promise or a model in place of a problem. */
@@ -103,4 +144,21 @@ export function describeEntry(core: Core, { kind, row, column }: RandomEntry): s
     constant: 'the objective constant',
     matrix: `the coefficient of ${columnName} in ${rowName}`,
   }[kind];
+}
+
+/** The given rows and columns of a core. */
+export function coreWith(core: Core, rows: readonly number[], columns: readonly number[]): Core {
+  return {
+    ...core,
+    columnNames: columns.map((j) => core.columnNames[j]),
+    rowNames: rows.map((i) => core.rowNames[i]),
+    cost: gather(core.cost, columns),
+    columnLower: gather(core.columnLower, columns),
+    columnUpper: gather(core.columnUpper, columns),
+    integer: Uint8Array.from(columns, (j) => core.integer[j]),
+    rowTypes: rows.map((i) => core.rowTypes[i]),
+    rhs: gather(core.rhs, rows),
+    range: gather(core.range, rows),
+    matrix: submatrix(core.matrix, rows, columns),
+  };
 }

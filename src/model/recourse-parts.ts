@@ -1,9 +1,9 @@
 import { independentBlocks, joinedBlocks } from './blocks.js';
 import type { DiscreteFactor, RandomEntry } from './distribution.js';
-import { MatrixBuilder, type SparseMatrix, submatrix } from './matrix.js';
-import type { Core, Problem } from './problem.js';
+import { MatrixBuilder, type SparseMatrix } from './matrix.js';
+import type { Problem } from './problem.js';
+import { coreWith } from './problem.js';
 import type { ScenarioCursor } from './stages.js';
-import { gather } from './vectors.js';
 
 /** Some blocks of the recourse as a problem of their own, with the same scenarios. */
 export interface RecoursePart {
@@ -79,20 +79,4 @@ function splitFactor(
     for (const builder of builders) builder.endRow();
   }
   return builders.map((builder, part) => ({ ...factor, outcomes: builder.build(entries[part].length) }));
-}
-
-function coreWith(core: Core, rows: readonly number[], columns: readonly number[]): Core {
-  return {
-    ...core,
-    columnNames: columns.map((j) => core.columnNames[j]),
-    rowNames: rows.map((i) => core.rowNames[i]),
-    cost: gather(core.cost, columns),
-    columnLower: gather(core.columnLower, columns),
-    columnUpper: gather(core.columnUpper, columns),
-    integer: Uint8Array.from(columns, (j) => core.integer[j]),
-    rowTypes: rows.map((i) => core.rowTypes[i]),
-    rhs: gather(core.rhs, rows),
-    range: gather(core.range, rows),
-    matrix: submatrix(core.matrix, rows, columns),
-  };
 }

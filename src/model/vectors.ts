@@ -39,6 +39,11 @@ export function filled(length: number, value: number): Float64Array {
 }
 
 export function concatenate(...parts: Numbers[]): Float64Array {
+  return joined(parts);
+}
+
+/** The same for more parts than a call can take. */
+export function joined(parts: readonly Numbers[]): Float64Array {
   const whole = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   let offset = 0;
   for (const part of parts) {

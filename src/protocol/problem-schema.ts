@@ -3,6 +3,7 @@ import { count, indexVector, vector } from '../algorithms/messages/fields.js';
 import { CONTINUOUS_LAWS, ENTRY_KINDS } from '../model/distribution.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { SparseMatrix } from '../model/matrix.js';
+import { spansOf } from '../model/periods.js';
 import type { Problem } from '../model/problem.js';
 
 const flags = z.instanceof(Uint8Array).transform((bytes) => new Uint8Array(bytes));
@@ -60,6 +61,8 @@ const distribution = z.strictObject({
       probabilities: vector,
       outcomes: matrix,
       outcomeNames: z.array(z.string()).optional(),
+      stage: count.optional(),
+      paths: z.strictObject({ parents: indexVector, stages: indexVector }).optional(),
     }),
   ),
   continuous: z.array(
@@ -69,6 +72,7 @@ const distribution = z.strictObject({
       parameters: z.tuple([z.number(), z.number()]),
       offset: z.number(),
       scale: z.number(),
+      stage: count.optional(),
     }),
   ),
 });
@@ -80,11 +84,15 @@ const neutral = z.strictObject({
   firstColumns: count,
   firstRows: count,
   distribution,
+  periods: z
+    .array(z.strictObject({ name: z.string(), firstColumn: count, firstRow: count }))
+    .min(3)
+    .optional(),
 });
 
 export const problem: z.ZodType<Problem> = neutral
   .extend({ cvar: z.strictObject({ alpha: z.number(), weight: z.number(), neutral }).optional() })
-  .refine(hangsTogether, 'inconsistent problem');
+  .refine((whole) => hangsTogether(whole) && stagesFit(whole), 'inconsistent problem');
 
 function hangsTogether({ core, firstRows, firstColumns, distribution, cvar }: Problem): boolean {
   const { rows, columns } = core.matrix;
@@ -98,5 +106,25 @@ function hangsTogether({ core, firstRows, firstColumns, distribution, cvar }: Pr
       ({ probabilities, outcomes }) => outcomes.rows === probabilities.length && outcomes.columns === entries.length,
     ) &&
     continuous.every(({ entry }) => entry < entries.length)
+  );
+}
+
+function stagesFit(whole: Problem): boolean {
+  const spans = spansOf(whole);
+  const { discrete, continuous } = whole.distribution;
+  const isLater = (stage: number): boolean => stage >= 1 && stage < spans.length;
+  return (
+    spans.every(({ rows, columns }) => rows[0] <= rows[1] && columns[0] <= columns[1]) &&
+    spans[0].rows.join() === `0,${whole.firstRows}` &&
+    spans[0].columns.join() === `0,${whole.firstColumns}` &&
+    [...discrete, ...continuous].every(({ stage = 1 }) => isLater(stage)) &&
+    discrete.every(
+      ({ paths, probabilities: { length } }) =>
+        !paths ||
+        (paths.parents.length === length &&
+          paths.stages.length === length &&
+          paths.parents.every((parent, s) => parent < s) &&
+          paths.stages.every(isLater)),
+    )
   );
 }

@@ -7,6 +7,7 @@ import type { CoreFile } from './core-file.js';
 import { FactorDraft } from './factor-draft.js';
 import { isNumber, type Lines } from './lines.js';
 import { StochEntries, type Mode } from './stoch-entries.js';
+import { StochTiming } from './stoch-timing.js';
 import type { StagedCore } from './time-file.js';
 
 export interface StochFile {
@@ -45,6 +46,7 @@ export function parseStoch(lines: Lines, file: CoreFile, staged: StagedCore, nor
 
 class StochParser {
   private readonly entries: StochEntries;
+  private readonly timing?: StochTiming;
   private readonly drafts = new Map<string, FactorDraft>();
   private readonly continuous: ContinuousFactor[] = [];
   /** For each entry, the factor that it belongs to and the outcome that last set it. */
@@ -60,6 +62,7 @@ class StochParser {
     private readonly staged: StagedCore,
   ) {
     this.entries = new StochEntries(lines, file, staged);
+    if (staged.periods) this.timing = new StochTiming(lines, staged);
   }
 
   parse(normalize: boolean): StochFile {
@@ -73,9 +76,12 @@ class StochParser {
       else if (!this.readOutcomeStart()) this.readValues();
     }
     lines.skipRest(() => this.refuseUnsupported(lines.keyword ?? ''));
-    const discrete = [...this.drafts.values()].map((draft) =>
-      draft.finish(entries.entries.length, normalize, (message, location) => lines.warn(message, location)),
-    );
+    const discrete = [...this.drafts.values()].map((draft) => {
+      const factor = draft.finish(entries.entries.length, normalize, (message, location) =>
+        lines.warn(message, location),
+      );
+      return this.timing?.timed(factor, draft, entries.entries) ?? factor;
+    });
     const distribution = { entries: entries.entries, discrete, continuous: this.continuous };
     return { distribution, locations: entries.firstSeen };
   }
@@ -115,13 +121,21 @@ class StochParser {
     lines.expectFields([valueAt + 2, valueAt + 3], `column row value [period] ${last}`);
     if (entries.length === 0) return;
     const name = describeEntry(this.staged.core, this.entries.entries[entries[0]]);
-    if (this.law) return this.addContinuous(entries, name, this.law, valueAt);
+    const period = lines.fields.length === valueAt + 3 ? lines.fields[valueAt + 1] : undefined;
+    if (this.law) return this.addContinuous(entries, name, this.law, valueAt, period);
     const draft = this.draft(`INDEP ${entries.join()}`, name);
     draft.open(this.probability(lines.fields.length - 1), -1);
+    this.timing?.reveal(draft, period);
     this.assign(draft, entries, valueAt);
   }
 
-  private addContinuous(entries: readonly number[], name: string, law: ContinuousFactor['law'], at: number): void {
+  private addContinuous(
+    entries: readonly number[],
+    name: string,
+    law: ContinuousFactor['law'],
+    at: number,
+    period?: string,
+  ): void {
     const { lines } = this;
     const [entry] = entries;
     if (entries.length > 1) lines.fail('an FX bound cannot have a continuous distribution; use an equality row');
@@ -133,7 +147,14 @@ class StochParser {
       lines.fail(`both parameters of ${law.toUpperCase()} must be positive`);
     }
     this.owners[entry] = { name };
-    this.continuous.push({ entry, law, parameters: [first, second], ...this.entries.transform(entry, this.mode) });
+    const timing = this.timing && { stage: this.timing.stageOfContinuous(this.entries.entries[entry], period) };
+    this.continuous.push({
+      entry,
+      law,
+      parameters: [first, second],
+      ...this.entries.transform(entry, this.mode),
+      ...timing,
+    });
   }
 
   private readOutcomeStart(): boolean {
@@ -146,6 +167,7 @@ class StochParser {
       lines.expectFields([3, 4], 'BL name period probability');
       this.current = this.draft(`BL ${fields[1]}`, `block ${quote(fields[1])}`);
       this.current.open(this.probability(fields.length - 1), this.current.size > 0 ? 0 : -1);
+      this.timing?.reveal(this.current, fields.length === 4 ? fields[2] : undefined);
       return true;
     }
     if (fields.length < 4) lines.fail('expected "SC name parent probability period"');
@@ -163,6 +185,7 @@ class StochParser {
     }
     draft.named.set(name, draft.size);
     draft.open(this.probability(3), parent);
+    this.timing?.branch(parent, fields[4]);
     return true;
   }
 
@@ -187,6 +210,7 @@ class StochParser {
         this.lines.fail(`${name} is ${clash}`);
       }
       owner.outcome = draft.size;
+      this.timing?.note(draft, this.entries.entries[entry]);
       draft.set(entry, this.entries.value(entry, valueAt, this.mode));
     }
   }

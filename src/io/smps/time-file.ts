@@ -1,19 +1,16 @@
 import { InputError, type Location } from '../../model/errors.js';
-import { submatrix } from '../../model/matrix.js';
+import { StageIndex } from '../../model/periods.js';
 import type { Core } from '../../model/problem.js';
-import { gather, sequence } from '../../model/vectors.js';
+import { coreWith, type Problem } from '../../model/problem.js';
+import { sequence } from '../../model/vectors.js';
 import { quote, unknownName } from '../names.js';
 import type { CoreFile } from './core-file.js';
 import type { Lines } from './lines.js';
 
-/** A core whose first-stage rows and columns come first. */
-export interface StagedCore {
-  readonly core: Core;
-  readonly firstRows: number;
-  readonly firstColumns: number;
-}
+/** A core whose rows and columns are in the order of their stages. */
+export type StagedCore = Pick<Problem, 'core' | 'firstRows' | 'firstColumns' | 'periods'>;
 
-interface Period {
+interface PeriodLine {
   readonly name: string;
   readonly location: Location;
   /** The first column and row, in the implicit form. */
@@ -27,7 +24,7 @@ export function parseTime(lines: Lines, { core, freeRows }: CoreFile): StagedCor
   const rowIndex = new Map([...indexNames(core.rowNames), ...freeRows]);
   const find = (kind: string, index: ReadonlyMap<string, number>, name: string): number =>
     index.get(name) ?? lines.fail(unknownName(kind, name, index.keys()));
-  const periods: Period[] = [];
+  const periods: PeriodLine[] = [];
   const rowStages = new Int32Array(core.rowNames.length).fill(-1);
   const columnStages = new Int32Array(core.columnNames.length).fill(-1);
   let section: string | undefined;
@@ -49,60 +46,68 @@ export function parseTime(lines: Lines, { core, freeRows }: CoreFile): StagedCor
   }
 
   lines.skipRest();
-  if (periods.length !== 2) {
-    const cause = `the problem has ${periods.length} stage${periods.length === 1 ? '' : 's'}`;
-    throw new InputError(`${cause}; Hedgerow solves two-stage problems only`, periods[2]?.location ?? lines.location);
-  }
-  const [first, second] = periods;
-  if (first.start && second.start) {
-    if (second.start.column < first.start.column || second.start.row < first.start.row) {
-      throw new InputError('the second period starts before the first; list them in core order', second.location);
+  if (periods.length < 2)
+    lines.fail(`the problem has ${periods.length} stage${periods.length === 1 ? '' : 's'}, and needs two or more`);
+  periods.forEach(({ name, start, location }, stage) => {
+    const before = periods[stage - 1]?.start;
+    if (periods.length > 2 && periods.findIndex((other) => other.name === name) < stage)
+      throw new InputError(`period ${quote(name)} is declared twice`, location);
+    if (!start || periods.some((other) => !other.start)) return;
+    if (before && (start.column < before.column || start.row < before.row)) {
+      const which =
+        periods.length === 2
+          ? 'the second period starts before the first'
+          : `period ${quote(name)} starts before ${quote(periods[stage - 1].name)}`;
+      throw new InputError(`${which}; list them in core order`, location);
     }
-    columnStages.fill(0).fill(1, second.start.column);
-    rowStages.fill(0).fill(1, second.start.row);
-  }
+    columnStages.fill(stage, before ? start.column : 0);
+    rowStages.fill(stage, before ? start.row : 0);
+  });
   const unplaced = core.columnNames[columnStages.indexOf(-1)] ?? core.rowNames[rowStages.indexOf(-1)];
   if (unplaced !== undefined) lines.fail(`${quote(unplaced)} is given no period`);
-  return requireStaircase(sortByStage(core, rowStages, columnStages), second.location);
+  return requireStaircase(sortByStage(core, rowStages, columnStages, periods), periods);
 }
 
 export function indexNames(names: readonly string[]): Map<string, number> {
   return new Map(names.map((name, index) => [name, index]));
 }
 
-function sortByStage(core: Core, rowStages: Int32Array, columnStages: Int32Array): StagedCore {
+function sortByStage(
+  core: Core,
+  rowStages: Int32Array,
+  columnStages: Int32Array,
+  lines: readonly PeriodLine[],
+): StagedCore {
   const order = (stages: Int32Array): number[] => sequence(0, stages.length).sort((a, b) => stages[a] - stages[b]);
-  const rows = order(rowStages);
-  const columns = order(columnStages);
+  const before = (stages: Int32Array, stage: number): number => stages.filter((other) => other < stage).length;
+  const periods = lines.map(({ name }, stage) => ({
+    name,
+    firstColumn: before(columnStages, stage),
+    firstRow: before(rowStages, stage),
+  }));
   return {
-    core: {
-      ...core,
-      columnNames: columns.map((j) => core.columnNames[j]),
-      cost: gather(core.cost, columns),
-      columnLower: gather(core.columnLower, columns),
-      columnUpper: gather(core.columnUpper, columns),
-      integer: Uint8Array.from(columns, (j) => core.integer[j]),
-      rowNames: rows.map((i) => core.rowNames[i]),
-      rowTypes: rows.map((i) => core.rowTypes[i]),
-      rhs: gather(core.rhs, rows),
-      range: gather(core.range, rows),
-      matrix: submatrix(core.matrix, rows, columns),
-    },
-    firstRows: rowStages.filter((stage) => stage === 0).length,
-    firstColumns: columnStages.filter((stage) => stage === 0).length,
+    core: coreWith(core, order(rowStages), order(columnStages)),
+    firstRows: periods[1].firstRow,
+    firstColumns: periods[1].firstColumn,
+    ...(periods.length > 2 && { periods }),
   };
 }
 
-function requireStaircase(staged: StagedCore, location: Location): StagedCore {
+function requireStaircase(staged: StagedCore, periods: readonly PeriodLine[]): StagedCore {
   const { matrix, rowNames, columnNames } = staged.core;
-  for (let row = 0; row < staged.firstRows; row++) {
-    const columns = matrix.indices.subarray(matrix.starts[row], matrix.starts[row + 1]);
-    const stray = columns.find((column) => column >= staged.firstColumns);
+  const { ofRow, ofColumn } = new StageIndex(staged);
+  for (let row = 0; row < matrix.rows && ofRow[row] < periods.length - 1; row++) {
+    const stray = matrix.indices
+      .subarray(matrix.starts[row], matrix.starts[row + 1])
+      .find((column) => ofColumn[column] > ofRow[row]);
     if (stray === undefined) continue;
+    const [early, late] = [periods[ofRow[row]], periods[ofColumn[stray]]];
+    const [rowName, columnName] = [rowNames[row], columnNames[stray]].map(quote);
     throw new InputError(
-      `first-stage row ${quote(rowNames[row])} holds second-stage column ${quote(columnNames[stray])}; ` +
-        'move the row to the second period',
-      location,
+      staged.periods
+        ? `row ${rowName} of period ${quote(early.name)} holds column ${columnName} of the later period ${quote(late.name)}; move the row there`
+        : `first-stage row ${rowName} holds second-stage column ${columnName}; move the row to the second period`,
+      late.location,
     );
   }
   return staged;

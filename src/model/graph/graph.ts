@@ -1,0 +1,68 @@
+import { scenarioProbability } from '../distribution.js';
+import type { Fan, Graph } from '../problem.js';
+
+/** In place of a future: the path ends. */
+export const END = -1;
+
+/** One way in which a future may begin. */
+export interface Branch {
+  readonly stage: number;
+  readonly outcome: number;
+  /** Given the node before it. */
+  readonly probability: number;
+  readonly next: number;
+}
+
+/** Every path starts here: stage 0 has one outcome, and future 0 follows it. */
+export const ROOT: Branch = { stage: 0, outcome: 0, probability: 1, next: 0 };
+
+export function branchCount({ futures }: Graph, future: number): number {
+  return future === END ? 0 : futures[future].reduce((count, { from, to }) => count + to - from, 0);
+}
+
+/** A future's branches, or those from one place up to another. */
+export function branchesOf({ futures, stages }: Graph, future: number, first = 0, last = Infinity): Branch[] {
+  const branches: Branch[] = [];
+  let place = 0;
+  for (const { stage, from, to, weight, next } of futures[future] ?? []) {
+    const { distribution } = stages[stage].problem;
+    for (let outcome = Math.max(from, from + first - place); outcome < Math.min(to, from + last - place); outcome++)
+      branches.push({ stage, outcome, probability: weight * scenarioProbability(distribution, outcome), next });
+    place += to - from;
+  }
+  return branches;
+}
+
+/** For each future, the sum of a measure over all nodes of the tree that it unfolds into. */
+export function sumsOverTree({ futures }: Graph, measure: (node: Pick<Fan, 'stage' | 'next'>) => number): Float64Array {
+  const sums = new Float64Array(futures.length);
+  for (let future = futures.length - 1; future >= 0; future--) {
+    for (const fan of futures[future]) {
+      const each = measure(fan) + (sums[fan.next] ?? 0);
+      if (each !== 0) sums[future] += (fan.to - fan.from) * each;
+    }
+  }
+  return sums;
+}
+
+/** The same sum over the whole tree, with its root. */
+export function sumOverTree(graph: Graph, measure: (node: Pick<Fan, 'stage' | 'next'>) => number): number {
+  return measure(ROOT) + sumsOverTree(graph, measure)[ROOT.next];
+}
+
+export function pathCounts(graph: Graph): Float64Array {
+  return sumsOverTree(graph, ({ next }) => Number(next === END));
+}
+
+/** For each depth, from the root's 0: how many nodes have each future after them. */
+export function* levelsOf({ futures }: Graph): Generator<ReadonlyMap<number, number>> {
+  for (let level = new Map([[ROOT.next, 1]]); level.size > 0;) {
+    yield level;
+    const below = new Map<number, number>();
+    for (const [future, nodes] of level) {
+      for (const { from, to, next } of futures[future] ?? [])
+        below.set(next, (below.get(next) ?? 0) + nodes * (to - from));
+    }
+    level = below;
+  }
+}
