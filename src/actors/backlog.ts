@@ -1,3 +1,4 @@
+import type { NodeCuts } from '../algorithms/messages/node-cuts.js';
 import type { Command } from '../algorithms/messages/outbox.js';
 import { isAboutCuts, type NumberedCut, type Query } from '../algorithms/messages/queries.js';
 import type { Task } from '../algorithms/messages/tasks.js';
@@ -10,6 +11,8 @@ import type { Occurrence } from '../protocol/messages.js';
 export class Backlog {
   query?: { readonly request: number; readonly query: Query };
   rival?: { readonly request: number; readonly query: Query };
+  /** The cuts on a graph's futures, in the order in which they came, with the host that has each already. */
+  readonly nodeCuts: { readonly host?: string; readonly cuts: NodeCuts }[] = [];
   private readonly requests = new Map<number, Map<number, Task>>();
   private readonly cuts = new Map<number, NumberedCut>();
 
@@ -47,7 +50,9 @@ export class Backlog {
 
   noteEvent(event: Occurrence): void {
     if (event.type === 'replies') {
-      for (const { request, batch } of event.replies) {
+      for (const { request, batch, answer } of event.replies) {
+        if ('nodeCuts' in answer && answer.nodeCuts.keys.length > 0)
+          this.nodeCuts.push({ host: event.host, cuts: answer.nodeCuts });
         const tasks = this.requests.get(request);
         if (tasks?.delete(batch) && tasks.size === 0) this.requests.delete(request);
       }

@@ -1,5 +1,7 @@
 import { STABILIZATIONS } from '../algorithms/benders/stabilizations.js';
+import { DEFAULT_THETAS, NodeSolvers } from '../algorithms/nested/node-solvers.js';
 import { messageOf } from '../model/errors.js';
+import { graphOf } from '../model/graph/build-graph.js';
 import { hasIntegers } from '../model/linear-model.js';
 import type { DownMessage, HostSetup, UpMessage } from '../protocol/messages.js';
 import { highsHasAborted, noteAbort, OUT_OF_MEMORY } from '../solver/highs/abort.js';
@@ -23,6 +25,7 @@ function answerWithoutHighs(message: DownMessage): UpMessage {
 export class Host {
   private scenarios?: ScenarioHost;
   private master?: MasterActor;
+  private graphSolvers?: NodeSolvers;
 
   private constructor(
     private readonly setup: HostSetup,
@@ -52,10 +55,21 @@ export class Host {
     if (!highsHasAborted()) this.solvers.dispose();
   }
 
+  /** The master and the scenarios share them, so that a cut is kept once. */
+  private readonly nodes = (): NodeSolvers => {
+    const { problem, settings } = this.setup;
+    return (this.graphSolvers ??= new NodeSolvers(
+      graphOf(problem),
+      settings.layout.thetas ?? DEFAULT_THETAS,
+      this.solvers,
+    ));
+  };
+
   private answer(message: DownMessage): UpMessage {
+    for (const cuts of message.nodeCuts ?? []) this.nodes().store.absorb(cuts);
     if (message.type === 'query') {
       const { request, query } = message;
-      this.master ??= new MasterActor(this.setup, this.solvers);
+      this.master ??= new MasterActor(this.setup, this.solvers, this.nodes);
       const solution = this.master.solve(
         query,
         (news) => this.post({ type: 'solution', request, solution: news }),
@@ -63,7 +77,7 @@ export class Host {
       );
       return { type: 'solution', request, solution };
     }
-    const scenarios = (this.scenarios ??= new ScenarioHost(this.setup, this.solvers));
+    const scenarios = (this.scenarios ??= new ScenarioHost(this.setup, this.solvers, this.nodes));
     const started = performance.now();
     const replies = message.tasks.map((task) => scenarios.perform(task));
     return { type: 'replies', envelope: message.envelope, replies, seconds: (performance.now() - started) / 1000 };

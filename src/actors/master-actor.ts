@@ -4,9 +4,13 @@ import { diagnose } from '../algorithms/diagnosis/diagnose.js';
 import { solveDualMaster } from '../algorithms/dual/master.js';
 import { solveExpectedValue, solveExtensiveForm } from '../algorithms/extensive/whole-models.js';
 import type { Query, Solution } from '../algorithms/messages/queries.js';
+import { NodeSolvers } from '../algorithms/nested/node-solvers.js';
+import { TopMaster } from '../algorithms/nested/top-master.js';
 import { solveValueAtRisk } from '../algorithms/risk/value-at-risk.js';
 import { requireCapacities } from '../algorithms/tender/capacities.js';
 import { SupplyMaster } from '../algorithms/tender/supply-master.js';
+import { graphOf } from '../model/graph/build-graph.js';
+import { splitTree } from '../model/graph/tree.js';
 import { firstStage, ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { WatchedOptions } from '../solver/highs/progress.js';
@@ -22,10 +26,12 @@ function watched(solvers: Solvers, onIterations: WatchedOptions['onIterations'])
 export class MasterActor {
   private supply?: SupplyMaster;
   private benders?: BendersMaster;
+  private top?: TopMaster;
 
   constructor(
     private readonly setup: HostSetup,
     private readonly solvers: Solvers,
+    private readonly nodes: () => NodeSolvers,
   ) {}
 
   solve(query: Query, onNews: (solution: Solution) => void, onIterations?: WatchedOptions['onIterations']): Solution {
@@ -44,6 +50,9 @@ export class MasterActor {
           this.solvers,
         );
         return this.supply.solve(query);
+      case 'top':
+        this.top ??= new TopMaster(this.nodes(), splitTree(graphOf(problem), settings.layout.groups));
+        return this.top.solve(query);
       case 'diagnosis':
         return diagnose(problem, query, this.solvers, onNews);
       case 'dual':

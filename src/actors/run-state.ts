@@ -16,6 +16,7 @@ export class RunState {
     public time = 0,
   ) {
     this.coordinator = new Coordinator(setup, checkpoint);
+    for (const cuts of checkpoint?.nodeCuts ?? []) this.backlog.nodeCuts.push({ cuts });
   }
 
   apply(event: RunEvent): Command[] {

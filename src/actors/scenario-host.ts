@@ -1,12 +1,14 @@
 import { storedDualCount } from '../algorithms/benders/defaults.js';
 import type { ScenarioTools } from '../algorithms/messages/task-kind.js';
-import { type Answer, kindOf, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
+import { kindOf, type Answer, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
+import { NodeSolvers } from '../algorithms/nested/node-solvers.js';
 import type { HostSettings } from '../algorithms/planning/settings.js';
 import { LinearRecourse } from '../algorithms/recourse/linear-recourse.js';
 import { strengthenedCursor } from '../algorithms/strengthening/strengthened-cursor.js';
 import { TightenedScenarios } from '../algorithms/strengthening/tightened-scenarios.js';
 import { hasIntegers } from '../model/linear-model.js';
 import type { Problem } from '../model/problem.js';
+import { isMultistage } from '../model/problem.js';
 import { ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Solvers } from '../solver/solver.js';
@@ -17,8 +19,8 @@ export class ScenarioHost {
   private readonly tools: ScenarioTools;
   private readonly servers = new Map<Work['kind'], (work: Work, batch: number) => Answer>();
 
-  constructor({ problem, settings }: HostSetup, solvers: Solvers) {
-    this.tools = toolsFor(problem, settings, solvers);
+  constructor({ problem, settings }: HostSetup, solvers: Solvers, nodes: () => NodeSolvers) {
+    this.tools = toolsFor(problem, settings, solvers, nodes);
   }
 
   perform({ request, batch, work }: Task): Reply {
@@ -32,10 +34,16 @@ export class ScenarioHost {
 }
 
 /** `share` is that of the host's memory which these scenarios may take. */
-function toolsFor(problem: Problem, settings: HostSettings, solvers: Solvers, share = 1): ScenarioTools {
+function toolsFor(
+  problem: Problem,
+  settings: HostSettings,
+  solvers: Solvers,
+  nodes: () => NodeSolvers,
+  share = 1,
+): ScenarioTools {
   const { layout } = settings;
   const cursor = new ScenarioCursor(problem);
-  const storedDuals = storedDualCount(cursor, settings);
+  const storedDuals = isMultistage(problem) ? 0 : storedDualCount(cursor, settings);
   const { memoryOf } = new ScenarioActors(cursor.count / share, cursor.recourse, storedDuals > 0);
   let stronger: ScenarioCursor | undefined;
   const plain = (settings.strengthening ?? 'none') === 'none' || !hasIntegers(problem.core);
@@ -45,6 +53,6 @@ function toolsFor(problem: Problem, settings: HostSettings, solvers: Solvers, sh
   let own: TightenedScenarios | undefined;
   const tightened = (): TightenedScenarios => (own ??= new TightenedScenarios(linear(), solvers));
   const forPart = (part: Problem): ScenarioTools =>
-    toolsFor(part, { layout: { ...layout, blocks: undefined } }, solvers, 1 / (layout.blocks ?? 1));
-  return { cursor, layout, solvers, memoryOf, storedDuals, strengthened, linear, tightened, forPart };
+    toolsFor(part, { layout: { ...layout, blocks: undefined } }, solvers, nodes, 1 / (layout.blocks ?? 1));
+  return { cursor, layout, solvers, memoryOf, storedDuals, strengthened, linear, tightened, nodes, forPart };
 }

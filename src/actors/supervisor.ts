@@ -1,7 +1,7 @@
 import { filter, map, type Observable } from 'rxjs';
 import type { Solution } from '../algorithms/messages/queries.js';
 import type { Task } from '../algorithms/messages/tasks.js';
-import type { Occurrence, ReplyEnvelope, UpMessage } from '../protocol/messages.js';
+import type { CutNews, Occurrence, ReplyEnvelope, UpMessage } from '../protocol/messages.js';
 import type { HostRoles, Transport, TransportEvent } from '../protocol/transport.js';
 import { SolverError } from '../solver/solver.js';
 import type { Backlog } from './backlog.js';
@@ -10,6 +10,9 @@ import { Placement } from './placement.js';
 interface HostState {
   readonly roles: HostRoles;
   readonly envelopes: Map<number, readonly Task[]>;
+  /** How many of the backlog's node cuts there were when it joined, and how many it has been told of. */
+  readonly joinedAt: number;
+  told: number;
 }
 
 interface Assignment {
@@ -56,7 +59,7 @@ export class Supervisor {
         for (const task of tasks) this.sent.add(task);
         waiting = waiting.filter((task) => !this.sent.has(task));
         envelopes.set(++this.envelopes, tasks);
-        this.transport.send(host, { type: 'tasks', envelope: this.envelopes, tasks });
+        this.transport.send(host, { type: 'tasks', envelope: this.envelopes, tasks, ...this.newsFor(host) });
       }
     }
   }
@@ -67,6 +70,16 @@ export class Supervisor {
     const others = all.filter(([host]) => host !== this.master?.host);
     const kind = this.backlog.query?.query.kind;
     return (kind === 'search' || kind === 'master-mip') && others.length > 0 ? others : all;
+  }
+
+  /** A host that has taken over another's name does not have that one's cuts. */
+  private newsFor(host: string): CutNews {
+    const state = this.hosts.get(host);
+    const all = this.backlog.nodeCuts;
+    if (!state || state.told === all.length) return {};
+    const news = all.slice(state.told).filter((found, k) => found.host !== host || state.told + k < state.joinedAt);
+    state.told = all.length;
+    return { nodeCuts: news.map(({ cuts }) => cuts) };
   }
 
   private dispatchRival(): void {
@@ -88,7 +101,7 @@ export class Supervisor {
     const query = this.master ? open.query : this.backlog.queryFromScratch();
     if (host === undefined || !query) return;
     this.master = { host, request: open.request };
-    this.transport.send(host, { type: 'query', request: open.request, query });
+    this.transport.send(host, { type: 'query', request: open.request, query, ...this.newsFor(host) });
   }
 
   private absorb(event: TransportEvent): Occurrence | undefined {
@@ -96,7 +109,12 @@ export class Supervisor {
     const state = this.hosts.get(host);
     if (event.type === 'joined') {
       if (state) return undefined;
-      this.hosts.set(host, { roles: event.roles, envelopes: new Map() });
+      this.hosts.set(host, {
+        roles: event.roles,
+        envelopes: new Map(),
+        joinedAt: this.backlog.nodeCuts.length,
+        told: 0,
+      });
       return { type: 'host', host, change: 'joined' };
     }
     if (!state) return undefined;

@@ -7,6 +7,7 @@ import type { Backlog } from './backlog.js';
 const QUERY_WORDS: Readonly<Record<Query['kind'], string>> = {
   benders: 'solving the master',
   dual: 'solving the master',
+  top: 'solving the master',
   supply: 'solving the master',
   'master-mip': 'solving the master',
   search: "searching the master's tree",

@@ -1,5 +1,6 @@
 import { METHODS, type Method, type Options } from '../algorithms/planning/option.js';
 import { InputError } from '../model/errors.js';
+import { isMultistage, type Problem } from '../model/problem.js';
 import { quote, unknownName } from './names.js';
 
 /** Errors name an option by its flag, from which the API's name differs only in case. */
@@ -27,4 +28,15 @@ export function checkOptions(options: object, table: Options, methods: readonly 
     methods = left;
   }
   return methods;
+}
+
+/** Refuses the options that mean nothing for a problem of more than two stages. */
+export function checkStages(problem: Problem, options: object, table: Options): void {
+  if (!isMultistage(problem)) return;
+  for (const [name, value] of Object.entries(options) as [string, unknown][]) {
+    const { inTrees } = table[name] ?? {};
+    if (value === undefined || !inTrees || inTrees.includes(value)) continue;
+    const given = typeof value === 'string' ? ` ${value}` : '';
+    throw new InputError(`${flagOf(name)}${given} applies only to problems of two stages, and this one has more`);
+  }
 }

@@ -3,11 +3,13 @@ import { warmsUp } from '../algorithms/bundles/warm-up.js';
 import { HEAD_START_SECONDS } from '../algorithms/extensive/race.js';
 import type { Method } from '../algorithms/planning/option.js';
 import type { Run } from '../algorithms/shared/run.js';
+import { isMultistage } from '../model/problem.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { bendersMachine } from './benders.js';
-import { type DualInput, dualMachine } from './dual.js';
+import { dualMachine, type DualInput } from './dual.js';
 import { extensiveMachine } from './extensive.js';
 import { hedgingMachine } from './hedging.js';
+import { nestedMachine } from './nested.js';
 import { raceMachine } from './race.js';
 import { absorbing, ANY_STATE, solutionOf } from './shared.js';
 import { tenderMachine } from './tender.js';
@@ -32,6 +34,7 @@ export const runMachine = setup({
   actors: {
     extensive: extensiveMachine,
     benders: bendersMachine,
+    nested: nestedMachine,
     tender: tenderMachine,
     dual: dualMachine,
     hedging: hedgingMachine,
@@ -45,6 +48,7 @@ export const runMachine = setup({
     headStartIsOver: ({ context }) => context.run.time >= HEAD_START_SECONDS,
     isRivals: ({ context, event }) => event.type === 'solution' && event.request === context.run.outbox.rivalRequest,
     warmsUp: ({ context: { run, multipliers } }) => !multipliers && warmsUp(run.problem, run.settings),
+    isNested: ({ context: { run } }) => run.settings.method === 'benders' && isMultistage(run.problem),
     overTenders: ({ context }) => context.run.settings.branching === 'tender',
     hasNoOptimum: ({ context }) => ['infeasible', 'unbounded'].includes(context.run.ledger.verdict?.status ?? ''),
     isFinal: ({ event }) => solutionOf(event, 'diagnosis').final,
@@ -97,6 +101,7 @@ export const runMachine = setup({
           always: [
             { guard: 'concluded', target: '#run.concluded' },
             { guard: { type: 'methodIs', params: 'ef' }, target: 'extensive' },
+            { guard: 'isNested', target: 'nested' },
             { guard: { type: 'methodIs', params: 'benders' }, target: 'benders' },
             { guard: 'warmsUp', target: 'warmingUp' },
             { target: 'byScenario' },
@@ -127,6 +132,10 @@ export const runMachine = setup({
         benders: {
           entry: ['startMethod', 'offerStart'],
           invoke: { id: METHOD, src: 'benders', input: ({ context }) => context, onDone: 'methodEnded' },
+        },
+        nested: {
+          entry: ['startMethod', 'offerStart'],
+          invoke: { id: METHOD, src: 'nested', input: onRun, onDone: '#run.concluded' },
         },
         hedging: {
           entry: ['startMethod', 'offerStart'],

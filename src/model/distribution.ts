@@ -74,8 +74,6 @@ export function checkProbabilitySum(
 }
 
 export function requireEnumerable(distribution: Distribution): void {
-  if ([...distribution.discrete, ...distribution.continuous].some((factor) => 'stage' in factor || 'paths' in factor))
-    throw new InputError('this takes two-stage problems only');
   const count = scenarioCount(distribution);
   if (count <= LIMITS.scenarios) return;
   const size =

@@ -1,8 +1,12 @@
 import { requireEnumerable, scenarioCount } from './distribution.js';
 import { InputError } from './errors.js';
+import { graphOf } from './graph/build-graph.js';
+import { sumOverTree } from './graph/graph.js';
+import { nodeSize } from './graph/tree.js';
 import { hasIntegers, modelSize, type LinearModel } from './linear-model.js';
 import { MatrixBuilder } from './matrix.js';
 import type { Problem } from './problem.js';
+import { isMultistage } from './problem.js';
 import { firstStage, fixedConstant, ScenarioCursor } from './stages.js';
 import { sequence } from './vectors.js';
 
@@ -109,7 +113,9 @@ export function scenariosWithin(problem: Problem, size: number): number {
 }
 
 export function extensiveFormSize(problem: Problem, nonanticipativity: Nonanticipativity = 'shared'): number {
-  return joinedSize(problem, scenarioCount(problem.distribution), nonanticipativity);
+  if (!isMultistage(problem)) return joinedSize(problem, scenarioCount(problem.distribution), nonanticipativity);
+  const graph = graphOf(problem);
+  return sumOverTree(graph, ({ stage }) => nodeSize(graph, stage));
 }
 
 /** `added` is the size of what the caller will add to the form. */
@@ -120,7 +126,7 @@ export function requireFormFits(
   advice: string,
   added = 0,
 ): void {
-  requireEnumerable(problem.distribution);
+  if (!isMultistage(problem)) requireEnumerable(problem.distribution);
   const size = extensiveFormSize(problem, form) + added;
   if (size <= limit) return;
   throw new InputError(

@@ -13,6 +13,8 @@ export const LIMITS = {
   writtenNodes: 2_000_000,
   /** Nodes of a tree that a method visits one by one. */
   treeNodes: 5_000_000,
+  /** Numbers in the states of a tree's inner nodes, up to which a run keeps those of its best policy. */
+  treeStates: 2_000_000,
   /** Subproblems with multipliers of their own, in dual decomposition and hedging. */
   bundles: 200_000,
   /** Rows, columns and nonzeros together, in the extensive form or the bundles that HiGHS is to hold in its 2 GiB. */

@@ -1,8 +1,8 @@
-import { factorEntries, type RandomEntry, scenarioCount } from './distribution.js';
+import { factorEntries, scenarioCount, type RandomEntry } from './distribution.js';
 import { hasIntegers, type LinearModel } from './linear-model.js';
-import { findEntry, MatrixBuilder, type SparseMatrix, submatrix } from './matrix.js';
-import { coreValue, type Problem, rowLowerBound, rowUpperBound, senseSign } from './problem.js';
-import { sequence, type Span, sum } from './vectors.js';
+import { findEntry, MatrixBuilder, submatrix, type SparseMatrix } from './matrix.js';
+import { coreValue, rowLowerBound, rowUpperBound, senseSign, type Problem } from './problem.js';
+import { sequence, sum, type Span } from './vectors.js';
 
 /** An integer column's bound that misses a whole number by this little is that number. */
 const BOUND_ROUNDING = 1e-9;
@@ -225,4 +225,9 @@ export class ScenarioCursor {
     this.recourse.rowLower[row] = rowLowerBound(type, this.rhs[row], this.range[row]);
     this.recourse.rowUpper[row] = rowUpperBound(type, this.rhs[row], this.range[row]);
   }
+}
+
+/** Whether any stage has an integer column. */
+export function isMixedInteger(problem: Problem): boolean {
+  return hasIntegers(problem.core) || hasIntegerRecourse(problem);
 }

@@ -1,3 +1,4 @@
+import type { NodeCuts } from '../algorithms/messages/node-cuts.js';
 import type { Query, Solution } from '../algorithms/messages/queries.js';
 import type { Reply, Task } from '../algorithms/messages/tasks.js';
 import type { HostSettings, Settings } from '../algorithms/planning/settings.js';
@@ -19,8 +20,13 @@ export interface Setup {
   readonly sampled?: boolean;
 }
 
+/** On a graph, a message to a host brings the cuts that the others have found since the last one. */
+export interface CutNews {
+  readonly nodeCuts?: readonly NodeCuts[];
+}
+
 /** Tasks travel together, in an envelope whose number their replies come back under. */
-export interface TaskEnvelope {
+export interface TaskEnvelope extends CutNews {
   readonly type: 'tasks';
   readonly envelope: number;
   readonly tasks: readonly Task[];
@@ -47,7 +53,8 @@ export interface LpIterations extends IterationCount {
   readonly request: number;
 }
 
-export type DownMessage = TaskEnvelope | { readonly type: 'query'; readonly request: number; readonly query: Query };
+export type DownMessage =
+  TaskEnvelope | ({ readonly type: 'query'; readonly request: number; readonly query: Query } & CutNews);
 
 export type UpMessage =
   | ReplyEnvelope

@@ -1,6 +1,7 @@
 /** What crosses a process boundary or comes from disk is checked against these. The compiler holds them to the types. */
 import * as z from 'zod';
 import { box, count, extended, indexVector, vector } from '../algorithms/messages/fields.js';
+import { nodeCuts } from '../algorithms/messages/node-cuts.js';
 import type { Solution } from '../algorithms/messages/queries.js';
 import { OBSTACLES } from '../algorithms/messages/task-kind.js';
 import { TASK_KINDS, type Answer, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
@@ -56,7 +57,14 @@ const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
     objective: extended,
     bound: extended,
     point: vector.optional(),
+    states: vector.optional(),
     final: z.boolean(),
+  }),
+  z.strictObject({
+    kind: z.literal('top'),
+    bound: extended,
+    found: z.strictObject({ point: vector, cost: z.number(), states: z.array(vector) }).optional(),
+    ray: z.boolean().optional(),
   }),
 ]);
 
@@ -64,6 +72,7 @@ export const taskEnvelope: z.ZodType<TaskEnvelope> = z.strictObject({
   type: z.literal('tasks'),
   envelope: count,
   tasks: z.array(task),
+  nodeCuts: z.array(nodeCuts).optional(),
 });
 
 export const answerToTasks: z.ZodType<ReplyEnvelope | Failure> = z.discriminatedUnion('type', [

@@ -13,6 +13,7 @@ export const layout = z.strictObject({
   groups: count,
   batches: count,
   blocks: count.positive().optional(),
+  thetas: count.positive().optional(),
 });
 
 /** An option that is newer than a log takes its default there. */

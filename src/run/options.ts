@@ -49,7 +49,11 @@ export const RUN_OPTIONS = {
 } as const satisfies Options;
 
 export const RISK_OPTIONS = {
-  risk: { ...oneOf(['cvar', 'var']), help: 'optimise this in place of the expectation; var needs the extensive form' },
+  risk: {
+    ...oneOf(['cvar', 'var']),
+    inTrees: [],
+    help: 'optimise this in place of the expectation; var needs the extensive form',
+  },
   alpha: { ...fraction('level'), default: 0.95, help: 'the confidence level of VaR and CVaR' },
   riskWeight: {
     ...numeric('w', z.number().min(0).max(1), 'a number from 0 to 1'),

@@ -1,8 +1,10 @@
 import { RunState } from '../actors/run-state.js';
+import { cutCount } from '../algorithms/messages/node-cuts.js';
 import { checkOptions } from '../io/check-options.js';
 import { readLog } from '../io/log/reader.js';
 import { LogWriter } from '../io/log/writer.js';
 import { InputError } from '../model/errors.js';
+import { sum } from '../model/vectors.js';
 import { Deployment } from './deployment.js';
 import { drive, solving, type Solving } from './drive.js';
 import { RUN_OPTIONS, type RunOptions } from './options.js';
@@ -30,10 +32,11 @@ function stateToGoOnFrom(replayer: Replayer, log: LogWriter, { onNotice }: Resum
     : state
       ? 'a log of format 1 holds too little to verify its last events'
       : replayer.drift;
+  const cuts = checkpoint.cuts.length + sum((checkpoint.nodeCuts ?? []).map(cutCount));
   const kept = [
     checkpoint.point && 'the best decision',
     checkpoint.bound > -Infinity && 'the bound',
-    checkpoint.cuts.length > 0 && `${checkpoint.cuts.length} cuts`,
+    cuts > 0 && `${cuts} cuts`,
     checkpoint.multipliers && 'the multipliers',
   ].filter(Boolean);
   onNotice?.(`${cause}; the method restarts${kept.length > 0 ? `, and keeps ${kept.join(', ')}` : ''}`);

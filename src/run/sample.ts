@@ -1,12 +1,13 @@
 import * as z from 'zod';
 import { numeric, oneOf, wholeFrom, withDefaults, type Given, type Options } from '../algorithms/planning/option.js';
 import { PLAIN_SAMPLERS } from '../algorithms/sampling/names.js';
+import { checkStages } from '../io/check-options.js';
 import { InputError } from '../model/errors.js';
 import type { Problem } from '../model/problem.js';
 import { seededRandom } from '../model/random.js';
 
 export const SAMPLE_OPTIONS = {
-  sample: { ...wholeFrom(1), help: 'work on a sample of this many scenarios' },
+  sample: { ...wholeFrom(1), inTrees: [], help: 'work on a sample of this many scenarios' },
   /** A seed gives the same scenarios on any machine and any number of workers. */
   seed: {
     ...numeric('n', z.int32().nonnegative(), 'a whole number from 0 to 2147483647'),
@@ -28,6 +29,7 @@ export async function sampled(
     if ((options.seed ?? options.sampler) !== undefined) throw new InputError('--seed and --sampler need --sample');
     return problem;
   }
+  checkStages(problem, { sample }, SAMPLE_OPTIONS);
   options.onNotice?.(
     `this is a sample average approximation (${sample} scenarios, ${sampler}, seed ${seed}); the results hold for the sample only`,
   );

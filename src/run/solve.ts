@@ -3,7 +3,7 @@ import { RunState } from '../actors/run-state.js';
 import { METHODS, withDefaults, type Method } from '../algorithms/planning/option.js';
 import { plan } from '../algorithms/planning/plan.js';
 import { withCvar } from '../algorithms/risk/cvar.js';
-import { checkOptions } from '../io/check-options.js';
+import { checkOptions, checkStages } from '../io/check-options.js';
 import { LogWriter } from '../io/log/writer.js';
 import { quote } from '../io/names.js';
 import { InputError } from '../model/errors.js';
@@ -44,8 +44,9 @@ function canRace(options: SolveOptions): boolean {
 /** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
 export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
   const allowed = allowedMethods(options);
+  checkStages(requireProblem(original), options, SOLVE_OPTIONS);
   const { risk, alpha, riskWeight, plugins = [] } = withDefaults(SOLVE_OPTIONS, options);
-  const neutral = await sampled(requireProblem(original), options);
+  const neutral = await sampled(original, options);
   const problem = risk === 'cvar' && riskWeight > 0 ? withCvar(neutral, alpha, riskWeight) : neutral;
   const { settings, reason } = plan(problem, options, {
     allowed,

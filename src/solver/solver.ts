@@ -115,6 +115,8 @@ export type LpAlgorithm = 'choose' | 'simplex' | 'ipm';
 
 export interface OneOffOptions extends MipOptions {
   readonly algorithm?: LpAlgorithm;
+  /** Some costs that matter lie near HiGHS's usual tolerance. */
+  readonly fineCosts?: boolean;
   /** Added to the objective, and so part of what the relative gap refers to. */
   readonly constant?: number;
   /** A good solution. It must be whole: HiGHS would complete a part, and report that search's bounds as the model's. */

@@ -1,15 +1,15 @@
 import highsModule, { type Model } from 'highs';
-import { type LinearModel, modelSize } from '../model/linear-model.js';
-import { HighsLp } from './highs/lp.js';
+import { modelSize, type LinearModel } from '../model/linear-model.js';
+import { HighsLp, STRICT_OPTIONS } from './highs/lp.js';
 import { HighsMip, LEAN_OPTIONS } from './highs/mip.js';
 import type { Highs } from './highs/model.js';
 import { solveQuadratic } from './highs/qp.js';
+import { optimumWithin } from './highs/timed-lp.js';
+import { HeadStart } from './kernel/head-start.js';
 import { KernelLp, type KernelSetting } from './kernel/kernel-lp.js';
 import { KernelMip } from './kernel/kernel-mip.js';
 import { TallLp } from './kernel/tall-lp.js';
 import type { LpSolver, Solvers } from './solver.js';
-import { optimumWithin } from './highs/timed-lp.js';
-import { HeadStart } from './kernel/head-start.js';
 
 /** Up to this many rows the kernel's dense inverse beats its sparse factors and HiGHS; `npm run bench -- kernel` measures it. */
 const KERNEL_ROWS = 1000;
@@ -67,7 +67,10 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
     mip: (model) =>
       kernel && model.matrix.rows <= KERNEL_MIP_ROWS ? new KernelMip(model, kernels, highsMip) : highsMip(model),
     solveOnce(model, options) {
-      const solver = new HighsMip(highs, model, { solver: options.algorithm ?? 'choose' });
+      const solver = new HighsMip(highs, model, {
+        solver: options.algorithm ?? 'choose',
+        ...(options.fineCosts && STRICT_OPTIONS),
+      });
       try {
         return solver.solve(options);
       } finally {

@@ -39,6 +39,8 @@ export const TOLERANCES = {
   strictIntegrality: 1e-9,
   /** The relative violation from which a cut counts as cutting a point off. */
   cutViolation: 1e-9,
+  /** The same for a cut within a tree. Each stage may leave that much, so it is finer. */
+  nodeCut: 1e-10,
   /** Two points that differ by less, relative to their size, are the same point. */
   samePoint: 1e-9,
   /** Without costs a feasible node's Lagrangian bound is zero. One above this, ten times `feasibility`, proves it empty. */

@@ -3,12 +3,11 @@ import { LIMITS } from '../../model/limits.js';
 import { hasIntegers, modelSize, relaxed, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../model/stages.js';
-import { sequence } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { Solvers } from '../../solver/solver.js';
 import { IntegerRecourse } from '../recourse/integer-recourse.js';
 import { LinearRecourse } from '../recourse/linear-recourse.js';
-import { irreducible } from './irreducible.js';
+import { irreducible, irreducibleRows } from './irreducible.js';
 
 /** A row or column by its number in the core, with its scenario if it is of the second stage. */
 export interface Place {
@@ -86,12 +85,7 @@ class ConflictSearch {
     const crossed = model.columnLower.findIndex((lower, j) => lower > model.columnUpper[j]);
     if (crossed >= 0) return { column: place(crossed, firstColumns, core.matrix.columns) };
 
-    const rows = irreducible(sequence(0, model.matrix.rows), (some) => {
-      const kept = new Set(some);
-      const rowLower = model.rowLower.map((bound, i) => (kept.has(i) ? bound : -Infinity));
-      const rowUpper = model.rowUpper.map((bound, i) => (kept.has(i) ? bound : Infinity));
-      return !this.anyPoint({ ...model, rowLower, rowUpper });
-    });
+    const rows = irreducibleRows(model, (some) => !this.anyPoint(some));
     return { rows: rows.map((row) => place(row, firstRows, core.matrix.rows)) };
   }
 

@@ -1,11 +1,13 @@
 import { scenarioName } from '../../model/distribution.js';
 import type { Problem } from '../../model/problem.js';
+import { isMultistage } from '../../model/problem.js';
 import { ScenarioCursor } from '../../model/stages.js';
 import { SolverError, type Solvers } from '../../solver/solver.js';
 import type { Diagnosis, DiagnosisQuery } from '../messages/queries.js';
 import { LinearRecourse } from '../recourse/linear-recourse.js';
 import { findConflict, type Conflict, type Place } from './conflict.js';
-import { infeasibleIn, listed, UNBOUNDED_DIRECTION, unboundedIn } from './wording.js';
+import { treeConflicts } from './tree-conflict.js';
+import { infeasibleIn, UNBOUNDED_DIRECTION, unboundedIn, withColumn, withRows } from './wording.js';
 
 /** Says why a problem is infeasible or unbounded, in ever more detail. The verdict is proven already, and stands. */
 export function diagnose(
@@ -15,10 +17,15 @@ export function diagnose(
   onNews: (news: Diagnosis) => void,
 ): Diagnosis {
   try {
-    if (status === 'unbounded') return { kind: 'diagnosis', message: whyUnbounded(problem, solvers), final: true };
-    for (const conflict of findConflict(problem, suspects, solvers)) {
-      onNews({ kind: 'diagnosis', message: describe(problem, conflict), final: false });
-    }
+    if (status === 'unbounded')
+      return {
+        kind: 'diagnosis',
+        message: isMultistage(problem) ? undefined : whyUnbounded(problem, solvers),
+        final: true,
+      };
+    const tell = (message: string): void => onNews({ kind: 'diagnosis', message, final: false });
+    if (isMultistage(problem)) for (const message of treeConflicts(problem, solvers)) tell(message);
+    else for (const conflict of findConflict(problem, suspects, solvers)) tell(describe(problem, conflict));
   } catch (error) {
     if (!(error instanceof SolverError)) throw error;
   }
@@ -40,11 +47,13 @@ function describe({ core, distribution }: Problem, { scenarios, integral, rows, 
   const named = (names: readonly string[], { index, scenario }: Place): string =>
     `'${names[index]}'${scenario !== undefined && scenarios.length > 1 ? ` of ${scenarioName(distribution, scenario)}` : ''}`;
   const verdict = infeasibleIn(distribution, scenarios);
-  if (column) return `${verdict}: the bounds of column ${named(core.columnNames, column)} leave it no value`;
-  if (!rows) return verdict;
-  const culprits = listed(
-    'row',
-    rows.map((row) => named(core.rowNames, row)),
-  );
-  return `${verdict}: ${culprits} cannot ${rows.length > 1 ? 'all ' : ''}hold within the columns' bounds${integral ? ' and integrality' : ''}`;
+
+  if (column) return withColumn(verdict, named(core.columnNames, column));
+  return rows
+    ? withRows(
+        verdict,
+        rows.map((row) => named(core.rowNames, row)),
+        integral,
+      )
+    : verdict;
 }

@@ -1,3 +1,6 @@
+import type { LinearModel } from '../../model/linear-model.js';
+import { sequence } from '../../model/vectors.js';
+
 /**
  * Of items that conflict, some that still do and of which none can be left out. It takes about k log(n / k) tests
  * for k of n items, and prefers earlier ones (Junker's QuickXplain).
@@ -11,4 +14,13 @@ export function irreducible(items: readonly number[], conflict: (subset: readonl
     return [...needed([...kept, ...ofLate], early, ofLate.length > 0), ...ofLate];
   };
   return needed([], items, true);
+}
+
+export function irreducibleRows(model: LinearModel, isInfeasible: (model: LinearModel) => boolean): number[] {
+  return irreducible(sequence(0, model.matrix.rows), (some) => {
+    const kept = new Set(some);
+    const rowLower = model.rowLower.map((bound, i) => (kept.has(i) ? bound : -Infinity));
+    const rowUpper = model.rowUpper.map((bound, i) => (kept.has(i) ? bound : Infinity));
+    return isInfeasible({ ...model, rowLower, rowUpper });
+  });
 }

@@ -4,6 +4,8 @@ const MOST_LISTED = 20;
 
 export const UNBOUNDED_DIRECTION = 'the objective improves without limit along a first-stage direction';
 
+export const UNBOUNDED_TREE = 'the objective improves without limit along a direction of some nodes';
+
 /** "rows a, b and c" */
 export function listed(kind: string, names: readonly string[]): string {
   if (names.length === 1) return `${kind} ${names[0]}`;
@@ -20,4 +22,12 @@ export function infeasibleIn(distribution: Distribution, scenarios: readonly num
 
 export function unboundedIn(distribution: Distribution, scenario: number): string {
   return `the recourse of scenario ${scenarioName(distribution, scenario)} is unbounded`;
+}
+
+export function withColumn(verdict: string, column: string): string {
+  return `${verdict}: the bounds of column ${column} leave it no value`;
+}
+
+export function withRows(verdict: string, rows: readonly string[], integral: boolean): string {
+  return `${verdict}: ${listed('row', rows)} cannot ${rows.length > 1 ? 'all ' : ''}hold within the columns' bounds${integral ? ' and integrality' : ''}`;
 }

@@ -1,11 +1,14 @@
 import { scenarioCount } from '../../model/distribution.js';
 import { extensiveForm, joinScenarios } from '../../model/extensive-form.js';
-import { copyModel, type LinearModel, relaxed } from '../../model/linear-model.js';
+import { graphOf } from '../../model/graph/build-graph.js';
+import { copyModel, relaxed, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
+import { isMultistage } from '../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../model/stages.js';
 import type { MipResult, Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { ExtensiveQuery, WholeSolution } from '../messages/queries.js';
+import { solveWholeTree } from './tree-solve.js';
 
 /** HiGHS is asked for a little less than the gap, so that its answer still meets it when the run measures it again. */
 const ASKED_SHARE = 0.99;
@@ -33,6 +36,8 @@ export function solveExtensiveForm(
   solvers: Solvers,
   onNews: (solution: WholeSolution) => void,
 ): WholeSolution {
+  const gaps = { algorithm, relativeGap: ASKED_SHARE * gap, absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor };
+  if (isMultistage(problem)) return solveWholeTree(graphOf(problem), gaps, solvers, onNews);
   const { model, constant } = extensiveForm(problem, nonanticipativity);
   const firstStageOf = ({ objective, bound, solution }: MipResult, final: boolean): WholeSolution => ({
     kind: 'whole',
@@ -42,11 +47,9 @@ export function solveExtensiveForm(
     final,
   });
   const result = solvers.solveOnce(model, {
-    algorithm,
+    ...gaps,
     constant,
     start: start && completed(model, start, solvers),
-    relativeGap: ASKED_SHARE * gap,
-    absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor,
     onProgress: (progress) => onNews(firstStageOf(progress, false)),
   });
   return firstStageOf(result, true);

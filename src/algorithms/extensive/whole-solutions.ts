@@ -9,12 +9,12 @@ export function extensiveQuery({ nonanticipativity, lpAlgorithm, gap, valueAtRis
 /** Brings what HiGHS has found in the extensive form to the ledger. */
 export function offerWhole(
   run: RunCore,
-  { objective, bound, point }: WholeSolution,
+  { objective, bound, point, states }: WholeSolution,
   offerBound: (bound: number) => void,
 ): void {
   const { ledger } = run;
   if (bound === Infinity) return run.concludeInfeasible();
   if (objective === -Infinity) return ledger.conclude('unbounded', 'the objective improves without limit');
-  if (point) run.acceptDecision(run.asDecision(point) ?? point, objective, 'HiGHS');
+  if (point) run.acceptDecision(run.asDecision(point) ?? point, objective, 'HiGHS', states);
   offerBound(bound);
 }

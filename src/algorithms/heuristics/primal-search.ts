@@ -1,4 +1,5 @@
 import { allBinary, hasIntegers } from '../../model/linear-model.js';
+import { isMultistage } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Cut } from '../messages/fields.js';
@@ -51,7 +52,8 @@ export class PrimalSearch {
   ) {
     const { problem, first, settings } = run;
     const values = settings.layout.scenarios * (problem.core.matrix.columns - problem.firstColumns);
-    this.polishes = hasIntegerRecourse(problem) && !allBinary(first) && values <= POLISH_VALUES;
+    this.polishes =
+      hasIntegerRecourse(problem) && !isMultistage(problem) && !allBinary(first) && values <= POLISH_VALUES;
   }
 
   get idle(): boolean {
@@ -69,7 +71,8 @@ export class PrimalSearch {
 
   /** For a run with integers that is still without a decision. */
   trySmallProblems(): void {
-    if (hasIntegers(this.run.problem.core)) this.smallProblems ??= [...SMALL_PROBLEMS];
+    const { problem } = this.run;
+    if (hasIntegers(problem.core) && !isMultistage(problem)) this.smallProblems ??= [...SMALL_PROBLEMS];
     this.advance();
   }
 
@@ -83,11 +86,7 @@ export class PrimalSearch {
       this.begin({ ...candidate, point: answer.point, source, stage: next });
     } else if (answer.kind === 'suggestion' && next === 'repaired' && !this.run.ledger.point) {
       this.run.concludeInfeasible();
-    } else if (answer.kind === 'infeasible' && answer.cut && this.cuts.length < MOST_CUTS) {
-      this.run.blamed.add(answer.scenario);
-      this.cuts.push(answer.cut);
-      if (candidate.retries > 0) this.begin({ ...candidate, retries: candidate.retries - 1, stage: undefined });
-    }
+    } else if (answer.kind === 'infeasible') this.retry(candidate, answer);
     return true;
   }
 
@@ -96,8 +95,11 @@ export class PrimalSearch {
     const { current, run } = this;
     if (current?.evaluation?.finished && current.request === undefined) {
       const { point, infeasible } = current.evaluation;
-      if (infeasible) this.ask(current.candidate, { kind: 'cuts', point, oracle: 'feasibility' }, infeasible.batch);
-      else this.current = undefined;
+      this.current = undefined;
+      // A tree's evaluation brings its cut along.
+      if (infeasible && isMultistage(run.problem)) this.retry(current.candidate, infeasible);
+      else if (infeasible)
+        this.ask(current.candidate, { kind: 'cuts', point, oracle: 'feasibility' }, infeasible.batch);
     }
     while (!this.current && !run.ledger.verdict) {
       const small = this.queue.length === 0 ? this.smallProblems?.shift() : undefined;
@@ -113,6 +115,13 @@ export class PrimalSearch {
       if (!candidate) return;
       this.begin(candidate);
     }
+  }
+
+  private retry(candidate: Candidate, { scenario, cut }: { scenario: number; cut?: Cut }): void {
+    if (!cut || this.cuts.length >= MOST_CUTS) return;
+    this.run.blamed.add(scenario);
+    this.cuts.push(cut);
+    if (candidate.retries > 0) this.begin({ ...candidate, retries: candidate.retries - 1, stage: undefined });
   }
 
   private begin(candidate: Candidate): void {

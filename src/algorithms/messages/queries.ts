@@ -117,6 +117,8 @@ export interface WholeSolution {
   readonly objective: number;
   readonly bound: number;
   readonly point?: Float64Array;
+  /** In a tree: those of the later inner nodes. */
+  readonly states?: Float64Array;
   /** False for news from a solve that goes on. */
   readonly final: boolean;
 }
@@ -182,7 +184,26 @@ export interface Diagnosis {
   readonly final: boolean;
 }
 
+/** Asks for the decisions at the top of a tree, under the cuts that the hosts have found. */
+export interface TopQuery {
+  readonly kind: 'top';
+  readonly costless: boolean;
+  /** With this the first stage's integers count, and the master is solved to this relative gap. */
+  readonly gap?: number;
+}
+
+export interface TopSolution {
+  readonly kind: 'top';
+  /** Infinity if the top is infeasible, and -Infinity while some part below it has no cut. */
+  readonly bound: number;
+  /** The root's decision, the cost of all the top's nodes, and each one's outgoing state. */
+  readonly found?: { readonly point: Float64Array; readonly cost: number; readonly states: readonly Float64Array[] };
+  /** What was found is a direction along which the master is unbounded. */
+  readonly ray?: boolean;
+}
+
 export type Query =
+  | TopQuery
   | DiagnosisQuery
   | SupplyQuery
   | DualQuery
@@ -192,4 +213,5 @@ export type Query =
   | ExpectedValueQuery
   | ExtensiveQuery;
 
-export type Solution = Diagnosis | SupplySolution | DualSolution | BendersSolution | SearchSolution | WholeSolution;
+export type Solution =
+  TopSolution | Diagnosis | SupplySolution | DualSolution | BendersSolution | SearchSolution | WholeSolution;

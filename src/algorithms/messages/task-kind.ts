@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { Problem } from '../../model/problem.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import type { Solvers } from '../../solver/solver.js';
+import { NodeSolvers } from '../nested/node-solvers.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
 import type { MemoryOf } from '../recourse/scenario-memory.js';
 import type { Layout } from '../shared/layout.js';
@@ -22,6 +23,8 @@ export interface ScenarioTools {
   readonly linear: () => LinearRecourse;
   /** The scenarios that have rounding cuts, and a model of their own. */
   readonly tightened: () => TightenedScenarios;
+  /** For more than two stages: the graph's LPs and cuts. */
+  readonly nodes: () => NodeSolvers;
   /** The same for a part of the recourse, as a problem of its own. */
   readonly forPart: (part: Problem) => ScenarioTools;
 }

@@ -7,3 +7,6 @@ export { SMALL_PROBLEM_TASK as 'small-problem' } from '../heuristics/small-probl
 export { COST_TASK as cost } from '../recourse/cost-oracle.js';
 export { OUTCOME_TASK as outcomes } from '../recourse/outcome-oracle.js';
 export { CORNER_TASK as corners } from '../tender/corner-oracle.js';
+
+export { SWEEP_TASK as sweep } from '../nested/sweep-task.js';
+export { POLICY_TASK as policy } from '../policies/policy-oracle.js';

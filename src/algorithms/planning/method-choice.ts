@@ -2,7 +2,7 @@ import { scenarioCount } from '../../model/distribution.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
 import { hasIntegers } from '../../model/linear-model.js';
-import { type Problem, riskNeutral } from '../../model/problem.js';
+import { riskNeutral, type Problem } from '../../model/problem.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../model/stages.js';
 import type { Method } from './option.js';
 
@@ -10,7 +10,7 @@ import type { Method } from './option.js';
 const FEW_SCENARIOS = 20;
 
 /** An extensive form up to this size is solved before a decomposition has warmed up. */
-const SMALL_FORM_SIZE = 30_000;
+export const SMALL_FORM_SIZE = 30_000;
 
 /** A larger form is unlikely to repay the thread and the memory that it takes. */
 const RACING_FORM_SIZE = 1_500_000;
@@ -28,7 +28,7 @@ export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Met
   const size = extensiveFormSize(problem);
   const few = scenarioCount(problem.distribution) <= FEW_SCENARIOS;
   const integerRecourse = hasIntegerRecourse(problem);
-  const rules: [Method, boolean, string][] = [
+  return firstRule(allowed, [
     ['ef', size <= SMALL_FORM_SIZE && !integerRecourse, 'the extensive form is small'],
     ['benders', !integerRecourse, 'the recourse is linear, and the extensive form is large'],
     [
@@ -38,7 +38,11 @@ export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Met
     ],
     ['ef', few && size <= LIMITS.solvedFormSize, 'there are few scenarios, with integers in the recourse'],
     ['dd', true, 'there are many scenarios, with integers in the recourse and a first stage that is not all integer'],
-  ];
+  ]);
+}
+
+/** The first method that suits the problem and takes the options given, and why. */
+export function firstRule(allowed: readonly Method[], rules: readonly [Method, boolean, string][]): [Method, string] {
   const first = rules.findIndex(([, applies]) => applies);
   const chosen = rules.findIndex(([method, applies]) => applies && allowed.includes(method));
   if (chosen === first) return [rules[chosen][0], rules[chosen][2]];

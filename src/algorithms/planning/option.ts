@@ -21,6 +21,8 @@ export interface Option<Value = unknown> extends Rule<Value> {
   /** The methods that use it, if not all do. */
   readonly methods?: readonly Method[];
   readonly default?: Value;
+  /** If set: with more than two stages only these values have a meaning. */
+  readonly inTrees?: readonly Value[];
 }
 
 export type Options = Readonly<Record<string, Option>>;

@@ -46,6 +46,7 @@ export const METHOD_OPTIONS = {
     ...oneOf(['shared', 'explicit']),
     default: 'shared',
     methods: ['ef'],
+    inTrees: ['shared'],
     help: 'shared first-stage columns, or copies tied by rows',
   },
   lpAlgorithm: { ...oneOf(['simplex', 'ipm']), methods: ['ef'], help: "HiGHS's algorithm, without integers" },
@@ -54,6 +55,7 @@ export const METHOD_OPTIONS = {
     ...oneOf(['none', 'bounds', 'cuts']),
     default: 'cuts',
     methods: DECOMPOSITIONS,
+    inTrees: ['none'],
     help: 'with integers, add implied variable bounds to the scenarios, or rounding and flow-cover cuts too',
   },
 
@@ -61,39 +63,50 @@ export const METHOD_OPTIONS = {
     ...oneOf(['none', 'level', 'trust-region', 'proximal', 'in-out']),
     default: 'trust-region',
     methods: ['benders'],
+    inTrees: ['none'],
     help: 'how trial points are kept near the best one; in-out with many integers',
   },
   accuracy: {
     ...oneOf(['on-demand', 'exact']),
     default: 'on-demand',
     methods: ['benders'],
+    inTrees: ['exact'],
     help: 'exact solves every scenario at every point',
   },
   master: {
     ...oneOf(['tree', 'mip']),
     default: 'tree',
     methods: ['benders'],
+    inTrees: ['mip'],
     help: "with integers: one branch-and-cut tree, or HiGHS's MIP solver again and again",
   },
   vnds: {
     ...oneOf(['auto', 'always', 'never']),
     default: 'auto',
     methods: ['benders'],
+    inTrees: ['never'],
     help: 'with integers: variable neighbourhood decomposition search',
   },
-  coveringCuts: { ...SWITCH, methods: ['benders'], help: 'add cuts for the columns that a cut hardly involves' },
+  coveringCuts: {
+    ...SWITCH,
+    methods: ['benders'],
+    inTrees: [false],
+    help: 'add cuts for the columns that a cut hardly involves',
+  },
   lagrangianCuts: {
     ...oneOf(['auto', 'none', 'strengthened', 'cross']),
     default: 'auto',
     methods: ['benders'],
+    inTrees: ['none'],
     help: "with integers: cuts from the scenarios' MIPs, at the LP's multipliers or by cross decomposition",
   },
-  paretoCuts: { ...SWITCH, methods: ['benders'], help: 'choose Pareto-optimal (Magnanti-Wong) cuts' },
+  paretoCuts: { ...SWITCH, methods: ['benders'], inTrees: [false], help: 'choose Pareto-optimal (Magnanti-Wong) cuts' },
 
   warmUp: {
     ...oneOf(['auto', 'always', 'never']),
     default: 'auto',
     methods: ['dd', 'ph'],
+    inTrees: ['never'],
     help: "start from the LP relaxation's multipliers and bound",
   },
   dualSearch: {
@@ -105,12 +118,14 @@ export const METHOD_OPTIONS = {
   branching: {
     ...oneOf(['dantzig-wolfe', 'average', 'tender', 'none']),
     methods: ['dd'],
+    inTrees: ['none'],
     help: 'what to branch on, by default by structure; none gives the root bound',
   },
   subproblemCuts: {
     ...oneOf(['none', 'feasibility', 'all']),
     default: 'feasibility',
     methods: ['dd'],
+    inTrees: ['none'],
     help: 'which Benders-like cuts tighten the subproblems',
   },
 
@@ -129,7 +144,7 @@ export const METHOD_OPTIONS = {
   fixLag: { ...wholeFrom(1), methods: ['ph'], help: 'fix an integer column after this many iterations of agreement' },
   watsonWoodruff: { ...SWITCH, methods: ['ph'], help: 'fixing after a lag, slamming and cycle detection' },
   frankWolfe: { ...SWITCH, methods: ['ph'], help: "hedge over the scenarios' convex hulls, for the best bound" },
-  handOver: { ...SWITCH, methods: ['ph'], help: 'close the gap by dual decomposition afterwards' },
+  handOver: { ...SWITCH, methods: ['ph'], inTrees: [false], help: 'close the gap by dual decomposition afterwards' },
 } as const satisfies Options;
 
 /** How to solve. An option that the method would ignore is an error. */

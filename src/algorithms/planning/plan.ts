@@ -2,8 +2,9 @@ import { requireEnumerable, scenarioCount } from '../../model/distribution.js';
 import { InputError } from '../../model/errors.js';
 import { requireFormFits } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
-import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
+import { isMultistage } from '../../model/problem.js';
+import { isMixedInteger } from '../../model/stages.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { chooseLagrangianCuts, cutLayout, defaultStabilization, groupCount } from '../benders/defaults.js';
 import { bundleLayout, requireBundlesFit } from '../bundles/bundle-layout.js';
@@ -12,9 +13,10 @@ import { hedgingDefaults } from '../hedging/defaults.js';
 import { requireValueAtRiskFits } from '../risk/value-at-risk.js';
 import { createLayout } from '../shared/layout.js';
 import { chooseMethod, chooseRace, suitsBenders } from './method-choice.js';
-import { type Method, withDefaults } from './option.js';
+import { withDefaults, type Method } from './option.js';
 import { METHOD_OPTIONS, type MethodOptions } from './options.js';
 import type { Settings } from './settings.js';
+import { chooseTreeMethod, planForTree } from './tree-plan.js';
 
 export interface Plan {
   readonly settings: Settings;
@@ -43,12 +45,13 @@ export interface Circumstances {
 
 /** Turns options into settings. */
 export function plan(problem: Problem, options: MethodOptions, circumstances: Circumstances): Plan {
-  requireEnumerable(problem.distribution);
+  const multistage = isMultistage(problem);
+  if (!multistage) requireEnumerable(problem.distribution);
   const { allowed, canRace } = circumstances;
   if (options.method && options.method !== 'auto')
     return planFor(options.method, 'as asked', problem, options, circumstances);
-  const [method, why] = chooseMethod(problem, allowed);
-  const race = canRace ? chooseRace(problem, allowed) : undefined;
+  const [method, why] = (multistage ? chooseTreeMethod : chooseMethod)(problem, allowed);
+  const race = canRace && !multistage ? chooseRace(problem, allowed) : undefined;
   if (!race) return planFor(method, why, problem, options, circumstances);
   const { settings, reason } = planFor(race, why, problem, options, circumstances);
   const joins = `; ${method === 'ef' ? race : 'ef'} joins it if the gap closes slowly`;
@@ -62,15 +65,20 @@ function planFor(
   options: MethodOptions,
   { hosts, start, consults, valueAtRisk }: Circumstances,
 ): Plan {
-  const integral = hasIntegers(problem.core);
+  const integral = isMixedInteger(problem);
   const scenarios = scenarioCount(problem.distribution);
   const batches = Math.min(scenarios, options.batches ?? Math.max(FEWEST_BATCHES, BATCHES_PER_HOST * hosts));
-  const common = {
+  const shared = {
     ...withDefaults(METHOD_OPTIONS, options),
     method,
     gap: Math.max(options.gap ?? DEFAULT_GAP[integral ? 'integer' : 'continuous'], TOLERANCES.smallestGap),
     quorum: options.quorum ?? (options.async ? DEFAULT_QUORUM : 1),
     start,
+  };
+  if (isMultistage(problem))
+    return { reason, settings: { ...shared, consults, ...planForTree(method, problem, options, hosts, batches) } };
+  const common = {
+    ...shared,
     stabilization: options.stabilization ?? defaultStabilization(problem),
     lagrangianCuts: method === 'benders' ? chooseLagrangianCuts(problem, options) : 'none',
   };

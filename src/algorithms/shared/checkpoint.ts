@@ -1,4 +1,5 @@
 import type { Cut } from '../messages/fields.js';
+import type { NodeCuts } from '../messages/node-cuts.js';
 
 /** What an earlier part of a run has proven, for a minimisation. It holds whichever coordinator goes on from it. */
 export interface Checkpoint {
@@ -10,6 +11,8 @@ export interface Checkpoint {
   readonly bound: number;
   /** Benders cuts, for the run's groups. They hold at least wherever the integer columns are whole. */
   readonly cuts: readonly Cut[];
+  /** With more than two stages: the cuts on the graph's futures. */
+  readonly nodeCuts?: readonly NodeCuts[];
   /** One row a bundle. Any multipliers are a valid start. */
   readonly multipliers?: Float64Array;
 }

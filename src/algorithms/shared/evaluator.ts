@@ -1,6 +1,10 @@
+import { graphOf } from '../../model/graph/build-graph.js';
+import { isMultistage } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
-import { sum } from '../../model/vectors.js';
+import { joined, sequence, sum } from '../../model/vectors.js';
+import type { Cut } from '../messages/fields.js';
 import type { Reply } from '../messages/tasks.js';
+import { evaluationRuns, type PolicyWork } from '../policies/policy-oracle.js';
 import type { CostWork } from '../recourse/cost-oracle.js';
 import { gapScale } from './gap.js';
 import type { RunCore } from './run-core.js';
@@ -11,7 +15,7 @@ export interface Evaluation {
   value: number;
   bound: number;
   finished: boolean;
-  infeasible?: { readonly scenario: number; readonly batch: number };
+  infeasible?: { readonly scenario: number; readonly batch: number; readonly cut?: Cut };
 }
 
 export interface Submission {
@@ -27,6 +31,7 @@ export interface Submission {
 
 interface Pending extends Submission {
   readonly integers: Int32Array[];
+  readonly states: Float64Array[];
   readonly evaluation: Evaluation;
   readonly source: string;
   /** Whether this is the cheap pass over the LP relaxation, which most losers do not survive. */
@@ -52,7 +57,14 @@ export class Evaluator {
   private readonly known = new Map<string, Evaluation>();
   private readonly pending = new Map<number, Pending>();
 
-  constructor(private readonly run: RunCore) {}
+  private readonly batches: readonly number[];
+
+  constructor(private readonly run: RunCore) {
+    const { problem, settings } = run;
+    this.batches = isMultistage(problem)
+      ? sequence(0, evaluationRuns(graphOf(problem), settings.layout).length)
+      : run.batches;
+  }
 
   has(decision: Float64Array): boolean {
     return this.known.has(keyOf(decision));
@@ -67,7 +79,7 @@ export class Evaluator {
     const known = this.known.get(key);
     if (known) return known;
     if (this.known.size * (decision.length + 10) > REMEMBERED_VALUES) this.known.clear();
-    const bounds = submission.floors?.slice() ?? new Float64Array(run.batches.length).fill(-Infinity);
+    const bounds = submission.floors?.slice() ?? new Float64Array(this.batches.length).fill(-Infinity);
     const evaluation = {
       point: decision,
       value: Infinity,
@@ -77,8 +89,12 @@ export class Evaluator {
     this.known.set(key, evaluation);
     if (this.cannotWin(evaluation, submission)) return Object.assign(evaluation, { finished: true });
 
-    const relaxed = hasIntegerRecourse(run.problem) && run.ledger.point !== undefined && !submission.floorsAreTight;
-    this.ask({ ...submission, evaluation, source, bounds, relaxed, integers: [], value: 0, answered: 0 });
+    const relaxed =
+      hasIntegerRecourse(run.problem) &&
+      !isMultistage(run.problem) &&
+      run.ledger.point !== undefined &&
+      !submission.floorsAreTight;
+    this.ask({ ...submission, evaluation, source, bounds, relaxed, integers: [], states: [], value: 0, answered: 0 });
     return evaluation;
   }
 
@@ -90,24 +106,30 @@ export class Evaluator {
     const { evaluation, bounds, relaxed } = pending;
     const firstCost = run.firstStageCost(evaluation.point);
     if (answer.kind === 'infeasible') {
-      evaluation.infeasible = { scenario: answer.scenario, batch };
+      evaluation.infeasible = { scenario: answer.scenario, batch, cut: answer.cut };
       bounds[batch] = Infinity;
     }
     if (answer.kind === 'unbounded') run.noteUnboundedScenario(answer.scenario);
-    if (answer.kind === 'cost') {
+    if (answer.kind === 'cost' || answer.kind === 'policy') {
       pending.value += answer.value;
       bounds[batch] = Math.max(bounds[batch], answer.bound);
-      if (answer.integers) pending.integers[batch] = answer.integers;
+      if (answer.kind === 'cost' && answer.integers) pending.integers[batch] = answer.integers;
+      if (answer.kind === 'policy' && answer.states) pending.states[batch] = answer.states;
     }
     evaluation.bound = evaluation.infeasible ? Infinity : run.unboundedBecause ? -Infinity : firstCost + sum(bounds);
-    const complete = ++pending.answered === run.batches.length && !evaluation.infeasible;
+    const complete = ++pending.answered === this.batches.length && !evaluation.infeasible;
     if (!complete && !this.cannotWin(evaluation, pending)) return true;
 
     this.pending.delete(request);
     run.outbox.send({ type: 'cancel', request });
     if (complete && !relaxed) {
       evaluation.value = firstCost + pending.value;
-      run.acceptDecision(evaluation.point, evaluation.value, pending.source);
+      run.acceptDecision(
+        evaluation.point,
+        evaluation.value,
+        pending.source,
+        run.keepsStates && !run.unboundedBecause ? joined(pending.states) : undefined,
+      );
     }
     const again = relaxed ? !this.cannotWin(evaluation, pending) : complete && this.isTooRough(pending);
     if (again) this.ask({ ...pending, relaxed: false, repeated: !relaxed, value: 0, answered: 0 });
@@ -127,17 +149,22 @@ export class Evaluator {
     const { run } = this;
     const { evaluation, relaxed, onIntegers } = pending;
     const scale = [run.ledger.objective, evaluation.bound, run.ledger.bound, 0].find(Number.isFinite) ?? 0;
-    const work: CostWork = {
-      kind: 'cost',
+    const common = {
       point: evaluation.point,
       absoluteGap: GAP_SHARE * run.ledger.gap * gapScale(scale),
       feasibilityOnly: run.unboundedBecause !== undefined,
-      withIntegers: onIntegers !== undefined && !relaxed,
-      relaxed,
-      tightening: run.tightening,
     };
+    const work: CostWork | PolicyWork = isMultistage(run.problem)
+      ? { kind: 'policy', ...common, withStates: run.keepsStates }
+      : {
+          kind: 'cost',
+          ...common,
+          withIntegers: onIntegers !== undefined && !relaxed,
+          relaxed,
+          tightening: run.tightening,
+        };
     this.pending.set(
-      run.outbox.askScenarios(run.batches, () => work),
+      run.outbox.askScenarios(this.batches, () => work),
       pending,
     );
   }

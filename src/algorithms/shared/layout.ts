@@ -10,6 +10,8 @@ export interface Layout {
   readonly batches: number;
   /** With this, each group has a cut for each of so many independent parts of the recourse. */
   readonly blocks?: number;
+  /** In a tree, where a group is a part below its top: the most cut groups of any other future. */
+  readonly thetas?: number;
 }
 
 /** Part `index` of `total` things split into `parts` runs that differ in length by at most one. */

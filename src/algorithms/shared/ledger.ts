@@ -18,6 +18,8 @@ const PRUNED_SHARE = 0.999;
 export class Ledger {
   objective = Infinity;
   point?: Float64Array;
+  /** In a tree, what goes with the best decision: the outgoing states of the later inner nodes, in tree order. */
+  states?: Float64Array;
   iteration = 0;
   solves = 0;
   verdict?: Verdict;
@@ -58,10 +60,11 @@ export class Ledger {
   }
 
   /** `objective` must come from evaluating a feasible `point` in every scenario. */
-  offerDecision(point: Float64Array, objective: number, source: string): void {
+  offerDecision(point: Float64Array, objective: number, source: string, states?: Float64Array): void {
     if (!(objective < this.objective) || this.verdict) return;
     this.objective = objective;
     this.point = point;
+    this.states = states;
     this.improvedBy = source;
     this.checkGap();
   }
@@ -87,7 +90,7 @@ export class Ledger {
     if (status !== 'infeasible' && status !== 'unbounded') return;
     this.objective = Infinity;
     this.provenBound = -Infinity;
-    this.point = undefined;
+    this.point = this.states = undefined;
   }
 
   /** Puts the verdict in better words. */

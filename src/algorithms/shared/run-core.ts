@@ -1,9 +1,12 @@
+import { graphOf } from '../../model/graph/build-graph.js';
+import { statesFit } from '../../model/graph/tree.js';
 import { satisfies, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
+import { isMultistage } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
 import { clamp, dot, sequence, typicalMagnitude } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import { UNBOUNDED_DIRECTION, unboundedIn } from '../diagnosis/wording.js';
+import { UNBOUNDED_DIRECTION, UNBOUNDED_TREE, unboundedIn } from '../diagnosis/wording.js';
 import { Outbox } from '../messages/outbox.js';
 import type { Settings } from '../planning/settings.js';
 import type { Checkpoint } from './checkpoint.js';
@@ -14,6 +17,8 @@ export class RunCore {
   readonly first: LinearModel;
   readonly constant: number;
   readonly batches: readonly number[];
+  /** Whether evaluations bring back the states of a tree's nodes. */
+  readonly keepsStates: boolean;
   readonly outbox = new Outbox();
   readonly ledger: Ledger;
   /** The time of the event in hand. */
@@ -33,6 +38,7 @@ export class RunCore {
     this.first = firstStage(problem);
     this.constant = fixedConstant(problem);
     this.batches = sequence(0, settings.layout.batches);
+    this.keepsStates = isMultistage(problem) && statesFit(graphOf(problem));
     const typicalCost = typicalMagnitude(problem.core.cost) || 0;
     const magnitudeAt = (point: Float64Array): number =>
       typicalCost + Math.abs(this.constant) + dot(this.first.cost.map(Math.abs), point.map(Math.abs));
@@ -59,9 +65,9 @@ export class RunCore {
   }
 
   /** Takes a decision that has proved feasible in every scenario. */
-  acceptDecision(point: Float64Array, objective: number, source: string): void {
+  acceptDecision(point: Float64Array, objective: number, source: string, states?: Float64Array): void {
     if (this.unboundedBecause) this.ledger.conclude('unbounded', this.unboundedBecause);
-    else this.ledger.offerDecision(point, objective, source);
+    else this.ledger.offerDecision(point, objective, source, states);
   }
 
   noteUnbounded(cause: string): void {
@@ -74,7 +80,7 @@ export class RunCore {
   }
 
   noteUnboundedScenario(scenario: number): void {
-    this.noteUnbounded(unboundedIn(this.problem.distribution, scenario));
+    this.noteUnbounded(isMultistage(this.problem) ? UNBOUNDED_TREE : unboundedIn(this.problem.distribution, scenario));
   }
 
   /** Which scenarios and rows are to blame is left to the diagnosis. */

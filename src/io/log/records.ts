@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { count, cut, extended, vector } from '../../algorithms/messages/fields.js';
+import { nodeCuts } from '../../algorithms/messages/node-cuts.js';
 import type { Details } from '../../algorithms/messages/outbox.js';
 import { METHODS } from '../../algorithms/planning/option.js';
 import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
@@ -74,6 +75,7 @@ export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
       objective: extended,
       bound: extended,
       cuts: z.array(cut),
+      nodeCuts: z.array(nodeCuts).optional(),
       multipliers: vector.optional(),
     }),
   }),

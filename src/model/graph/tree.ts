@@ -1,5 +1,7 @@
+import { LIMITS } from '../limits.js';
 import { modelSize } from '../linear-model.js';
 import type { Graph } from '../problem.js';
+import { sum } from '../vectors.js';
 import { branchCount, branchesOf, END, levelsOf, ROOT, sumsOverTree, type Branch } from './graph.js';
 
 /** A node of the tree that a graph unfolds into. */
@@ -82,7 +84,7 @@ export interface TreeSplit {
   readonly parts: readonly TreePart[];
 }
 
-/** Cuts a tree into so many parts, no more than it has paths, as near to the root as that can be done. */
+/** Cuts a tree into so many parts, no more than `mostParts`, as near to the root as that can be done. */
 export function splitTree(graph: Graph, count: number): TreeSplit {
   const widths = widthsOf(graph);
   const depth = widths.findIndex((width, d) => d > 0 && width >= count);
@@ -100,4 +102,14 @@ export function splitTree(graph: Graph, count: number): TreeSplit {
       parts.push({ parent, from: Math.floor((k * branches) / own), to: Math.floor(((k + 1) * branches) / own) });
   });
   return { top, parts };
+}
+
+export function statesFit(graph: Graph): boolean {
+  return stateCounts(graph)[ROOT.next] <= LIMITS.treeStates;
+}
+
+/** The most parts that a tree can be cut into: its nodes at the depth where the first path ends. */
+export function mostParts(graph: Graph): number {
+  for (const level of levelsOf(graph)) if (level.has(END)) return sum([...level.values()]);
+  return Infinity;
 }

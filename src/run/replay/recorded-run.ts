@@ -1,6 +1,7 @@
 import type { CutSums } from '../../algorithms/benders/cut-sums.js';
 import { cutsFrom } from '../../algorithms/benders/pass.js';
-import { type Cut, FEASIBILITY } from '../../algorithms/messages/fields.js';
+import { FEASIBILITY, type Cut } from '../../algorithms/messages/fields.js';
+import type { NodeCuts } from '../../algorithms/messages/node-cuts.js';
 import type { Reply } from '../../algorithms/messages/tasks.js';
 import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
 import { siblingsOfBatch, thetaCount, thetasOfBatch } from '../../algorithms/shared/layout.js';
@@ -35,6 +36,7 @@ export class RecordedRun {
   };
   private solves = 0;
   private readonly cuts = new Map<number, Cut[]>();
+  private nodeCuts: NodeCuts[] = [];
   private readonly passes = new Map<number, (CutSums | undefined)[]>();
 
   constructor(private readonly setup: Setup) {}
@@ -43,7 +45,14 @@ export class RecordedRun {
   get checkpoint(): Checkpoint {
     const { bounds, solves, point, multipliers } = this;
     if (this.faulty) return { ...bounds, solves, point, objective: Infinity, bound: -Infinity, cuts: [] };
-    return { ...bounds, solves, point, multipliers, cuts: [...this.cuts.values()].flat() };
+    return {
+      ...bounds,
+      solves,
+      point,
+      multipliers,
+      cuts: [...this.cuts.values()].flat(),
+      ...(this.nodeCuts.length > 0 && { nodeCuts: [...this.nodeCuts] }),
+    };
   }
 
   /** The result as of the last record. */
@@ -74,6 +83,7 @@ export class RecordedRun {
       this.result = this.multipliers = undefined;
       this.cuts.clear();
       this.passes.clear();
+      this.nodeCuts = [...(entry.checkpoint.nodeCuts ?? [])];
       for (const cut of cuts) this.keep(cut);
       this.take(entry.checkpoint);
     }
@@ -96,6 +106,7 @@ export class RecordedRun {
     if (event.type !== 'replies') return;
     for (const reply of event.replies) {
       this.solves += reply.solves;
+      if ('nodeCuts' in reply.answer) this.nodeCuts.push(reply.answer.nodeCuts);
       if (this.setup.settings.method === 'benders') this.noteCuts(reply);
     }
   }

@@ -22,7 +22,7 @@ export const RETRIES: readonly HighsOptions[] = [
 ];
 
 /** The least that HiGHS allows. */
-const STRICT_OPTIONS: HighsOptions = { dual_feasibility_tolerance: 1e-10 };
+export const STRICT_OPTIONS: HighsOptions = { dual_feasibility_tolerance: 1e-10 };
 
 export class HighsLp implements LpSolver {
   objective = NaN;

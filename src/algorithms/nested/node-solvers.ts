@@ -1,0 +1,88 @@
+import { branchCount, branchesOf, END, type Branch } from '../../model/graph/graph.js';
+import { StageCursors } from '../../model/graph/tree-form.js';
+import { modelSize } from '../../model/linear-model.js';
+import type { Graph } from '../../model/problem.js';
+import { sequence } from '../../model/vectors.js';
+import type { Solvers } from '../../solver/solver.js';
+import { CutStore, type BranchRun, type Pool } from './cut-store.js';
+import { StageLp } from './stage-lp.js';
+
+/** A host's node LPs may take about this much memory. Past it, those that were used longest ago are made anew when needed. */
+const BYTES_FOR_LPS = 200e6;
+const BYTES_PER_LP = { base: 12_000, perElement: 120, mostDenseRows: 1000 };
+
+/** More thetas tell more about a future in one pass, and make each of its parents' LPs larger. */
+export const DEFAULT_THETAS = 8;
+
+/** What a host keeps for solving a graph's nodes: its stages, its cuts and its LPs. All of it is a cache. */
+export class NodeSolvers {
+  readonly cursors: StageCursors;
+  readonly store = new CutStore();
+  private readonly pools: Pool[][] = [];
+  private readonly branches = new Map<Pool, readonly Branch[]>();
+  private readonly lps = new Map<number, { lp: StageLp; bytes: number; usedAt: number }>();
+  private bytes = 0;
+  private uses = 0;
+
+  /** Each future has `thetas` cut groups, or one for each branch if it has fewer. */
+  constructor(
+    readonly graph: Graph,
+    private readonly thetas: number,
+    readonly solvers: Solvers,
+  ) {
+    this.cursors = new StageCursors(graph);
+  }
+
+  poolFor(run: BranchRun): Pool {
+    const { stages, futures } = this.graph;
+    return this.store.pool(run, stages[futures[run.future][0].stage].problem.firstColumns);
+  }
+
+  poolsOf(future: number): readonly Pool[] {
+    if (future === END) return [];
+    return (this.pools[future] ??= runsOf(this.graph, future, this.thetas).map((run) => this.poolFor(run)));
+  }
+
+  branchesIn(pool: Pool): readonly Branch[] {
+    let branches = this.branches.get(pool);
+    if (!branches) this.branches.set(pool, (branches = branchesOf(this.graph, pool.future, pool.from, pool.to)));
+    return branches;
+  }
+
+  /** It holds until the next call. */
+  lpFor({ stage, outcome, next }: Branch): StageLp {
+    const key = (next + 1) * this.graph.stages.length + stage;
+    let held = this.lps.get(key);
+    if (!held) {
+      if (this.bytes > BYTES_FOR_LPS) this.dropOlderHalf();
+      const lp = new StageLp(this.cursors, stage, outcome, this.poolsOf(next), this.solvers);
+      const { matrix } = lp.inner.model;
+      const { base, perElement, mostDenseRows } = BYTES_PER_LP;
+      const bytes = base + perElement * modelSize(matrix) + 8 * Math.min(2 * matrix.rows, mostDenseRows) ** 2;
+      this.lps.set(key, (held = { lp, bytes, usedAt: 0 }));
+      this.bytes += bytes;
+    }
+    held.usedAt = ++this.uses;
+    return held.lp;
+  }
+
+  private dropOlderHalf(): void {
+    for (const [key, { lp, bytes }] of [...this.lps].sort(([, a], [, b]) => a.usedAt - b.usedAt)) {
+      if (this.bytes <= BYTES_FOR_LPS / 2) return;
+      lp.inner.dispose();
+      this.lps.delete(key);
+      this.bytes -= bytes;
+    }
+  }
+}
+
+/** A future's branches in so many runs of neighbours, or one each if they are fewer. */
+export function runsOf(graph: Graph, future: number, most: number): BranchRun[] {
+  const branches = branchCount(graph, future);
+  const runs = Math.min(branches, most);
+  return sequence(0, runs).map((k) => ({
+    future,
+    from: Math.floor((k * branches) / runs),
+    to: Math.floor(((k + 1) * branches) / runs),
+  }));
+}

@@ -1,0 +1,218 @@
+import { extendModel } from '../../model/extend-model.js';
+import { recede, relaxed, type LinearModel } from '../../model/linear-model.js';
+import { MatrixBuilder } from '../../model/matrix.js';
+import { concatenate, filled, gather, sequence } from '../../model/vectors.js';
+import { SolverError, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import type { CutKind, Pool } from './cut-store.js';
+
+/** A cut leaves the LP once it has not bound for this many solves. It stays in its pool. */
+const IDLE_SOLVES = 30;
+
+/** Where a model's state leaves it for a future. */
+export interface Outlet {
+  readonly pool: Pool;
+  readonly columns: Int32Array;
+  /** The cost of its theta. */
+  readonly weight: number;
+}
+
+/** How to read a model. */
+export interface Reading {
+  /** Finite bounds are zero and the state is a direction, which gives the slope at infinity. */
+  readonly receding: boolean;
+  /** Only feasibility is asked about. */
+  readonly costless: boolean;
+}
+
+export interface CutRow {
+  readonly outlet: number;
+  readonly kind: CutKind;
+  readonly cut: number;
+  readonly constant: number;
+  usedAt: number;
+}
+
+/**
+ * An LP with a theta for each outlet, which answers as if it held all their pools' cuts, but takes in only those
+ * that its solutions break. A theta without any cut is held at zero. Callers change the leading costs and bounds of
+ * `model` in place.
+ */
+export class OutletLp {
+  lp: LpSolver;
+  /** In the order of the rows after the base's. */
+  cuts: CutRow[] = [];
+  /** After `unbounded`: a direction in which the cost falls, under all known cuts. */
+  ray?: Float64Array;
+  private readonly states: Float64Array[];
+  private solves = 0;
+
+  constructor(
+    private readonly base: LinearModel,
+    readonly outlets: readonly Outlet[],
+    private readonly solvers: Solvers,
+  ) {
+    this.lp = solvers.lp(
+      extendModel(
+        relaxed(base),
+        outlets.map(() => ({ cost: 0, lower: 0, upper: 0 })),
+        [],
+      ),
+    );
+    this.states = outlets.map(({ columns }) => new Float64Array(columns.length));
+  }
+
+  get model(): LinearModel {
+    return this.lp.model;
+  }
+
+  /** Whether the objective bounds the true cost from below. */
+  get isBound(): boolean {
+    return this.outlets.every(({ pool, weight }) => weight === 0 || pool.optimality.count > 0);
+  }
+
+  /** `whenInfeasible` may move rows that are missed only by rounding, and solve again. */
+  solve(reading: Reading, whenInfeasible: () => LpStatus = () => 'infeasible'): LpStatus {
+    this.solves++;
+    this.prepare(reading);
+    for (;;) {
+      let status = this.lp.solve();
+      if (status === 'infeasible') status = whenInfeasible();
+      if (status === 'infeasible') return status;
+      if (status === 'unbounded') this.ray = steepestRay(this.model, this.base.cost.length, this.solvers);
+      else this.noteUse();
+      const [point, receding] =
+        status === 'optimal' || !this.ray ? [this.lp.primal, reading.receding] : [this.ray, true];
+      const broken = this.outlets.flatMap(
+        (_, outlet) => this.brokenCut(outlet, point, receding, reading.costless) ?? [],
+      );
+      if (broken.length === 0) return status;
+      this.change(broken, reading);
+    }
+  }
+
+  /** Takes in every cut, for a solver that cannot do so bit by bit. */
+  includeAll(reading: Reading): void {
+    this.prepare(reading);
+    for (const row of this.cuts) row.usedAt = this.solves;
+    const held = new Set(this.cuts.map(({ outlet, kind, cut }) => `${outlet} ${kind} ${cut}`));
+    const missing = this.outlets.flatMap(({ pool }, outlet) =>
+      (['optimality', 'feasibility'] as const).flatMap((kind) =>
+        sequence(0, pool[kind].count)
+          .filter((cut) => !held.has(`${outlet} ${kind} ${cut}`))
+          .map((cut) => this.rowFor(outlet, kind, cut)),
+      ),
+    );
+    if (missing.length > 0) this.change(missing, reading);
+  }
+
+  /** Gives the cuts their constants, or along a direction none. */
+  placeCuts(receding: boolean): void {
+    const { cuts, model } = this;
+    const first = this.base.rowLower.length;
+    for (let r = 0; r < cuts.length; r++) {
+      model.rowLower[first + r] = receding ? 0 : cuts[r].constant;
+      model.rowUpper[first + r] = Infinity;
+    }
+  }
+
+  dispose(): void {
+    this.lp.dispose();
+  }
+
+  private prepare(reading: Reading): void {
+    const { outlets, model } = this;
+    const first = this.base.cost.length;
+    const opening: CutRow[] = [];
+    for (let outlet = 0; outlet < outlets.length; outlet++) {
+      const { pool, weight } = outlets[outlet];
+      model.cost[first + outlet] = reading.costless ? 0 : weight;
+      if (model.columnUpper[first + outlet] > 0 || pool.optimality.count === 0) continue;
+      model.columnLower[first + outlet] = -Infinity;
+      model.columnUpper[first + outlet] = Infinity;
+      opening.push(this.rowFor(outlet, 'optimality', pool.optimality.count - 1));
+    }
+    this.placeCuts(reading.receding);
+    if (opening.length > 0) this.change(opening, reading);
+  }
+
+  private noteUse(): void {
+    const { cuts, solves } = this;
+    const { duals } = this.lp;
+    const first = this.base.rowLower.length;
+    for (let r = 0; r < cuts.length; r++) if (duals[first + r] !== 0) cuts[r].usedAt = solves;
+  }
+
+  /** The cut that a point breaks most, unless the LP has it, and so has broken it only by rounding. */
+  private brokenCut(outlet: number, point: Float64Array, receding: boolean, costless: boolean): CutRow | undefined {
+    const { pool, columns } = this.outlets[outlet];
+    const state = this.states[outlet];
+    for (let j = 0; j < state.length; j++) state[j] = point[columns[j]];
+    const isMissing = (kind: CutKind): boolean =>
+      !this.cuts.some((row) => row.cut === pool[kind].highest && row.outlet === outlet && row.kind === kind);
+    if (pool.feasibility.highestAt(state, receding) > TOLERANCES.cutViolation && isMissing('feasibility'))
+      return this.rowFor(outlet, 'feasibility', pool.feasibility.highest);
+    if (costless || !exceeds(pool.optimality.highestAt(state, receding), point[this.base.cost.length + outlet]))
+      return undefined;
+    return isMissing('optimality') ? this.rowFor(outlet, 'optimality', pool.optimality.highest) : undefined;
+  }
+
+  private rowFor(outlet: number, kind: CutKind, cut: number): CutRow {
+    return { outlet, kind, cut, constant: this.outlets[outlet].pool[kind].row(cut)[0], usedAt: this.solves };
+  }
+
+  /** theta - gradient'state >= constant, without the theta for a feasibility cut. */
+  private change(added: readonly CutRow[], { receding }: Reading): void {
+    const { model, cuts } = this;
+    const [rows, columns] = [this.base.rowLower.length, this.base.cost.length];
+    const bounded = new Set<number>();
+    const stays = ({ outlet, kind, usedAt }: CutRow): boolean =>
+      this.solves - usedAt <= IDLE_SOLVES || (kind === 'optimality' && !bounded.has(outlet));
+    for (const { outlet, kind, usedAt } of [...cuts, ...added])
+      if (kind === 'optimality' && this.solves - usedAt <= IDLE_SOLVES) bounded.add(outlet);
+    const kept = sequence(0, rows + cuts.length).filter((i) => i < rows || stays(cuts[i - rows]));
+    const matrix = new MatrixBuilder(model.matrix.values.length + added.length * (this.states[0].length + 1));
+    for (const i of kept) {
+      matrix.addRowOf(model.matrix, i);
+      matrix.endRow();
+    }
+    for (const { outlet, kind, cut } of added) {
+      const { pool, columns: state } = this.outlets[outlet];
+      pool[kind].row(cut).forEach((slope, k) => k > 0 && slope !== 0 && matrix.add(state[k - 1], -slope));
+      if (kind === 'optimality') matrix.add(columns + outlet, 1);
+      matrix.endRow();
+    }
+    this.cuts = [...cuts.filter(stays), ...added];
+    const rowLower = concatenate(
+      gather(model.rowLower, kept),
+      added.map(({ constant }) => (receding ? 0 : constant)),
+    );
+    const rowUpper = concatenate(gather(model.rowUpper, kept), filled(added.length, Infinity));
+    this.lp = this.lp.withRows({ ...model, rowLower, rowUpper, matrix: matrix.build(model.cost.length) }, kept);
+  }
+}
+
+/** Whether one estimate of a cost is above another by more than rounding. */
+export function exceeds(value: number, other: number): boolean {
+  return other === -Infinity
+    ? value > other
+    : value - other > TOLERANCES.nodeCut * (TOLERANCES.gapFloor + Math.abs(other));
+}
+
+/** The direction of an unbounded LP that gains most, with its leading columns in the unit box. */
+function steepestRay(model: LinearModel, leading: number, solvers: Solvers): Float64Array {
+  const reach = (j: number): number => (j < leading ? 1 : Infinity);
+  const lp = solvers.lp({
+    ...model,
+    columnLower: model.columnLower.map((bound, j) => Math.max(recede(bound), -reach(j))),
+    columnUpper: model.columnUpper.map((bound, j) => Math.min(recede(bound), reach(j))),
+    rowLower: model.rowLower.map(recede),
+    rowUpper: model.rowUpper.map(recede),
+  });
+  try {
+    if (lp.solve() === 'optimal' && lp.objective < 0) return lp.primal.slice();
+    throw new SolverError('HiGHS calls a node unbounded, but finds no ray', model);
+  } finally {
+    lp.dispose();
+  }
+}
