@@ -45,8 +45,20 @@ export interface Problem {
   readonly distribution: Distribution;
   /** Set if there are more than two stages. */
   readonly periods?: readonly Period[];
+  /** Set if the stages do not line up as one scenario, as in a Markov chain or a cycle. The core is then the root's alone. */
+  readonly graph?: Graph;
   /** Set if this is the CVaR form of `neutral`. Its last first-stage column is then the threshold, not the user's. */
   readonly cvar?: { readonly alpha: number; readonly weight: number; readonly neutral: Problem };
+}
+
+/** Named random numbers. Each random entry of the stage is the sum of its terms: a coefficient times some of them. */
+export interface StageInputs {
+  readonly names: readonly string[];
+  readonly terms: readonly {
+    readonly entry: number;
+    readonly coefficient: number;
+    readonly factors: readonly number[];
+  }[];
 }
 
 /** One stage, as the recourse of a two-stage problem whose first stage, without rows, is the incoming state. */
@@ -55,6 +67,8 @@ export interface StageModel {
   readonly problem: Problem;
   /** The columns of that problem which later stages feel. Incoming ones among them are only handed on. */
   readonly outgoing: Int32Array;
+  /** Set if the model's author has names for what is random here. */
+  readonly inputs?: StageInputs;
 }
 
 /** A run of one stage's outcomes, each with its own probability times `weight`, after which the same future follows. */
@@ -72,12 +86,12 @@ export interface Fan {
  */
 export interface Graph {
   readonly stages: readonly StageModel[];
-  /** A future comes before those that follow it. */
+  /** A future comes before those that follow it, unless there is a cycle. What its weights lack of one is a discount. */
   readonly futures: readonly (readonly Fan[])[];
 }
 
-export function isMultistage({ periods }: Problem): boolean {
-  return periods !== undefined;
+export function isMultistage({ periods, graph }: Problem): boolean {
+  return (periods ?? graph) !== undefined;
 }
 
 /** For callers without types, who may pass a path, a promise or a model in place of a problem. */

@@ -20,7 +20,8 @@ export function fixedConstant(problem: Problem): number {
   return random ? 0 : senseSign(problem.sense) * problem.core.constant;
 }
 
-export function hasIntegerRecourse({ core, firstColumns }: Problem): boolean {
+export function hasIntegerRecourse({ core, firstColumns, graph }: Problem): boolean {
+  if (graph) return graph.stages.slice(1).some(({ problem }) => hasIntegerRecourse(problem));
   return core.integer.includes(1, firstColumns);
 }
 

@@ -1,10 +1,12 @@
 import * as z from 'zod';
 import { count, indexVector, vector } from '../algorithms/messages/fields.js';
-import { CONTINUOUS_LAWS, ENTRY_KINDS } from '../model/distribution.js';
+import { CONTINUOUS_LAWS, ENTRY_KINDS, scenarioCount } from '../model/distribution.js';
+import { END, ROOT } from '../model/graph/graph.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { SparseMatrix } from '../model/matrix.js';
 import { spansOf } from '../model/periods.js';
 import type { Problem } from '../model/problem.js';
+import type { Fan, Graph } from '../model/problem.js';
 
 const flags = z.instanceof(Uint8Array).transform((bytes) => new Uint8Array(bytes));
 
@@ -90,8 +92,46 @@ const neutral = z.strictObject({
     .optional(),
 });
 
+const graph: z.ZodType<Graph> = z
+  .strictObject({
+    stages: z
+      .array(
+        z.strictObject({
+          name: z.string(),
+          problem: neutral.refine(hangsTogether, 'inconsistent stage'),
+          outgoing: indexVector,
+          inputs: z
+            .strictObject({
+              names: z.array(z.string()),
+              terms: z.array(z.strictObject({ entry: count, coefficient: z.number(), factors: z.array(count) })),
+            })
+            .optional(),
+        }),
+      )
+      .min(2),
+    futures: z
+      .array(
+        z
+          .array(
+            z.strictObject({
+              stage: count,
+              from: count,
+              to: count,
+              weight: z.number().nonnegative(),
+              next: z.int().min(END),
+            }),
+          )
+          .min(1),
+      )
+      .min(1),
+  })
+  .refine(isJoinedUp, 'inconsistent graph');
+
 export const problem: z.ZodType<Problem> = neutral
-  .extend({ cvar: z.strictObject({ alpha: z.number(), weight: z.number(), neutral }).optional() })
+  .extend({
+    cvar: z.strictObject({ alpha: z.number(), weight: z.number(), neutral }).optional(),
+    graph: graph.optional(),
+  })
   .refine((whole) => hangsTogether(whole) && stagesFit(whole), 'inconsistent problem');
 
 function hangsTogether({ core, firstRows, firstColumns, distribution, cvar }: Problem): boolean {
@@ -126,5 +166,25 @@ function stagesFit(whole: Problem): boolean {
           paths.parents.every((parent, s) => parent < s) &&
           paths.stages.every(isLater)),
     )
+  );
+}
+
+/** Each fan's outcomes exist, and its stage hands on the state that the next future takes. */
+function isJoinedUp({ stages, futures }: Graph): boolean {
+  const handsOn = ({ stage, next }: Pick<Fan, 'stage' | 'next'>): boolean =>
+    next === END ||
+    futures[next]?.every((fan) => stages[fan.stage]?.problem.firstColumns === stages[stage].outgoing.length);
+  return (
+    stages.every(({ problem: { core }, outgoing }) => outgoing.every((j) => j >= 0 && j < core.matrix.columns)) &&
+    handsOn(ROOT) &&
+    futures
+      .flat()
+      .every(
+        (fan) =>
+          fan.stage < stages.length &&
+          fan.from < fan.to &&
+          fan.to <= scenarioCount(stages[fan.stage].problem.distribution) &&
+          handsOn(fan),
+      )
   );
 }

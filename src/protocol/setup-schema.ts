@@ -4,7 +4,10 @@ import { METHODS, type Option } from '../algorithms/planning/option.js';
 import { METHOD_OPTIONS } from '../algorithms/planning/options.js';
 import type { Settings } from '../algorithms/planning/settings.js';
 import { scenarioCount } from '../model/distribution.js';
+import { graphOf } from '../model/graph/build-graph.js';
+import { pathCounts, ROOT } from '../model/graph/graph.js';
 import { LIMITS } from '../model/limits.js';
+import { isMultistage } from '../model/problem.js';
 import type { HostSetup, Setup } from './messages.js';
 import { problem } from './problem-schema.js';
 
@@ -40,8 +43,9 @@ function isLaidOut({ problem, settings }: HostSetup): boolean {
   const { scenarios, groups, batches, blocks = 1 } = settings.layout;
   const { start } = settings;
   return (
-    scenarios === scenarioCount(problem.distribution) &&
-    scenarios <= LIMITS.scenarios &&
+    (isMultistage(problem)
+      ? scenarios === pathCounts(graphOf(problem))[ROOT.next]
+      : scenarios === scenarioCount(problem.distribution) && scenarios <= LIMITS.scenarios) &&
     [groups, batches].every((parts) => parts >= 1 && parts <= scenarios) &&
     blocks <= problem.core.matrix.columns &&
     (groups >= batches || batches % groups === 0) &&

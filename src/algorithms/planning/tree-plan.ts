@@ -1,7 +1,7 @@
 import { InputError } from '../../model/errors.js';
 import { extensiveFormSize, requireFormFits } from '../../model/extensive-form.js';
 import { graphOf } from '../../model/graph/build-graph.js';
-import { levelsOf, pathCounts, ROOT } from '../../model/graph/graph.js';
+import { levelsOf, pathCounts, ROOT, sumOverTree } from '../../model/graph/graph.js';
 import { mostParts, nodeSize } from '../../model/graph/tree.js';
 import { LIMITS } from '../../model/limits.js';
 import { nodeCounts } from '../../model/periods.js';
@@ -33,12 +33,14 @@ export function chooseTreeMethod(problem: Problem, allowed: readonly Method[]): 
 
 /** Refuses a tree that cannot be visited node by node. */
 export function requireTreeFits(problem: Problem): void {
-  const nodes = sum(nodeCounts(problem));
+  const nodes = problem.graph ? sumOverTree(problem.graph, () => 1) : sum(nodeCounts(problem));
   if (nodes <= LIMITS.treeNodes) return;
   const size =
     problem.distribution.continuous.length > 0
       ? 'a continuous distribution'
-      : `${nodes.toPrecision(3)} nodes, above the limit of ${LIMITS.treeNodes.toLocaleString('en')}`;
+      : nodes === Infinity
+        ? 'too many nodes to count'
+        : `${nodes.toPrecision(3)} nodes, above the limit of ${LIMITS.treeNodes.toLocaleString('en')}`;
   throw new InputError(`the tree has ${size}; a tree of that size takes SDDP, which samples its paths`);
 }
 

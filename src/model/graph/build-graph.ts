@@ -13,7 +13,7 @@ const graphs = new WeakMap<Problem, Graph>();
 
 /** A problem's stages and futures. Independent stages take one future each, however many paths they make. */
 export function graphOf(problem: Problem): Graph {
-  const graph = graphs.get(problem) ?? buildGraph(problem);
+  const graph = problem.graph ?? graphs.get(problem) ?? buildGraph(problem);
   graphs.set(problem, graph);
   return graph;
 }

@@ -33,9 +33,15 @@ export function branchesOf({ futures, stages }: Graph, future: number, first = 0
   return branches;
 }
 
-/** For each future, the sum of a measure over all nodes of the tree that it unfolds into. */
-export function sumsOverTree({ futures }: Graph, measure: (node: Pick<Fan, 'stage' | 'next'>) => number): Float64Array {
+export function isCyclic({ futures }: Graph): boolean {
+  return futures.some((fans, future) => fans.some(({ next }) => next !== END && next <= future));
+}
+
+/** For each future, the sum of a measure over all nodes of the tree that it unfolds into. A cycle makes them infinite. */
+export function sumsOverTree(graph: Graph, measure: (node: Pick<Fan, 'stage' | 'next'>) => number): Float64Array {
+  const { futures } = graph;
   const sums = new Float64Array(futures.length);
+  if (isCyclic(graph)) return sums.fill(Infinity);
   for (let future = futures.length - 1; future >= 0; future--) {
     for (const fan of futures[future]) {
       const each = measure(fan) + (sums[fan.next] ?? 0);
@@ -54,7 +60,7 @@ export function pathCounts(graph: Graph): Float64Array {
   return sumsOverTree(graph, ({ next }) => Number(next === END));
 }
 
-/** For each depth, from the root's 0: how many nodes have each future after them. */
+/** For each depth, from the root's 0: how many nodes have each future after them. A cycle has no last depth. */
 export function* levelsOf({ futures }: Graph): Generator<ReadonlyMap<number, number>> {
   for (let level = new Map([[ROOT.next, 1]]); level.size > 0;) {
     yield level;
