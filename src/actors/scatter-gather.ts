@@ -1,4 +1,5 @@
 import { filter, fromEvent, lastValueFrom, map, mergeMap, mergeWith, take, tap, throwError, toArray } from 'rxjs';
+import type { NodeCuts } from '../algorithms/messages/node-cuts.js';
 import type { Answer, Work } from '../algorithms/messages/tasks.js';
 import { sequence } from '../model/vectors.js';
 import type { Transport } from '../protocol/transport.js';
@@ -6,22 +7,26 @@ import { Backlog } from './backlog.js';
 import { Supervisor } from './supervisor.js';
 
 /**
- * Puts one question to every batch, under supervision but with no coordinator. The answers are in batch order.
- * `onAnswer` is called as each comes in.
+ * Puts a question to every batch, under supervision but with no coordinator. The answers are in batch order.
+ * `onAnswer` is called as each comes in, and every host gets the `nodeCuts`.
  */
 export function scatterGather(
   transport: Transport,
   batches: number,
-  work: Work,
-  signal: AbortSignal = new AbortController().signal,
-  onAnswer?: () => void,
+  workFor: (batch: number) => Work,
+  {
+    signal = new AbortController().signal,
+    onAnswer,
+    nodeCuts,
+  }: { signal?: AbortSignal; onAnswer?: () => void; nodeCuts?: NodeCuts } = {},
 ): Promise<Answer[]> {
   signal.throwIfAborted();
   const backlog = new Backlog();
   backlog.noteCommand({
     type: 'solve-scenarios',
-    tasks: sequence(0, batches).map((batch) => ({ request: 1, batch, work })),
+    tasks: sequence(0, batches).map((batch) => ({ request: 1, batch, work: workFor(batch) })),
   });
+  if (nodeCuts) backlog.nodeCuts.push({ cuts: nodeCuts });
   const supervisor = new Supervisor(transport, backlog);
   return lastValueFrom(
     supervisor.occurrences.pipe(

@@ -19,7 +19,7 @@ import { addWorker } from './worker.js';
 declare const PACKAGE_VERSION: string;
 
 const program = new Command('hedgerow')
-  .description('Solves two-stage stochastic linear and mixed-integer programs.')
+  .description('Solves two-stage and multistage stochastic linear and mixed-integer programs.')
   .version(PACKAGE_VERSION)
   .exitOverride()
   .addHelpText(

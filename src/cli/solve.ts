@@ -1,22 +1,24 @@
+import type { Command } from 'commander';
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import type { Command } from 'commander';
 import { readDecision } from '../io/solution/read.js';
 import { writeSolution } from '../io/solution/write.js';
+import { startThreadsAhead } from '../io/transport/solver-thread.js';
 import { InputError } from '../model/errors.js';
+import { isMultistage } from '../model/problem.js';
+import { sum } from '../model/vectors.js';
 import type { Result } from '../protocol/results.js';
 import { SOLVE_OPTIONS, type SolveOptions } from '../run/options.js';
 import { SolveError } from '../run/result.js';
 import { sampled } from '../run/sample.js';
 import { solve } from '../run/solve.js';
-import { scenarioRecords } from '../study/recourse.js';
+import { nodeRecords, scenarioRecords } from '../study/recourse.js';
+import { whyNoDecisions } from '../study/tree-outcomes.js';
 import { filesOf, loadProblem, problemCommand, type ProblemFlags } from './arguments.js';
 import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
 import { requireWritable } from './output-files.js';
 import { warn } from './output.js';
 import { hostOptions, runAndPrint, withOutputFlags, withPluginFlag, type RunFlags } from './running.js';
-import { startThreadsAhead } from '../io/transport/solver-thread.js';
-import { sum } from '../model/vectors.js';
 
 interface Flags extends ProblemFlags, RunFlags, NatsFlags, Omit<SolveOptions, 'start' | 'nats'> {
   readonly start?: string;
@@ -28,7 +30,7 @@ export function addSolve(program: Command): void {
   const command = problemCommand(program, 'solve', 'solve a problem to a proven gap', SOLVE_OPTIONS);
   withNatsFlags(withPluginFlag(withOutputFlags(command)))
     .option('-o, --output <file>', 'write the decision as CSV (by the ending .csv) or JSON')
-    .option('--recourse', "write each scenario's recourse there too")
+    .option('--recourse', "write each scenario's recourse, or each node's decision, there too")
     .addHelpText('after', '\nExample:\n  hedgerow solve examples/farmer --method benders --json')
     .action(run);
 }
@@ -53,6 +55,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   await overlapStartUp(paths, flags);
   const [problem, { json, quiet, plugin, start, output, recourse, ...options }] = await loadProblem(paths, local);
   if (recourse && output === undefined) throw new InputError('--recourse needs --output');
+  const tooMany = recourse && isMultistage(problem) ? whyNoDecisions(await sampled(problem, options)) : undefined;
+  if (tooMany) throw new InputError(`--recourse cannot be written: ${tooMany}`);
   if (output !== undefined) await requireWritable(output, (await filesOf(paths)).concat(options.log ?? []));
   const decision = start === undefined ? undefined : await readDecision(start);
   const save = async (result: Result, withRecourse: boolean): Promise<void> => {
@@ -62,7 +66,14 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     await writeSolution(result, output);
     if (!withRecourse) return;
     const hosts = { ...nats, workers: options.workers, ...hostOptions(quiet) };
-    await writeSolution(result, output, await scenarioRecords(await sampled(problem, options), result, hosts));
+    const solved = await sampled(problem, options);
+    await writeSolution(
+      result,
+      output,
+      isMultistage(solved)
+        ? { nodes: await nodeRecords(solved, result, hosts) }
+        : { secondStage: await scenarioRecords(solved, result, hosts) },
+    );
   };
   const solving = runAndPrint({ json, quiet, plugin }, (own) =>
     solve(problem, { ...options, ...nats, ...own, start: decision }),

@@ -15,6 +15,8 @@ export const LIMITS = {
   treeNodes: 5_000_000,
   /** Numbers in the states of a tree's inner nodes, up to which a run keeps those of its best policy. */
   treeStates: 2_000_000,
+  /** Numbers in the decisions of all a tree's nodes, up to which those are written or drawn. */
+  treeDecisions: 50_000_000,
   /** Subproblems with multipliers of their own, in dual decomposition and hedging. */
   bundles: 200_000,
   /** Rows, columns and nonzeros together, in the extensive form or the bundles that HiGHS is to hold in its 2 GiB. */

@@ -7,6 +7,8 @@ export interface ReportData {
   readonly steps: readonly ReportStep[];
   readonly hosts: readonly HostTimeline[];
   readonly seconds: number;
+  /** For a tree. */
+  readonly stages?: readonly StageDecisions[];
   readonly scenarioCosts?: {
     readonly note: string;
     readonly bins: readonly (readonly [from: number, to: number, probability: number])[];
@@ -32,4 +34,15 @@ export interface HostTimeline {
   /** A span is slow if its tasks took far longer than others of the same request. */
   readonly busy: readonly (readonly [from: number, to: number, slow: boolean])[];
   readonly changes: readonly { readonly time: number; readonly change: string; readonly cause?: string }[];
+}
+
+export interface StageDecisions {
+  readonly name: string;
+  readonly note: string;
+  readonly columns: readonly {
+    readonly name: string;
+    readonly mean: number;
+    readonly low: number;
+    readonly high: number;
+  }[];
 }

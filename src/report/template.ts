@@ -9,6 +9,8 @@ const STYLE = `
   section { padding: 12px 16px; min-width: 0; background: #fff; border: 1px solid #dde2da; border-radius: 6px; }
   .wide { grid-column: 1 / -1; }
   .chart { height: 240px; }
+.tall { height: 300px; }
+select { max-width: 100%; font: inherit; }
   dl { display: flex; flex-wrap: wrap; gap: 6px 28px; margin: 0; }
   dt { font-size: 12px; color: #55615a; }
   dd { margin: 0; font-weight: 600; font-variant-numeric: tabular-nums; overflow-wrap: anywhere; }
@@ -35,7 +37,10 @@ export function pageHtml(data: ReportData, script: string): string {
   </section>
   <section><h2>Decision</h2><p id="decision-note"></p><div class="chart" id="decision"></div></section>
   <section><h2>Scenario costs</h2><p id="costs-note"></p><div class="chart" id="costs"></div></section>
-  <section class="wide"><h2>Workers</h2><p>Time on scenarios. The gaps are the master's turn, or waiting.</p><div id="hosts"></div></section>
+  <section class="wide" id="stages" hidden>
+  <h2><label for="stage">Decisions in stage</label> <select id="stage"></select></h2><p id="stage-note"></p><div class="chart tall" id="stage-chart"></div>
+</section>
+<section class="wide"><h2>Workers</h2><p>Time on scenarios. The gaps are the master's turn, or waiting.</p><div id="hosts"></div></section>
 </main>
 <script id="data" type="application/json">${JSON.stringify(data).replaceAll('<', '\\u003c')}</script>
 <script>${script}</script>

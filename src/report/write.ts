@@ -5,7 +5,7 @@ import { decisionNames, riskNeutral } from '../model/problem.js';
 import { sum } from '../model/vectors.js';
 import { replayWith, type ReplayOptions } from '../run/replay/replay.js';
 import type { ReportData, ReportStep } from './data.js';
-import { scenarioCosts } from './scenario-costs.js';
+import { evaluated } from './scenario-costs.js';
 import { pageHtml } from './template.js';
 import { Timelines } from './timelines.js';
 
@@ -54,6 +54,10 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     steps: steps.filter((_, k) => (steps.length - 1 - k) % stride === 0),
     hosts: timelines.finish(result.seconds),
     seconds: result.seconds,
-    scenarioCosts: final && (await scenarioCosts(riskNeutral(problem), final.subarray(0, columns.length))),
+    ...(final &&
+      (await evaluated(riskNeutral(problem), {
+        point: final.subarray(0, columns.length),
+        states: replayer.state?.coordinator.ledger.states,
+      }))),
   };
 }

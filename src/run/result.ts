@@ -49,5 +49,14 @@ export function resultFrom(
 
 /** The result so far. */
 export function resultOf({ setup, coordinator: { ledger }, time }: RunState): Result {
-  return resultFrom(setup, ledger.snapshot(), ledger, time);
+  const result = resultFrom(setup, ledger.snapshot(), ledger, time);
+  if (ledger.states) policyStates.set(result, ledger.states);
+  return result;
+}
+
+const policyStates = new WeakMap<Result, Float64Array>();
+
+/** For a tree: the states of the policy that a result's objective is of, which are too many for the result itself. */
+export function statesOfResult(result: Result): Float64Array | undefined {
+  return policyStates.get(result);
 }

@@ -1,15 +1,13 @@
 import type { Given } from '../algorithms/planning/option.js';
 import { checkOptions } from '../io/check-options.js';
-import { totalProbability } from '../model/distribution.js';
 import { requireProblem, senseSign, type Problem } from '../model/problem.js';
-import { fixedConstant } from '../model/stages.js';
 import type { Result } from '../protocol/results.js';
 import { deadline, LIMIT_START, limitStart, timeLimitMessage } from '../run/clock-events.js';
 import { pointByNames } from '../run/decisions.js';
 import { HOST_OPTIONS, SOLVE_OPTIONS } from '../run/options.js';
 import { SAMPLE_OPTIONS, sampled } from '../run/sample.js';
 import { solve } from '../run/solve.js';
-import { expectedCost, firstStageCost, scenarioOutcomes } from './outcomes.js';
+import { costsOfDecision, costWithForesight } from './decision-costs.js';
 
 const { method, gap, timeLimit } = SOLVE_OPTIONS;
 export const ANALYZE_OPTIONS = { method, gap, timeLimit, ...HOST_OPTIONS, ...SAMPLE_OPTIONS };
@@ -61,9 +59,10 @@ export async function analyze(original: Problem, options: AnalyzeOptions = {}): 
 
 async function worthOf(problem: Problem, objective: number, options: AnalyzeOptions): Promise<Worth> {
   const sign = senseSign(problem.sense);
-  const foresight = await scenarioOutcomes(problem, {}, options);
-  const waitAndSee = sign * (fixedConstant(problem) + expectedCost(foresight) / totalProbability(problem.distribution));
-
+  const waitAndSee = sign * (await costWithForesight(problem, options));
+  const evpi = Math.max(0, sign * (objective - waitAndSee));
+  // The nodes of a graph need not be alike, and so have no mean.
+  if (problem.graph) return { ...UNKNOWN, waitAndSee, evpi };
   const { meanProblem } = await import('../algorithms/sampling/mean-problem.js');
   const { gap, signal, onActivity } = options;
   const atMeans = await solve(meanProblem(problem), { method: 'ef', gap, signal, onActivity });
@@ -71,14 +70,13 @@ async function worthOf(problem: Problem, objective: number, options: AnalyzeOpti
   let expectedValue: Analysis['expectedValue'] = null;
   if (atMeans.objective !== null) {
     const point = pointByNames(problem, atMeans.firstStage);
-    const result =
-      sign * (firstStageCost(problem, point) + expectedCost(await scenarioOutcomes(problem, { point }, options)));
+    const result = sign * (await costsOfDecision(problem, point, options)).mean;
     expectedValue = { objective: atMeans.objective, firstStage: atMeans.firstStage, result };
   }
   return {
     waitAndSee,
     expectedValue,
-    evpi: Math.max(0, sign * (objective - waitAndSee)),
+    evpi,
     vss: expectedValue ? Math.max(0, sign * (expectedValue.result - objective)) : Infinity,
   };
 }

@@ -3,8 +3,9 @@ import { SAMPLERS, type Sampler } from '../algorithms/sampling/names.js';
 import { gapScale } from '../algorithms/shared/gap.js';
 import type { Status } from '../algorithms/shared/ledger.js';
 import { checkOptions } from '../io/check-options.js';
+import { InputError } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
-import { requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
+import { isMultistage, requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { seededRandom } from '../model/random.js';
 import type { Result } from '../protocol/results.js';
 import { deadline, limitStart, timeLimitMessage } from '../run/clock-events.js';
@@ -61,7 +62,8 @@ export interface Estimate {
 
 /** A decision, with confidence intervals on the true optimum and on the decision's gap. */
 export async function estimate(problem: Problem, options: EstimateOptions = {}): Promise<Estimate> {
-  requireProblem(problem);
+  if (isMultistage(requireProblem(problem)))
+    throw new InputError('estimate applies only to problems of two stages, and this one has more; use solve');
   checkOptions(options, ESTIMATE_OPTIONS);
   const started = performance.now();
   const chosen = withDefaults(ESTIMATE_OPTIONS, options);

@@ -2,13 +2,13 @@ import { withDefaults, type Given } from '../algorithms/planning/option.js';
 import { tailRisk, worstFirst } from '../algorithms/risk/measures.js';
 import type { Decision } from '../algorithms/shared/plugins.js';
 import { checkOptions } from '../io/check-options.js';
-import { scenarioName } from '../model/distribution.js';
 import { requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { sequence, sum } from '../model/vectors.js';
 import { checkedDecision } from '../run/decisions.js';
 import { HOST_OPTIONS, RISK_OPTIONS } from '../run/options.js';
 import { SAMPLE_OPTIONS, sampled } from '../run/sample.js';
-import { expectedCost, firstStageCost, scenarioOutcomes, totalCosts } from './outcomes.js';
+import { costsOfDecision } from './decision-costs.js';
+import { expectedCost } from './outcomes.js';
 
 export const EVALUATE_OPTIONS = { alpha: RISK_OPTIONS.alpha, ...HOST_OPTIONS, ...SAMPLE_OPTIONS };
 
@@ -17,7 +17,7 @@ export type EvaluateOptions = Given<typeof EVALUATE_OPTIONS>;
 export interface ScenarioValue {
   readonly scenario: string;
   readonly probability: number;
-  /** Of both stages, in the problem's sense. */
+  /** Of all stages, in the problem's sense. */
   readonly objective: number;
 }
 
@@ -44,7 +44,7 @@ export interface Evaluation {
 const WORST_LISTED = 5;
 const INFEASIBLE_LISTED = 100;
 
-/** Solves every scenario at a given decision. One that breaks the first stage is an `InputError`. */
+/** Solves every scenario, or every later node of a tree, at a given decision. One that breaks the first stage is an `InputError`. */
 export async function evaluate(
   original: Problem,
   decision: Decision,
@@ -54,11 +54,8 @@ export async function evaluate(
   const { alpha } = withDefaults(EVALUATE_OPTIONS, options);
   const point = checkedDecision(requireProblem(original), decision);
   const problem = await sampled(original, options);
-  const outcomes = await scenarioOutcomes(problem, { point }, options);
-  const { probabilities } = outcomes;
+  const { costs: totals, probabilities, mean, nameOf: name } = await costsOfDecision(problem, point, options);
   const sign = senseSign(problem.sense);
-  const totals = totalCosts(problem, point, outcomes);
-  const name = (scenario: number): string => scenarioName(problem.distribution, scenario);
   const infeasible = sequence(0, totals.length).filter((s) => totals[s] === Infinity);
   const known = (value: number): number | null => (infeasible.length > 0 || Number.isNaN(value) ? null : value + 0);
   const weighted = (values: Float64Array): number =>
@@ -70,7 +67,7 @@ export async function evaluate(
     sense: problem.sense,
     scenarios: totals.length,
     sampled: options.sample !== undefined,
-    mean: known(sign * (firstStageCost(problem, point) + expectedCost(outcomes))),
+    mean: known(sign * mean),
     standardDeviation: known(
       Math.sqrt(weighted(totals.map((total, s) => (probabilities[s] > 0 ? (total - center) ** 2 : 0)))),
     ),

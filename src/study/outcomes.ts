@@ -1,18 +1,11 @@
-import { randomUUID } from 'node:crypto';
-import { firstValueFrom, merge } from 'rxjs';
-import { scatterGather } from '../actors/scatter-gather.js';
-import { scenarioWords } from '../actors/work-in-hand.js';
 import type { OutcomeWork } from '../algorithms/recourse/outcome-oracle.js';
 import { createLayout } from '../algorithms/shared/layout.js';
 import { requireEnumerable, scenarioCount, scenarioProbability } from '../model/distribution.js';
 import type { Problem } from '../model/problem.js';
 import { firstStage, fixedConstant } from '../model/stages.js';
 import { concatenate, dot } from '../model/vectors.js';
-import type { Activity } from '../protocol/results.js';
-import { activityReports } from '../run/activity.js';
-import { Deployment } from '../run/deployment.js';
-import { describeFailure } from '../run/failure.js';
 import type { HostOptions } from '../run/options.js';
+import { onePass } from './pass.js';
 
 const BATCHES = 64;
 
@@ -21,6 +14,15 @@ export interface ScenarioOutcomes {
   /** As minimised. */
   readonly costs: Float64Array;
   readonly recourse: Float64Array;
+}
+
+/** How a decision fares, as minimised. */
+export interface ScenarioCosts {
+  /** Of all stages. Infinity where the scenario is infeasible. */
+  readonly costs: Float64Array;
+  readonly probabilities: Float64Array;
+  readonly mean: number;
+  readonly nameOf: (scenario: number) => string;
 }
 
 /** Solves every scenario once, on all hosts. Aborting rejects with the signal's reason. */
@@ -32,28 +34,7 @@ export async function scenarioOutcomes(
   requireEnumerable(problem.distribution);
   const scenarios = scenarioCount(problem.distribution);
   const layout = createLayout(scenarios, 1, Math.min(scenarios, BATCHES));
-  const { workers, nats, signal } = options;
-  const started = performance.now();
-  let answered = 0;
-  const activity = (): Activity => ({
-    iteration: 0,
-    objective: null,
-    bound: null,
-    gap: null,
-    seconds: (performance.now() - started) / 1000,
-    doing: scenarioWords(answered, layout.batches),
-  });
-  const answers = await Deployment.use({ workers, nats }, undefined, async (deployment) => {
-    const transport = await deployment.transport(randomUUID(), { problem, settings: { layout } });
-    try {
-      const pass = scatterGather(transport, layout.batches, { kind: 'outcomes', ...work }, signal, () => answered++);
-      return await firstValueFrom(merge(pass, activityReports(options, activity)));
-    } catch (error) {
-      throw signal?.aborted ? signal.reason : new Error(await describeFailure(error), { cause: error });
-    } finally {
-      await transport.close();
-    }
-  });
+  const answers = await onePass({ problem, settings: { layout } }, () => ({ kind: 'outcomes', ...work }), options);
   const parts = answers.filter((answer) => answer.kind === 'outcomes');
   return {
     probabilities: new Float64Array(scenarios).map((_, s) => scenarioProbability(problem.distribution, s)),

@@ -4,13 +4,13 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
 import { scatterGather } from '../../src/actors/scatter-gather.js';
 import { solve, SolveError } from '../../src/index.js';
-import { drive } from '../../src/run/drive.js';
-import { prepare } from '../../src/run/solve.js';
 import { combineTransports } from '../../src/io/transport/combined.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { NatsClient } from '../../src/io/transport/nats/client.js';
 import { natsTransport } from '../../src/io/transport/nats/transport.js';
 import { threadTransport } from '../../src/io/transport/threads.js';
+import { drive } from '../../src/run/drive.js';
+import { prepare } from '../../src/run/solve.js';
 import { natsServer, natsWorker, withNats } from '../support/nats.js';
 import { capacities, farms, optimumOf } from '../support/problems.js';
 import { expectNear, expectOptimal } from '../support/run.js';
@@ -51,11 +51,11 @@ describe.each([
   test('carries a problem and an answer of over 1 MiB', async () => {
     const setup = await prepare(farms(4000, 12), { method: 'benders', cuts: 'single', batches: 2 });
     const transport = await (await open())(setup);
-    const answers = await scatterGather(transport, 2, {
+    const answers = await scatterGather(transport, 2, () => ({
       kind: 'outcomes',
       point: new Float64Array(36),
       withRecourse: true,
-    });
+    }));
     await transport.close();
     expect(answers[1].recourse.byteLength).toBeGreaterThan(2 ** 20);
     expectNear(answers[1].costs.at(-1), 12 * (200 * 238 + 240 * 210));
@@ -64,7 +64,7 @@ describe.each([
   test('reports an actor that throws', async () => {
     const setup = await prepare(farms(8), { method: 'benders' });
     const transport = await (await open())(setup);
-    await expect(scatterGather(transport, 1, { kind: 'corners', corners: [] })).rejects.toThrow(
+    await expect(scatterGather(transport, 1, () => ({ kind: 'corners', corners: [] }))).rejects.toThrow(
       /no tenders to branch on/,
     );
     await transport.close();

@@ -10,3 +10,5 @@ export { CORNER_TASK as corners } from '../tender/corner-oracle.js';
 
 export { SWEEP_TASK as sweep } from '../nested/sweep-task.js';
 export { POLICY_TASK as policy } from '../policies/policy-oracle.js';
+
+export { DECISIONS_TASK as decisions } from '../nested/node-decisions.js';

@@ -64,7 +64,8 @@ export interface Pool extends BranchRun {
   readonly feasibility: CutList;
 }
 
-export type CutKind = 'optimality' | 'feasibility';
+export const CUT_KINDS = ['optimality', 'feasibility'] as const;
+export type CutKind = (typeof CUT_KINDS)[number];
 
 /** A host's cuts for every future: those that it has found, and those that other hosts have. Any subset is valid. */
 export class CutStore {

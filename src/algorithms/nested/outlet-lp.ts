@@ -1,10 +1,11 @@
-import { extendModel } from '../../model/extend-model.js';
+import { extendModel, type NewRow } from '../../model/extend-model.js';
 import { recede, relaxed, type LinearModel } from '../../model/linear-model.js';
 import { MatrixBuilder } from '../../model/matrix.js';
 import { concatenate, filled, gather, sequence } from '../../model/vectors.js';
 import { SolverError, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { CutKind, Pool } from './cut-store.js';
+import { CUT_KINDS } from './cut-store.js';
 
 /** A cut leaves the LP once it has not bound for this many solves. It stays in its pool. */
 const IDLE_SOLVES = 30;
@@ -97,7 +98,7 @@ export class OutletLp {
     for (const row of this.cuts) row.usedAt = this.solves;
     const held = new Set(this.cuts.map(({ outlet, kind, cut }) => `${outlet} ${kind} ${cut}`));
     const missing = this.outlets.flatMap(({ pool }, outlet) =>
-      (['optimality', 'feasibility'] as const).flatMap((kind) =>
+      CUT_KINDS.flatMap((kind) =>
         sequence(0, pool[kind].count)
           .filter((cut) => !held.has(`${outlet} ${kind} ${cut}`))
           .map((cut) => this.rowFor(outlet, kind, cut)),
@@ -161,7 +162,7 @@ export class OutletLp {
     return { outlet, kind, cut, constant: this.outlets[outlet].pool[kind].row(cut)[0], usedAt: this.solves };
   }
 
-  /** theta - gradient'state >= constant, without the theta for a feasibility cut. */
+  /** Adds cuts, and drops idle ones, but never a theta's last. */
   private change(added: readonly CutRow[], { receding }: Reading): void {
     const { model, cuts } = this;
     const [rows, columns] = [this.base.rowLower.length, this.base.cost.length];
@@ -177,9 +178,8 @@ export class OutletLp {
       matrix.endRow();
     }
     for (const { outlet, kind, cut } of added) {
-      const { pool, columns: state } = this.outlets[outlet];
-      pool[kind].row(cut).forEach((slope, k) => k > 0 && slope !== 0 && matrix.add(state[k - 1], -slope));
-      if (kind === 'optimality') matrix.add(columns + outlet, 1);
+      for (const [column, value] of cutAsRow(this.outlets[outlet], kind, cut, columns + outlet).entries)
+        matrix.add(column, value);
       matrix.endRow();
     }
     this.cuts = [...cuts.filter(stays), ...added];
@@ -190,6 +190,13 @@ export class OutletLp {
     const rowUpper = concatenate(gather(model.rowUpper, kept), filled(added.length, Infinity));
     this.lp = this.lp.withRows({ ...model, rowLower, rowUpper, matrix: matrix.build(model.cost.length) }, kept);
   }
+}
+
+/** theta - gradient'state >= constant, without the theta for a feasibility cut. */
+export function cutAsRow({ pool, columns }: Outlet, kind: CutKind, cut: number, theta: number): NewRow {
+  const row = pool[kind].row(cut);
+  const entries = Array.from(columns, (column, k) => [column, -row[k + 1]] as const).filter(([, value]) => value !== 0);
+  return { entries: kind === 'optimality' ? [...entries, [theta, 1]] : entries, lower: row[0], upper: Infinity };
 }
 
 /** Whether one estimate of a cost is above another by more than rounding. */

@@ -54,13 +54,17 @@ export class Sweeper {
   }
 
   /** Sweeps until the bounds meet, or rounding keeps them apart. */
-  solve(pool: Pool, state: Float64Array, sweep: Omit<Sweep, 'round'>): Visit | Obstruction {
+  solve(pool: Pool, state: Float64Array, sweep: Omit<Sweep, 'round'>, relativeGap = 0): Visit | Obstruction {
     for (let best: Visit | undefined; ;) {
       const cuts = this.nodes.store.size;
       const visit = this.visit(pool, state, { ...sweep, round: this.ownRound() });
       if (typeof visit === 'string' || sweep.costless) return visit;
       best = { ...(best && best.upper < visit.upper ? best : visit), lower: visit.lower };
-      if (best.upper - best.lower <= sweep.tolerance || this.nodes.store.size === cuts) return best;
+      if (
+        best.upper - best.lower <= sweep.tolerance + relativeGap * Math.abs(best.upper) ||
+        this.nodes.store.size === cuts
+      )
+        return best;
     }
   }
 

@@ -1,11 +1,15 @@
-import { treeForm, type TreeForm } from '../../model/graph/tree-form.js';
+import { extendModel } from '../../model/extend-model.js';
+import type { ExtensiveForm } from '../../model/extensive-form.js';
+import { StageCursors, treeForm, type TreeForm } from '../../model/graph/tree-form.js';
 import type { TreeSplit } from '../../model/graph/tree.js';
-import { dot, gather } from '../../model/vectors.js';
+import type { Graph } from '../../model/problem.js';
+import { dot, gather, sequence } from '../../model/vectors.js';
 import { resultOfLp, SolverError, type MipResult } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { TopQuery, TopSolution } from '../messages/queries.js';
+import { CUT_KINDS, CutStore } from './cut-store.js';
 import { NodeSolvers } from './node-solvers.js';
-import { OutletLp, type Reading } from './outlet-lp.js';
+import { cutAsRow, OutletLp, type Outlet, type Reading } from './outlet-lp.js';
 
 /** The master of nested Benders: the extensive form of the tree's top, with a theta for each part below it. */
 export class TopMaster {
@@ -14,15 +18,10 @@ export class TopMaster {
 
   constructor(
     private readonly nodes: NodeSolvers,
-    { top, parts }: TreeSplit,
+    split: TreeSplit,
   ) {
-    const form = (this.form = treeForm(nodes.cursors, top));
-    const outlets = parts.map(({ parent, from, to }) => ({
-      pool: nodes.poolFor({ future: top[parent].next, from, to }),
-      columns: form.states[parent],
-      weight: top[parent].weight,
-    }));
-    this.lp = new OutletLp(form.model, outlets, nodes.solvers);
+    const form = (this.form = treeForm(nodes.cursors, split.top));
+    this.lp = new OutletLp(form.model, outletsOf(form, split, nodes.store), nodes.solvers);
   }
 
   solve({ costless, gap }: TopQuery): TopSolution {
@@ -65,4 +64,28 @@ export class TopMaster {
       },
     };
   }
+}
+
+function outletsOf({ states }: TreeForm, { top, parts }: TreeSplit, store: CutStore): Outlet[] {
+  return parts.map(({ parent, from, to }) => ({
+    pool: store.pool({ future: top[parent].next, from, to }, states[parent].length),
+    columns: states[parent],
+    weight: top[parent].weight,
+  }));
+}
+
+/** The master with all its cuts, for a look at it. */
+export function topModel(graph: Graph, split: TreeSplit, store: CutStore): ExtensiveForm {
+  const form = treeForm(new StageCursors(graph), split.top);
+  const outlets = outletsOf(form, split, store);
+  const thetas = outlets.map(({ pool, weight }) => {
+    const reach = pool.optimality.count > 0 ? Infinity : 0;
+    return { cost: weight, lower: 0 - reach, upper: reach };
+  });
+  const rows = outlets.flatMap((outlet, k) =>
+    CUT_KINDS.flatMap((kind) =>
+      sequence(0, outlet.pool[kind].count).map((cut) => cutAsRow(outlet, kind, cut, form.model.cost.length + k)),
+    ),
+  );
+  return { model: extendModel(form.model, thetas, rows), constant: form.constant };
 }

@@ -11,40 +11,64 @@ export interface ScenarioRecord {
   readonly recourse: Record<string, number>;
 }
 
-/** Writes a result's decision as CSV if the file's name ends in `.csv`, and otherwise as JSON. */
-export function writeSolution(result: Result, file: string, scenarios?: Iterable<ScenarioRecord>): Promise<void> {
-  return writeLines(isCsv(file) ? csvLines(result, scenarios ?? []) : jsonLines(result, scenarios), file);
+export interface NodeRecord {
+  readonly node: string;
+  readonly parent: string | null;
+  readonly stage: string;
+  /** The one that ends here, if any. */
+  readonly scenario: string | null;
+  /** Of reaching it. */
+  readonly probability: number;
+  /** Its own, as it is once the node is reached. */
+  readonly objective: number;
+  readonly decision: Record<string, number>;
 }
 
-function* jsonLines(result: Result, scenarios?: Iterable<ScenarioRecord>): Generator<string> {
+/** What follows the first stage, under the name that it has in JSON. */
+export type Recourse = { readonly secondStage: Iterable<ScenarioRecord> } | { readonly nodes: Iterable<NodeRecord> };
+
+/** Writes a result's decision as CSV if the file's name ends in `.csv`, and otherwise as JSON. */
+export function writeSolution(result: Result, file: string, recourse?: Recourse): Promise<void> {
+  return writeLines(isCsv(file) ? csvLines(result, recourse) : jsonLines(result, recourse), file);
+}
+
+function* jsonLines(result: Result, recourse?: Recourse): Generator<string> {
   const head = toJson({ format: SOLUTION_FORMAT, version: SOLUTION_VERSION, ...result });
-  if (!scenarios) {
+  if (!recourse) {
     yield head;
     return;
   }
-  yield `${head.slice(0, -1)},"secondStage":[`;
+  const [[field, records]] = Object.entries<Iterable<object>>(recourse);
+  yield `${head.slice(0, -1)},"${field}":[`;
   let separator = ' ';
-  for (const record of scenarios) {
+  for (const record of records) {
     yield separator + toJson(record);
     separator = ',';
   }
   yield ']}';
 }
 
-function* csvLines(
-  { status, objective, bound, firstStage }: Result,
-  scenarios: Iterable<ScenarioRecord>,
-): Generator<string> {
-  const row = (record: string, scenario: string, name: string, value: number | string | null): string =>
-    Papa.unparse([[record, guardText(scenario), guardText(name), value]]);
+function row(record: string, owner: string, name: string, value: number | string | null): string {
+  const cell = typeof value === 'string' ? guardText(value) : Number.isFinite(value) ? value : null;
+  return Papa.unparse([[record, guardText(owner), guardText(name), cell]]);
+}
+
+function* rows(record: string, owner: string, values: Record<string, number | string | null>): Generator<string> {
+  for (const [name, value] of Object.entries(values)) yield row(record, owner, name, value);
+}
+
+function* csvLines({ status, objective, bound, firstStage }: Result, later?: Recourse): Generator<string> {
   // The byte-order mark makes spreadsheets read the names as UTF-8.
   yield `\ufeff${CSV_COLUMNS.join()}`;
   yield row('format', '', SOLUTION_FORMAT, SOLUTION_VERSION);
-  for (const [name, value] of Object.entries({ status, objective, bound })) yield row('result', '', name, value);
-  for (const [name, value] of Object.entries(firstStage)) yield row('first stage', '', name, value);
-  for (const { scenario, recourse, ...figures } of scenarios) {
-    for (const [name, value] of Object.entries(figures))
-      yield row('scenario', scenario, name, Number.isFinite(value) ? value : null);
-    for (const [name, value] of Object.entries(recourse)) yield row('recourse', scenario, name, value);
+  yield* rows('result', '', { status, objective, bound });
+  yield* rows('first stage', '', firstStage);
+  for (const { scenario, recourse, ...figures } of later && 'secondStage' in later ? later.secondStage : []) {
+    yield* rows('scenario', scenario, figures);
+    yield* rows('recourse', scenario, recourse);
+  }
+  for (const { node, decision, ...facts } of later && 'nodes' in later ? later.nodes : []) {
+    yield* rows('node', node, facts);
+    yield* rows('recourse', node, decision);
   }
 }

@@ -1,5 +1,6 @@
 import { scenarioProbability } from '../distribution.js';
 import type { Fan, Graph } from '../problem.js';
+import { sum } from '../vectors.js';
 
 /** In place of a future: the path ends. */
 export const END = -1;
@@ -71,4 +72,14 @@ export function* levelsOf({ futures }: Graph): Generator<ReadonlyMap<number, num
     }
     level = below;
   }
+}
+
+const totals = new WeakMap<readonly Fan[], number>();
+
+/** The sum of a future's probabilities. What it lacks of one is a discount, or the rounding of a file. */
+export function totalOf(graph: Graph, future: number): number {
+  const fans = graph.futures[future];
+  const total = totals.get(fans) ?? sum(branchesOf(graph, future).map(({ probability }) => probability));
+  totals.set(fans, total);
+  return total;
 }

@@ -2,7 +2,7 @@ import { LIMITS } from '../limits.js';
 import { modelSize } from '../linear-model.js';
 import type { Graph } from '../problem.js';
 import { sum } from '../vectors.js';
-import { branchCount, branchesOf, END, levelsOf, ROOT, sumsOverTree, type Branch } from './graph.js';
+import { branchCount, branchesOf, END, levelsOf, ROOT, sumsOverTree, totalOf, type Branch } from './graph.js';
 
 /** A node of the tree that a graph unfolds into. */
 export interface TreeNode extends Branch {
@@ -112,4 +112,9 @@ export function statesFit(graph: Graph): boolean {
 export function mostParts(graph: Graph): number {
   for (const level of levelsOf(graph)) if (level.has(END)) return sum([...level.values()]);
   return Infinity;
+}
+
+/** What a node's cost counts for in a path through it: the product of the totals of the futures on the way. */
+export function discountAt(graph: Graph, { parent }: TreeNode): number {
+  return parent ? discountAt(graph, parent) * (totalOf(graph, parent.next) || 1) : 1;
 }

@@ -1,5 +1,5 @@
 import type { CustomSeriesRenderItem, EChartsOption } from 'echarts';
-import type { ReportData, ReportStep } from '../data.js';
+import type { ReportData, ReportStep, StageDecisions } from '../data.js';
 
 const [GREEN, BLUE, AMBER, RED] = ['#2f6b4a', '#3a6ea5', '#d98e04', '#b3261e'];
 const MOST_BARS = 30;
@@ -70,6 +70,38 @@ export function gapChart(data: ReportData): EChartsOption {
   };
 }
 
+function nameAxis(names: string[]): EChartsOption['xAxis'] {
+  return {
+    type: 'category',
+    data: names,
+    axisLabel: { interval: 0, rotate: names.length > 6 ? 60 : 0, width: 90, overflow: 'truncate' },
+  };
+}
+
+export function stageChart({ columns }: StageDecisions): EChartsOption {
+  const figures = (field: 'mean' | 'low' | 'high'): number[] => columns.map((column) => Number(short(column[field])));
+  const end = (name: string, color: string, data: number[]): object => ({
+    name,
+    color,
+    data,
+    type: 'scatter',
+    symbol: 'rect',
+    symbolSize: [18, 3],
+  });
+  return {
+    ...BASE,
+    grid: { ...BASE.grid, bottom: 4 },
+    legend: { top: 0 },
+    xAxis: nameAxis(columns.map(({ name }) => name)),
+    yAxis: { type: 'value' },
+    series: [
+      { name: 'mean', type: 'bar', color: GREEN, barMaxWidth: 48, data: figures('mean') },
+      end('lowest', AMBER, figures('low')),
+      end('highest', BLUE, figures('high')),
+    ],
+  };
+}
+
 /** The largest values, in the columns' order. */
 export function decisionChart(
   columns: readonly string[],
@@ -86,11 +118,7 @@ export function decisionChart(
     option: {
       ...BASE,
       grid: { ...BASE.grid, top: 12, bottom: 4 },
-      xAxis: {
-        type: 'category',
-        data: shown.map(({ j }) => columns[j]),
-        axisLabel: { interval: 0, rotate: shown.length > 6 ? 60 : 0, width: 90, overflow: 'truncate' },
-      },
+      xAxis: nameAxis(shown.map(({ j }) => columns[j])),
       yAxis: { type: 'value' },
       series: [{ type: 'bar', color: GREEN, barMaxWidth: 48, data: shown.map(({ value }) => Number(short(value))) }],
     },

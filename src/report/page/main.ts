@@ -5,7 +5,7 @@ import { GridComponent, LegendComponent, MarkLineComponent, TooltipComponent } f
 import { init, use, type ECharts } from 'echarts/core';
 import { SVGRenderer } from 'echarts/renderers';
 import type { ReportData } from '../data.js';
-import { boundsChart, costChart, cursorAt, decisionChart, gapChart, hostChart, short } from './charts.js';
+import { boundsChart, costChart, cursorAt, decisionChart, gapChart, hostChart, short, stageChart } from './charts.js';
 
 use([
   BarChart,
@@ -50,6 +50,27 @@ const overTime = [chart('bounds', boundsChart(data)), chart('gap', gapChart(data
 const decision = chart('decision');
 chart('costs', costChart(data));
 chart('hosts', hostChart(data));
+
+/** Shows a section whose chart follows a choice among named things. */
+function chooser<Item extends { name: string; note: string }>(
+  id: string,
+  items: readonly Item[] = [],
+  draw: (item: Item) => EChartsOption,
+): void {
+  if (items.length === 0) return;
+  const select = element(id) as HTMLSelectElement;
+  (select.closest('section') as HTMLElement).hidden = false;
+  select.append(...items.map(({ name }) => new Option(name)));
+  const drawn = chart(`${id}-chart`);
+  const show = (): void => {
+    element(`${id}-note`).textContent = items[select.selectedIndex].note;
+    drawn.setOption(draw(items[select.selectedIndex]), true);
+  };
+  select.addEventListener('change', show);
+  show();
+}
+
+chooser('stage', data.stages, stageChart);
 
 const slider = element('slider') as HTMLInputElement;
 function showStep(): void {

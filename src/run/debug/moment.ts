@@ -6,14 +6,20 @@ import { BundleModels } from '../../algorithms/bundles/bundle-models.js';
 import { dantzigWolfe } from '../../algorithms/dual/simplex-master.js';
 import type { Query } from '../../algorithms/messages/queries.js';
 import type { Task } from '../../algorithms/messages/tasks.js';
+import { CutStore } from '../../algorithms/nested/cut-store.js';
+import { topModel } from '../../algorithms/nested/top-master.js';
 import { RecourseAtPoint } from '../../algorithms/recourse/recourse-at-point.js';
 import { scenariosOfBatch, scenariosOfGroup, thetaCount, type Layout } from '../../algorithms/shared/layout.js';
 import { unknownName } from '../../io/names.js';
 import { scenarioName } from '../../model/distribution.js';
 import { InputError } from '../../model/errors.js';
 import { extensiveForm, type ExtensiveForm } from '../../model/extensive-form.js';
+import { graphOf } from '../../model/graph/build-graph.js';
+import { StageCursors, treeForm } from '../../model/graph/tree-form.js';
+import { splitTree, unfold } from '../../model/graph/tree.js';
 import { relaxed } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
+import { isMultistage } from '../../model/problem.js';
 import { firstStage, fixedConstant, ScenarioCursor } from '../../model/stages.js';
 import type { Span } from '../../model/vectors.js';
 
@@ -27,7 +33,10 @@ export function batchHolds(layout: Layout, batch: number, scenario: number): boo
 }
 
 /** A scenario by its name, or by its number from 1. */
-export function findScenario({ distribution }: Problem, layout: Layout, text: string): number {
+export function findScenario(problem: Problem, layout: Layout, text: string): number {
+  if (isMultistage(problem))
+    throw new InputError('--scenario applies only to problems of two stages, and this one has more');
+  const { distribution } = problem;
   const names = distribution.discrete.length === 1 ? (distribution.discrete[0].outcomeNames ?? []) : [];
   const scenario = names.includes(text) ? names.indexOf(text) : Number(text) - 1;
   if (Number.isInteger(scenario) && holds([0, layout.scenarios], scenario)) return scenario;
@@ -56,6 +65,7 @@ export class Moment {
   master(): ExtensiveForm {
     const { query, state } = this;
     const { problem, settings } = state.setup;
+    if (isMultistage(problem)) return this.treeMaster();
     const constant = fixedConstant(problem);
     if (query?.kind === 'extensive') return extensiveForm(problem, query.nonanticipativity);
     if (query?.kind === 'dual')
@@ -92,6 +102,16 @@ export class Moment {
       model: work.kind === 'cuts' || work.relaxed ? relaxed(recourse.model) : recourse.model,
       constant: cursor.constant,
     };
+  }
+
+  private treeMaster(): ExtensiveForm {
+    const { setup, backlog } = this.state;
+    const graph = graphOf(setup.problem);
+    if (this.query?.kind === 'extensive') return treeForm(new StageCursors(graph), [...unfold(graph)]);
+    if (this.query?.kind !== 'top') throw new InputError('the run has asked no master by then');
+    const store = new CutStore();
+    for (const { cuts } of backlog.nodeCuts) store.absorb(cuts);
+    return topModel(graph, splitTree(graph, setup.settings.layout.groups), store);
   }
 
   private concerns({ batch, work }: Task): boolean {
