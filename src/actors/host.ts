@@ -60,7 +60,7 @@ export class Host {
     const { problem, settings } = this.setup;
     return (this.graphSolvers ??= new NodeSolvers(
       graphOf(problem),
-      settings.layout.thetas ?? DEFAULT_THETAS,
+      { thetas: settings.layout.thetas ?? DEFAULT_THETAS, nestedRisk: settings.nestedRisk },
       this.solvers,
     ));
   };

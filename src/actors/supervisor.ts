@@ -115,7 +115,7 @@ export class Supervisor {
         joinedAt: this.backlog.nodeCuts.length,
         told: 0,
       });
-      return { type: 'host', host, change: 'joined' };
+      return { type: 'host', host, change: 'joined', ...(!event.roles.scenarios && { aside: true }) };
     }
     if (!state) return undefined;
     if (event.type === 'message') return this.absorbMessage(host, state, event.message);
@@ -124,7 +124,13 @@ export class Supervisor {
     this.placement.forget(host);
     if (this.master?.host === host) this.master = undefined;
     if (this.rival?.host === host) this.rival = undefined;
-    return { type: 'host', host, change: event.type, cause: event.cause };
+    return {
+      type: 'host',
+      host,
+      change: event.type,
+      cause: event.cause,
+      ...(!state.roles.scenarios && { aside: true }),
+    };
   }
 
   private absorbMessage(host: string, state: HostState, message: UpMessage): Occurrence | undefined {

@@ -1,11 +1,14 @@
-import { InvalidArgumentError, Option as Flag, type Command } from 'commander';
+import { Option as Flag, InvalidArgumentError, type Command } from 'commander';
 import { DECOMPOSITIONS, type Options } from '../algorithms/planning/option.js';
 import { flagOf } from '../io/check-options.js';
 
 /** The headings of the help, by the methods that an option applies to. */
 const HEADINGS: Record<string, string> = {
   [DECOMPOSITIONS.join()]: 'Decomposition methods:',
+  'benders,dd,ph': 'Decomposition methods:',
   ef: 'Extensive form (ef):',
+  'benders,sddp': 'Benders and SDDP:',
+  sddp: 'SDDP (sddp):',
   benders: 'Benders (benders):',
   'dd,ph': 'Dual decomposition and progressive hedging:',
   dd: 'Dual decomposition (dd):',

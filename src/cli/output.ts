@@ -60,6 +60,21 @@ export function decisionTable(firstStage: Record<string, number>): string {
   return `\n\nfirst stage${zeros > 0 ? ` (${zeros} at zero left out)` : ''}\n${table(nonzero, '  ')}`.trimEnd();
 }
 
+export function formatCount(count: number): string {
+  return count === Infinity ? 'too many to count' : count < 1e15 ? String(count) : count.toExponential(2);
+}
+
+export function simulatedRows({
+  mean = null,
+  interval,
+  innerBound,
+}: Pick<Result, 'mean' | 'interval' | 'innerBound'>): Row[] {
+  const rows: Row[] = interval
+    ? [['mean', `${formatNumber(mean)} (95% interval: ${interval.map(formatNumber).join(' to ')})`]]
+    : [];
+  return innerBound === undefined ? rows : [...rows, ['inner bound', formatNumber(innerBound)]];
+}
+
 /** Prints a result, and sets the exit code by its status. */
 export function printResult(result: Result, json: boolean | undefined, moreRows: readonly Row[] = []): void {
   process.exitCode = EXIT_CODES[result.status];
@@ -69,8 +84,9 @@ export function printResult(result: Result, json: boolean | undefined, moreRows:
     ['objective', `${formatNumber(result.objective)} (${result.sense})`],
     ['bound', formatNumber(result.bound)],
     ['gap', formatGap(result.gap)],
+    ...simulatedRows(result),
     ['method', result.method],
-    ['scenarios', `${result.scenarios}${result.sampled ? ' (a sample average approximation)' : ''}`],
+    ['scenarios', `${formatCount(result.scenarios)}${result.sampled ? ' (a sample average approximation)' : ''}`],
     ['iterations', String(result.iterations)],
     ['seconds', result.seconds.toFixed(2)],
   ] as const;

@@ -19,10 +19,11 @@ function row(cells: readonly string[]): string {
 
 const PROGRESS_HEADING = row(['iteration', 'objective', 'bound', 'gap', 'seconds', 'found by']);
 
-function progressLine({ iteration, objective, bound, gap, seconds, improvedBy = '' }: Progress): string {
+function progressLine({ iteration, objective, bound, gap, seconds, improvedBy = '', mean = null }: Progress): string {
   return row([
     String(iteration),
-    formatNumber(objective),
+    // A tilde marks what is only simulated.
+    objective === null && mean !== null ? `~${formatNumber(mean)}` : formatNumber(objective),
     formatNumber(bound),
     formatGap(gap),
     seconds.toFixed(2),

@@ -61,7 +61,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const decision = start === undefined ? undefined : await readDecision(start);
   const save = async (result: Result, withRecourse: boolean): Promise<void> => {
     if (output === undefined) return;
-    if (result.objective === null) return warn(`there is no decision, so ${output} is not written`);
+    if (result.objective === null && Object.keys(result.firstStage).length === 0)
+      return warn(`there is no decision, so ${output} is not written`);
     // The decision goes first, since the recourse takes a further pass that may fail or be interrupted.
     await writeSolution(result, output);
     if (!withRecourse) return;

@@ -46,6 +46,8 @@ export class Coordinator {
   handle(event: RunEvent): Command[] {
     if (this.finished) return [];
     this.run.time = event.time;
+    if (event.type === 'host' && !event.aside) this.run.hosts += event.change === 'joined' ? 1 : -1;
+    if (event.type === 'resumed') this.run.hosts = 0;
     this.actor.send(event);
     const snapshot = this.actor.getSnapshot();
     if (snapshot.status === 'error') throw snapshot.error;

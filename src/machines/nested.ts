@@ -1,33 +1,71 @@
-import { and, not, setup } from 'xstate';
+import { and, not, or, setup } from 'xstate';
 import { Nested } from '../algorithms/nested/nested.js';
+import { Sddp } from '../algorithms/sddp/sddp.js';
 import { Run } from '../algorithms/shared/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
+
 export interface Context extends MethodContext {
   readonly nested: Nested;
+  /** Absent in nested Benders, which takes all paths from the start. */
+  readonly sddp?: Sddp;
 }
 
-/** Nested Benders, synchronous or not: the master decides the top of the tree, and passes go down from there and back. */
+function createContext(run: Run): Context {
+  return { run, nested: new Nested(run), sddp: run.settings.method === 'sddp' ? new Sddp(run) : undefined };
+}
+
+/**
+ * Passes forward and back, synchronous or not, between solves of the master at the top. Nested Benders takes all
+ * paths. SDDP samples them until its bound is flat, and then takes all if it can afford to, or else simulates.
+ */
 export const nestedMachine = setup({
   types: {} as { context: Context; events: RunEvent; input: Run },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
+    samples: ({ context: { sddp } }) => sddp !== undefined && !sddp.takesAllPaths,
+    simulates: ({ context }) => context.sddp !== undefined,
     hasStalled: ({ context }) => context.nested.hasStalled,
     masterIsUnbounded: ({ context }) => context.nested.masterIsUnbounded,
     hasQuorum: ({ context }) => context.nested.hasQuorum,
+    passesHaveQuorum: ({ context }) => context.sddp?.passes.hasQuorum ?? true,
+    passesAreOut: ({ context: { sddp } }) => sddp !== undefined && !sddp.passes.isIdle,
+    estimateIsDue: ({ context }) => context.sddp?.estimateDue !== undefined,
+    onPlateau: ({ context }) => context.sddp?.isOnPlateau ?? false,
+    canTighten: ({ context }) => context.sddp?.canTighten ?? false,
+    mayTakeAllPaths: ({ context }) => context.sddp?.mayTakeAllPaths ?? false,
+    wantsInnerBound: ({ context }) => context.run.settings.innerBound === true,
+    hasAnswers: ({ context }) => !context.sddp?.isWaiting,
+    isSettled: ({ context }) => context.sddp?.isSettled ?? true,
   },
   actions: {
-    absorbReplies: absorbing<Context>(({ nested }, reply) => nested.absorb(reply)),
-    askMaster: ({ context }) => context.nested.askMaster(),
-    absorbMaster: ({ context, event }) => context.nested.absorbMaster(solutionOf(event, 'top')),
-    sweep: ({ context }) => context.nested.sweep(),
-    concludeStalled: ({ context }) => context.run.ledger.concludeStalled(),
+    absorbReplies: absorbing<Context>(({ nested, sddp }, reply) => {
+      nested.absorb(reply);
+      sddp?.absorb(reply);
+    }),
+    askMaster: ({ context: { nested, sddp } }) => nested.askMaster(sddp?.passes.family),
+    absorbMaster: ({ context: { nested, sddp }, event }) => {
+      nested.absorbMaster(solutionOf(event, 'top'), sddp && { running: sddp.passes.runningEstimate });
+      sddp?.noteBound();
+    },
+    sweep: ({ context: { nested, sddp } }) => nested.sweep(sddp?.passes.family),
+    trySweep: ({ context: { nested, sddp } }) => nested.sweep(sddp?.passes.family, sddp?.sweepBudget),
+    noteSweep: ({ context: { nested, sddp } }) => sddp?.noteSweep(!nested.wasAbandoned),
+    samplePaths: ({ context }) => context.sddp?.passes.ask(),
+    tightenCuts: ({ context }) => context.sddp?.tighten(),
+    simulate: ({ context }) => context.sddp?.simulate(),
+    boundFromWithin: ({ context }) => context.sddp?.boundFromWithin(),
+    noteEstimateDue: ({ context: { sddp }, event }) => {
+      if (sddp) sddp.estimateDue = event.type === 'estimate-due' ? event : undefined;
+    },
+    postponeCheck: ({ context }) => context.sddp?.postpone(),
+    conclude: ({ context: { run, sddp } }) => (sddp ? sddp.conclude() : run.ledger.concludeStalled()),
   },
 }).createMachine({
   id: 'nested',
-  context: ({ input: run }) => ({ run, nested: new Nested(run) }),
+  context: ({ input }) => createContext(input),
   initial: 'idle',
-  on: { ...ANY_STATE, replies: { actions: 'absorbReplies' } },
+  on: { ...ANY_STATE, replies: { actions: 'absorbReplies' }, 'estimate-due': { actions: 'noteEstimateDue' } },
   always: { guard: 'concluded', target: '.done' },
   states: {
     idle: { on: { start: 'solvingMaster' } },
@@ -35,15 +73,58 @@ export const nestedMachine = setup({
     checkingGap: {
       always: [
         { guard: 'concluded', target: 'done' },
-        { guard: 'hasStalled', actions: 'concludeStalled', target: 'done' },
+        { guard: and([or(['estimateIsDue', 'onPlateau']), 'passesAreOut']), target: 'awaitingLatePasses' },
+        { guard: 'estimateIsDue', target: 'simulatingOnRequest' },
+        { target: 'choosingPaths' },
+      ],
+    },
+    choosingPaths: {
+      always: [
+        { guard: and(['samples', 'onPlateau']), target: 'onPlateau' },
+        { guard: 'samples', target: 'passingAlongSamples' },
+        { guard: and(['hasStalled', 'simulates']), target: 'simulating' },
+        { guard: 'hasStalled', actions: 'conclude', target: 'done' },
         { guard: 'masterIsUnbounded', target: 'probingRay' },
-        { target: 'passingForwardAndBack' },
+        { target: 'passingAlongAllPaths' },
       ],
     },
     probingRay: { entry: 'sweep', always: { guard: and(['hasQuorum', not('concluded')]), target: 'solvingMaster' } },
-    passingForwardAndBack: {
+    passingAlongAllPaths: {
       entry: 'sweep',
       always: { guard: and(['hasQuorum', not('concluded')]), target: 'solvingMaster' },
+    },
+    passingAlongSamples: {
+      entry: 'samplePaths',
+      always: { guard: and(['passesHaveQuorum', not('concluded')]), target: 'solvingMaster' },
+    },
+    awaitingLatePasses: { always: { guard: not(or(['passesAreOut', 'concluded'])), target: 'solvingMaster' } },
+    onPlateau: {
+      always: [
+        { guard: 'canTighten', actions: 'tightenCuts', target: 'passingAlongSamples' },
+        { guard: 'mayTakeAllPaths', target: 'tryingAllPaths' },
+        { guard: 'wantsInnerBound', target: 'boundingFromWithin' },
+        { target: 'simulating' },
+      ],
+    },
+    tryingAllPaths: {
+      entry: 'trySweep',
+      always: { guard: and(['hasQuorum', not('concluded')]), actions: 'noteSweep', target: 'solvingMaster' },
+    },
+    boundingFromWithin: {
+      entry: 'boundFromWithin',
+      always: { guard: and(['hasAnswers', not('concluded')]), target: 'simulating' },
+    },
+    simulating: {
+      entry: 'simulate',
+      always: [
+        { guard: and(['hasAnswers', 'isSettled']), actions: 'conclude', target: 'done' },
+        { guard: and(['hasAnswers', not('concluded')]), actions: 'postponeCheck', target: 'passingAlongSamples' },
+      ],
+    },
+    /** A limit is near or reached. The run goes on afterwards unless it is stopped, and so can be resumed. */
+    simulatingOnRequest: {
+      entry: 'simulate',
+      always: { guard: and(['hasAnswers', not('concluded')]), actions: 'noteEstimateDue', target: 'choosingPaths' },
     },
     done: { type: 'final' },
   },

@@ -20,7 +20,7 @@ type Context = DualInput;
 export const METHOD = 'method';
 const RACE = 'race';
 /** Hosts come and go without the method's knowledge. */
-const METHOD_EVENTS = ['replies', 'stop', 'candidate', 'advice', 'decision-due', 'resumed'];
+const METHOD_EVENTS = ['replies', 'stop', 'candidate', 'advice', 'decision-due', 'estimate-due', 'resumed'];
 /** A diagnosis tries this many of the scenarios that have ruled decisions out, the latest ones. */
 const MOST_SUSPECTS = 50;
 
@@ -48,7 +48,8 @@ export const runMachine = setup({
     headStartIsOver: ({ context }) => context.run.time >= HEAD_START_SECONDS,
     isRivals: ({ context, event }) => event.type === 'solution' && event.request === context.run.outbox.rivalRequest,
     warmsUp: ({ context: { run, multipliers } }) => !multipliers && warmsUp(run.problem, run.settings),
-    isNested: ({ context: { run } }) => run.settings.method === 'benders' && isMultistage(run.problem),
+    isNested: ({ context: { run } }) =>
+      run.settings.method === 'sddp' || (run.settings.method === 'benders' && isMultistage(run.problem)),
     overTenders: ({ context }) => context.run.settings.branching === 'tender',
     hasNoOptimum: ({ context }) => ['infeasible', 'unbounded'].includes(context.run.ledger.verdict?.status ?? ''),
     isFinal: ({ event }) => solutionOf(event, 'diagnosis').final,

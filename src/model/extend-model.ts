@@ -14,6 +14,15 @@ export interface NewRow {
   readonly upper: number;
 }
 
+export const EMPTY_MODEL: LinearModel = {
+  cost: new Float64Array(0),
+  columnLower: new Float64Array(0),
+  columnUpper: new Float64Array(0),
+  rowLower: new Float64Array(0),
+  rowUpper: new Float64Array(0),
+  matrix: new MatrixBuilder().build(0),
+};
+
 /** A copy of a model with continuous columns, and then rows, added at the end. */
 export function extendModel(model: LinearModel, columns: readonly NewColumn[], rows: readonly NewRow[]): LinearModel {
   const matrix = new MatrixBuilder(model.matrix.values.length);

@@ -17,6 +17,8 @@ export const LIMITS = {
   treeStates: 2_000_000,
   /** Numbers in the decisions of all a tree's nodes, up to which those are written or drawn. */
   treeDecisions: 50_000_000,
+  /** Branches of one node in SDDP, each of which a backward pass solves. */
+  branches: 1_000_000,
   /** Subproblems with multipliers of their own, in dual decomposition and hedging. */
   bundles: 200_000,
   /** Rows, columns and nonzeros together, in the extensive form or the bundles that HiGHS is to hold in its 2 GiB. */

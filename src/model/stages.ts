@@ -1,6 +1,6 @@
 import { factorEntries, scenarioCount, type RandomEntry } from './distribution.js';
 import { hasIntegers, type LinearModel } from './linear-model.js';
-import { findEntry, MatrixBuilder, submatrix, type SparseMatrix } from './matrix.js';
+import { findEntry, MatrixBuilder, rowEntries, submatrix, type SparseMatrix } from './matrix.js';
 import { coreValue, rowLowerBound, rowUpperBound, senseSign, type Problem } from './problem.js';
 import { sequence, sum, type Span } from './vectors.js';
 
@@ -87,6 +87,19 @@ export function discreteMeans({ core, distribution }: Problem): Map<number, numb
   return means;
 }
 
+/** Each entry's value in a scenario. */
+export function valuesOfScenario(
+  { core, distribution: { entries, discrete } }: Problem,
+  scenario: number,
+): Float64Array {
+  const values = Float64Array.from(entries, (entry) => coreValue(core, entry));
+  for (const { probabilities, outcomes } of discrete.toReversed()) {
+    for (const [entry, value] of rowEntries(outcomes, scenario % probabilities.length)) values[entry] = value;
+    scenario = Math.floor(scenario / probabilities.length);
+  }
+  return values;
+}
+
 const enum Target {
   Rhs,
   Range,
@@ -154,6 +167,13 @@ export class ScenarioCursor {
       for (let k = from; k < to; k++) this.write(outcomes.indices[k], outcomes.values[k]);
     }
     this.probability = probability;
+  }
+
+  /** Gives the entries any values, one each. */
+  moveToValues(values: Float64Array): void {
+    values.forEach((value, entry) => this.write(entry, value));
+    this.outcomes.fill(-1);
+    this.probability = 1;
   }
 
   /** Gives every discrete entry its expected value. */

@@ -72,6 +72,8 @@ export type Occurrence =
       readonly host: string;
       readonly change: 'joined' | 'left' | 'lost';
       readonly cause?: string;
+      /** It solves no scenarios. */
+      readonly aside?: true;
     }
   | { readonly type: 'stop'; readonly status: 'converged' | 'limit' | 'interrupted'; readonly message: string }
   /** A plug-in's suggestion for a decision. */
@@ -80,6 +82,8 @@ export type Occurrence =
   | { readonly type: 'advice'; readonly penalties?: Float64Array; readonly fixings?: Float64Array }
   /** Time is passing without any decision, so one is now worth more than a better bound. */
   | { readonly type: 'decision-due' }
+  /** SDDP is to simulate its policy, since the run is about to be stopped. Near a time limit it must be brief. */
+  | { readonly type: 'estimate-due'; readonly brief: boolean }
   /** Only tells the time, for a race between solves that are silent for long. */
   | { readonly type: 'tick' }
   | { readonly type: 'resumed' };

@@ -92,6 +92,7 @@ export const runEvent: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
     host: z.string(),
     change: z.enum(['joined', 'left', 'lost']),
     cause: z.string().optional(),
+    aside: z.literal(true).optional(),
   }),
   z.strictObject({
     type: z.literal('stop'),
@@ -103,6 +104,7 @@ export const runEvent: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('advice'), time, penalties: vector.optional(), fixings: vector.optional() }),
   z.strictObject({ type: z.literal('decision-due'), time }),
   z.strictObject({ type: z.literal('tick'), time }),
+  z.strictObject({ type: z.literal('estimate-due'), time, brief: z.boolean() }),
   z.strictObject({ type: z.literal('resumed'), time }),
 ]);
 

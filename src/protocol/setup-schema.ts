@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import { count, vector } from '../algorithms/messages/fields.js';
+import { count, pathCount, vector } from '../algorithms/messages/fields.js';
 import { METHODS, type Option } from '../algorithms/planning/option.js';
 import { METHOD_OPTIONS } from '../algorithms/planning/options.js';
 import type { Settings } from '../algorithms/planning/settings.js';
+import { PLAIN_SAMPLERS } from '../algorithms/sampling/names.js';
 import { scenarioCount } from '../model/distribution.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { pathCounts, ROOT } from '../model/graph/graph.js';
@@ -12,7 +13,7 @@ import type { HostSetup, Setup } from './messages.js';
 import { problem } from './problem-schema.js';
 
 export const layout = z.strictObject({
-  scenarios: count,
+  scenarios: pathCount,
   groups: count,
   batches: count,
   blocks: count.positive().optional(),
@@ -36,19 +37,24 @@ const settings = z.strictObject({
   start: vector.optional(),
   valueAtRisk: z.number().optional(),
   consults: z.boolean().optional(),
+  seed: count.optional(),
+  plateau: z.number().optional(),
+  nestedRisk: z.strictObject({ alpha: z.number(), weight: z.number() }).optional(),
+  sampling: z.strictObject({ sample: count, sampler: z.enum(PLAIN_SAMPLERS) }).optional(),
   race: z.enum(['benders', 'dd']).optional(),
 }) as z.ZodType as z.ZodType<Settings>;
 
 function isLaidOut({ problem, settings }: HostSetup): boolean {
   const { scenarios, groups, batches, blocks = 1 } = settings.layout;
   const { start } = settings;
+  const samplesPaths = settings.method === 'sddp';
   return (
-    (isMultistage(problem)
+    (isMultistage(problem) || samplesPaths
       ? scenarios === pathCounts(graphOf(problem))[ROOT.next]
       : scenarios === scenarioCount(problem.distribution) && scenarios <= LIMITS.scenarios) &&
-    [groups, batches].every((parts) => parts >= 1 && parts <= scenarios) &&
+    [groups, batches].every((parts) => parts >= 1 && (samplesPaths || parts <= scenarios)) &&
     blocks <= problem.core.matrix.columns &&
-    (groups >= batches || batches % groups === 0) &&
+    (samplesPaths || groups >= batches || batches % groups === 0) &&
     (!start || start.length === problem.firstColumns)
   );
 }
@@ -60,5 +66,9 @@ export const setup: z.ZodType<Setup> = z
   .refine(isLaidOut, MISFIT);
 
 export const hostSetup: z.ZodType<HostSetup> = z
-  .strictObject({ problem, settings: z.union([settings, z.strictObject({ layout })]), sampled: z.boolean().optional() })
+  .strictObject({
+    problem,
+    settings: z.union([settings, z.strictObject({ layout, method: z.literal('sddp').optional() })]),
+    sampled: z.boolean().optional(),
+  })
   .refine(isLaidOut, MISFIT);

@@ -13,6 +13,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
  */
 const DECISION_DUE_AFTER_MS = { continuous: 30_000, integer: 3000, perScenarioMip: 50 };
 const DECISION_DUE_EVERY_MS = 1000;
+/** SDDP simulates its policy once this share of the time limit has passed. */
+const ESTIMATE_DUE_SHARE = 0.93;
 const TICK_MS = 500;
 const DIAGNOSIS_MS = 20_000;
 
@@ -49,10 +51,13 @@ export function clockEvents(
     const aborted: Observable<unknown> = !signal ? EMPTY : signal.aborted ? of(0) : fromEvent(signal, 'abort');
     return merge(
       setup.settings.race ? interval(TICK_MS).pipe(map((): Occurrence => ({ type: 'tick' }))) : EMPTY,
+      setup.settings.method === 'sddp' && remaining <= LONGEST_TIMER_MS
+        ? timer(ESTIMATE_DUE_SHARE * remaining).pipe(map((): Occurrence => ({ type: 'estimate-due', brief: true })))
+        : EMPTY,
       timedOut.pipe(map(() => stop('limit', timeLimitMessage(timeLimit)))),
       aborted.pipe(map(() => stop('interrupted', 'the run was interrupted'))),
       timer(Math.min(remaining / 2, decisionDueAfter(setup)), DECISION_DUE_EVERY_MS).pipe(
-        filter(() => !ledger.point && !ledger.verdict),
+        filter(() => setup.settings.method !== 'sddp' && !ledger.point && !ledger.verdict),
         map((): Occurrence => ({ type: 'decision-due' })),
       ),
     );

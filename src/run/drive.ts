@@ -2,6 +2,7 @@ import { EMPTY, lastValueFrom, merge, Subject, switchMap, tap, type Observable, 
 import { runEngine, type Turn } from '../actors/engine.js';
 import type { RunState } from '../actors/run-state.js';
 import { WorkInHand } from '../actors/work-in-hand.js';
+import type { Snapshot } from '../algorithms/messages/outbox.js';
 import { boundsOf } from '../algorithms/shared/views.js';
 import type { LogWriter } from '../io/log/writer.js';
 import type { Occurrence } from '../protocol/messages.js';
@@ -69,6 +70,14 @@ export async function drive({
     if (event.type === 'message' && event.message.type === 'iterations') work.noteIterations(event.message);
   };
 
+  /** SDDP simulates its policy before a stop that can wait. */
+  let heldStop: Occurrence | undefined;
+  const answerReport = (answer: Occurrence, { simulated }: Snapshot): void => {
+    if (answer.type !== 'stop' || state.setup.settings.method !== 'sddp' || simulated) return answers.next(answer);
+    if (!heldStop) answers.next({ type: 'estimate-due', brief: false });
+    heldStop ??= answer;
+  };
+
   const observe = ({ event, commands }: Turn): void => {
     log?.append({ record: 'event', event, digest: digestOf(commands, ledger) });
     if (event.type === 'host' && event.change === 'lost') options.onNotice?.(`${event.host} was lost: ${event.cause}`);
@@ -90,9 +99,10 @@ export async function drive({
       progress?.next(report);
       const reviews = plugins.review(snapshot, event.time);
       if (ledger.verdict) continue;
-      for (const answer of reviews) answers.next(answer);
+      if (heldStop && snapshot.simulated) answers.next(heldStop);
+      for (const answer of reviews) answerReport(answer, snapshot);
       if (snapshot.iteration >= lastIteration)
-        answers.next(stop('limit', `the limit of ${options.maxIterations} iterations was reached`));
+        answerReport(stop('limit', `the limit of ${options.maxIterations} iterations was reached`), snapshot);
     }
   };
 

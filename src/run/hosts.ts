@@ -20,7 +20,7 @@ export function workerCount({ workers = availableParallelism(), nats }: RunOptio
 
 export function localTransport(setup: HostSetup, options: RunOptions): Transport {
   const { problem, settings } = setup;
-  const tiny = extensiveFormSize(problem) <= TINY_FORM_SIZE && !hasIntegers(problem.core);
+  const tiny = settings.method !== 'sddp' && extensiveFormSize(problem) <= TINY_FORM_SIZE && !hasIntegers(problem.core);
   if (tiny && options.workers === undefined && !options.nats && !highsHasAborted()) return memoryTransport(setup);
   const count = Math.min(workerCount(options), settings.layout.batches);
   const races = settings.race !== undefined;

@@ -51,8 +51,8 @@ export const RUN_OPTIONS = {
 export const RISK_OPTIONS = {
   risk: {
     ...oneOf(['cvar', 'var']),
-    inTrees: [],
-    help: 'optimise this in place of the expectation; var needs the extensive form',
+    inTrees: ['cvar'],
+    help: 'optimise this in place of the expectation; var needs the extensive form, and with more stages cvar is nested, by sddp',
   },
   alpha: { ...fraction('level'), default: 0.95, help: 'the confidence level of VaR and CVaR' },
   riskWeight: {

@@ -1,8 +1,10 @@
 import type { RunState } from '../actors/run-state.js';
 import type { Snapshot } from '../algorithms/messages/outbox.js';
-import type { Ledger } from '../algorithms/shared/ledger.js';
-import { boundsOf, namedPoint } from '../algorithms/shared/views.js';
+import type { Settings } from '../algorithms/planning/settings.js';
+import type { Ledger, Status } from '../algorithms/shared/ledger.js';
+import { boundsOf, namedPoint, reportedEstimate, simulatedOf } from '../algorithms/shared/views.js';
 import type { Sense } from '../model/problem.js';
+import { senseSign } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
 import type { Progress, Result } from '../protocol/results.js';
 
@@ -21,7 +23,13 @@ export class SolveError extends Error {
 
 export function progressOf(snapshot: Snapshot, sense: Sense, seconds: number): Progress {
   const { iteration, improvedBy } = snapshot;
-  return { iteration, ...boundsOf(snapshot, sense), seconds, ...(improvedBy && { improvedBy }) };
+  return {
+    iteration,
+    ...boundsOf(snapshot, sense),
+    ...reportedEstimate(snapshot, sense),
+    seconds,
+    ...(improvedBy && { improvedBy }),
+  };
 }
 
 /** A run without a verdict counts as interrupted. */
@@ -37,13 +45,29 @@ export function resultFrom(
     message,
     sense: problem.sense,
     ...boundsOf(snapshot, problem.sense),
-    firstStage: namedPoint(problem, snapshot.objective < Infinity ? snapshot.point : undefined),
+    firstStage: namedPoint(problem, snapshot.objective < Infinity ? snapshot.point : snapshot.tentative),
+    ...(settings.method === 'sddp' && policyFigures(snapshot, status, settings, problem.sense)),
     method: settings.method,
     scenarios: settings.layout.scenarios,
     sampled,
     iterations: snapshot.iteration,
     subproblemSolves: solves,
     seconds,
+  };
+}
+
+/** A proven optimum needs no simulation: its policy's value lies between the bound and the objective. */
+function policyFigures(
+  { objective, bound, estimate, innerBound }: Snapshot,
+  status: Status,
+  settings: Settings,
+  sense: Sense,
+): Partial<Result> {
+  const exact = status === 'optimal' && !settings.nestedRisk;
+  const inner = Math.min(objective, innerBound ?? Infinity);
+  return {
+    ...simulatedOf(exact ? { mean: objective, low: bound, high: objective } : estimate, sense),
+    ...(settings.innerBound && { innerBound: inner < Infinity ? senseSign(sense) * inner : null }),
   };
 }
 

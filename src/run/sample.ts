@@ -1,13 +1,16 @@
 import * as z from 'zod';
 import { numeric, oneOf, wholeFrom, withDefaults, type Given, type Options } from '../algorithms/planning/option.js';
 import { PLAIN_SAMPLERS } from '../algorithms/sampling/names.js';
-import { checkStages } from '../io/check-options.js';
 import { InputError } from '../model/errors.js';
 import type { Problem } from '../model/problem.js';
+import { isMultistage } from '../model/problem.js';
 import { seededRandom } from '../model/random.js';
 
 export const SAMPLE_OPTIONS = {
-  sample: { ...wholeFrom(1), inTrees: [], help: 'work on a sample of this many scenarios' },
+  sample: {
+    ...wholeFrom(1),
+    help: 'work on a sample of this many scenarios, or with more than two stages outcomes of each',
+  },
   /** A seed gives the same scenarios on any machine and any number of workers. */
   seed: {
     ...numeric('n', z.int32().nonnegative(), 'a whole number from 0 to 2147483647'),
@@ -29,11 +32,18 @@ export async function sampled(
     if ((options.seed ?? options.sampler) !== undefined) throw new InputError('--seed and --sampler need --sample');
     return problem;
   }
-  checkStages(problem, { sample }, SAMPLE_OPTIONS);
+
   options.onNotice?.(
-    `this is a sample average approximation (${sample} scenarios, ${sampler}, seed ${seed}); the results hold for the sample only`,
+    `this is a sample average approximation (${sample} ${isMultistage(problem) ? 'outcomes a stage' : 'scenarios'}, ${sampler}, seed ${seed}); the results hold for the sample only`,
   );
   // The quantile functions take long to load, so a run without a sample does without them.
+  if (isMultistage(problem))
+    return (await import('../algorithms/sampling/stage-samples.js')).sampleByStage(
+      problem,
+      sample,
+      sampler,
+      seededRandom(seed),
+    );
   const { drawSample } = await import('../algorithms/sampling/samplers.js');
   return drawSample(problem, sample, sampler, seededRandom(seed)).problem;
 }

@@ -7,7 +7,7 @@ import { checkOptions, checkStages } from '../io/check-options.js';
 import { LogWriter } from '../io/log/writer.js';
 import { quote } from '../io/names.js';
 import { InputError } from '../model/errors.js';
-import { requireProblem, type Problem } from '../model/problem.js';
+import { isMultistage, requireProblem, type Problem } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
 import { pointByNames } from './decisions.js';
 import { Deployment } from './deployment.js';
@@ -17,6 +17,11 @@ import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
 import { checkPlugins } from './plugin-host.js';
 import { sampled } from './sample.js';
 
+function only(method: Method, allowed: readonly Method[], what: string): Method[] {
+  if (allowed.includes(method)) return [method];
+  throw new InputError(`${what}, which works only with --method ${method} and its options`);
+}
+
 /** The methods that would use every option and plug-in given. */
 function allowedMethods(options: SolveOptions): readonly Method[] {
   const asked = METHODS.filter((method) => method === options.method);
@@ -24,15 +29,11 @@ function allowedMethods(options: SolveOptions): readonly Method[] {
   const { risk, alpha, riskWeight, plugins } = options;
   if (risk === undefined && alpha !== undefined) throw new InputError('--alpha needs --risk');
   if (risk !== 'cvar' && riskWeight !== undefined) throw new InputError('--risk-weight needs --risk cvar');
-  const only = (method: Method, what: string): Method[] => {
-    if (allowed.includes(method)) return [method];
-    throw new InputError(`${what}, which works only with --method ${method} and its options`);
-  };
   const adviser = checkPlugins(plugins).find(({ penalty, fix }) => penalty ?? fix);
   if (risk === 'var' && plugins?.some(({ propose }) => propose) === true)
     throw new InputError('--risk var cannot take decisions from a plug-in');
-  if (adviser) return only('ph', `plug-in ${quote(adviser.name)} has a penalty or fixing rule`);
-  return risk === 'var' ? only('ef', 'the objective is value at risk') : allowed;
+  if (adviser) return only('ph', allowed, `plug-in ${quote(adviser.name)} has a penalty or fixing rule`);
+  return risk === 'var' ? only('ef', allowed, 'the objective is value at risk') : allowed;
 }
 
 /** A cluster is no use to the extensive form, but lets it have a thread on this machine. */
@@ -43,12 +44,25 @@ function canRace(options: SolveOptions): boolean {
 
 /** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
 export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
-  const allowed = allowedMethods(options);
+  checkOptions(options, SOLVE_OPTIONS);
   checkStages(requireProblem(original), options, SOLVE_OPTIONS);
-  const { risk, alpha, riskWeight, plugins = [] } = withDefaults(SOLVE_OPTIONS, options);
-  const neutral = await sampled(original, options);
-  const problem = risk === 'cvar' && riskWeight > 0 ? withCvar(neutral, alpha, riskWeight) : neutral;
+  const { risk, alpha, riskWeight, plugins = [], sample, seed, sampler } = withDefaults(SOLVE_OPTIONS, options);
+  const averse = risk === 'cvar' && riskWeight > 0;
+  const allowed =
+    averse && isMultistage(original)
+      ? only('sddp', allowedMethods(options), 'the risk is nested')
+      : allowedMethods(options);
+  const samplesPaths = allowed.length === 1 && allowed[0] === 'sddp';
+  // A seed also draws SDDP's paths, and so may come without a sample.
+  const seedsPaths = sample === undefined && allowed.includes('sddp') && (samplesPaths || isMultistage(original));
+  const neutral = await sampled(original, seedsPaths ? { ...options, seed: undefined } : options);
+  const problem = averse && !samplesPaths ? withCvar(neutral, alpha, riskWeight) : neutral;
   const { settings, reason } = plan(problem, options, {
+    forSddp: {
+      seed,
+      nestedRisk: averse ? { alpha, weight: riskWeight } : undefined,
+      sampling: sample === undefined ? undefined : { sample, sampler },
+    },
     allowed,
     hosts: workerCount(options),
     canRace: canRace(options),
@@ -56,6 +70,8 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
     consults: plugins.some(({ penalty, fix }) => penalty ?? fix),
     valueAtRisk: risk === 'var' ? alpha : undefined,
   });
+  if (seedsPaths && options.seed !== undefined && settings.method !== 'sddp')
+    throw new InputError('--seed needs --sample, or --method sddp');
   options.onNotice?.(`method ${settings.method}: ${reason}`);
   return { problem, settings, sampled: options.sample !== undefined };
 }

@@ -23,6 +23,8 @@ export interface LpSolver {
   ray(): Float64Array | undefined;
   /** To be called after changing matrix values in place. */
   matrixChanged(): void;
+  /** The same for one row, which is far quicker if that row is slack. Only some solvers have it. */
+  rowChanged?(row: number): void;
   /** Writes into `reuse` if that is given. */
   getBasis(reuse?: Basis): Basis | undefined;
   setBasis(basis: Basis): void;

@@ -111,7 +111,7 @@ describe('planning for a tree', () => {
   it('refuses nested Benders where later stages have integers', async () => {
     const tree = reservoir(3, 2);
     tree.columns[6].integer = true;
-    await expect(solveHere(treeProblem(tree), { method: 'benders' })).rejects.toThrow('use --method ef or ph');
+    await expect(solveHere(treeProblem(tree), { method: 'benders' })).rejects.toThrow('use --method ef, ph or sddp');
   });
 
   it('says why it has chosen a method', async () => {

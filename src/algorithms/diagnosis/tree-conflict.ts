@@ -1,6 +1,6 @@
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { graphOf } from '../../model/graph/build-graph.js';
-import { ROOT } from '../../model/graph/graph.js';
+import { isCyclic, ROOT } from '../../model/graph/graph.js';
 import { ScenarioNames } from '../../model/graph/scenario-names.js';
 import { StageCursors, treeForm, type TreeForm } from '../../model/graph/tree-form.js';
 import type { TreeNode } from '../../model/graph/tree.js';
@@ -28,6 +28,7 @@ interface Reason {
 /** Says which nodes of an infeasible tree conflict, and then also which of their rows. None of them can be left out. */
 export function* treeConflicts(problem: Problem, solvers: Solvers): Generator<string> {
   const graph = graphOf(problem);
+  if (isCyclic(graph)) return;
   const linear = nodesOfProof(graph, solvers);
   const fits = extensiveFormSize(problem) <= LIMITS.solvedFormSize;
   const suspects = linear ?? (isMixedInteger(problem) && fits ? [...unfold(graph)] : undefined);
@@ -81,12 +82,12 @@ function nodesOfProof(graph: Graph, solvers: Solvers): TreeNode[] | undefined {
       proof?.multipliers[first + r] ? (reasons.get(inner.outlets[outlet].pool)?.[cut] ?? []) : [],
     );
   };
-  const sweeper = new Sweeper(new NodeSolvers(graph, 1, solvers), (pool, place, lp) => {
+  const sweeper = new Sweeper(new NodeSolvers(graph, { thetas: 1 }, solvers), (pool, place, lp) => {
     const own = reasons.get(pool) ?? [];
     reasons.set(pool, own);
     own[pool.feasibility.count] = { place, rests: restsOf(lp) };
   });
-  const root = sweeper.descend(ROOT, new Float64Array(0), {
+  const root = sweeper.descend(ROOT, undefined, new Float64Array(0), {
     receding: false,
     costless: true,
     leniency: 1,

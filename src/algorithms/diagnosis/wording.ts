@@ -31,3 +31,11 @@ export function withColumn(verdict: string, column: string): string {
 export function withRows(verdict: string, rows: readonly string[], integral: boolean): string {
   return `${verdict}: ${listed('row', rows)} cannot ${rows.length > 1 ? 'all ' : ''}hold within the columns' bounds${integral ? ' and integrality' : ''}`;
 }
+
+export function unboundedInCycle(stage: string): string {
+  return `the objective of stage '${stage}' has no limit over the states that its columns' bounds allow, and in a cycle no later stage can set one; give its columns and the states bounds`;
+}
+
+export function withoutIntegerSolution(stage: string): string {
+  return `stage '${stage}' has no integer solution in a state where its relaxation has one, and SDDP can rule out such a state only if it is binary; add a penalised slack to the stage, or use --method ef or ph`;
+}

@@ -10,6 +10,9 @@ export const extended = z.custom<number>(
 );
 export const count = z.int().nonnegative();
 
+/** A graph's paths may be more than whole numbers reach, or endless. */
+export const pathCount = extended.refine((paths) => paths >= 0 && Math.floor(paths) === paths);
+
 export const box = z.strictObject({ lower: vector, upper: vector });
 export type Box = Readonly<z.infer<typeof box>>;
 

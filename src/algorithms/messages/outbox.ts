@@ -2,11 +2,21 @@ import type { HedgingView } from '../shared/plugins.js';
 import type { ExtensiveQuery, Query } from './queries.js';
 import type { Task, Work } from './tasks.js';
 
+/** A policy's simulated cost, with its 95% interval. */
+export interface PolicyEstimate {
+  readonly mean: number;
+  readonly low: number;
+  readonly high: number;
+}
+
 /** What a method adds to a snapshot, for plug-ins and the log. */
 export interface Details {
   /** The point that the method is working on. */
   readonly trial?: Float64Array;
   readonly hedging?: HedgingView;
+  /** In SDDP: the cost of the latest forward passes, or word that the policy has just been simulated. */
+  readonly running?: PolicyEstimate;
+  readonly simulated?: true;
   /** Multipliers that a restart could go on from, one row a bundle. */
   readonly multipliers?: Float64Array;
   /** The run ends here because its proofs contradict each other. */
@@ -22,6 +32,10 @@ export interface Snapshot extends Details {
   /** What found the incumbent, if it has changed since the last snapshot. */
   readonly improvedBy?: string;
   readonly warmingUp?: boolean;
+  /** SDDP's decision at the root, its policy as last simulated, and its bound from above. */
+  readonly tentative?: Float64Array;
+  readonly estimate?: PolicyEstimate;
+  readonly innerBound?: number;
 }
 
 export type Command =

@@ -12,3 +12,7 @@ export { SWEEP_TASK as sweep } from '../nested/sweep-task.js';
 export { POLICY_TASK as policy } from '../policies/policy-oracle.js';
 
 export { DECISIONS_TASK as decisions } from '../nested/node-decisions.js';
+
+export { INNER_TASK as inner } from '../sddp/inner-task.js';
+export { PASS_TASK as passes } from '../sddp/pass-task.js';
+export { SIMULATION_TASK as simulation } from '../sddp/simulation-task.js';

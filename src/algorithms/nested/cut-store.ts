@@ -1,4 +1,4 @@
-import { concatenate, evenlySpread, maxDistance, rowOf } from '../../model/vectors.js';
+import { concatenate, evenlySpread, maxDistance, rowOf, sequence } from '../../model/vectors.js';
 import { CutPacker, unpackCuts, type NodeCuts } from '../messages/node-cuts.js';
 
 /** Some of a future's branches. Their probability-weighted cost is one convex function of the state, with its own cuts. */
@@ -99,8 +99,26 @@ export class CutStore {
     return packed;
   }
 
+  /** The same cuts in an order that depends on them alone. */
+  sorted(): CutStore {
+    const store = new CutStore();
+    for (const pool of this.pools.values()) {
+      for (const kind of CUT_KINDS) {
+        const rows = sequence(0, pool[kind].count).map((cut) => pool[kind].row(cut));
+        const own = store.pool(pool, pool[kind].width)[kind];
+        for (const row of rows.sort(compareRows)) store.size += Number(own.add(row));
+      }
+    }
+    return store;
+  }
+
   absorb(cuts: NodeCuts): void {
     for (const { feasibility, row, ...run } of unpackCuts(cuts))
       if (this.pool(run, row.length - 1)[feasibility ? 'feasibility' : 'optimality'].add(row)) this.size++;
   }
+}
+
+function compareRows(left: Float64Array, right: Float64Array): number {
+  const k = left.findIndex((value, j) => value !== right[j]);
+  return k < 0 ? 0 : left[k] - right[k];
 }

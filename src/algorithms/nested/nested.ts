@@ -1,14 +1,17 @@
 import { graphOf } from '../../model/graph/build-graph.js';
 import { splitTree, type TreeSplit } from '../../model/graph/tree.js';
 import { hasIntegers } from '../../model/linear-model.js';
-import { joined, maxDistance } from '../../model/vectors.js';
+import { joined, maxDistance, sequence } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { UNBOUNDED_TREE } from '../diagnosis/wording.js';
+import type { Details } from '../messages/outbox.js';
 import type { TopSolution } from '../messages/queries.js';
 import type { Reply } from '../messages/tasks.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
 import { Run } from '../shared/run.js';
-import { descends, LENIENCY } from './sweeper.js';
+import type { CutFamily } from './integer-node.js';
+import { LENIENCY } from './patience.js';
+import { descends } from './sweeper.js';
 
 /** The share of the run's gap that is left to subtrees which count as solved, and to the master's MIP. */
 const GAP_SHARE = { subtree: 0.2, master: 0.3 };
@@ -25,6 +28,8 @@ interface Pass {
   later: number;
   open: number;
   learnt: boolean;
+  abandoned: boolean;
+  readonly budgeted: boolean;
   readonly states: Float64Array[];
 }
 
@@ -46,14 +51,19 @@ export class Nested {
 
   constructor(private readonly run: Run) {
     this.split = splitTree(graphOf(run.problem), run.settings.layout.groups);
-    this.relaxing = hasIntegers(run.first);
+    this.relaxing = hasIntegers(run.first) && run.settings.method !== 'sddp';
   }
 
   /** A pass that has brought nothing new so far is waited for, since the master would only repeat itself. */
   get hasQuorum(): boolean {
-    const { latest, run } = this;
+    const { latest, run, split } = this;
     if (!latest || latest.open === 0) return true;
-    return latest.learnt && !latest.receding && latest.open <= (1 - run.settings.quorum) * run.batches.length;
+    return (
+      latest.learnt &&
+      !latest.receding &&
+      !latest.budgeted &&
+      latest.open <= (1 - run.settings.quorum) * split.parts.length
+    );
   }
 
   get hasStalled(): boolean {
@@ -64,27 +74,37 @@ export class Nested {
     return this.master?.ray === true;
   }
 
-  askMaster(): void {
-    const { outbox, ledger, unboundedBecause, first } = this.run;
-    const gap = hasIntegers(first) && !this.relaxing ? GAP_SHARE.master * ledger.gap : undefined;
+  get wasAbandoned(): boolean {
+    return this.latest?.abandoned ?? true;
+  }
+
+  /** SDDP relaxes all integers until it has a family of cuts for them. */
+  askMaster(family?: CutFamily): void {
+    const { outbox, ledger, unboundedBecause, first, settings } = this.run;
+    const gap =
+      hasIntegers(first) && (settings.method === 'sddp' ? family : !this.relaxing)
+        ? GAP_SHARE.master * ledger.gap
+        : undefined;
     outbox.askMaster({ kind: 'top', costless: unboundedBecause !== undefined, gap });
   }
 
-  absorbMaster(solution: TopSolution): void {
+  absorbMaster(solution: TopSolution, details?: Details): void {
     const { ledger } = this.run;
     // A reply that was lost and computed again brings cuts that are new only to the master.
-    const before = this.master?.found?.states;
+    const [isFirst, before] = [!this.master, this.master?.found?.states];
     if (solution.found?.states.some((state, n) => maxDistance(state, before?.[n] ?? state) > 0)) this.fruitless = 0;
     this.master = solution;
     if (solution.bound === Infinity) return this.run.concludeInfeasible();
     ledger.offerBound(solution.bound);
     if (this.relaxing && (relativeGap(this.relaxedCost, solution.bound) <= ledger.gap || this.hasStalled))
       this.endRelaxing();
-    if (this.latest) ledger.endIteration({ trial: solution.found?.point });
+    const trial = solution.ray ? undefined : solution.found?.point;
+    if (trial && this.run.settings.method === 'sddp') ledger.tentative = this.run.asDecision(trial) ?? ledger.tentative;
+    if (!isFirst) ledger.endIteration({ trial, ...details });
   }
 
-  /** Sends each part its state: the master's, or its ray's. */
-  sweep(): void {
+  /** Sends each part its state: the master's, or its ray's. A `budget` limits the solves of all together. */
+  sweep(family?: CutFamily, budget?: number): void {
     const { run, split, passes } = this;
     const { found, ray: receding = false } = this.master ?? {};
     if (!found) return;
@@ -92,13 +112,16 @@ export class Nested {
     const costless = run.unboundedBecause !== undefined;
     const scale = gapScale([ledger.objective, this.relaxedCost, ledger.bound, 0].find(Number.isFinite) ?? 0);
     const common = {
+      family,
+      budget: budget && Math.ceil(budget / split.parts.length),
       receding,
       costless,
       leniency: this.leniency,
       round: ++this.round,
       tolerance: GAP_SHARE.subtree * ledger.gap * scale,
     };
-    const request = outbox.askScenarios(run.batches, (batch) => {
+    const parts = sequence(0, split.parts.length);
+    const request = outbox.askScenarios(parts, (batch) => {
       const { parent, from, to } = split.parts[batch];
       const { next: future, weight } = split.top[parent];
       const withStates = run.keepsStates && !receding && !costless;
@@ -113,7 +136,17 @@ export class Nested {
         withStates,
       };
     });
-    this.latest = { found, receding, costless, later: 0, open: run.batches.length, learnt: false, states: [] };
+    this.latest = {
+      found,
+      receding,
+      costless,
+      later: 0,
+      open: parts.length,
+      learnt: false,
+      abandoned: false,
+      budgeted: budget !== undefined,
+      states: [],
+    };
     passes.set(request, this.latest);
     for (const old of passes.keys())
       if (passes.size > MOST_OPEN_PASSES && passes.delete(old)) outbox.send({ type: 'cancel', request: old });
@@ -126,10 +159,11 @@ export class Nested {
     if (answer.upper === -Infinity) this.run.noteUnbounded(UNBOUNDED_TREE);
     pass.later += Number.isFinite(answer.upper) ? weight * answer.upper : Infinity;
     pass.learnt ||= answer.learnt || answer.upper === -Infinity;
+    pass.abandoned ||= answer.abandoned === true;
     if (answer.states) pass.states[batch] = answer.states;
     if (--pass.open > 0) return;
     this.passes.delete(request);
-    this.complete(pass);
+    if (!pass.abandoned) this.complete(pass);
   }
 
   private complete({ found, later, receding, costless, learnt, states }: Pass): void {

@@ -1,14 +1,14 @@
 import { extendModel, type NewRow } from '../../model/extend-model.js';
 import { recede, relaxed, type LinearModel } from '../../model/linear-model.js';
 import { MatrixBuilder } from '../../model/matrix.js';
-import { concatenate, filled, gather, sequence } from '../../model/vectors.js';
+import { concatenate, filled, sequence } from '../../model/vectors.js';
 import { SolverError, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { CutKind, Pool } from './cut-store.js';
 import { CUT_KINDS } from './cut-store.js';
 
-/** A cut leaves the LP once it has not bound for this many solves. It stays in its pool. */
-const IDLE_SOLVES = 30;
+/** An LP has rows for about this many cuts in all, and at least so many for each theta. Further cuts take the rows of idle ones. */
+const CUT_ROWS = { base: 8, perState: 2, leastPerTheta: 3 };
 
 /** Where a model's state leaves it for a future. */
 export interface Outlet {
@@ -42,10 +42,11 @@ export interface CutRow {
 export class OutletLp {
   lp: LpSolver;
   /** In the order of the rows after the base's. */
-  cuts: CutRow[] = [];
+  readonly cuts: CutRow[] = [];
   /** After `unbounded`: a direction in which the cost falls, under all known cuts. */
   ray?: Float64Array;
   private readonly states: Float64Array[];
+  private readonly rowsPerTheta: number[];
   private solves = 0;
 
   constructor(
@@ -61,6 +62,10 @@ export class OutletLp {
       ),
     );
     this.states = outlets.map(({ columns }) => new Float64Array(columns.length));
+    const { base: least, perState, leastPerTheta } = CUT_ROWS;
+    this.rowsPerTheta = outlets.map(({ columns }) =>
+      Math.max(leastPerTheta, (least + perState * columns.length) / outlets.length),
+    );
   }
 
   get model(): LinearModel {
@@ -82,20 +87,29 @@ export class OutletLp {
       if (status === 'infeasible') return status;
       if (status === 'unbounded') this.ray = steepestRay(this.model, this.base.cost.length, this.solvers);
       else this.noteUse();
-      const [point, receding] =
-        status === 'optimal' || !this.ray ? [this.lp.primal, reading.receding] : [this.ray, true];
-      const broken = this.outlets.flatMap(
-        (_, outlet) => this.brokenCut(outlet, point, receding, reading.costless) ?? [],
-      );
-      if (broken.length === 0) return status;
-      this.change(broken, reading);
+      const ray = status === 'unbounded' ? this.ray : undefined;
+      if (!this.takeCutsAt(ray ?? this.lp.primal, reading, ray !== undefined)) return status;
     }
+  }
+
+  /** Takes in, for each outlet, the cut that a point or a ray breaks most. Returns whether there was any. */
+  takeCutsAt(point: Float64Array, reading: Reading, isRay = false): boolean {
+    let appended: CutRow[] | undefined;
+    let taken = false;
+    for (let outlet = 0; outlet < this.outlets.length; outlet++) {
+      const broken = this.brokenCut(outlet, point, isRay || reading.receding, reading.costless);
+      if (!broken) continue;
+      taken = true;
+      if (!this.replaceIdle(broken, reading)) (appended ??= []).push(broken);
+    }
+    if (appended) this.append(appended, reading);
+    return taken;
   }
 
   /** Takes in every cut, for a solver that cannot do so bit by bit. */
   includeAll(reading: Reading): void {
     this.prepare(reading);
-    for (const row of this.cuts) row.usedAt = this.solves;
+
     const held = new Set(this.cuts.map(({ outlet, kind, cut }) => `${outlet} ${kind} ${cut}`));
     const missing = this.outlets.flatMap(({ pool }, outlet) =>
       CUT_KINDS.flatMap((kind) =>
@@ -104,7 +118,7 @@ export class OutletLp {
           .map((cut) => this.rowFor(outlet, kind, cut)),
       ),
     );
-    if (missing.length > 0) this.change(missing, reading);
+    if (missing.length > 0) this.append(missing, reading);
   }
 
   /** Gives the cuts their constants, or along a direction none. */
@@ -131,10 +145,12 @@ export class OutletLp {
       if (model.columnUpper[first + outlet] > 0 || pool.optimality.count === 0) continue;
       model.columnLower[first + outlet] = -Infinity;
       model.columnUpper[first + outlet] = Infinity;
-      opening.push(this.rowFor(outlet, 'optimality', pool.optimality.count - 1));
+      const { count } = pool.optimality;
+      for (let cut = Math.max(0, count - Math.ceil(this.rowsPerTheta[outlet])); cut < count; cut++)
+        opening.push({ ...this.rowFor(outlet, 'optimality', cut), usedAt: 0 });
     }
     this.placeCuts(reading.receding);
-    if (opening.length > 0) this.change(opening, reading);
+    if (opening.length > 0) this.append(opening, reading);
   }
 
   private noteUse(): void {
@@ -162,32 +178,47 @@ export class OutletLp {
     return { outlet, kind, cut, constant: this.outlets[outlet].pool[kind].row(cut)[0], usedAt: this.solves };
   }
 
-  /** Adds cuts, and drops idle ones, but never a theta's last. */
-  private change(added: readonly CutRow[], { receding }: Reading): void {
-    const { model, cuts } = this;
-    const [rows, columns] = [this.base.rowLower.length, this.base.cost.length];
-    const bounded = new Set<number>();
-    const stays = ({ outlet, kind, usedAt }: CutRow): boolean =>
-      this.solves - usedAt <= IDLE_SOLVES || (kind === 'optimality' && !bounded.has(outlet));
-    for (const { outlet, kind, usedAt } of [...cuts, ...added])
-      if (kind === 'optimality' && this.solves - usedAt <= IDLE_SOLVES) bounded.add(outlet);
-    const kept = sequence(0, rows + cuts.length).filter((i) => i < rows || stays(cuts[i - rows]));
+  /** Writes a cut over the one of its kind that has been idle longest. None that has bound in this solve goes, so that it ends. */
+  private replaceIdle(row: CutRow, { receding }: Reading): boolean {
+    const { cuts, lp } = this;
+    let [held, idlest, since] = [0, -1, this.solves];
+    for (let r = 0; r < cuts.length; r++) {
+      if (cuts[r].outlet !== row.outlet || cuts[r].kind !== row.kind) continue;
+      held++;
+      if (cuts[r].usedAt < since) since = cuts[(idlest = r)].usedAt;
+    }
+    if (idlest < 0 || held < this.rowsPerTheta[row.outlet]) return false;
+    const i = this.base.rowLower.length + idlest;
+    const { table, width } = this.outlets[row.outlet].pool[row.kind];
+    const { starts, values } = lp.model.matrix;
+    for (let k = 0; k < width; k++) values[starts[i] + k] = -table[row.cut * (width + 1) + 1 + k];
+    lp.model.rowLower[i] = receding ? 0 : row.constant;
+    cuts[idlest] = row;
+    if (lp.rowChanged) lp.rowChanged(i);
+    else lp.matrixChanged();
+    return true;
+  }
+
+  private append(added: readonly CutRow[], { receding }: Reading): void {
+    const { model, outlets, base } = this;
     const matrix = new MatrixBuilder(model.matrix.values.length + added.length * (this.states[0].length + 1));
+    const kept = sequence(0, model.matrix.rows);
     for (const i of kept) {
       matrix.addRowOf(model.matrix, i);
       matrix.endRow();
     }
+    // Zeros are kept, so that any other cut fits the row.
     for (const { outlet, kind, cut } of added) {
-      for (const [column, value] of cutAsRow(this.outlets[outlet], kind, cut, columns + outlet).entries)
+      for (const [column, value] of cutAsRow(outlets[outlet], kind, cut, base.cost.length + outlet).entries)
         matrix.add(column, value);
       matrix.endRow();
     }
-    this.cuts = [...cuts.filter(stays), ...added];
+    this.cuts.push(...added);
     const rowLower = concatenate(
-      gather(model.rowLower, kept),
+      model.rowLower,
       added.map(({ constant }) => (receding ? 0 : constant)),
     );
-    const rowUpper = concatenate(gather(model.rowUpper, kept), filled(added.length, Infinity));
+    const rowUpper = concatenate(model.rowUpper, filled(added.length, Infinity));
     this.lp = this.lp.withRows({ ...model, rowLower, rowUpper, matrix: matrix.build(model.cost.length) }, kept);
   }
 }
@@ -195,7 +226,7 @@ export class OutletLp {
 /** theta - gradient'state >= constant, without the theta for a feasibility cut. */
 export function cutAsRow({ pool, columns }: Outlet, kind: CutKind, cut: number, theta: number): NewRow {
   const row = pool[kind].row(cut);
-  const entries = Array.from(columns, (column, k) => [column, -row[k + 1]] as const).filter(([, value]) => value !== 0);
+  const entries = Array.from(columns, (column, k) => [column, -row[k + 1]] as const);
   return { entries: kind === 'optimality' ? [...entries, [theta, 1]] : entries, lower: row[0], upper: Infinity };
 }
 

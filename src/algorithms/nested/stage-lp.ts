@@ -1,14 +1,16 @@
 import type { RandomEntry } from '../../model/distribution.js';
 import { extendModel } from '../../model/extend-model.js';
+import type { StateBox } from '../../model/graph/state-boxes.js';
 import { StageCursors } from '../../model/graph/tree-form.js';
 import { copyModel, recede, type LinearModel } from '../../model/linear-model.js';
-import { addTransposed, multiply, type SparseMatrix } from '../../model/matrix.js';
-import { concatenate, dot, gather, maxDistance } from '../../model/vectors.js';
+import { addTransposed, MatrixBuilder, multiply, type SparseMatrix } from '../../model/matrix.js';
+import { concatenate, dot, filled, gather, maxDistance, sequence, sum } from '../../model/vectors.js';
 import { dualBound } from '../../solver/duality.js';
-import type { LpStatus, Solvers } from '../../solver/solver.js';
+import type { LpStatus, MipResult, Solvers } from '../../solver/solver.js';
 import { proveInfeasible, type InfeasibilityProof } from '../recourse/infeasibility.js';
 import type { Pool } from './cut-store.js';
-import { OutletLp, type Reading } from './outlet-lp.js';
+import { IntegerNode, type CutFamily } from './integer-node.js';
+import { exceeds, OutletLp, type Reading } from './outlet-lp.js';
 
 export interface NodeReading extends Reading {
   /** A factor on how far a node may miss its rows and count as feasible. */
@@ -32,7 +34,7 @@ export class StageLp {
   private readonly own: LinearModel;
   private readonly technologyMatrix: SparseMatrix;
   private constant = 0;
-  private outcome = -1;
+  private outcome: number | Float64Array = -1;
   private plain = false;
   private readonly varies: ReadonlySet<RandomEntry['kind']>;
   /** The places in the incoming state of the fixed columns, which follow the stage's own. */
@@ -40,16 +42,18 @@ export class StageLp {
   private readonly outgoing: Int32Array;
   private readonly gradient: Float64Array;
   private readonly tender: Float64Array;
+  private readonly integerNode?: IntegerNode;
+  /** The last solution with its integers, until the next solve. */
+  private integral?: MipResult;
 
   constructor(
     private readonly cursors: StageCursors,
     private readonly stage: number,
-    outcome: number,
     pools: readonly Pool[],
     private readonly solvers: Solvers,
   ) {
     const { problem, outgoing } = cursors.graph.stages[stage];
-    const { recourse, technologyMatrix } = cursors.at(stage, outcome);
+    const { recourse, technologyMatrix } = cursors.at(stage, 0);
     const [incoming, columns] = [problem.firstColumns, recourse.cost.length];
     this.carried = pools.length > 0 ? outgoing.filter((j) => j < incoming) : new Int32Array(0);
     this.outgoing = outgoing.map((j) => (j < incoming ? columns + this.carried.indexOf(j) : j - incoming));
@@ -69,16 +73,37 @@ export class StageLp {
       pools.map((pool) => ({ pool, columns: this.outgoing, weight: 1 })),
       solvers,
     );
+    const { integer } = recourse;
+    if (integer)
+      this.integerNode = new IntegerNode(
+        this.inner,
+        Uint8Array.from(this.inner.model.cost, (_, j) => integer[j] ?? 0),
+        solvers,
+      );
   }
 
   /** The node's own columns at the last optimum, until the next solve. */
   get solution(): Float64Array {
-    return this.inner.lp.primal.subarray(0, this.own.cost.length);
+    return this.primal.subarray(0, this.own.cost.length);
+  }
+
+  /** Those of the stage's own rows. */
+  get duals(): Float64Array {
+    return this.inner.lp.duals.subarray(0, this.tender.length);
+  }
+
+  private get primal(): Float64Array {
+    return this.integral?.solution ?? this.inner.lp.primal;
+  }
+
+  /** The sum of the thetas at the last optimum. */
+  futureCost(): number {
+    return this.inner.isBound ? sum(this.primal.subarray(this.own.cost.length + this.carried.length)) : -Infinity;
   }
 
   /** The outgoing state at the last optimum. */
   state(): Float64Array {
-    return gather(this.inner.lp.primal, this.outgoing);
+    return gather(this.primal, this.outgoing);
   }
 
   /** After `unbounded`: how the outgoing state moves along a ray, and the node's own cost. */
@@ -87,10 +112,88 @@ export class StageLp {
     return { state: gather(ray, this.outgoing), cost: dot(this.own.cost, ray) };
   }
 
-  solve(outcome: number, state: Float64Array, reading: NodeReading): LpStatus {
-    const { inner, solvers } = this;
+  solve(outcome: number | Float64Array, state: Float64Array, reading: NodeReading): LpStatus {
     this.load(outcome);
     this.place(state, reading);
+    return this.solveAsPlaced(state, reading);
+  }
+
+  /** After `optimal`: gives the decision and its cost their integers. The cut stays the LP's. Returns false if there is no such decision. */
+  makeIntegral(reading: Reading): boolean {
+    if (!this.integerNode || reading.receding) return true;
+    const { solution } = (this.integral = this.integerNode.solve(reading));
+    if (solution && !reading.costless) this.ownCost = this.constant + dot(this.own.cost, solution);
+    return solution !== undefined;
+  }
+
+  /** After `makeIntegral`: the duals and the cut become those of the LP with the integers held. */
+  holdIntegers(state: Float64Array, reading: NodeReading): void {
+    const { solution } = this.integral ?? {};
+    if (!solution) return;
+    const { columnLower, columnUpper } = this.inner.model;
+    this.own.integer?.forEach((integer, j) => integer && (columnLower[j] = columnUpper[j] = solution[j]));
+    this.plain = false;
+    this.solveAsPlaced(state, reading);
+  }
+
+  /** After `optimal`: raises the cut by what the integers allow at the states in a box. */
+  tighten(family: CutFamily, state: Float64Array, box: StateBox): void {
+    const { integerNode, integral } = this;
+    if (!integerNode || family === 'benders' || this.value === -Infinity) return;
+    if (integral && !exceeds(this.constant + integral.objective, this.value)) return;
+    this.place(new Float64Array(state.length), { receding: false, costless: false });
+    const known = integral?.solution ? [{ state, cost: integral.objective }] : [];
+    const found = integerNode.tighten(family, this.gradient.slice(), state, () => this.withFreeState(box), known);
+    const value = found ? this.constant + found.constant + dot(found.gradient, state) : -Infinity;
+    if (!found || value <= this.value) return;
+    this.value = value;
+    this.cut[0] = this.constant + found.constant;
+    this.gradient.set(found.gradient);
+  }
+
+  dispose(): void {
+    this.inner.dispose();
+    this.integerNode?.dispose();
+  }
+
+  /** The model as it is placed, with the incoming state as further columns, to which those that hand it on are tied. */
+  private withFreeState({ lower, upper, integer }: StateBox): LinearModel {
+    const { model } = this.inner;
+    const { technologyMatrix, carried, own } = this;
+    const first = model.cost.length;
+    const matrix = new MatrixBuilder();
+    for (let i = 0; i < model.matrix.rows; i++) {
+      matrix.addRowOf(model.matrix, i);
+      if (i < technologyMatrix.rows) matrix.addRowOf(technologyMatrix, i, first);
+      matrix.endRow();
+    }
+    const wide = {
+      ...model,
+      cost: concatenate(model.cost, filled(lower.length, 0)),
+      columnLower: concatenate(model.columnLower, lower).fill(
+        -Infinity,
+        own.cost.length,
+        own.cost.length + carried.length,
+      ),
+      columnUpper: concatenate(model.columnUpper, upper).fill(
+        Infinity,
+        own.cost.length,
+        own.cost.length + carried.length,
+      ),
+      integer: Uint8Array.from(sequence(0, first + lower.length), (j) => own.integer?.[j] ?? integer[j - first] ?? 0),
+      matrix: matrix.build(first + lower.length),
+    };
+    const ties = Array.from(carried, (place, k) => ({
+      entries: [[own.cost.length + k, 1] as const, [first + place, -1] as const],
+      lower: 0,
+      upper: 0,
+    }));
+    return ties.length > 0 ? extendModel(wide, [], ties) : wide;
+  }
+
+  private solveAsPlaced(state: Float64Array, reading: NodeReading): LpStatus {
+    const { inner, solvers } = this;
+    this.integral = undefined;
     solvers.solves++;
 
     const status = inner.solve(reading, () => {
@@ -116,12 +219,12 @@ export class StageLp {
     return status;
   }
 
-  private load(outcome: number): void {
+  private load(outcome: number | Float64Array): void {
     if (outcome === this.outcome) return;
     const { own, varies, cursors, stage } = this;
     const { recourse, technologyMatrix } = cursors.at(stage, outcome);
     this.outcome = outcome;
-    this.constant = cursors.constantAt(stage, outcome);
+    this.constant = cursors.constantOf(stage);
     own.rowLower.set(recourse.rowLower);
     own.rowUpper.set(recourse.rowUpper);
     if (varies.has('cost') || varies.has('lower') || varies.has('upper')) {

@@ -2,8 +2,9 @@ import * as z from 'zod';
 import { count, extended, vector } from '../messages/fields.js';
 import { nodeCuts } from '../messages/node-cuts.js';
 import type { TaskKind } from '../messages/task-kind.js';
-import { Sweeper } from './sweeper.js';
-import { statesOf } from './visits.js';
+import { CUT_FAMILIES } from './integer-node.js';
+import { SweepAbandoned, Sweeper, type Obstruction } from './sweeper.js';
+import { statesOf, type Visit } from './visits.js';
 
 const sweepWork = z.strictObject({
   kind: z.literal('sweep'),
@@ -17,6 +18,9 @@ const sweepWork = z.strictObject({
   round: count,
   tolerance: z.number(),
   withStates: z.boolean(),
+  family: z.enum(CUT_FAMILIES).optional(),
+  /** The most solves. */
+  budget: count.optional(),
 });
 
 export type SweepWork = z.infer<typeof sweepWork>;
@@ -26,6 +30,8 @@ const swept = z.strictObject({
   /** As in a visit. Both are Infinity if the state is infeasible, and -Infinity if the future is unbounded. */
   upper: extended,
   lower: extended,
+  /** It has used up its budget, and the bounds mean nothing. */
+  abandoned: z.literal(true).optional(),
   /** Whether any node has got a cut that the host did not have. */
   learnt: z.boolean(),
   nodeCuts,
@@ -40,12 +46,23 @@ export const SWEEP_TASK: TaskKind<SweepWork, Swept> = {
   work: sweepWork,
   answer: swept,
   serve({ nodes }) {
-    const { store } = nodes();
+    const { store, solvers } = nodes();
     const sweeper = new Sweeper(nodes());
     return (work) => {
       const before = store.size;
-      const visit = sweeper.visit(nodes().poolFor(work), work.state, work, true);
+      let visit: Visit | Obstruction | undefined;
+      try {
+        visit = sweeper.visit(
+          nodes().poolFor(work),
+          work.state,
+          { ...work, lastSolve: solvers.solves + (work.budget ?? Infinity) },
+          true,
+        );
+      } catch (error) {
+        if (!(error instanceof SweepAbandoned)) throw error;
+      }
       const found = { kind: 'swept', learnt: store.size > before, nodeCuts: store.takeLearnt() } as const;
+      if (!visit) return { ...found, upper: Infinity, lower: -Infinity, abandoned: true };
       if (typeof visit !== 'string')
         return {
           ...found,

@@ -1,15 +1,16 @@
 import { END, type Branch } from '../../model/graph/graph.js';
-import { addScaled, maxDistance, maxNorm, sum } from '../../model/vectors.js';
+import { filled, sum } from '../../model/vectors.js';
 import { SolverError } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
+import { unboundedInCycle, withoutIntegerSolution } from '../diagnosis/wording.js';
 import type { Pool } from './cut-store.js';
+import { exclusionCut, type CutFamily } from './integer-node.js';
+import { riskWeights, weighted } from './nested-risk.js';
 import { NodeSolvers } from './node-solvers.js';
 import { exceeds } from './outlet-lp.js';
+import { Patience } from './patience.js';
 import { StageLp, type NodeReading } from './stage-lp.js';
 import { Visits, type TrailStep, type Visit } from './visits.js';
-
-/** A node that misses its parent's cut only by rounding is forgiven this much more each time, up to the most. */
-export const LENIENCY = { growth: 4, most: 300 };
 
 export type Obstruction = 'infeasible' | 'unbounded';
 
@@ -18,7 +19,18 @@ export interface Sweep extends NodeReading {
   readonly round: number;
   /** A visit whose bounds are this close is not made again. */
   readonly tolerance: number;
+  /** With this, decisions have their integers, and cuts are of this family. Without it both are the relaxation's. */
+  readonly family?: CutFamily;
+  /** Only the branches themselves are solved, under the cuts that their futures have, which tells no policy's cost. */
+  readonly shallow?: boolean;
+  /** The sweep is given up once the host has counted this many solves. */
+  readonly lastSolve?: number;
 }
+
+/** Thrown by a sweep that has used up its solves. */
+export class SweepAbandoned extends Error {}
+
+export type Decided = StageLp | { readonly infeasible: StageLp } | 'unbounded';
 
 /** Hears of each feasibility cut before it is added, with the node that gave it, whose LP holds the proof. */
 export type Witness = (pool: Pool, place: number, lp: StageLp) => void;
@@ -44,10 +56,10 @@ export class Sweeper {
     const { receding, costless } = sweep;
     const [visits, tolerance] = receding || costless ? [this.otherVisits, -Infinity] : [this.visits, sweep.tolerance];
     const round = `${sweep.round} ${receding} ${costless}`;
-    const known = visits.find(pool, state, round, tolerance);
+    const known = sweep.shallow ? undefined : visits.find(pool, state, round, tolerance);
     const visit = known ?? this.visitAnew(pool, state, sweep, vital);
     if (typeof visit === 'string') return visit;
-    if (!known) visits.keep(pool, state, round, visit);
+    if (!known && !sweep.shallow) visits.keep(pool, state, round, visit);
     if (visit.cut && (vital || (!known && exceeds(visit.lower, pool.optimality.highestAt(state, receding)))))
       this.nodes.store.learn(pool, 'optimality', visit.cut, vital);
     return visit;
@@ -69,18 +81,43 @@ export class Sweeper {
   }
 
   /** Solves a node. While its LP is unbounded, the future is asked about the ray, until a cut stops that or it is proven. */
-  decide(branch: Branch, state: Float64Array, sweep: Sweep): StageLp | { infeasible: StageLp } | 'unbounded' {
+  private decide(branch: Branch, state: Float64Array, sweep: Sweep): Decided {
     const { nodes } = this;
+    if (nodes.solvers.solves > (sweep.lastSolve ?? Infinity)) throw new SweepAbandoned();
     for (;;) {
       const lp = nodes.lpFor(branch);
       const status = lp.solve(branch.outcome, state, sweep);
       if (status !== 'unbounded') return status === 'optimal' ? lp : { infeasible: lp };
       const [ray, cuts, { model }] = [lp.ray(), nodes.store.size, lp.inner];
-      const below = this.visitAll(branch.next, ray.state, { ...sweep, receding: true, round: this.ownRound() });
+      const along = { ...sweep, receding: true, round: this.ownRound() };
+      if (nodes.isCyclic) throw new Error(unboundedInCycle(nodes.graph.stages[branch.stage].name));
+      if (sweep.shallow && this.visitAll(branch.next, ray.state, along) !== 'unbounded' && nodes.store.size > cuts)
+        continue;
+      const below = this.visitAll(branch.next, ray.state, { ...along, shallow: false });
       if (below === 'unbounded' || (below !== 'infeasible' && descends(ray.cost, sum(below.map(({ upper }) => upper)))))
         return 'unbounded';
       if (nodes.store.size === cuts) throw new SolverError('HiGHS cannot tell whether a node is unbounded', model);
     }
+  }
+
+  /** The same, with the node's integers if the sweep has a family. `future` is the one that it is a branch of. */
+  decideInFull(branch: Branch, future: number | undefined, state: Float64Array, sweep: Sweep): Decided {
+    const lp = this.decide(branch, state, sweep);
+    if (!sweep.family || !(lp instanceof StageLp) || lp.makeIntegral(sweep)) return lp;
+    const cut = future === undefined ? Float64Array.of(1) : exclusionCut(state, this.nodes.boxes[future]);
+    if (!cut) throw new Error(withoutIntegerSolution(this.nodes.graph.stages[branch.stage].name));
+    lp.cut.set(cut);
+    return { infeasible: lp };
+  }
+
+  /** The same, for the sake of its cut. */
+  private decideForCut(branch: Branch, future: number | undefined, state: Float64Array, sweep: Sweep): Decided {
+    const { family, receding, costless } = sweep;
+    const lp =
+      family === 'lagrangian' ? this.decideInFull(branch, future, state, sweep) : this.decide(branch, state, sweep);
+    if (family && future !== undefined && lp instanceof StageLp && !receding && !costless)
+      lp.tighten(family, state, this.nodes.boxes[future]);
+    return lp;
   }
 
   /** A coordinator's rounds are positive. */
@@ -99,56 +136,94 @@ export class Sweeper {
   }
 
   private visitAnew(pool: Pool, state: Float64Array, sweep: Sweep, vital: boolean): Visit | Obstruction {
-    const cut = new Float64Array(state.length + 1);
+    const { branches, probabilities, inOrder, tour } = this.nodes.branchesIn(pool);
+    const width = state.length + 1;
+    const found = { values: filled(branches.length, -Infinity), cuts: new Float64Array(branches.length * width) };
+    const uppers = new Float64Array(branches.length);
     const trail: TrailStep[] = [];
-    let [upper, lower] = [0, 0];
-    let place = pool.from;
-    for (const branch of this.nodes.branchesIn(pool)) {
-      const { probability } = branch;
+    for (const place of sweep.shallow ? tour() : inOrder) {
       // A branch of probability zero keeps its constraints, and nothing else.
-      const node = this.descend(branch, state, probability > 0 ? sweep : { ...sweep, costless: true });
+      const counts = probabilities[place] > 0;
+      const node = this.descend(branches[place], pool.future, state, counts ? sweep : { ...sweep, costless: true });
       if (node === 'unbounded') return node;
       if ('infeasible' in node) {
         const proof = node.infeasible.cut.slice();
         if (!Number.isFinite(proof[0]))
           throw new SolverError('HiGHS cannot prove that a node is infeasible', node.infeasible.inner.model);
-        this.witness?.(pool, place, node.infeasible);
+        this.witness?.(pool, pool.from + place, node.infeasible);
         this.nodes.store.learn(pool, 'feasibility', proof, vital);
         return 'infeasible';
       }
-      place++;
       if (node.step) trail.push(node.step);
-      if (probability === 0) continue;
-      upper += probability * node.upper;
-      lower += probability * node.value;
-      addScaled(cut, probability, node.cut);
+      uppers[place] = node.upper;
+      if (!counts || sweep.costless) continue;
+      found.values[place] = node.value;
+      found.cuts.set(node.cut, place * width);
     }
-    return { upper, lower, trail, cut: sweep.costless || !Number.isFinite(lower + cut[0]) ? undefined : cut };
+    if (sweep.shallow && (sweep.family ?? 'benders') === 'benders') this.tellTwins(pool, state, found, sweep);
+    const upper = weighted(uppers, riskWeights(uppers, probabilities, this.nodes.settings.nestedRisk));
+    return { upper, trail, ...(sweep.costless ? { lower: 0 } : this.combine(found, probabilities)) };
   }
 
-  /** A node with all below it, forward and back. */
-  descend(branch: Branch, state: Float64Array, sweep: Sweep): Descent | { infeasible: StageLp } | 'unbounded' {
-    for (let leniency = sweep.leniency, refused: Float64Array | undefined; ;) {
-      const lp = this.decide(branch, state, sweep);
+  private combine({ values, cuts }: BranchCuts, probabilities: Float64Array): Pick<Visit, 'lower' | 'cut'> {
+    const weights = riskWeights(values, probabilities, this.nodes.settings.nestedRisk);
+    const cut = new Float64Array(cuts.length / values.length);
+    for (let branch = 0, k = 0; branch < weights.length; branch++) {
+      for (let j = 0; j < cut.length; j++, k++) if (weights[branch] > 0) cut[j] += weights[branch] * cuts[k];
+    }
+    const lower = weighted(values, weights);
+    return { lower, cut: Number.isFinite(lower + cut[0]) ? cut : undefined };
+  }
+
+  /** The same solves give a cut for every future that has these branches. */
+  private tellTwins(pool: Pool, state: Float64Array, found: BranchCuts, { receding }: Sweep): void {
+    for (const twin of this.nodes.twinsOf(pool)) {
+      const { lower, cut } = this.combine(found, this.nodes.branchesIn(twin).probabilities);
+      if (cut && exceeds(lower, twin.optimality.highestAt(state, receding)))
+        this.nodes.store.learn(twin, 'optimality', cut);
+    }
+  }
+
+  /** A node with all below it, forward and back. A shallow sweep goes down only to futures that have no cut yet. */
+  descend(
+    branch: Branch,
+    future: number | undefined,
+    state: Float64Array,
+    sweep: Sweep,
+  ): Descent | Exclude<Decided, StageLp> {
+    if (sweep.shallow) {
+      const lp = this.decideForCut(branch, future, state, sweep);
+      if (!(lp instanceof StageLp)) return lp;
+      if (lp.value > -Infinity || sweep.costless) return { upper: Infinity, value: lp.value, cut: lp.cut };
+    }
+    for (const patience = new Patience(sweep.leniency); ;) {
+      const lp = this.decideInFull(branch, future, state, sweep);
       if (!(lp instanceof StageLp)) return lp;
       const { ownCost, value } = lp;
-      if (branch.next === END) return { upper: ownCost, value, cut: lp.cut };
+      if (branch.next === END && !sweep.family) return { upper: ownCost, value, cut: lp.cut };
       const [outgoing, cut] = [lp.state(), lp.cut.slice()];
-      if (refused && maxDistance(refused, outgoing) <= TOLERANCES.samePoint * (1 + maxNorm(outgoing)))
-        leniency *= LENIENCY.growth;
-      if (leniency > LENIENCY.most)
-        throw new SolverError('HiGHS cannot tell whether a node is feasible', lp.inner.model);
-      const below = this.visitAll(branch.next, outgoing, { ...sweep, leniency });
+      const below = this.visitAll(branch.next, outgoing, { ...sweep, leniency: patience.leniencyAt(outgoing) });
       if (below === 'unbounded') return below;
-      refused = outgoing;
-      if (below === 'infeasible') continue;
-      const found = { upper: ownCost + sum(below.map(({ upper }) => upper)), step: { state: outgoing, below } };
+      if (below === 'infeasible') {
+        patience.noteRefusal(outgoing, lp);
+        continue;
+      }
+      const found = {
+        upper: ownCost + sum(below.map(({ upper }) => upper)),
+        step: branch.next === END ? undefined : { state: outgoing, below },
+      };
       if (sweep.costless || !exceeds(ownCost + sum(below.map(({ lower }) => lower)), value))
         return { ...found, value, cut };
-      const again = this.decide(branch, state, sweep);
+      const again = this.decideForCut(branch, future, state, sweep);
       return again instanceof StageLp ? { ...found, value: again.value, cut: again.cut } : again;
     }
   }
+}
+
+/** For each branch: the value of its cut at the state, -Infinity without one, and a row of that cut. */
+interface BranchCuts {
+  readonly values: Float64Array;
+  readonly cuts: Float64Array;
 }
 
 /** Its cut holds until the next solve. */

@@ -1,7 +1,7 @@
 /** How an option is declared. Its check, its flag, its type in the API and its place in the log all follow from that. */
 import * as z from 'zod';
 
-export const METHODS = ['ef', 'benders', 'dd', 'ph'] as const;
+export const METHODS = ['ef', 'benders', 'dd', 'ph', 'sddp'] as const;
 export type Method = (typeof METHODS)[number];
 
 export const DECOMPOSITIONS = METHODS.filter((method) => method !== 'ef');

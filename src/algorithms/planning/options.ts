@@ -27,14 +27,14 @@ export const PLAN_OPTIONS = {
     schema: z.record(z.string(), z.number()).readonly(),
     expected: 'an object from column names to numbers',
     argument: { name: 'file', reads: 'text' },
-    methods: DECOMPOSITIONS,
+    methods: ['benders', 'dd', 'ph'],
     help: 'start from the decision in this file',
   },
   cuts: {
     schema: z.union([z.enum(['single', 'multi']), z.int().min(1)]),
     expected: 'single, multi or a whole number from 1',
     argument: { name: 'groups', reads: 'either' },
-    methods: ['benders'],
+    methods: ['benders', 'sddp'],
     help: 'single, multi or a number of groups',
   },
   bundles: { ...wholeFrom(1), methods: ['dd', 'ph'], help: 'solve the scenarios in this many bundles' },
@@ -54,7 +54,7 @@ export const METHOD_OPTIONS = {
   strengthening: {
     ...oneOf(['none', 'bounds', 'cuts']),
     default: 'cuts',
-    methods: DECOMPOSITIONS,
+    methods: ['benders', 'dd', 'ph'],
     inTrees: ['none'],
     help: 'with integers, add implied variable bounds to the scenarios, or rounding and flow-cover cuts too',
   },
@@ -96,8 +96,7 @@ export const METHOD_OPTIONS = {
   lagrangianCuts: {
     ...oneOf(['auto', 'none', 'strengthened', 'cross']),
     default: 'auto',
-    methods: ['benders'],
-    inTrees: ['none'],
+    methods: ['benders', 'sddp'],
     help: "with integers: cuts from the scenarios' MIPs, at the LP's multipliers or by cross decomposition",
   },
   paretoCuts: { ...SWITCH, methods: ['benders'], inTrees: [false], help: 'choose Pareto-optimal (Magnanti-Wong) cuts' },
@@ -145,6 +144,12 @@ export const METHOD_OPTIONS = {
   watsonWoodruff: { ...SWITCH, methods: ['ph'], help: 'fixing after a lag, slamming and cycle detection' },
   frankWolfe: { ...SWITCH, methods: ['ph'], help: "hedge over the scenarios' convex hulls, for the best bound" },
   handOver: { ...SWITCH, methods: ['ph'], inTrees: [false], help: 'close the gap by dual decomposition afterwards' },
+  paths: { ...wholeFrom(2), methods: ['sddp'], help: 'simulate the policy on this many paths (default: 1000)' },
+  innerBound: {
+    ...SWITCH,
+    methods: ['sddp'],
+    help: 'with few states: also bound the optimum from the other side, for sure',
+  },
 } as const satisfies Options;
 
 /** How to solve. An option that the method would ignore is an error. */

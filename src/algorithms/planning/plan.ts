@@ -15,6 +15,7 @@ import { createLayout } from '../shared/layout.js';
 import { chooseMethod, chooseRace, suitsBenders } from './method-choice.js';
 import { withDefaults, type Method } from './option.js';
 import { METHOD_OPTIONS, type MethodOptions } from './options.js';
+import { planSddp } from './sddp-plan.js';
 import type { Settings } from './settings.js';
 import { chooseTreeMethod, planForTree } from './tree-plan.js';
 
@@ -39,6 +40,8 @@ export interface Circumstances {
   /** Whether some plug-in has a penalty or fixing rule. */
   readonly consults: boolean;
   readonly valueAtRisk?: number;
+  /** What only SDDP takes. */
+  readonly forSddp: Pick<Settings, 'seed' | 'nestedRisk' | 'sampling'>;
   /** Whether the extensive form may have a thread beside a decomposition. */
   readonly canRace: boolean;
 }
@@ -46,7 +49,7 @@ export interface Circumstances {
 /** Turns options into settings. */
 export function plan(problem: Problem, options: MethodOptions, circumstances: Circumstances): Plan {
   const multistage = isMultistage(problem);
-  if (!multistage) requireEnumerable(problem.distribution);
+  if (!multistage && options.method !== 'sddp') requireEnumerable(problem.distribution);
   const { allowed, canRace } = circumstances;
   if (options.method && options.method !== 'auto')
     return planFor(options.method, 'as asked', problem, options, circumstances);
@@ -63,7 +66,7 @@ function planFor(
   reason: string,
   problem: Problem,
   options: MethodOptions,
-  { hosts, start, consults, valueAtRisk }: Circumstances,
+  { hosts, start, consults, valueAtRisk, forSddp }: Circumstances,
 ): Plan {
   const integral = isMixedInteger(problem);
   const scenarios = scenarioCount(problem.distribution);
@@ -75,6 +78,8 @@ function planFor(
     quorum: options.quorum ?? (options.async ? DEFAULT_QUORUM : 1),
     start,
   };
+  if (method === 'sddp')
+    return { reason, settings: { ...shared, ...forSddp, ...planSddp(problem, options, forSddp.nestedRisk) } };
   if (isMultistage(problem))
     return { reason, settings: { ...shared, consults, ...planForTree(method, problem, options, hosts, batches) } };
   const common = {

@@ -1,3 +1,5 @@
+import type { NestedRisk } from '../nested/nested-risk.js';
+import { PLAIN_SAMPLERS } from '../sampling/names.js';
 import type { Layout } from '../shared/layout.js';
 import type { Chosen, Method } from './option.js';
 import type { METHOD_OPTIONS } from './options.js';
@@ -14,6 +16,12 @@ export interface Settings extends Chosen<typeof METHOD_OPTIONS> {
   readonly valueAtRisk?: number;
   /** Whether plug-ins have a say in hedging's penalties and fixings. */
   readonly consults?: boolean;
+  /** In SDDP: the seed of the paths, the share of the bound that counts as no gain, and the risk at each node. */
+  readonly seed?: number;
+  readonly plateau?: number;
+  readonly nestedRisk?: NestedRisk;
+  /** How SDDP's problem was drawn from the user's, by that same seed. */
+  readonly sampling?: { readonly sample: number; readonly sampler: (typeof PLAIN_SAMPLERS)[number] };
   /** The decomposition that runs side by side with the extensive form. `method` is the one of the two that starts. */
   readonly race?: 'benders' | 'dd';
 }

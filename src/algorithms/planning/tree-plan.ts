@@ -4,7 +4,6 @@ import { graphOf } from '../../model/graph/build-graph.js';
 import { levelsOf, pathCounts, ROOT, sumOverTree } from '../../model/graph/graph.js';
 import { mostParts, nodeSize } from '../../model/graph/tree.js';
 import { LIMITS } from '../../model/limits.js';
-import { nodeCounts } from '../../model/periods.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import { sum } from '../../model/vectors.js';
@@ -12,18 +11,29 @@ import { DEFAULT_THETAS } from '../nested/node-solvers.js';
 import { firstRule, SMALL_FORM_SIZE } from './method-choice.js';
 import type { Method } from './option.js';
 import type { MethodOptions } from './options.js';
+import { requireDiscrete, thetasFor } from './sddp-plan.js';
 import type { Settings } from './settings.js';
 
 /** With integers in later stages only the extensive form closes the gap, so it is used up to this size. */
 const INTEGER_FORM_SIZE = 1_500_000;
+/** Past this many nodes SDDP goes first. It still takes all paths where that turns out cheap. */
+const SAMPLED_NODES = { linear: 200_000, integer: 50_000 };
+/** Sampling pays where a future stands for this many nodes, on average. */
+const NODES_PER_FUTURE = 100;
 /** Nested Benders's master holds the tree's top, which may be this large. */
 const TOP_SIZE = 12_000;
 /** The top goes down until there are this many subtrees for each host, so that they can share evenly. */
 const PARTS_PER_HOST = 4;
 export function chooseTreeMethod(problem: Problem, allowed: readonly Method[]): [Method, string] {
+  requireDiscrete(problem);
   const size = extensiveFormSize(problem);
   const integral = hasIntegerRecourse(problem);
   return firstRule(allowed, [
+    [
+      'sddp',
+      treeNodes(problem) > (integral ? SAMPLED_NODES.integer : SAMPLED_NODES.linear) && sharesFutures(problem),
+      'the tree is too large to take every path, and its nodes share their futures',
+    ],
     ['ef', size <= SMALL_FORM_SIZE, 'the extensive form is small'],
     ['benders', !integral, 'the later stages are linear, and the extensive form is large, which suits nested Benders'],
     ['ef', size <= INTEGER_FORM_SIZE, 'later stages have integers, and the extensive form fits'],
@@ -31,22 +41,29 @@ export function chooseTreeMethod(problem: Problem, allowed: readonly Method[]): 
   ]);
 }
 
+function treeNodes(problem: Problem): number {
+  return sumOverTree(graphOf(problem), () => 1);
+}
+
+function sharesFutures(problem: Problem): boolean {
+  return treeNodes(problem) >= Math.min(NODES_PER_FUTURE * graphOf(problem).futures.length, LIMITS.treeNodes);
+}
+
 /** Refuses a tree that cannot be visited node by node. */
 export function requireTreeFits(problem: Problem): void {
-  const nodes = problem.graph ? sumOverTree(problem.graph, () => 1) : sum(nodeCounts(problem));
+  requireDiscrete(problem);
+  const nodes = treeNodes(problem);
   if (nodes <= LIMITS.treeNodes) return;
   const size =
-    problem.distribution.continuous.length > 0
-      ? 'a continuous distribution'
-      : nodes === Infinity
-        ? 'too many nodes to count'
-        : `${nodes.toPrecision(3)} nodes, above the limit of ${LIMITS.treeNodes.toLocaleString('en')}`;
-  throw new InputError(`the tree has ${size}; a tree of that size takes SDDP, which samples its paths`);
+    nodes === Infinity
+      ? 'too many nodes to count'
+      : `${nodes.toPrecision(3)} nodes, above the limit of ${LIMITS.treeNodes.toLocaleString('en')}`;
+  throw new InputError(`the tree has ${size}; use SDDP, which samples its paths (solve --method sddp, and simulate)`);
 }
 
 /** What a method needs for a tree, beyond the settings that all share. */
 export function planForTree(
-  method: Method,
+  method: Exclude<Method, 'sddp'>,
   problem: Problem,
   options: MethodOptions,
   hosts: number,
@@ -63,10 +80,13 @@ export function planForTree(
       return { layout: { scenarios, groups: 1, batches: 1 } };
     case 'benders': {
       if (hasIntegerRecourse(problem))
-        throw new InputError('nested Benders needs the stages after the first to be linear; use --method ef or ph');
+        throw new InputError(
+          'nested Benders needs the stages after the first to be linear; use --method ef, ph or sddp',
+        );
       const parts = Math.min(options.batches ?? partCount(graph, hosts, batches), mostParts(graph));
-      const { cuts = DEFAULT_THETAS } = options;
-      const thetas = cuts === 'single' ? 1 : cuts === 'multi' ? LIMITS.treeNodes : cuts;
+      if (!['auto', 'none', undefined].includes(options.lagrangianCuts))
+        throw new InputError('with more than two stages, --lagrangian-cuts applies only to sddp');
+      const thetas = thetasFor(options.cuts ?? DEFAULT_THETAS);
       return { layout: { scenarios, groups: parts, batches: parts, thetas } };
     }
     case 'dd':

@@ -1,5 +1,5 @@
 import { TOLERANCES } from '../../solver/tolerances.js';
-import type { Details, Outbox, Snapshot } from '../messages/outbox.js';
+import type { Details, Outbox, PolicyEstimate, Snapshot } from '../messages/outbox.js';
 import type { Checkpoint } from './checkpoint.js';
 import { gapScale, relativeGap } from './gap.js';
 
@@ -20,6 +20,10 @@ export class Ledger {
   point?: Float64Array;
   /** In a tree, what goes with the best decision: the outgoing states of the later inner nodes, in tree order. */
   states?: Float64Array;
+  /** What SDDP has in place of an exact objective, none of which proves anything here. */
+  tentative?: Float64Array;
+  estimate?: PolicyEstimate;
+  innerBound?: number;
   iteration = 0;
   solves = 0;
   verdict?: Verdict;
@@ -90,7 +94,7 @@ export class Ledger {
     if (status !== 'infeasible' && status !== 'unbounded') return;
     this.objective = Infinity;
     this.provenBound = -Infinity;
-    this.point = this.states = undefined;
+    this.point = this.states = this.tentative = this.estimate = this.innerBound = undefined;
   }
 
   /** Puts the verdict in better words. */
@@ -125,8 +129,8 @@ export class Ledger {
   }
 
   snapshot(): Snapshot {
-    const { iteration, objective, bound, point, improvedBy, warmingUp } = this;
-    return { iteration, objective, bound, point, improvedBy, warmingUp };
+    const { iteration, objective, bound, point, improvedBy, warmingUp, tentative, estimate, innerBound } = this;
+    return { iteration, objective, bound, point, improvedBy, warmingUp, tentative, estimate, innerBound };
   }
 
   private checkGap(): void {

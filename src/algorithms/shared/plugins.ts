@@ -13,8 +13,15 @@ export interface Bounds {
   readonly gap: number | null;
 }
 
-export interface RunView extends Bounds {
-  readonly method: 'ef' | 'benders' | 'dd' | 'ph';
+/** What SDDP knows of its policy where the objective is only simulated, in the problem's own sense. Other methods have neither. */
+export interface Simulated {
+  readonly mean?: number | null;
+  /** Holds the policy's expected objective, at 95% confidence. */
+  readonly interval?: readonly [low: number, high: number] | null;
+}
+
+export interface RunView extends Bounds, Simulated {
+  readonly method: 'ef' | 'benders' | 'dd' | 'ph' | 'sddp';
   readonly sense: 'minimize' | 'maximize';
   readonly iteration: number;
   readonly seconds: number;

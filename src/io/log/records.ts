@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { count, cut, extended, vector } from '../../algorithms/messages/fields.js';
+import { count, cut, extended, pathCount, vector } from '../../algorithms/messages/fields.js';
 import { nodeCuts } from '../../algorithms/messages/node-cuts.js';
 import type { Details } from '../../algorithms/messages/outbox.js';
 import { METHODS } from '../../algorithms/planning/option.js';
@@ -56,6 +56,10 @@ export const logHeader: z.ZodType<LogHeader> = z.strictObject({
 
 const bounds = { objective: z.number().nullable(), bound: z.number().nullable(), gap: z.number().nullable() };
 
+const simulated = {
+  mean: z.number().nullable().optional(),
+  interval: z.tuple([z.number(), z.number()]).nullable().optional(),
+};
 /** Names are users' text, and one such as `__proto__` cannot be a key in MessagePack, so a decision is stored as pairs. */
 const decision = z.array(z.tuple([z.string(), z.number()])).transform((pairs) => Object.fromEntries(pairs));
 
@@ -81,7 +85,13 @@ export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
   }),
   z.strictObject({
     record: z.literal('progress'),
-    progress: z.strictObject({ iteration: count, ...bounds, seconds: z.number(), improvedBy: z.string().optional() }),
+    progress: z.strictObject({
+      iteration: count,
+      ...bounds,
+      ...simulated,
+      seconds: z.number(),
+      improvedBy: z.string().optional(),
+    }),
     state: z.string(),
     point: vector.optional(),
     multipliers: vector.optional(),
@@ -94,9 +104,11 @@ export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
       message: z.string(),
       sense: z.enum(['minimize', 'maximize']),
       ...bounds,
+      ...simulated,
+      innerBound: z.number().nullable().optional(),
       firstStage: decision,
       method: z.enum(METHODS),
-      scenarios: count,
+      scenarios: pathCount,
       sampled: z.boolean(),
       iterations: count,
       subproblemSolves: count,

@@ -13,16 +13,18 @@ export class StageCursors {
 
   constructor(readonly graph: Graph) {}
 
-  /** The stage's model in an outcome, until the next call for that stage. */
-  at(stage: number, outcome: number): ScenarioCursor {
+  /** The stage's model in an outcome, or with given values of its random entries, until the next call for that stage. */
+  at(stage: number, outcome: number | Float64Array): ScenarioCursor {
     const { problem } = this.graph.stages[stage];
     const { cursor } = (this.made[stage] ??= { cursor: new ScenarioCursor(problem), constant: fixedConstant(problem) });
-    cursor.moveTo(outcome);
+    if (typeof outcome === 'number') cursor.moveTo(outcome);
+    else cursor.moveToValues(outcome);
     return cursor;
   }
 
-  constantAt(stage: number, outcome: number): number {
-    return this.at(stage, outcome).constant + this.made[stage].constant;
+  /** In the outcome that the stage is at. */
+  constantOf(stage: number): number {
+    return this.made[stage].cursor.constant + this.made[stage].constant;
   }
 }
 
@@ -64,7 +66,7 @@ export function treeForm(
     const { recourse, technologyMatrix } = cursors.at(node.stage, node.outcome);
     const [start, weight] = [columnStarts[n], weightOf(node)];
     const incoming = stateOf.get(node.parent) ?? given;
-    constant += weight * cursors.constantAt(node.stage, node.outcome);
+    constant += weight * cursors.constantOf(node.stage);
     for (let j = 0; j < recourse.cost.length; j++) cost[start + j] = weight * recourse.cost[j];
     columnLower.set(recourse.columnLower, start);
     columnUpper.set(recourse.columnUpper, start);

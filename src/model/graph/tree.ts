@@ -65,11 +65,6 @@ export function stateCounts(graph: Graph): Float64Array {
   return sumsOverTree(graph, ({ stage, next }) => (next === END ? 0 : graph.stages[stage].outgoing.length));
 }
 
-/** The number of nodes at each depth. */
-export function widthsOf(graph: Graph): number[] {
-  return Array.from(levelsOf(graph), (level) => [...level.values()].reduce((total, nodes) => total + nodes, 0));
-}
-
 /** Some neighbouring children of one node, with all below them. */
 export interface TreePart {
   /** That node's place in the top. */
@@ -86,8 +81,10 @@ export interface TreeSplit {
 
 /** Cuts a tree into so many parts, no more than `mostParts`, as near to the root as that can be done. */
 export function splitTree(graph: Graph, count: number): TreeSplit {
-  const widths = widthsOf(graph);
-  const depth = widths.findIndex((width, d) => d > 0 && width >= count);
+  const widths: number[] = [];
+  for (const level of levelsOf(graph))
+    if (widths.push(sum([...level.values()])) > 1 && widths[widths.length - 1] >= count) break;
+  const depth = widths.length - 1;
   const top = [...unfold(graph, [ROOT_NODE], depth - 1)];
   const [parents, children] = [widths[depth - 1], widths[depth]];
   const parts: TreePart[] = [];

@@ -6,7 +6,7 @@ import { batchHolds } from './moment.js';
 
 /** An event is of one of the first types, and the commands that answer it are of the rest. */
 export const MESSAGE_TYPES = [
-  ...['start', 'reply', 'solution', 'host', 'candidate', 'advice', 'hurry', 'stop', 'resumed'],
+  ...['start', 'reply', 'solution', 'host', 'candidate', 'advice', 'hurry', 'estimate-due', 'stop', 'resumed'],
   ...['task', 'query', 'cancel', 'report', 'consult'],
 ];
 

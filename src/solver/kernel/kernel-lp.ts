@@ -1,5 +1,5 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import { type Basis, basisWithRows, type LpSolver, type LpStatus, type ShiftLimit } from '../solver.js';
+import { basisWithRows, type Basis, type LpSolver, type LpStatus, type ShiftLimit } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import { DenseTableau } from './dense-tableau.js';
 import { DualSimplex, type Ending } from './dual-simplex.js';
@@ -7,7 +7,7 @@ import type { HeadStart } from './head-start.js';
 import { hasHiddenGain } from './hidden-gain.js';
 import { primalSimplex } from './primal-simplex.js';
 import { Ranging } from './ranging.js';
-import { tableauWithRows } from './row-change.js';
+import { replaceSlackRow, tableauWithRows } from './row-change.js';
 import { SparseTableau } from './sparse-tableau.js';
 import { EVIDENT_GAIN, type Tableau } from './tableau.js';
 
@@ -97,6 +97,15 @@ export class KernelLp implements LpSolver {
     this.tableau.matrix.reload();
     this.tableau.reinvert();
     this.fallbackMatrixIsStale = true;
+  }
+
+  rowChanged(row: number): void {
+    const { tableau } = this;
+    if (tableau instanceof DenseTableau && replaceSlackRow(tableau, row)) this.fallbackMatrixIsStale = true;
+    else {
+      tableau.matrix.reloadRow(row);
+      this.matrixChanged();
+    }
   }
 
   getBasis(reuse?: Basis): Basis | undefined {

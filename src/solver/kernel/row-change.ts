@@ -34,15 +34,33 @@ export function tableauWithRows(old: DenseTableau, model: LinearModel, kept: rea
     inverse.gatherSum(old.inverse, p, keptRows);
     append(renumbered[old.basic[p]]);
   }
-  const { starts, indices, values } = tableau.matrix.byRow;
+
   for (let i = kept.length; i < m; i++) {
-    inverse.clearSum();
-    for (let k = starts[i]; k < starts[i + 1]; k++) {
-      if (position[indices[k]] >= 0) inverse.addRowToSum(values[k], position[indices[k]]);
-      value[n + i] += values[k] * value[indices[k]];
-    }
-    inverse.sum[i] = -1;
+    sumSlackRow(tableau, i);
     append(n + i);
   }
   return tableau;
+}
+
+/** Follows new values in a row whose slack is basic, which no other row of the inverse feels. Returns false for any other row. */
+export function replaceSlackRow(tableau: DenseTableau, row: number): boolean {
+  const position = tableau.position[tableau.n + row];
+  if (position < 0) return false;
+  tableau.matrix.reloadRow(row);
+  sumSlackRow(tableau, row);
+  tableau.inverse.storeSum(position);
+  return true;
+}
+
+/** Puts the inverse's row for a basic slack into its `sum`, and gives that slack its value. */
+function sumSlackRow({ n, inverse, position, value, matrix }: DenseTableau, row: number): void {
+  const { starts, indices, values } = matrix.byRow;
+  let activity = 0;
+  inverse.clearSum();
+  for (let k = starts[row]; k < starts[row + 1]; k++) {
+    if (position[indices[k]] >= 0) inverse.addRowToSum(values[k], position[indices[k]]);
+    activity += values[k] * value[indices[k]];
+  }
+  inverse.sum[row] = -1;
+  value[n + row] = activity;
 }

@@ -1,5 +1,5 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import { type SparseMatrix, transpose } from '../../model/matrix.js';
+import { transpose, type SparseMatrix } from '../../model/matrix.js';
 import { concatenate, typicalMagnitude } from '../../model/vectors.js';
 
 /** A scale stays within about 1e9 of one, so that a row of mere noise is not blown up without limit. */
@@ -18,18 +18,20 @@ function balance(smallest: number, largest: number): number {
   return 2 ** Math.max(-LARGEST_EXPONENT, Math.min(LARGEST_EXPONENT, exponent));
 }
 
-function rowScales({ rows, starts, indices, values }: SparseMatrix, columnScale?: Float64Array): Float64Array {
-  const scales = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) {
-    let smallest = Infinity;
-    let largest = 0;
-    for (let k = starts[i]; k < starts[i + 1]; k++) {
-      const size = Math.abs(columnScale ? values[k] * columnScale[indices[k]] : values[k]);
-      if (size > largest) largest = size;
-      if (size < smallest && size > 0) smallest = size;
-    }
-    scales[i] = balance(smallest, largest);
+function scaleOfRow({ starts, indices, values }: SparseMatrix, row: number, columnScale?: Float64Array): number {
+  let smallest = Infinity;
+  let largest = 0;
+  for (let k = starts[row]; k < starts[row + 1]; k++) {
+    const size = Math.abs(columnScale ? values[k] * columnScale[indices[k]] : values[k]);
+    if (size > largest) largest = size;
+    if (size < smallest && size > 0) smallest = size;
   }
+  return balance(smallest, largest);
+}
+
+function rowScales(matrix: SparseMatrix, columnScale?: Float64Array): Float64Array {
+  const scales = new Float64Array(matrix.rows);
+  for (let i = 0; i < scales.length; i++) scales[i] = scaleOfRow(matrix, i, columnScale);
   return scales;
 }
 
@@ -81,6 +83,8 @@ export class ScaledMatrix {
   readonly byColumn: SparseMatrix;
   private readonly source: SparseMatrix;
   private readonly origins: Int32Array;
+  /** The inverse of `origins`: where each entry is in `byColumn`. */
+  private places?: Int32Array;
 
   constructor(model: LinearModel, columnScale?: Float64Array) {
     const { matrix } = model;
@@ -91,6 +95,19 @@ export class ScaledMatrix {
     this.columnScale = columnScale ?? columnScales(model, this.byColumn);
     this.rowScale = rowScales(matrix, this.columnScale);
     this.reload();
+  }
+
+  /** Takes over one row's values again, with a scale to suit them. */
+  reloadRow(row: number): void {
+    const { source, columnScale, origins } = this;
+    if (!this.places) {
+      const places = (this.places = new Int32Array(origins.length));
+      origins.forEach((origin, place) => (places[origin] = place));
+    }
+    const scale = (this.rowScale[row] = scaleOfRow(source, row, columnScale));
+    for (let k = source.starts[row]; k < source.starts[row + 1]; k++)
+      this.byColumn.values[this.places[k]] = this.byRow.values[k] =
+        source.values[k] * scale * columnScale[source.indices[k]];
   }
 
   /** Takes over the source's values again, under the same scales. */

@@ -1,0 +1,34 @@
+import { sum } from '../../model/vectors.js';
+import { worstFirst } from '../risk/measures.js';
+
+/** At every node the future counts as (1 - weight) times its expectation, plus weight times its CVaR at level alpha. */
+export interface NestedRisk {
+  readonly alpha: number;
+  readonly weight: number;
+}
+
+/** The weights under which the expectation of these costs is their risk. They sum to what the probabilities do. */
+export function riskWeights(
+  costs: Float64Array,
+  probabilities: Float64Array,
+  risk: NestedRisk | undefined,
+): Float64Array {
+  if (!risk) return probabilities;
+  const { alpha, weight } = risk;
+  const weights = probabilities.map((probability) => (1 - weight) * probability);
+  let tail = (1 - alpha) * sum(probabilities);
+  for (const branch of worstFirst(costs, probabilities)) {
+    const share = Math.min(probabilities[branch], tail);
+    weights[branch] += (weight * share) / (1 - alpha);
+    tail -= share;
+  }
+  return weights;
+}
+
+/** A branch without weight counts for nothing, whatever its cost. */
+export function weighted(costs: Float64Array, weights: Float64Array): number {
+  let total = 0;
+  for (let branch = 0; branch < costs.length; branch++)
+    if (weights[branch] > 0) total += weights[branch] * costs[branch];
+  return total;
+}

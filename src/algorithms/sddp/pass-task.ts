@@ -1,0 +1,93 @@
+import * as z from 'zod';
+import { sum } from '../../model/vectors.js';
+import { count, indexVector, vector } from '../messages/fields.js';
+import { nodeCuts } from '../messages/node-cuts.js';
+import type { TaskKind } from '../messages/task-kind.js';
+import { CUT_FAMILIES } from '../nested/integer-node.js';
+import { NodeSolvers } from '../nested/node-solvers.js';
+import { Patience } from '../nested/patience.js';
+import { StageLp } from '../nested/stage-lp.js';
+import { Sweeper, type Sweep } from '../nested/sweeper.js';
+import { addFloors } from './floors.js';
+import { drawPath, type PathStep } from './paths.js';
+
+const passWork = z.strictObject({
+  kind: z.literal('passes'),
+  seed: count,
+  stream: count,
+  /** The paths' numbers in that stream. */
+  paths: indexVector,
+  costless: z.boolean(),
+  family: z.enum(CUT_FAMILIES).optional(),
+});
+
+export type PassWork = z.infer<typeof passWork>;
+
+const passed = z.strictObject({
+  kind: z.literal('passed'),
+  /** Each path's cost on the way forward: Infinity if the root is infeasible, and -Infinity if the problem is unbounded. */
+  costs: vector,
+  nodeCuts,
+});
+
+type Passed = z.infer<typeof passed>;
+
+/** SDDP's pass: forward along one path under the cuts so far, and back with a cut at each state on it. */
+class PathPass {
+  private readonly sweeper: Sweeper;
+
+  constructor(private readonly nodes: NodeSolvers) {
+    this.sweeper = new Sweeper(nodes);
+    if (nodes.isCyclic) addFloors(nodes);
+  }
+
+  run(path: readonly PathStep[], { costless, family }: PassWork): number {
+    const sweep: Sweep = { receding: false, costless, family, leniency: 1, round: 0, tolerance: 0, shallow: true };
+    const forward = this.forward(path, sweep);
+    if (typeof forward === 'number') return forward;
+    for (let t = path.length - 1; t >= 0; t--) {
+      for (const pool of this.nodes.poolsOf(path[t].branch.next)) {
+        if (this.sweeper.visit(pool, forward.states[t], sweep, t === 0) === 'unbounded') return -Infinity;
+      }
+    }
+    return forward.cost;
+  }
+
+  /** A node that is infeasible gives its parent a cut, and the parent decides again. */
+  private forward(path: readonly PathStep[], sweep: Sweep): { states: Float64Array[]; cost: number } | number {
+    const states: Float64Array[] = [];
+    const costs: number[] = [];
+    const patience = path.map(() => new Patience(sweep.leniency));
+    for (let t = 0; t < path.length;) {
+      const { branch, pool, discount } = path[t];
+      const state = states[t - 1] ?? new Float64Array(0);
+      const lp = this.sweeper.decideInFull(branch, pool?.future, state, {
+        ...sweep,
+        leniency: patience[t].leniencyAt(state),
+      });
+      if (lp === 'unbounded') return -Infinity;
+      if (lp instanceof StageLp) {
+        costs[t] = discount * lp.ownCost;
+        states[t++] = lp.state();
+      } else if (!pool) return Infinity;
+      else {
+        patience[t].noteRefusal(state, lp.infeasible);
+        this.nodes.store.learn(pool, 'feasibility', lp.infeasible.cut.slice(), --t === 0);
+      }
+    }
+    return { states, cost: sum(costs) };
+  }
+}
+
+/** Asks for passes along some sampled paths. */
+export const PASS_TASK: TaskKind<PassWork, Passed> = {
+  work: passWork,
+  answer: passed,
+  serve({ nodes }) {
+    const pass = new PathPass(nodes());
+    return (work) => {
+      const costs = Float64Array.from(work.paths, (number) => pass.run(drawPath(nodes(), { ...work, number }), work));
+      return { kind: 'passed', costs, nodeCuts: nodes().store.takeLearnt() };
+    };
+  },
+};

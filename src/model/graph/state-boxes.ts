@@ -1,0 +1,48 @@
+import type { Fan, Graph, Problem } from '../problem.js';
+import { filled } from '../vectors.js';
+import { END, ROOT } from './graph.js';
+
+/** What is known of every state that a future can begin at. */
+export interface StateBox {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly integer: Uint8Array;
+}
+
+/** For each future, the hull of the bounds on the outgoing states of the nodes before it. */
+export function stateBoxes({ stages, futures }: Graph): StateBox[] {
+  const boxes = futures.map(([{ stage }]): StateBox => {
+    const width = stages[stage].problem.firstColumns;
+    return { lower: filled(width, Infinity), upper: filled(width, -Infinity), integer: new Uint8Array(width).fill(1) };
+  });
+  const own = stages.map(({ problem }) => widestBounds(problem));
+  let grown = true;
+  const widen = ({ stage, next }: Pick<Fan, 'stage' | 'next'>, incoming?: StateBox): void => {
+    const box = boxes[next];
+    stages[stage].outgoing.forEach((j, k) => {
+      const source = incoming && j < incoming.lower.length ? incoming : own[stage];
+      grown ||= source.lower[j] < box.lower[k] || source.upper[j] > box.upper[k] || source.integer[j] < box.integer[k];
+      box.lower[k] = Math.min(box.lower[k], source.lower[j]);
+      box.upper[k] = Math.max(box.upper[k], source.upper[j]);
+      box.integer[k] &= source.integer[j];
+    });
+  };
+  // What a stage only hands on may come round a cycle.
+  for (widen(ROOT); grown;) {
+    grown = false;
+    futures.forEach((fans, future) => fans.forEach((fan) => fan.next !== END && widen(fan, boxes[future])));
+  }
+  return boxes;
+}
+
+function widestBounds({ core, distribution: { entries, discrete } }: Problem): StateBox {
+  const [lower, upper] = [core.columnLower.slice(), core.columnUpper.slice()];
+  for (const { outcomes } of discrete) {
+    outcomes.indices.forEach((entry, k) => {
+      const { kind, column } = entries[entry];
+      if (kind === 'lower') lower[column] = Math.min(lower[column], outcomes.values[k]);
+      if (kind === 'upper') upper[column] = Math.max(upper[column], outcomes.values[k]);
+    });
+  }
+  return { lower, upper, integer: core.integer };
+}
