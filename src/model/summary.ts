@@ -1,12 +1,7 @@
 import { scenarioCount, type RandomEntry } from './distribution.js';
+import { StageIndex } from './periods.js';
 import { requireProblem, type Problem, type Sense } from './problem.js';
-
-export interface StageSize {
-  readonly rows: number;
-  readonly columns: number;
-  readonly integers: number;
-  readonly nonzeros: number;
-}
+import { sizeOf, stageSummaries, type StageSize, type StageSummary } from './stage-sizes.js';
 
 /** The smallest and the largest magnitude, leaving out zeros and infinities; `null` if there are none. */
 export type Magnitudes = readonly [smallest: number, largest: number] | null;
@@ -19,7 +14,9 @@ export interface Summary {
   /** `null` with a continuous distribution, or beyond the largest floating-point number. */
   readonly scenarios: number | null;
   readonly firstStage: StageSize;
+  /** All stages after the first, together. */
   readonly secondStage: StageSize;
+  readonly stages: readonly StageSummary[];
   /** Independent parts of the distribution. */
   readonly factors: { readonly discrete: number; readonly continuous: number };
   /** How many entries of each kind are random. */
@@ -45,23 +42,19 @@ const MAGNITUDE_OF = {
 /** Sizes, what is random and coefficient ranges. It takes no longer for more scenarios. */
 export function inspect(problem: Problem): Summary {
   const { core, firstRows, firstColumns, distribution } = requireProblem(problem);
-  const { rows, columns, starts } = core.matrix;
-  const stage = (fromRow: number, toRow: number, fromColumn: number, toColumn: number): StageSize => ({
-    rows: toRow - fromRow,
-    columns: toColumn - fromColumn,
-    integers: core.integer.slice(fromColumn, toColumn).filter(Boolean).length,
-    nonzeros: starts[toRow] - starts[fromRow],
-  });
+  const { rows, columns } = core.matrix;
+  const index = new StageIndex(problem);
   const random = { rhs: 0, ranges: 0, costs: 0, technologyMatrix: 0, recourseMatrix: 0, bounds: 0, constant: 0 };
-  for (const entry of distribution.entries) random[randomKind(entry, firstColumns)]++;
+  for (const entry of distribution.entries) random[randomKind(entry, index)]++;
   const magnitudes = magnitudesOf(problem);
   const scenarios = scenarioCount(distribution);
   return {
     name: problem.name,
     sense: problem.sense,
     scenarios: Number.isFinite(scenarios) ? scenarios : null,
-    firstStage: stage(0, firstRows, 0, firstColumns),
-    secondStage: stage(firstRows, rows, firstColumns, columns),
+    firstStage: sizeOf(problem, [0, firstRows], [0, firstColumns]),
+    secondStage: sizeOf(problem, [firstRows, rows], [firstColumns, columns]),
+    stages: stageSummaries(problem),
     factors: { discrete: distribution.discrete.length, continuous: distribution.continuous.length },
     random,
     magnitudes,
@@ -73,8 +66,8 @@ export function inspect(problem: Problem): Summary {
   };
 }
 
-function randomKind({ kind, column }: RandomEntry, firstColumns: number): RandomKind {
-  if (kind === 'matrix') return column < firstColumns ? 'technologyMatrix' : 'recourseMatrix';
+function randomKind({ kind, row, column }: RandomEntry, { ofRow, ofColumn }: StageIndex): RandomKind {
+  if (kind === 'matrix') return ofColumn[column] < ofRow[row] ? 'technologyMatrix' : 'recourseMatrix';
   return kind === 'range' ? 'ranges' : kind === 'constant' ? kind : MAGNITUDE_OF[kind];
 }
 

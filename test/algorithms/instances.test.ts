@@ -1,5 +1,6 @@
 import { describe, expect } from 'vitest';
 import { inspect, solve } from '../../src/index.js';
+import { extensiveFormLines } from '../../src/io/smps/write-extensive-form.js';
 import { instance, withInstances as it } from '../support/instances.js';
 import { expectNear, expectOptimal } from '../support/run.js';
 
@@ -48,4 +49,8 @@ it('ssn is described, and refused without a sample', async () => {
   await expect(solve(problem)).rejects.toThrow(/--sample/);
 });
 
-it('pltexpa3_6 is refused for its three stages', () => expect(instance('pltexpa3_6')).rejects.toThrow(/has 3 stages/));
+it('pltexpa7_16 is described by stage, and its extensive form is refused', async () => {
+  const { problem } = await instance('pltexpa7_16');
+  expect(inspect(problem).stages.map(({ nodes }) => nodes)).toEqual([0, 1, 2, 3, 4, 5, 6].map((t) => 16 ** t));
+  expect(() => extensiveFormLines(problem, 'shared')).toThrow(/above the limit of 150,000,000/);
+});

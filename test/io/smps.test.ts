@@ -1,8 +1,8 @@
+import loadHighs from 'highs';
 import { truncateSync, writeFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import loadHighs from 'highs';
 import { describe, expect, it } from 'vitest';
 import { readSmps } from '../../src/io/smps/read.js';
 import { extensiveFormLines } from '../../src/io/smps/write-extensive-form.js';
@@ -205,7 +205,7 @@ describe('a fault is refused with its place and cause:', () => {
     [core(' '.repeat(70_000) + 'X\n'), TIME, stoch(), /^p\.cor:15: the line is longer than the limit of 65536/],
     [core('INDICATORS\n'), TIME, stoch(), /indicator/],
     [core('BOUNDS\n SC S X 4\n'), TIME, stoch(), /semi-continuous/],
-    [core(), TIME.replace('ENDATA', ' Z BALANCE THREE\nENDATA'), stoch(), /^p\.tim:5: the problem has 3 stages/],
+    [core(), TIME.replace(' Y DEMAND TWO\n', ''), stoch(), /^p\.tim:4: the problem has 1 stage, and needs two or more/],
     [core('', ' W BUDGET 1\n'), TIME, stoch(), /row 'BUDGET' holds second-stage column 'W'/],
     [
       core(),

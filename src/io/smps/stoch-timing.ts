@@ -36,6 +36,11 @@ export class StochTiming {
       this.lines.fail(
         `${draft.name} is revealed in period ${quote(this.names[before ?? 0])} above, and in ${quote(period)} here`,
       );
+    const earliest = this.earliest.get(draft) ?? stage;
+    if (earliest < stage)
+      this.lines.fail(
+        `${draft.name} has a value in period ${quote(this.names[earliest])}, and cannot be revealed as late as ${quote(period)}`,
+      );
     this.named.set(draft, stage);
   }
 

@@ -77,6 +77,16 @@ export function freeFormatNames(names: readonly string[], reserved?: RegExp): st
   });
 }
 
+/** A core's names for an extensive form, and a separator that none of them holds, to mark their copies. */
+export function copyNames(core: Core): { columns: string[]; rows: string[]; objectiveName: string; separator: string } {
+  const columns = freeFormatNames(core.columnNames);
+  const [objectiveName, ...rows] = freeFormatNames([core.objectiveName, ...core.rowNames]);
+  let separator = '@';
+  const clashes = (name: string): boolean => name.includes(separator);
+  while (clashes(objectiveName) || columns.some(clashes) || rows.some(clashes)) separator += '@';
+  return { columns, rows, objectiveName, separator };
+}
+
 type MpsData = Omit<MpsModel, 'name' | 'sense' | 'objectiveName' | 'constant' | 'columnName' | 'rowName'>;
 
 export function asMpsData(model: LinearModel): MpsData {

@@ -3,7 +3,9 @@ import { dirname } from 'node:path';
 import { factorEntries, type ContinuousFactor, type DiscreteFactor } from '../../model/distribution.js';
 import { InputError } from '../../model/errors.js';
 import { rowEntries } from '../../model/matrix.js';
-import { coreValue, describeEntry, requireProblem, type Problem } from '../../model/problem.js';
+import { periodsOf, spansOf, StageIndex } from '../../model/periods.js';
+import { coreValue, describeEntry, isMultistage, requireProblem, type Problem } from '../../model/problem.js';
+import type { Span } from '../../model/vectors.js';
 import { fileError } from '../text-file.js';
 import { writeLines } from '../write-lines.js';
 import { freeFormatNames, mpsLines, mpsNumber } from './write-mps.js';
@@ -27,23 +29,15 @@ export function smpsFiles(stem: string): string[] {
 }
 
 export function smpsLines(problem: Problem): Record<'cor' | 'tim' | 'sto', Iterable<string>> {
-  const { core, firstColumns, firstRows } = problem;
+  const { core } = problem;
   const name = problem.name.replace(/\s+/g, ' ');
   const columns = freeFormatNames(core.columnNames, RESERVED);
   const [objectiveName, ...rows] = freeFormatNames([core.objectiveName, ...core.rowNames]);
-  const names: Names = { columns, rows, objectiveName };
-  const period = (index: number, first: number): string => (index < first ? 'FIRST' : 'SECOND');
-  const implicit = [
-    'PERIODS',
-    `    ${columns[0]} ${firstRows > 0 ? rows[0] : objectiveName} FIRST`,
-    `    ${columns[firstColumns]} ${rows[firstRows]} SECOND`,
-  ];
-  const explicit = [
-    'PERIODS EXPLICIT\n    FIRST\n    SECOND\nROWS',
-    ...rows.map((row, i) => `    ${row} ${period(i, firstRows)}`),
-    'COLUMNS',
-    ...columns.map((column, j) => `    ${column} ${period(j, firstColumns)}`),
-  ];
+  const periods = freeFormatNames(
+    periodsOf(problem).map((period) => period.name),
+    RESERVED,
+  );
+  const names: Names = { columns, rows, objectiveName, periods };
   return {
     cor: mpsLines({
       ...core,
@@ -53,11 +47,7 @@ export function smpsLines(problem: Problem): Record<'cor' | 'tim' | 'sto', Itera
       columnName: (j) => columns[j],
       rowName: (i) => rows[i],
     }),
-    tim: [
-      `TIME ${name}`,
-      ...(firstColumns < columns.length && firstRows < rows.length ? implicit : explicit),
-      'ENDATA',
-    ],
+    tim: [`TIME ${name}`, ...periodLines(problem, names), 'ENDATA'],
     sto: stochLines(problem, names, name),
   };
 }
@@ -66,9 +56,36 @@ interface Names {
   readonly columns: readonly string[];
   readonly rows: readonly string[];
   readonly objectiveName: string;
+  readonly periods: readonly string[];
 }
 
-function* stochLines(problem: Problem, { columns, rows, objectiveName }: Names, name: string): Generator<string> {
+/** The implicit form cannot say where a later period starts that has no rows or no columns. */
+function periodLines(problem: Problem, { columns, rows, objectiveName, periods }: Names): string[] {
+  const spans = spansOf(problem);
+  const isEmpty = ([from, to]: Span): boolean => from === to;
+  if (!spans.slice(1).some((span) => isEmpty(span.rows) || isEmpty(span.columns))) {
+    const starts = spans.map(
+      (span, t) =>
+        `    ${columns[span.columns[0]]} ${isEmpty(span.rows) ? objectiveName : rows[span.rows[0]]} ${periods[t]}`,
+    );
+    return ['PERIODS', ...starts];
+  }
+  const { ofRow, ofColumn } = new StageIndex(problem);
+  return [
+    'PERIODS EXPLICIT',
+    ...periods.map((period) => `    ${period}`),
+    'ROWS',
+    ...rows.map((row, i) => `    ${row} ${periods[ofRow[i]]}`),
+    'COLUMNS',
+    ...columns.map((column, j) => `    ${column} ${periods[ofColumn[j]]}`),
+  ];
+}
+
+function* stochLines(
+  problem: Problem,
+  { columns, rows, objectiveName, periods }: Names,
+  name: string,
+): Generator<string> {
   const { entries, discrete, continuous } = problem.distribution;
   const subjects = entries.map(({ kind, row, column }) => {
     if (kind === 'lower' || kind === 'upper') return ` ${kind === 'lower' ? 'LO' : 'UP'} BOUND ${columns[column]}`;
@@ -77,23 +94,42 @@ function* stochLines(problem: Problem, { columns, rows, objectiveName }: Names, 
   const line = (entry: number, value: number): string =>
     `${subjects[entry]} ${mpsNumber(entries[entry].kind === 'constant' ? 0 - value : value)}`;
   yield `STOCH ${name}`;
-  if (discrete.length === 1) yield* scenarioLines(discrete[0], line);
-  else for (const [f, factor] of discrete.entries()) yield* blockLines(problem, factor, `B${f + 1}`, line);
+  for (const [f, factor] of discrete.entries()) {
+    if (factor.paths || (discrete.length === 1 && !isMultistage(problem)))
+      yield* scenarioLines(problem, factor, periods, line);
+    else yield* blockLines(problem, factor, `B${f + 1} ${periods[factor.stage ?? 1]}`, line);
+  }
   for (const factor of continuous) {
     yield `INDEP ${LAW_WORDS[factor.law]} ${modeOf(problem, factor)}`;
-    yield `${subjects[factor.entry]} ${factor.parameters[0]} SECOND ${factor.parameters[1]}`;
+    yield `${subjects[factor.entry]} ${factor.parameters[0]} ${periods[factor.stage ?? 1]} ${factor.parameters[1]}`;
   }
   yield 'ENDATA';
 }
 
 type ValueLine = (entry: number, value: number) => string;
 
-function* scenarioLines({ probabilities, outcomes, outcomeNames }: DiscreteFactor, line: ValueLine): Generator<string> {
+/** A scenario lists its values from the period in which it branches, and undoes those of its parent that it lacks. */
+function* scenarioLines(
+  problem: Problem,
+  factor: DiscreteFactor,
+  periods: readonly string[],
+  line: ValueLine,
+): Generator<string> {
+  const { probabilities, outcomes, outcomeNames, paths } = factor;
+  const { core, distribution } = problem;
+  const stageOf = new StageIndex(problem).ofEntries(distribution);
   const names = freeFormatNames(outcomeNames ?? [], /^(ROOT|['"].*)$/i);
+  const nameOf = (s: number): string => (s < 0 ? 'ROOT' : (names[s] ?? String(s + 1)));
   yield 'SCENARIOS DISCRETE';
   for (const [s, probability] of probabilities.entries()) {
-    yield ` SC ${names[s] ?? s + 1} ROOT ${probability} SECOND`;
-    for (const [entry, value] of rowEntries(outcomes, s)) yield line(entry, value);
+    const [parent, stage] = [paths?.parents[s] ?? -1, paths?.stages[s] ?? 1];
+    yield ` SC ${nameOf(s)} ${nameOf(parent)} ${probability} ${periods[stage]}`;
+    const inherited = new Map(parent < 0 ? [] : rowEntries(outcomes, parent));
+    for (const [entry, value] of rowEntries(outcomes, s)) {
+      if (stageOf[entry] >= stage || inherited.get(entry) !== value) yield line(entry, value);
+      inherited.delete(entry);
+    }
+    for (const entry of inherited.keys()) yield line(entry, coreValue(core, distribution.entries[entry]));
   }
 }
 
@@ -101,7 +137,7 @@ function* scenarioLines({ probabilities, outcomes, outcomeNames }: DiscreteFacto
 function* blockLines(
   { core, distribution }: Problem,
   factor: DiscreteFactor,
-  name: string,
+  nameAndPeriod: string,
   line: ValueLine,
 ): Generator<string> {
   const defaults = [...factorEntries(factor)].map(
@@ -109,7 +145,7 @@ function* blockLines(
   );
   yield 'BLOCKS DISCRETE';
   for (const [outcome, probability] of factor.probabilities.entries()) {
-    yield ` BL ${name} SECOND ${probability}`;
+    yield ` BL ${nameAndPeriod} ${probability}`;
     for (const [entry, value] of new Map([...defaults, ...rowEntries(factor.outcomes, outcome)])) {
       if (Number.isNaN(value)) {
         throw new InputError(
