@@ -52,16 +52,27 @@ export class FactorDraft {
     const written = this.written.build(entries);
     if (this.parents.every((parent) => parent < 0)) return written;
     this.requireRoom(written);
-    const resolved: Map<number, number>[] = [];
+    const resolved: { indices: Int32Array; values: Float64Array }[] = [];
     const isParent = new Set(this.parents);
     const outcomes = new MatrixBuilder();
+    const [indices, values] = [new Int32Array(entries), new Float64Array(entries)];
+    // An entry's place counts only if `indices` confirms it, so nothing needs clearing between outcomes.
+    const placeOf = new Int32Array(entries);
     this.parents.forEach((parent, outcome) => {
-      const values = new Map(resolved[parent]);
-      for (let k = written.starts[outcome]; k < written.starts[outcome + 1]; k++) {
-        values.set(written.indices[k], written.values[k]);
+      let size = 0;
+      if (parent >= 0) {
+        size = resolved[parent].indices.length;
+        indices.set(resolved[parent].indices);
+        values.set(resolved[parent].values);
+        for (let k = 0; k < size; k++) placeOf[indices[k]] = k;
       }
-      if (isParent.has(outcome)) resolved[outcome] = values;
-      for (const [entry, value] of values) outcomes.add(entry, value);
+      for (let k = written.starts[outcome]; k < written.starts[outcome + 1]; k++) {
+        const entry = written.indices[k];
+        if (placeOf[entry] >= size || indices[placeOf[entry]] !== entry) indices[(placeOf[entry] = size++)] = entry;
+        values[placeOf[entry]] = written.values[k];
+      }
+      if (isParent.has(outcome)) resolved[outcome] = { indices: indices.slice(0, size), values: values.slice(0, size) };
+      for (let k = 0; k < size; k++) outcomes.add(indices[k], values[k]);
       outcomes.endRow();
     });
     return outcomes.build(entries);
