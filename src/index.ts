@@ -1,10 +1,11 @@
 /** The whole public API. */
 export type { Status } from './algorithms/shared/ledger.js';
 export type { Decision, HedgingView, Plugin, RunView } from './algorithms/shared/plugins.js';
+export { readPaths } from './io/csv/paths.js';
 export { readScenarios } from './io/csv/scenarios.js';
 export { readSmps, type ReadOptions } from './io/smps/read.js';
 export { writeSmps } from './io/smps/write-smps.js';
-export { buildProblem, sampleScenarios, type Scenario } from './model/builder.js';
+export { buildProblem, sampleScenarios, type Scenario, type ScenarioNode } from './model/builder.js';
 export { InputError } from './model/errors.js';
 export { sumOf, type Constraint, type Expression, type Variable } from './model/expression.js';
 export type { Problem } from './model/problem.js';

@@ -5,7 +5,7 @@ import { expectOptimal, farmer, FARMER_OPTIMUM } from './support/run.js';
 
 it('the library exports what was promised, and no more', () =>
   expect(Object.keys(hedgerow).sort().join(' ')).toBe(
-    'InputError SolveError analyze buildProblem estimate evaluate inspect readScenarios readSmps replay resume ' +
+    'InputError SolveError analyze buildProblem estimate evaluate inspect readPaths readScenarios readSmps replay resume ' +
       'sampleScenarios solve sumOf writeSmps',
   ));
 

@@ -1,71 +1,75 @@
-import { checkProbabilitySum } from './distribution.js';
+import { treeOfNodes, treeOfPaths } from './builder/data-tree.js';
+import type { Scenario, StagesDefinition, TwoStageDefinition } from './builder/definition.js';
+import { buildIndependent, outcomesByStage } from './builder/independent-stages.js';
+import { listOf } from './builder/roll.js';
+import { StageRecorder } from './builder/stage-recorder.js';
+import { buildTree } from './builder/tree-stages.js';
+import { buildTwoStages, type Built } from './builder/two-stage.js';
 import { InputError } from './errors.js';
-import type { Problem, Sense } from './problem.js';
+import type { Problem } from './problem.js';
 import { seededRandom, type Random } from './random.js';
-import { RecourseTable } from './recourse-table.js';
-import { StageDraft, type Stage } from './stage-draft.js';
-import { sum } from './vectors.js';
+import { sequence } from './vectors.js';
 
-/** One scenario's data. Either all scenarios have a probability, or none has and they are equally likely. */
-export interface Scenario<Data> {
-  readonly data: Data;
-  readonly probability?: number;
-  readonly name?: string;
-}
+export type { Scenario, ScenarioNode } from './builder/definition.js';
 
-export interface ModelDefinition<Decisions, Data> {
-  readonly name?: string;
-  /** By default `minimize`. */
-  readonly sense?: Sense;
-  /** Declares the first stage. Whatever it returns is handed to `recourse`. */
-  readonly firstStage: (stage: Stage) => Decisions;
-  /** Declares the second stage for one scenario. Scenarios may differ in their numbers, but not in their names. */
-  readonly recourse: (stage: Stage, decisions: Decisions, data: Data) => void;
-  readonly scenarios: Iterable<Scenario<Data>>;
-}
+const FORMS = ['scenarios', 'tree', 'paths', 'independent'] as const;
 
 /** Builds a problem from a model. A mistake in it is an `InputError` that names the culprit. */
-export function buildProblem<Decisions, Data>(model: ModelDefinition<Decisions, Data>): Problem {
+export function buildProblem<State, Data>(model: TwoStageDefinition<State, Data>): Problem;
+export function buildProblem<State, Data>(model: StagesDefinition<State, Data>): Problem;
+export function buildProblem<State, Data>(
+  model: TwoStageDefinition<State, Data> | StagesDefinition<State, Data>,
+): Problem {
   const { name = '', sense = 'minimize' } = model;
   if (sense !== 'minimize' && sense !== 'maximize') throw new InputError("sense must be 'minimize' or 'maximize'");
-  const first = new StageDraft();
-  const decisions = model.firstStage(first);
-  const declared = first.columns.size + first.rows.size;
-  const names = new Set<string>();
-  const written: (number | undefined)[] = [];
-  let table: RecourseTable | undefined;
+  const given = FORMS.filter((form) => (model as Partial<Record<typeof form, unknown>>)[form] !== undefined);
+  if (given.length !== 1)
+    throw new InputError(
+      `a model needs exactly one of ${FORMS.join(', ')}, and this has ${given.join(' and ') || 'none'}`,
+    );
+  const built =
+    given[0] === 'scenarios' ? buildTwoStages(model as TwoStageDefinition<State, Data>) : buildStages(model);
+  return { name, sense, ...built };
+}
 
-  for (const scenario of model.scenarios) {
-    const { data, probability, name: scenarioName = String(names.size + 1) } = scenario;
-    if (names.has(scenarioName)) throw new InputError(`there are two scenarios named '${scenarioName}'`);
-    if (written.length > 0 && (probability === undefined) !== (written[0] === undefined)) {
-      throw new InputError(`scenario '${scenarioName}': either all scenarios have a probability, or none has`);
-    }
-    if (probability !== undefined && !(Number.isFinite(probability) && probability >= 0)) {
-      throw new InputError(`scenario '${scenarioName}' has the probability ${probability}`);
-    }
-    names.add(scenarioName);
-    written.push(probability);
-    const second = new StageDraft(first, ` in scenario '${scenarioName}'`);
-    model.recourse(second, decisions, data);
-    if (first.columns.size + first.rows.size !== declared)
-      throw new InputError('the recourse has added to the first stage');
-    (table ??= new RecourseTable(first, second)).add(second, scenarioName);
+function buildStages<State, Data>(model: StagesDefinition<State, Data>): Built {
+  const { tree = [], paths, independent } = model;
+  if (independent) {
+    const outcomes = outcomesByStage(independent);
+    const names = stageNamesOf(model, outcomes.length + 1);
+    return names.length === 2
+      ? asTwoStages(model, outcomes[0], names)
+      : buildIndependent(new StageRecorder(model, names), outcomes);
   }
-  if (!table) throw new InputError('the model has no scenarios');
-  if (table.core.cost.length === first.columns.size) throw new InputError('the recourse has no variables');
+  const data = paths ? treeOfPaths(paths) : treeOfNodes(tree);
+  const names = stageNamesOf(model, data.stages);
+  return names.length === 2 ? asTwoStages(model, data.tops, names) : buildTree(new StageRecorder(model, names), data);
+}
 
-  const probabilities = Float64Array.from(written, (probability) => probability ?? 1 / written.length);
-  checkProbabilitySum('the scenarios', sum(probabilities), 'correct them');
-  const factor = { name: 'the scenarios', probabilities, outcomes: table.buildOutcomes(), outcomeNames: [...names] };
-  return {
-    name,
-    sense,
-    core: table.core,
-    firstColumns: first.columns.size,
-    firstRows: first.rows.size,
-    distribution: { entries: table.entries, discrete: [factor], continuous: [] },
-  };
+function asTwoStages<State, Data>(
+  model: StagesDefinition<State, Data>,
+  scenarios: readonly Scenario<Data>[],
+  stageNames: readonly string[],
+): Built {
+  return buildTwoStages<State, Data>(
+    {
+      firstStage: (stage) => model.firstStage(stage),
+      recourse: (stage, state, data) => void model.recourse(stage, state, data, 1),
+      scenarios,
+    },
+    stageNames,
+  );
+}
+
+function stageNamesOf({ stageNames }: { readonly stageNames?: readonly string[] }, stages: number): string[] {
+  if (stageNames === undefined) return sequence(0, stages).map(String);
+  const names = listOf(stageNames, 'stageNames').map(String);
+  if (names.length !== stages)
+    throw new InputError(`stageNames has ${names.length} names, and the model ${stages} stages with its first`);
+  if (names.includes('')) throw new InputError(`stage ${names.indexOf('')} has an empty name`);
+  const twice = names.find((name, t) => names.indexOf(name) < t);
+  if (twice !== undefined) throw new InputError(`there are two stages named '${twice}'`);
+  return names;
 }
 
 /** Equally likely scenarios from a sampler. A seed always gives the same ones. */

@@ -34,17 +34,27 @@ export interface DraftRow {
   readonly coefficients: ReadonlyMap<Variable, number>;
 }
 
+/** The name of the column that holds a stage's constant, which no variable can have. */
+export const CONSTANT_COLUMN = '';
+
 /** Records a stage, and checks each statement as it is made. */
 export class StageDraft implements Stage {
   readonly columns = new Map<string, DraftColumn>();
   readonly rows = new Map<string, DraftRow>();
+  readonly stage: number;
   constant = 0;
+  private readonly where: string;
+  private closed = false;
 
-  /** A recourse has the `first` stage before it, and `where` names its scenario. */
+  /** A later stage has the node `before` it, whose names it may use again if `repeats`, and a `label` for errors. */
   constructor(
-    private readonly first?: StageDraft,
-    private readonly where = '',
-  ) {}
+    private readonly before?: StageDraft,
+    readonly label = 'the first stage',
+    private readonly repeats = false,
+  ) {
+    this.stage = before ? before.stage + 1 : 0;
+    this.where = before ? ` in ${label}` : '';
+  }
 
   variable(name: string, options: VariableOptions = {}): Variable {
     this.claim('variable', name, (stage) => stage.columns);
@@ -71,38 +81,65 @@ export class StageDraft implements Stage {
       throw new InputError(`${place} needs atMost, atLeast or equals`);
     const { coefficients, constant } = flatten(constraint.difference, place);
     for (const variable of coefficients.keys()) {
-      if (!this.owns(variable) && !this.first?.owns(variable)) throw this.foreign(variable, place);
+      if (this.stageOf(variable) < 0) throw this.foreign(variable, place);
     }
     this.rows.set(name, { type: constraint.type, rhs: 0 - constant, coefficients });
   }
 
   objective(term: Term): void {
+    this.requireOpen('a cost');
     const place = `the objective${this.where}`;
     const { coefficients, constant } = flatten(term, place);
     this.constant += constant;
     for (const [variable, cost] of coefficients) {
       const column = this.columns.get(variable.name);
       if (column?.variable === variable) column.cost += cost;
-      else if (!this.first?.owns(variable)) throw this.foreign(variable, place);
-      else
-        throw new InputError(`${place} prices the first-stage variable '${variable.name}'; do that in the first stage`);
+      else throw this.misplacedCost(variable, place);
     }
   }
 
-  private owns(variable: Variable): boolean {
-    return this.columns.get(variable.name)?.variable === variable;
+  /** Refuses any further statement. */
+  close(): void {
+    this.closed = true;
+  }
+
+  /** A problem has one constant, so one that is random in several stages must be the cost of a column fixed at 1. */
+  moveConstantToColumn(): void {
+    const variable = new Variable(CONSTANT_COLUMN);
+    this.columns.set(CONSTANT_COLUMN, { variable, lower: 1, upper: 1, cost: this.constant, integer: false });
+    this.constant = 0;
+  }
+
+  /** The stage in which this node or one before it declared a variable, or -1. */
+  stageOf(variable: Variable): number {
+    return this.columns.get(variable.name)?.variable === variable ? this.stage : (this.before?.stageOf(variable) ?? -1);
+  }
+
+  private misplacedCost(variable: Variable, place: string): InputError {
+    const stage = this.stageOf(variable);
+    if (stage < 0) return this.foreign(variable, place);
+    return new InputError(
+      stage === 0
+        ? `${place} prices the first-stage variable '${variable.name}'; do that in the first stage`
+        : `${place} prices the variable '${variable.name}' of stage ${stage}; do that there, or price a variable that equals it`,
+    );
+  }
+
+  private requireOpen(what: string): void {
+    if (this.closed) throw new InputError(`${what} is added to ${this.label} after its function has returned`);
   }
 
   private foreign({ name }: Variable, place: string): InputError {
-    const whose = this.first
+    const whose = this.before
       ? 'belongs to another scenario or model'
       : 'is a recourse variable, or belongs to another model';
-    return new InputError(`${this.first ? '' : 'first-stage '}${place} uses '${name}', which ${whose}`);
+    return new InputError(`${this.before ? '' : 'first-stage '}${place} uses '${name}', which ${whose}`);
   }
 
   private claim(kind: string, name: string, namesOf: (stage: StageDraft) => ReadonlyMap<string, unknown>): void {
     if (typeof name !== 'string' || name === '') throw new InputError(`a ${kind}${this.where} has no name`);
-    if (namesOf(this).has(name) || (this.first && namesOf(this.first).has(name))) {
+    this.requireOpen(`${kind} '${name}'`);
+    if (namesOf(this).has(name) || (this.before && !this.repeats && namesOf(this.before).has(name))) {
       throw new InputError(`there are two ${kind}s named '${name}'${this.where}`);
     }
   }
