@@ -29,6 +29,8 @@ export function smpsFiles(stem: string): string[] {
 }
 
 export function smpsLines(problem: Problem): Record<'cor' | 'tim' | 'sto', Iterable<string>> {
+  if (problem.graph)
+    throw new InputError('SMPS needs the stages to line up in one core, which those of this problem do not');
   const { core } = problem;
   const name = problem.name.replace(/\s+/g, ' ');
   const columns = freeFormatNames(core.columnNames, RESERVED);
