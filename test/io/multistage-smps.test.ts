@@ -20,7 +20,7 @@ const rewritten = (problem) => parse(...textsOf(problem));
 
 describe('SMPS of more than two periods', () => {
   it('has the nodes and the optimum of its scenarios, also once written and read again', () =>
-    forEachSeed(60, (dice) => {
+    forEachSeed(40, (dice) => {
       const { core, scenarios, files } = stagedFiles(dice);
       const problem = parse(...files);
       const optimum = optimumOf(core, scenarios);

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { buildProblem, inspect, sumOf } from '../../src/index.js';
 import { parsePaths } from '../../src/io/csv/paths.js';
 import { smpsLines } from '../../src/io/smps/write-smps.js';
+import { launch } from '../support/command.js';
 import { expectNear, parse } from '../support/run.js';
 import { forEachSeed } from '../support/seeded.js';
 import { exported, exportedOptimum, optimumOf, someProbabilities, stagedCore, times } from '../support/staged-files.js';
@@ -201,6 +202,15 @@ describe('a model of many stages', () => {
   ])('names the culprit of mistake %#', (overrides, message) => expect(() => store(overrides)).toThrow(message));
 });
 
+it("the financial planning example reaches the textbook's optimum and first decision", async () => {
+  const { objective, firstStage } = (await launch(process.execPath, ['examples/financial-planning.js']).done).json();
+  expect([objective.toFixed(3), firstStage.stocks.toFixed(1), firstStage.bonds.toFixed(1)]).toEqual([
+    '-1.514',
+    '41.5',
+    '13.5',
+  ]);
+});
+
 describe('a CSV of paths', () => {
   const CLEAN = 'path,stage,probability,demand\na,1,0.25,1.5\na,2,0.25,3\nb,1,0.75,1.5\nb,2,0.75,8\n';
   const read = (text, options?) => parsePaths(text, 'p.csv', ['demand'], options);
@@ -218,6 +228,11 @@ describe('a CSV of paths', () => {
       { name: 'b', probability: 0.75, data: [{ demand: 1.5 }, { demand: 8 }] },
     ]),
   );
+
+  it('takes both encodings of an accent for one name', () =>
+    expect(
+      read('path,stage,demand\n\u00e9,a\u00fb,1\ne\u0301,b,2\nf,au\u0302,1\nf,b,2').map(({ name }) => name),
+    ).toEqual(['\u00e9', 'f']));
 
   it('gives paths that share their nodes', () => {
     const recourse = (stage, _, { demand }) => stage.variable('y', { lower: demand });

@@ -81,7 +81,7 @@ function rowsByPath(rows: readonly TableRow[], column: string, file: string): Ma
   let name: string | undefined;
   for (const row of rows) {
     const location = { file, line: row.line };
-    name = checkedName(row.cell(column), location) ?? name;
+    name = checkedName(row.cell(column), location)?.normalize() ?? name;
     if (name === undefined) throw new InputError(`column ${quote(column)} is empty`, location);
     if (!paths.get(name)?.push(row)) paths.set(name, [row]);
   }
@@ -98,6 +98,7 @@ function requireSameStages(
   const labelOf = (row: TableRow): string => (column === undefined ? '' : (row.cell(column) ?? ''));
   const keyOf = (row: TableRow): string =>
     labelOf(row)
+      .normalize()
       .toLowerCase()
       .replace(NUMBERED, (_, word: string, digits: string) => word + Number(digits));
   for (const [name, rows] of paths) {
