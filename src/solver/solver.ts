@@ -18,7 +18,8 @@ export interface LpSolver {
   readonly primal: Float64Array;
   /** Row duals y, with reduced costs c - A'y: positive where a row's lower bound binds. */
   readonly duals: Float64Array;
-  solve(): LpStatus;
+  /** `onlyRows` promises that no cost and no column's bound has changed since the last solve. */
+  solve(onlyRows?: boolean): LpStatus;
   /** After `infeasible`: row multipliers that may prove it. Check them with `dualBound`. */
   ray(): Float64Array | undefined;
   /** To be called after changing matrix values in place. */

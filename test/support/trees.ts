@@ -4,12 +4,12 @@ import { parse } from './run.js';
 
 /**
  * An awkward tree as plain data: 3 to 5 stages, uneven branching, lags of two, incomplete recourse, random matrices
- * and costs, either sense. Some are infeasible, and some unbounded. `integers` is 'none', 'first' or 'any'; an
- * `independent` one has the same outcomes after every node.
+ * and costs, either sense. Some are infeasible, and some unbounded. `integers` is 'none', 'first', 'any' or 'binary'; an
+ * `independent` one has the same outcomes after every node, and a `markov` one also, but with chances that depend on the last.
  */
 export function awkwardTree(
   { unit, chance, int },
-  { integers = 'none', independent = chance(0.35), stages = int(3, 5) } = {},
+  { integers = 'none', independent = chance(0.35), stages = int(3, 5), markov = false, complete = false } = {},
 ) {
   const coefficient = () => int(1, 6) * (chance(0.4) ? -0.5 : 0.5);
   const sign = chance(0.3) ? -1 : 1;
@@ -19,6 +19,7 @@ export function awkwardTree(
   for (let stage = 0; stage < stages; stage++) {
     const add = (column) => columns.push({ stage, lower: 0, upper: Infinity, ...column }) - 1;
     const own = Array.from({ length: int(1, 3) }, () => {
+      if (integers === 'binary') return add({ integer: true, cost: sign * int(-4, 6), upper: 1 });
       const integer = (integers === 'any' || (integers === 'first' && stage === 0)) && chance(0.6);
       const open = !integer && chance(loose ? 0.6 : 0.05);
       return add({
@@ -35,7 +36,7 @@ export function awkwardTree(
       });
       terms.set(own[int(0, own.length - 1)], coefficient());
       const type = ['L', 'G', 'E'][int(0, 2)];
-      if (chance(type === 'E' ? 0.9 : 0.65)) {
+      if (chance(type === 'E' ? 0.9 : 0.65) || complete) {
         for (const side of { L: [-1], G: [1], E: [1, -1] }[type])
           terms.set(add({ cost: sign * int(5, 30), slack: true }), side);
       }
@@ -69,13 +70,17 @@ export function awkwardTree(
     }));
   };
   const shared = random.map((_, stage) => outcomesOf(stage));
-  const grow = (node, stage) => ({
+  const chained = shared.map((outcomes, stage) =>
+    (markov ? (shared[stage - 1] ?? []) : []).map(() => {
+      const weights = outcomes.map(() => 0.1 + unit());
+      return outcomes.map((outcome, k) => ({ ...outcome, probability: weights[k] / weights.reduce((a, b) => a + b) }));
+    }),
+  );
+  const after = (stage, place) => (markov ? chained[stage][place] : independent ? shared[stage] : outcomesOf(stage));
+  const grow = (node, stage, place = 0) => ({
     ...node,
     stage,
-    children:
-      stage + 1 === stages
-        ? []
-        : (independent ? shared[stage + 1] : outcomesOf(stage + 1)).map((child) => grow(child, stage + 1)),
+    children: stage + 1 === stages ? [] : after(stage + 1, place).map((child, k) => grow(child, stage + 1, k)),
   });
   return {
     sign,
@@ -83,7 +88,7 @@ export function awkwardTree(
     columns,
     rows,
     root: grow({ probability: 1, values: [] }, 0),
-    shared: independent ? shared : undefined,
+    shared: independent && !markov ? shared : undefined,
   };
 }
 
@@ -151,7 +156,15 @@ export function formOfTree({ sign, columns, rows, root }) {
       node.values.find((entry) => entry.row === row && entry.column === column)?.value ?? usual;
     columns.forEach((column, j) => {
       if (column.stage === node.stage)
-        at.set(j, variables.push({ ...column, cost: sign * weight * valueOf(undefined, j, column.cost) }) - 1);
+        at.set(
+          j,
+          variables.push({
+            ...column,
+            owner: name,
+            ownCost: sign * valueOf(undefined, j, column.cost),
+            cost: sign * weight * valueOf(undefined, j, column.cost),
+          }) - 1,
+        );
     });
     rows.forEach(({ stage, type, terms, rhs }, i) => {
       if (stage !== node.stage) return;
@@ -170,6 +183,41 @@ export function formOfTree({ sign, columns, rows, root }) {
   };
   visit(root, undefined, 'ROOT');
   return { sign, nodes, variables, constraints, constant: 1.5 };
+}
+
+/** The same under nested CVaR: a node's value is its cost, (1 - w) E[children] and w (t + E[excess over t] / (1 - alpha)). */
+export function withNestedRisk(form, { alpha, riskWeight }) {
+  const variables = form.variables.map((variable) => ({ ...variable, cost: 0 }));
+  const constraints = [...form.constraints];
+  const add = (lower = -Infinity) => variables.push({ lower, upper: Infinity, cost: 0 }) - 1;
+  const values = new Map(form.nodes.map((node) => [node, add()]));
+  for (const node of form.nodes) {
+    const entries = [
+      [values.get(node), -1],
+      ...form.variables.flatMap(({ owner, ownCost }, j) => (owner === node.name ? [[j, ownCost]] : [])),
+    ];
+    const threshold = add();
+    if (node.children.length > 0) entries.push([threshold, riskWeight]);
+    for (const child of form.nodes.filter(({ parent, weight }) => parent === node && weight > 0)) {
+      const excess = add(0);
+      constraints.push({
+        entries: [
+          [excess, 1],
+          [threshold, 1],
+          [values.get(child), -1],
+        ],
+        lower: 0,
+        upper: Infinity,
+      });
+      entries.push(
+        [values.get(child), (1 - riskWeight) * child.probability],
+        [excess, (riskWeight * child.probability) / (1 - alpha)],
+      );
+    }
+    if (node.weight > 0) constraints.push({ entries, lower: 0, upper: 0 });
+  }
+  variables[values.get(form.nodes[0])].cost = 1;
+  return { ...form, variables, constraints };
 }
 
 /** What HiGHS alone makes of such a form: `status`, and with an optimum its `objective` in the tree's sense. */

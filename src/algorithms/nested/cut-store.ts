@@ -1,61 +1,12 @@
-import { concatenate, evenlySpread, maxDistance, rowOf, sequence } from '../../model/vectors.js';
+import { sequence } from '../../model/vectors.js';
 import { CutPacker, unpackCuts, type NodeCuts } from '../messages/node-cuts.js';
+import { CutList } from './cut-list.js';
 
 /** Some of a future's branches. Their probability-weighted cost is one convex function of the state, with its own cuts. */
 export interface BranchRun {
   readonly future: number;
   readonly from: number;
   readonly to: number;
-}
-
-/** Affine functions of a state, each a row of its constant and then its gradient. */
-export class CutList {
-  count = 0;
-  table: Float64Array = new Float64Array(0);
-  /** After `highestAt`: the cut that it found. */
-  highest = -1;
-  private readonly byHash = new Map<number, number>();
-
-  constructor(readonly width: number) {}
-
-  row(cut: number): Float64Array {
-    return rowOf(this.table, cut, this.width + 1);
-  }
-
-  /** Returns whether the cut is new. */
-  add(row: Float64Array): boolean {
-    const hash = hashOf(row);
-    const twin = this.byHash.get(hash);
-    if (twin !== undefined && maxDistance(this.row(twin), row) === 0) return false;
-    if (this.table.length === this.count * row.length) this.table = concatenate(this.table, this.table, row);
-    this.byHash.set(hash, this.count);
-    this.table.set(row, row.length * this.count++);
-    return true;
-  }
-
-  /** The highest cut's value at a state, or its slope along a direction. Without cuts that is -Infinity. */
-  highestAt(state: Float64Array, receding: boolean): number {
-    const { table, width, count } = this;
-    const share = receding ? 0 : 1;
-    let most = -Infinity;
-    let highest = -1;
-    for (let cut = 0, k = 0; cut < count; cut++) {
-      let value = share * table[k++];
-      for (let j = 0; j < width; j++) value += table[k++] * state[j];
-      if (value <= most) continue;
-      most = value;
-      highest = cut;
-    }
-    this.highest = highest;
-    return most;
-  }
-}
-
-/** The same for equal vectors, and seldom for others. */
-export function hashOf(values: Float64Array): number {
-  let hash = 0;
-  for (let j = 0; j < values.length; j++) hash += values[j] * (1 + evenlySpread(j + 1));
-  return hash;
 }
 
 /** What is known of a run's cost: theta >= each optimality cut, and 0 >= each feasibility cut. */

@@ -24,6 +24,8 @@ export interface Reading {
   readonly receding: boolean;
   /** Only feasibility is asked about. */
   readonly costless: boolean;
+  /** Cuts that have long been idle are not looked at. The cost may then come out too low, but is still a bound. */
+  readonly selective?: boolean;
 }
 
 export interface CutRow {
@@ -48,6 +50,7 @@ export class OutletLp {
   private readonly states: Float64Array[];
   private readonly rowsPerTheta: number[];
   private solves = 0;
+  private bounded = false;
 
   constructor(
     private readonly base: LinearModel,
@@ -74,15 +77,15 @@ export class OutletLp {
 
   /** Whether the objective bounds the true cost from below. */
   get isBound(): boolean {
-    return this.outlets.every(({ pool, weight }) => weight === 0 || pool.optimality.count > 0);
+    return (this.bounded ||= this.outlets.every(({ pool, weight }) => weight === 0 || pool.optimality.count > 0));
   }
 
-  /** `whenInfeasible` may move rows that are missed only by rounding, and solve again. */
-  solve(reading: Reading, whenInfeasible: () => LpStatus = () => 'infeasible'): LpStatus {
+  /** `whenInfeasible` may move rows that are missed only by rounding, and solve again. `onlyRows` is as for any LP. */
+  solve(reading: Reading, whenInfeasible: () => LpStatus = () => 'infeasible', onlyRows = false): LpStatus {
     this.solves++;
     this.prepare(reading);
-    for (;;) {
-      let status = this.lp.solve();
+    for (; ; onlyRows = true) {
+      let status = this.lp.solve(onlyRows);
       if (status === 'infeasible') status = whenInfeasible();
       if (status === 'infeasible') return status;
       if (status === 'unbounded') this.ray = steepestRay(this.model, this.base.cost.length, this.solvers);
@@ -97,7 +100,7 @@ export class OutletLp {
     let appended: CutRow[] | undefined;
     let taken = false;
     for (let outlet = 0; outlet < this.outlets.length; outlet++) {
-      const broken = this.brokenCut(outlet, point, isRay || reading.receding, reading.costless);
+      const broken = this.brokenCut(outlet, point, isRay || reading.receding, reading);
       if (!broken) continue;
       taken = true;
       if (!this.replaceIdle(broken, reading)) (appended ??= []).push(broken);
@@ -161,21 +164,34 @@ export class OutletLp {
   }
 
   /** The cut that a point breaks most, unless the LP has it, and so has broken it only by rounding. */
-  private brokenCut(outlet: number, point: Float64Array, receding: boolean, costless: boolean): CutRow | undefined {
+  private brokenCut(
+    outlet: number,
+    point: Float64Array,
+    receding: boolean,
+    { costless, selective }: Reading,
+  ): CutRow | undefined {
     const { pool, columns } = this.outlets[outlet];
     const state = this.states[outlet];
     for (let j = 0; j < state.length; j++) state[j] = point[columns[j]];
-    const isMissing = (kind: CutKind): boolean =>
-      !this.cuts.some((row) => row.cut === pool[kind].highest && row.outlet === outlet && row.kind === kind);
-    if (pool.feasibility.highestAt(state, receding) > TOLERANCES.cutViolation && isMissing('feasibility'))
-      return this.rowFor(outlet, 'feasibility', pool.feasibility.highest);
-    if (costless || !exceeds(pool.optimality.highestAt(state, receding), point[this.base.cost.length + outlet]))
-      return undefined;
-    return isMissing('optimality') ? this.rowFor(outlet, 'optimality', pool.optimality.highest) : undefined;
+    const { feasibility, optimality } = pool;
+    if (feasibility.count > 0 && feasibility.highestAt(state, receding) > TOLERANCES.cutViolation) {
+      const row = this.unlessHeld(outlet, 'feasibility', feasibility.highest);
+      if (row) return row;
+    }
+    const broken =
+      !costless &&
+      exceeds(optimality.highestAt(state, receding, selective && !receding), point[this.base.cost.length + outlet]);
+    return broken ? this.unlessHeld(outlet, 'optimality', optimality.highest) : undefined;
+  }
+
+  private unlessHeld(outlet: number, kind: CutKind, cut: number): CutRow | undefined {
+    for (const row of this.cuts) if (row.cut === cut && row.outlet === outlet && row.kind === kind) return undefined;
+    return this.rowFor(outlet, kind, cut);
   }
 
   private rowFor(outlet: number, kind: CutKind, cut: number): CutRow {
-    return { outlet, kind, cut, constant: this.outlets[outlet].pool[kind].row(cut)[0], usedAt: this.solves };
+    const { table, width } = this.outlets[outlet].pool[kind];
+    return { outlet, kind, cut, constant: table[cut * (width + 1)], usedAt: this.solves };
   }
 
   /** Writes a cut over the one of its kind that has been idle longest. None that has bound in this solve goes, so that it ends. */

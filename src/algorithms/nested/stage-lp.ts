@@ -1,4 +1,3 @@
-import type { RandomEntry } from '../../model/distribution.js';
 import { extendModel } from '../../model/extend-model.js';
 import type { StateBox } from '../../model/graph/state-boxes.js';
 import { StageCursors } from '../../model/graph/tree-form.js';
@@ -22,8 +21,7 @@ export interface NodeReading extends Reading {
  * future's cuts. What the state only hands on is a fixed column.
  */
 export class StageLp {
-  /** After `optimal`: the node's own cost, and that with its thetas, which is -Infinity while one has no cut. */
-  ownCost = NaN;
+  /** After `optimal`: the node's cost with its thetas, which is -Infinity while one has no cut. */
   value = NaN;
   /** After `optimal` or `infeasible`: the cut on the incoming state, as its constant and its gradient. */
   readonly cut: Float64Array;
@@ -35,8 +33,11 @@ export class StageLp {
   private readonly technologyMatrix: SparseMatrix;
   private constant = 0;
   private outcome: number | Float64Array = -1;
+  /** Whether the LP's columns have their true costs and bounds, and whether they are as at the last solve. */
   private plain = false;
-  private readonly varies: ReadonlySet<RandomEntry['kind']>;
+  private columnsStay = false;
+  private reading: NodeReading = { receding: false, costless: false, leniency: 1 };
+  private readonly varies: { readonly columns: boolean; readonly matrix: boolean };
   /** The places in the incoming state of the fixed columns, which follow the stage's own. */
   private readonly carried: Int32Array;
   private readonly outgoing: Int32Array;
@@ -59,7 +60,11 @@ export class StageLp {
     this.outgoing = outgoing.map((j) => (j < incoming ? columns + this.carried.indexOf(j) : j - incoming));
     this.own = copyModel(recourse);
     this.technologyMatrix = { ...technologyMatrix, values: technologyMatrix.values.slice() };
-    this.varies = new Set(problem.distribution.entries.map(({ kind }) => kind));
+    const kinds = new Set(problem.distribution.entries.map(({ kind }) => kind));
+    this.varies = {
+      columns: kinds.has('cost') || kinds.has('lower') || kinds.has('upper'),
+      matrix: kinds.has('matrix'),
+    };
     this.cut = new Float64Array(incoming + 1);
     this.gradient = this.cut.subarray(1);
     this.tender = new Float64Array(recourse.rowLower.length);
@@ -85,6 +90,12 @@ export class StageLp {
   /** The node's own columns at the last optimum, until the next solve. */
   get solution(): Float64Array {
     return this.primal.subarray(0, this.own.cost.length);
+  }
+
+  /** Without its thetas. */
+  get ownCost(): number {
+    const { receding, costless } = this.reading;
+    return costless ? 0 : (receding ? 0 : this.constant) + dot(this.own.cost, this.primal);
   }
 
   /** Those of the stage's own rows. */
@@ -122,7 +133,7 @@ export class StageLp {
   makeIntegral(reading: Reading): boolean {
     if (!this.integerNode || reading.receding) return true;
     const { solution } = (this.integral = this.integerNode.solve(reading));
-    if (solution && !reading.costless) this.ownCost = this.constant + dot(this.own.cost, solution);
+
     return solution !== undefined;
   }
 
@@ -132,7 +143,7 @@ export class StageLp {
     if (!solution) return;
     const { columnLower, columnUpper } = this.inner.model;
     this.own.integer?.forEach((integer, j) => integer && (columnLower[j] = columnUpper[j] = solution[j]));
-    this.plain = false;
+    this.plain = this.columnsStay = false;
     this.solveAsPlaced(state, reading);
   }
 
@@ -196,28 +207,31 @@ export class StageLp {
     this.integral = undefined;
     solvers.solves++;
 
-    const status = inner.solve(reading, () => {
-      const magnitudes = concatenate(
-        this.tender,
-        inner.cuts.map(({ constant }) => constant),
-      );
-      const verdict = proveInfeasible(inner.lp, magnitudes, solvers, reading.leniency);
-      if (typeof verdict === 'string') return verdict;
-      this.proof = verdict;
-      return 'infeasible';
-    });
+    this.reading = reading;
+    const status = inner.solve(reading, this.confirmInfeasible, this.columnsStay);
+    this.columnsStay = true;
     if (status === 'infeasible' && this.proof)
       this.writeCut(this.proof.multipliers, this.proof.violation, state, reading, false);
     if (status !== 'optimal') return status;
-    const { objective, primal, duals } = inner.lp;
+    const { objective, duals } = inner.lp;
     const constant = reading.receding || reading.costless ? 0 : this.constant;
-    this.ownCost = reading.costless
-      ? 0
-      : constant + (inner.outlets.length > 0 ? dot(this.own.cost, primal) : objective);
+
     this.value = inner.isBound ? constant + objective : -Infinity;
     this.writeCut(duals, constant + objective, state, reading, true);
     return status;
   }
+
+  private readonly confirmInfeasible = (): LpStatus => {
+    const { inner, tender, solvers, reading } = this;
+    const magnitudes = concatenate(
+      tender,
+      inner.cuts.map(({ constant }) => constant),
+    );
+    const verdict = proveInfeasible(inner.lp, magnitudes, solvers, reading.leniency);
+    if (typeof verdict === 'string') return verdict;
+    this.proof = verdict;
+    return 'infeasible';
+  };
 
   private load(outcome: number | Float64Array): void {
     if (outcome === this.outcome) return;
@@ -227,11 +241,11 @@ export class StageLp {
     this.constant = cursors.constantOf(stage);
     own.rowLower.set(recourse.rowLower);
     own.rowUpper.set(recourse.rowUpper);
-    if (varies.has('cost') || varies.has('lower') || varies.has('upper')) {
+    if (varies.columns) {
       for (const key of ['cost', 'columnLower', 'columnUpper'] as const) own[key].set(recourse[key]);
       this.plain = false;
     }
-    if (!varies.has('matrix')) return;
+    if (!varies.matrix) return;
     this.technologyMatrix.values.set(technologyMatrix.values);
     const { lp } = this.inner;
     if (maxDistance(recourse.matrix.values, lp.model.matrix.values) === 0) return;
@@ -249,8 +263,12 @@ export class StageLp {
       columnLower.set(receding ? own.columnLower.map(recede) : own.columnLower);
       columnUpper.set(receding ? own.columnUpper.map(recede) : own.columnUpper);
       this.plain = !receding && !costless;
+      this.columnsStay = false;
     }
-    for (let k = 0; k < carried.length; k++) columnLower[columns + k] = columnUpper[columns + k] = state[carried[k]];
+    for (let k = 0; k < carried.length; k++) {
+      if (columnLower[columns + k] !== state[carried[k]]) this.columnsStay = false;
+      columnLower[columns + k] = columnUpper[columns + k] = state[carried[k]];
+    }
     multiply(this.technologyMatrix, state, tender);
     for (let i = 0; i < tender.length; i++) {
       rowLower[i] = (receding ? recede(own.rowLower[i]) : own.rowLower[i]) - tender[i];

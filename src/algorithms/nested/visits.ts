@@ -1,5 +1,6 @@
 import { joined } from '../../model/vectors.js';
-import { hashOf, type Pool } from './cut-store.js';
+import { hashOf } from './cut-list.js';
+import type { Pool } from './cut-store.js';
 
 /** States that differ by less than this share are equal but for rounding. */
 const SAME_STATE = 1e-12;

@@ -145,6 +145,11 @@ export const METHOD_OPTIONS = {
   frankWolfe: { ...SWITCH, methods: ['ph'], help: "hedge over the scenarios' convex hulls, for the best bound" },
   handOver: { ...SWITCH, methods: ['ph'], inTrees: [false], help: 'close the gap by dual decomposition afterwards' },
   paths: { ...wholeFrom(2), methods: ['sddp'], help: 'simulate the policy on this many paths (default: 1000)' },
+  cutSelection: {
+    ...oneOf(['recent', 'none']),
+    methods: ['sddp'],
+    help: 'whether the backward pass skips cuts that have long been idle, as by default',
+  },
   innerBound: {
     ...SWITCH,
     methods: ['sddp'],

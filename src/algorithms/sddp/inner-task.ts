@@ -11,7 +11,7 @@ import type { MipResult } from '../../solver/solver.js';
 import { count, extended, vector } from '../messages/fields.js';
 import type { TaskKind } from '../messages/task-kind.js';
 import { branchSet } from '../nested/branch-sets.js';
-import { hashOf } from '../nested/cut-store.js';
+import { hashOf } from '../nested/cut-list.js';
 import { riskWeights, weighted } from '../nested/nested-risk.js';
 import { NodeSolvers } from '../nested/node-solvers.js';
 import { drawPath, STREAMS } from './paths.js';

@@ -18,6 +18,7 @@ const passWork = z.strictObject({
   /** The paths' numbers in that stream. */
   paths: indexVector,
   costless: z.boolean(),
+  selective: z.boolean(),
   family: z.enum(CUT_FAMILIES).optional(),
 });
 
@@ -41,13 +42,14 @@ class PathPass {
     if (nodes.isCyclic) addFloors(nodes);
   }
 
-  run(path: readonly PathStep[], { costless, family }: PassWork): number {
+  run(path: readonly PathStep[], { costless, family, selective }: PassWork): number {
     const sweep: Sweep = { receding: false, costless, family, leniency: 1, round: 0, tolerance: 0, shallow: true };
     const forward = this.forward(path, sweep);
     if (typeof forward === 'number') return forward;
+    const backward = { ...sweep, selective };
     for (let t = path.length - 1; t >= 0; t--) {
       for (const pool of this.nodes.poolsOf(path[t].branch.next)) {
-        if (this.sweeper.visit(pool, forward.states[t], sweep, t === 0) === 'unbounded') return -Infinity;
+        if (this.sweeper.visit(pool, forward.states[t], backward, t === 0) === 'unbounded') return -Infinity;
       }
     }
     return forward.cost;

@@ -79,6 +79,7 @@ export class Passes {
       seed: run.settings.seed ?? 0,
       costless: run.unboundedBecause !== undefined,
       family,
+      selective: run.settings.cutSelection !== 'none',
     } as const;
     const request = run.outbox.askScenarios(free, () =>
       this.retraining.length > 0

@@ -46,6 +46,8 @@ export class KernelLp implements LpSolver {
   private fallbackMatrixIsStale = false;
   private hasRay = false;
   private retrying = false;
+  /** Whether the columns are still where the last optimum has left them. */
+  private settled = false;
   /** The pivot count at which the duals were last checked. */
   private dualsCheckedAt = -1;
 
@@ -61,12 +63,16 @@ export class KernelLp implements LpSolver {
     setting.living.add(this);
   }
 
-  solve(): LpStatus {
-    this.fallbackAnswered = this.hasRay = false;
-    if (!this.tableau.loadBounds()) return 'infeasible';
+  solve(onlyRows = false): LpStatus {
+    const columnsStay = onlyRows && this.settled;
+    this.fallbackAnswered = this.hasRay = this.settled = false;
+    if (!this.tableau.loadBounds(columnsStay)) return 'infeasible';
     for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
       this.retrying = attempt > 1;
+      if (columnsStay && attempt === 1) this.tableau.placeNonbasics(this.tableau.n);
+      else this.prepare();
       const status = this.attempt();
+      this.settled = status === 'optimal' && !this.tableau.shifted;
       if (status) return status;
       if (attempt === ATTEMPTS - 1) this.tableau.resetBasis();
       else this.tableau.reinvert();
@@ -94,6 +100,7 @@ export class KernelLp implements LpSolver {
   }
 
   matrixChanged(): void {
+    this.settled = false;
     this.tableau.matrix.reload();
     this.tableau.reinvert();
     this.fallbackMatrixIsStale = true;
@@ -113,6 +120,7 @@ export class KernelLp implements LpSolver {
   }
 
   setBasis(basis: Basis): void {
+    this.settled = false;
     this.tableau.adoptBasis(basis);
   }
 
@@ -137,7 +145,6 @@ export class KernelLp implements LpSolver {
 
   private attempt(): LpStatus | undefined {
     const { tableau } = this;
-    this.prepare();
     for (let round = 0; round < ROUNDS; round++) {
       const ending = this.runDualSimplex();
       if (ending === 'stuck') return undefined;

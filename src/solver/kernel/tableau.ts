@@ -122,12 +122,12 @@ export abstract class Tableau {
   }
 
   /** Returns false if some bounds cross. */
-  loadBounds(): boolean {
+  loadBounds(onlyRows = false): boolean {
     const { m, n, lower, upper } = this;
     const { columnLower, columnUpper, rowLower, rowUpper } = this.model;
     const { rowScale, columnScale } = this.matrix;
     let ordered = true;
-    for (let j = 0; j < n; j++) {
+    for (let j = onlyRows ? n : 0; j < n; j++) {
       const factor = 1 / columnScale[j];
       if ((lower[j] = columnLower[j] * factor) > (upper[j] = columnUpper[j] * factor)) ordered = false;
     }
@@ -193,10 +193,10 @@ export abstract class Tableau {
   }
 
   /** Puts each nonbasic variable on the bound that its reduced cost favours, or shifts its cost if that is infinite. */
-  placeNonbasics(): void {
+  placeNonbasics(from = 0): void {
     const { lower, upper, value, reduced, move, position } = this;
-    if (this.free.length > 0) this.free = [];
-    for (let j = 0, count = this.n + this.m; j < count; j++) {
+    if (this.free.length > 0) this.free = this.free.filter((j) => j < from);
+    for (let j = from, count = this.n + this.m; j < count; j++) {
       if (position[j] >= 0) continue;
       const low = lower[j];
       const high = upper[j];
