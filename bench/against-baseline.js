@@ -65,6 +65,14 @@ export const linear = () =>
     ...stoppedAfter(3.06, named('saphir_50')),
   ]);
 
+export const multistage = () =>
+  compare(
+    stoppedAfter(
+      20.4,
+      ofSet('multistage').filter(({ optimum }) => optimum !== undefined),
+    ),
+  );
+
 export const sslp = () =>
   compare([
     ...ofSet('sslp').map((entry) => ({ ...entry, stopMultiple: entry.scenarios >= 50 ? 10.2 : 3.06 })),

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const CLI = here('../dist/cli.js');
 export const scratch = mkdtempSync(join(tmpdir(), 'hedgerow-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
@@ -61,10 +61,13 @@ export function example(family, seed, sizes = {}) {
 export function baseline({ args }, seconds) {
   const file = join(scratch, 'extensive.mps');
   execFileSync(process.execPath, [CLI, 'export', ...args, '--output', file], { stdio: 'ignore' });
-  const output = execFileSync(process.env.PYTHON ?? 'python3', [here('baseline.py'), file, String(seconds)], {
-    encoding: 'utf8',
-  });
+  const result = python('baseline.py', file, String(seconds));
   rmSync(file);
+  return result;
+}
+
+export function python(script, ...args) {
+  const output = execFileSync(process.env.PYTHON ?? 'python3', [here(script), ...args], { encoding: 'utf8' });
   // Native HiGHS sometimes prints lines of its own, whatever its options say.
   return JSON.parse(output.split('\n').find((line) => line.startsWith('{')));
 }

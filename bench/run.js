@@ -10,12 +10,14 @@ import { options, refuse } from './options.js';
 import { overhead } from './overhead.js';
 import { planningSets } from './planning.js';
 import { scaling } from './scaling.js';
+import { sddpSets } from './sddp.js';
 import { studySets } from './studies.js';
 
 const sets = {
   ...againstBaseline,
   ...planningSets,
   ...studySets,
+  ...sddpSets,
   scaling,
   overhead,
   hedging,

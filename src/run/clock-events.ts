@@ -13,8 +13,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
  */
 const DECISION_DUE_AFTER_MS = { continuous: 30_000, integer: 3000, perScenarioMip: 50 };
 const DECISION_DUE_EVERY_MS = 1000;
-/** SDDP simulates its policy once this share of the time limit has passed. */
-const ESTIMATE_DUE_SHARE = 0.93;
+/** SDDP simulates its policy when a share of the time limit is left. Of a short limit that is a second, up to a larger share. */
+const ESTIMATE_RESERVE = { share: 0.07, leastMs: 1000, mostShare: 0.25 };
 const TICK_MS = 500;
 const DIAGNOSIS_MS = 20_000;
 
@@ -47,12 +47,15 @@ export function clockEvents(
 ): Observable<Occurrence> {
   return defer(() => {
     const remaining = Math.max(0, since + 1000 * timeLimit - performance.now());
+    const { share, leastMs, mostShare } = ESTIMATE_RESERVE;
     const timedOut = remaining <= LONGEST_TIMER_MS ? timer(remaining) : EMPTY;
     const aborted: Observable<unknown> = !signal ? EMPTY : signal.aborted ? of(0) : fromEvent(signal, 'abort');
     return merge(
       setup.settings.race ? interval(TICK_MS).pipe(map((): Occurrence => ({ type: 'tick' }))) : EMPTY,
       setup.settings.method === 'sddp' && remaining <= LONGEST_TIMER_MS
-        ? timer(ESTIMATE_DUE_SHARE * remaining).pipe(map((): Occurrence => ({ type: 'estimate-due', brief: true })))
+        ? timer(remaining - Math.min(Math.max(share * remaining, leastMs), mostShare * remaining)).pipe(
+            map((): Occurrence => ({ type: 'estimate-due', brief: true })),
+          )
         : EMPTY,
       timedOut.pipe(map(() => stop('limit', timeLimitMessage(timeLimit)))),
       aborted.pipe(map(() => stop('interrupted', 'the run was interrupted'))),
