@@ -1,89 +1,16 @@
+import { connect, nkeys } from 'nats';
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { connect, nkeys } from 'nats';
 import { describe, expect, onTestFinished } from 'vitest';
-import { solve, writeSmps } from '../../src/index.js';
+import { solve } from '../../src/index.js';
 import { parseNats } from '../../src/io/transport/nats/options.js';
-import { eventually, hedgerow, start } from '../support/command.js';
-import { natsServer, natsWorker, withNats as it } from '../support/nats.js';
-import { capacities, farms, optimumOf } from '../support/problems.js';
+import { hedgerow } from '../support/command.js';
+import { withNats as it, natsServer, natsWorker } from '../support/nats.js';
+import { farms, optimumOf } from '../support/problems.js';
 import { expectOptimal, FARMER_OPTIMUM, scratchFolder } from '../support/run.js';
 
 const FARMER = ['solve', 'examples/farmer', '--method', 'benders', '--workers', '0', '--json'];
-
-async function streamsOn(url) {
-  const connection = await connect({ servers: url });
-  const streams = await (await connection.jetstreamManager()).streams.list().next();
-  await connection.close();
-  return streams.map(({ config }) => config.name);
-}
-
-describe.each([
-  ['benders', farms(200, 6), ['--stabilization', 'none', '--cuts', 'single']],
-  ['dd', capacities(12), ['--branching', 'dantzig-wolfe', '--gap', '1e-6']],
-  ['ph', farms(12, 2), []],
-])('%s', (method, problem, flags) => {
-  it('reaches the optimum through a late joiner, a killed and a frozen worker, a server restart and a killed coordinator', async () => {
-    const folder = scratchFolder();
-    await writeSmps(problem, join(folder, 'p'));
-    // Each iteration is held up, so that the run outlasts the faults on any machine.
-    const brake = join(folder, 'brake.mjs');
-    writeFileSync(
-      brake,
-      'export default { observe(v) { console.error(`at ${v.iteration};`); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60); } };',
-    );
-    const server = await natsServer();
-    const run = start(
-      'solve',
-      join(folder, 'p'),
-      '--method',
-      method,
-      ...flags,
-      '--nats',
-      server.url,
-      '--workers',
-      '0',
-      '--plugin',
-      brake,
-    );
-    const [, log] = await run.until(/the log is (\S+)/);
-    const reached = () => Number([...run.output.stderr.matchAll(/at (\d+);/g)].at(-1)?.[1] ?? 0);
-    const goesOn = (from = reached()) => eventually(() => reached() > from + 1);
-
-    await run.until(/no worker is on/);
-    const first = await natsWorker(server.url);
-    await goesOn();
-    first.child.kill('SIGKILL');
-    await run.until(/was lost/);
-    const second = await natsWorker(server.url);
-    await goesOn();
-    second.child.kill('SIGSTOP');
-    await run.until(/was lost[^]*was lost/);
-    second.child.kill('SIGCONT');
-    await goesOn();
-    second.child.kill('SIGSTOP');
-    await server.restart();
-    await run.until(/reconnected/);
-    second.child.kill('SIGCONT');
-    await goesOn();
-    second.child.kill('SIGSTOP');
-    expect(await hedgerow('resume', log)).toMatchObject({
-      code: 2,
-      stderr: expect.stringContaining('another coordinator is running it'),
-    });
-    run.child.kill('SIGKILL');
-    await run.done;
-    second.child.kill('SIGCONT');
-
-    const before = (await hedgerow('replay', log, '--json')).json();
-    expect([before.status, before.iterations > 4]).toEqual(['interrupted', true]);
-    const resumed = (await hedgerow('resume', log, '--workers', '0', '--json')).json();
-    expectOptimal(resumed, await optimumOf(problem), 1e-4);
-    expect((await hedgerow('replay', log, '--json')).json()).toEqual(resumed);
-    expect(await streamsOn(server.url)).toEqual([`hedgerow-log-${log.split('/').at(-1)}`]);
-  });
-});
 
 describe('a cluster', () => {
   it('keeps runs apart that share its workers, and lets a worker drain', async () => {

@@ -1,3 +1,4 @@
+import { connect } from 'nats';
 import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { launch, start } from './command.js';
@@ -47,4 +48,11 @@ export async function natsWorker(url, ...flags) {
   const worker = start('worker', '--nats', url, '--workers', '1', ...flags);
   await worker.until(/is ready/);
   return worker;
+}
+
+export async function streamsOn(url) {
+  const connection = await connect({ servers: url });
+  const streams = await (await connection.jetstreamManager()).streams.list().next();
+  await connection.close();
+  return streams.map(({ config }) => config.name);
 }

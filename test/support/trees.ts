@@ -1,3 +1,5 @@
+import { buildProblem } from '../../src/model/builder.js';
+import { sumOf } from '../../src/model/expression.js';
 import { MatrixBuilder } from '../../src/model/matrix.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { parse } from './run.js';
@@ -279,4 +281,29 @@ export function reservoir(stages, outcomes) {
     },
   });
   return { sign: 1, stages, columns, rows, shared, root: grow({ probability: 1, values: [] }, 0) };
+}
+
+/** Lakes that each serve a town, which pays ever more for what it lacks. Their curved costs take many cuts. */
+export function lakes(stages, outcomes, count = 5) {
+  const month = (stage, stored, rain) =>
+    stored.map((before, k) => {
+      const after = stage.variable(`stored${k}`, { upper: 30 });
+      const lacking = Array.from({ length: 8 }, (_, tier) =>
+        stage.variable(`lacking${k}_${tier}`, { upper: tier < 7 ? 1 : Infinity, cost: (1 + k) * 1.4 ** tier }),
+      );
+      stage.constraint(
+        `water${k}`,
+        after.minus(...lacking).atMost(
+          sumOf([before])
+            .times(0.99)
+            .plus(rain(k) - 9),
+        ),
+      );
+      return after;
+    });
+  return buildProblem({
+    firstStage: (stage) => month(stage, Array(count).fill(14), () => 0),
+    recourse: (stage, stored, draw, t) => month(stage, stored, (k) => (7.3 * (draw + 1) * (k + t)) % 8),
+    independent: Array.from({ length: stages - 1 }, () => Array.from({ length: outcomes }, (_, data) => ({ data }))),
+  });
 }

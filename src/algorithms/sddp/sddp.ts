@@ -79,7 +79,7 @@ export class Sddp {
   get isSettled(): boolean {
     const { ledger, settings, problem } = this.run;
     const { estimate, bound } = ledger;
-    if (this.takesAllPaths || this.checks >= MOST_CHECKS) return true;
+    if (this.takesAllPaths || this.run.unboundedBecause || this.checks >= MOST_CHECKS) return true;
     if (!estimate || this.innerGains) return false;
     const confirmed = estimate.low - bound <= this.tolerance + EXCUSE * this.checks * (estimate.high - estimate.low);
     const unconfirmable = settings.nestedRisk !== undefined || hasIntegerRecourse(problem);
@@ -159,10 +159,7 @@ export class Sddp {
   conclude(): void {
     const { ledger, unboundedBecause } = this.run;
     if (unboundedBecause)
-      ledger.conclude(
-        'converged',
-        'the objective improves without limit, if every node is feasible, as those sampled are',
-      );
+      ledger.conclude('unbounded', `${unboundedBecause}, unless a node that was not sampled is infeasible`);
     else ledger.concludeStalled(this.reasonToStop());
   }
 

@@ -1,0 +1,15 @@
+import { describe } from 'vitest';
+import { FAULTS, solveThroughFaults } from '../support/faults.js';
+import { withNats as it } from '../support/nats.js';
+import { expectOptimal, solveHere } from '../support/run.js';
+import { lakes } from '../support/trees.js';
+
+describe.each([
+  ['benders', lakes(3, 3), ['--cuts', 'single', '--batches', '1', '--gap', '1e-8']],
+  ['sddp', lakes(4, 3), ['--gap', '1e-8']],
+])('%s on a tree', (method, problem, flags) => {
+  it(`reaches the optimum through ${FAULTS}`, async () => {
+    const { objective } = await solveHere(problem, { method: 'ef' });
+    expectOptimal(await solveThroughFaults(problem, ['--method', method, ...flags]), objective, 1e-4);
+  });
+});

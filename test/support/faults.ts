@@ -1,0 +1,59 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { writeSmps } from '../../src/io/smps/write-smps.js';
+import { eventually, hedgerow, start } from './command.js';
+import { natsServer, natsWorker, streamsOn } from './nats.js';
+import { scratchFolder } from './run.js';
+
+export const FAULTS = 'a late joiner, a killed and a frozen worker, a server restart and a killed coordinator';
+
+/** Solves on a cluster through all of those, and returns the result of the resumed run. */
+export async function solveThroughFaults(problem, flags) {
+  const folder = scratchFolder();
+  await writeSmps(problem, join(folder, 'p'));
+  // Each iteration is held up, so that the run outlasts the faults on any machine.
+  const brake = join(folder, 'brake.mjs');
+  writeFileSync(
+    brake,
+    'export default { observe(v) { console.error(`at ${v.iteration};`); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60); } };',
+  );
+  const server = await natsServer();
+  const run = start('solve', join(folder, 'p'), ...flags, '--nats', server.url, '--workers', '0', '--plugin', brake);
+  const [, log] = await run.until(/the log is (\S+)/);
+  const reached = () => Number([...run.output.stderr.matchAll(/at (\d+);/g)].at(-1)?.[1] ?? 0);
+  const goesOn = (from = reached()) => eventually(() => reached() > from + 1);
+
+  await run.until(/no worker is on/);
+  const first = await natsWorker(server.url);
+  await goesOn();
+  first.child.kill('SIGKILL');
+  await run.until(/was lost/);
+  const second = await natsWorker(server.url);
+  await goesOn();
+  second.child.kill('SIGSTOP');
+  await run.until(/was lost[^]*was lost/);
+  second.child.kill('SIGCONT');
+  await goesOn();
+  second.child.kill('SIGSTOP');
+  await server.restart();
+  await run.until(/reconnected/);
+  second.child.kill('SIGCONT');
+  await goesOn();
+  second.child.kill('SIGSTOP');
+  expect(await hedgerow('resume', log)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('another coordinator is running it'),
+  });
+  run.child.kill('SIGKILL');
+  await run.done;
+  second.child.kill('SIGCONT');
+
+  const before = (await hedgerow('replay', log, '--json')).json();
+  expect([before.status, before.iterations > 4]).toEqual(['interrupted', true]);
+  const resumed = (await hedgerow('resume', log, '--workers', '0', '--json')).json();
+
+  expect((await hedgerow('replay', log, '--json')).json()).toEqual(resumed);
+  expect(await streamsOn(server.url)).toEqual([`hedgerow-log-${log.split('/').at(-1)}`]);
+  return resumed;
+}
