@@ -8,6 +8,8 @@ import { PivotOrder, Triangle } from './triangle.js';
 
 /** An update slows every later solve a little, and factoring takes time by the row, so their balance is a root. */
 const UPDATES = { base: 30, perRootOfRows: 2.5 };
+/** Updates that add so few entries each are seldom reached by a solve, so there may be this many times as many. */
+const THIN_UPDATES = { entries: 45, factor: 3 };
 /** The factors are also computed afresh once updates have added this many times their entries and rows. */
 const GROWTH = 2;
 
@@ -27,7 +29,7 @@ export class BasisFactors {
 
   constructor(matrix: ScaledMatrix, basic: Int32Array) {
     const m = basic.length;
-    const most = Math.ceil(UPDATES.base + UPDATES.perRootOfRows * Math.sqrt(m));
+    const most = THIN_UPDATES.factor * Math.ceil(UPDATES.base + UPDATES.perRootOfRows * Math.sqrt(m));
     const [lower, upper] = [new Triangle(m), new Triangle(m)];
     this.triangles = { lower, upper, diagonal: new Float64Array(m), order: new PivotOrder(m, m) };
     [this.lowerByRows, this.upperByRows] = [new Triangle(m), new Triangle(m)];
@@ -39,7 +41,10 @@ export class BasisFactors {
   }
 
   get isWorn(): boolean {
-    return this.operations.count === this.operations.capacity || this.size > (1 + GROWTH) * this.freshSize;
+    const { count, capacity } = this.operations;
+    const added = this.size - this.freshSize;
+    const most = added <= THIN_UPDATES.entries * count ? capacity : capacity / THIN_UPDATES.factor;
+    return count >= most || added > GROWTH * this.freshSize;
   }
 
   private get size(): number {
