@@ -2,6 +2,7 @@ import { afterAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { extendModel } from '../../src/model/extend-model.js';
 import { addTransposed, submatrix } from '../../src/model/matrix.js';
 import { dot, gather, maxDistance, maxNorm, sequence } from '../../src/model/vectors.js';
+import { KernelLp } from '../../src/solver/kernel/kernel-lp.js';
 import { SparseTableau } from '../../src/solver/kernel/sparse-tableau.js';
 import { AT_LOWER, AT_UPPER, BASIC } from '../../src/solver/solver.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
@@ -20,8 +21,8 @@ function anyBasis({ chance, pick }, { rows, columns }) {
 describe('the sparse kernel agrees with HiGHS', () => {
   async function follow(count, size) {
     const counts = { optimal: 0, infeasible: 0, unbounded: 0, fallbacks: 0, retries: 0 };
-    const reinvert = vi.spyOn(SparseTableau.prototype, 'reinvert');
-    onTestFinished(() => reinvert.mockRestore());
+    const attempt = vi.spyOn(KernelLp.prototype, 'attempt');
+    onTestFinished(() => attempt.mockRestore());
     await forEachSeed(count, (d) => {
       const shape = { perRow: d.pick([2, 4, 8]), openness: d.pick([0, 0.1, size > 20 ? 0.2 : 0.6]) };
       const { model, rows, witness } = feasibleModel(d, d.int(size / 10, size), d.int(size / 10, size), shape);
@@ -29,12 +30,12 @@ describe('the sparse kernel agrees with HiGHS', () => {
       const { cost, rowLower, rowUpper, columnLower, columnUpper, matrix } = model;
       const bases = [];
       for (let round = 0; round < 6; round++) {
-        const [fallbacks, inversions] = [lp.fallbacks, reinvert.mock.calls.length];
+        const [fallbacks, attempts] = [lp.fallbacks, attempt.mock.calls.length];
         const status = expectSameAsHighs(lp, highs);
         counts[status]++;
         if (status !== 'unbounded') {
           counts.fallbacks += lp.fallbacks - fallbacks;
-          counts.retries += Number(reinvert.mock.calls.length > inversions);
+          counts.retries += Number(attempt.mock.calls.length > attempts + 1);
         }
         bases.push(lp.getBasis());
         for (let k = d.pick([0, 1, size]); k > 0; k--) cost[d.int(0, cost.length - 1)] = d.int(-5, 5);
@@ -162,5 +163,31 @@ it('the sparse tableau prices a variable that has entered beyond its bound', () 
   tableau.computeColumn(0);
   tableau.pivot(0, 0, tableau.lower[1]);
   expect(tableau.chooseLeaving()).toBe(0);
+  tableau.dispose();
+});
+
+it('the sparse tableau gives up a left-over basis that is far from feasible, but not one that it was handed', () => {
+  const size = 8;
+  const rows = sequence(0, size).map((i) => ({
+    coefficients: values(size, (j) => Number(i === j)),
+    lower: 1,
+    upper: 1,
+  }));
+  const box = { lower: values(size, () => 2), upper: values(size, () => 3) };
+  const tableau = new SparseTableau(
+    modelOf(
+      values(size, () => 1),
+      box,
+      rows,
+    ),
+  );
+  const basicColumns = () => {
+    tableau.loadCosts(true);
+    tableau.placeNonbasics();
+    return tableau.basic.filter((variable) => variable < size).length;
+  };
+  tableau.loadBounds();
+  tableau.adoptBasis(Int8Array.from({ length: 2 * size }, (_, j) => (j < size ? BASIC : AT_LOWER)));
+  expect([basicColumns(), basicColumns()]).toEqual([size, 0]);
   tableau.dispose();
 });

@@ -1,4 +1,5 @@
 import type { LinearModel } from '../../model/linear-model.js';
+import { multiply } from '../../model/matrix.js';
 import { AT_UPPER, BASIC, type Basis } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import { BasisFactors } from './factors.js';
@@ -8,6 +9,8 @@ import { DOWN, jitter, NEITHER, PERTURBATION, Tableau, UP } from './tableau.js';
 const { kernelPrimal: PRIMAL_TOLERANCE, pivot: SMALLEST_PIVOT, noise: NOISE } = TOLERANCES;
 /** Pricing looks at no more of the violated variables than this, so that a pivot's cost does not grow with the model. */
 const PRICED_AT_ONCE = 40;
+/** A basis is far off with violations in this share of the rows, and in this share of those that the slack basis has. */
+const FAR_OFF = { ofRows: 0.25, ofSlack: 0.5 };
 const SMALLEST_WEIGHT = 1e-4;
 
 /** A tableau over sparse factors. A pivot costs as much as it changes, which in a long model is a tiny part of it. */
@@ -24,6 +27,8 @@ export class SparseTableau extends Tableau {
   private readonly isSuspect: Uint8Array;
   private suspectCount = 0;
   private hand = 0;
+  /** Whether the caller has chosen the basis for the next solve. Otherwise it is what the last one happened to leave. */
+  private wasAdopted = false;
   /** By variable: an estimate of the squared norm of its row of the inverse. */
   private readonly weights: Float64Array;
 
@@ -52,9 +57,13 @@ export class SparseTableau extends Tableau {
   }
 
   override placeNonbasics(): void {
-    super.placeNonbasics();
-    const { m, basic } = this;
-    for (let p = 0; p < m; p++) this.suspect(basic[p]);
+    const violated = this.place();
+    const { wasAdopted } = this;
+    this.wasAdopted = false;
+    if (wasAdopted || !this.isFarOff(violated)) return;
+    this.resetBasis();
+    this.loadCosts(true);
+    this.place();
   }
 
   updateBasics(): void {
@@ -135,6 +144,7 @@ export class SparseTableau extends Tableau {
 
   adoptBasis(basis: Basis): void {
     const { position, move } = this;
+    this.wasAdopted = true;
     let differs = false;
     for (let j = 0; j < basis.length; j++) {
       const isBasic = basis[j] === BASIC;
@@ -199,6 +209,39 @@ export class SparseTableau extends Tableau {
     weights[basic[position]] = Math.max(weight / (pivot * pivot), SMALLEST_WEIGHT);
     factors.update(position, pivot);
     return !factors.isWorn || this.factor();
+  }
+
+  /** Returns how many basic variables then lie outside their bounds. */
+  private place(): number {
+    super.placeNonbasics();
+    const { m, basic } = this;
+    let violated = 0;
+    for (let p = 0; p < m; p++) {
+      if (this.violation(basic[p]) === 0) continue;
+      violated++;
+      this.suspect(basic[p]);
+    }
+    return violated;
+  }
+
+  /** A basis that is far off needs about as many pivots as the slack basis, and its pivots are several times as dense. */
+  private isFarOff(violated: number): boolean {
+    const { m, n, basic } = this;
+    if (violated < FAR_OFF.ofRows * m || basic.every((variable) => variable >= n)) return false;
+    return violated >= FAR_OFF.ofSlack * this.violatedAtSlack();
+  }
+
+  /** The rows that do not hold with each column on the bound that its cost favours. */
+  private violatedAtSlack(): number {
+    const { m, n, lower, upper, cost } = this;
+    const point = cost.slice(0, n).map((price, j) => {
+      const bounds = price < 0 ? [upper[j], lower[j]] : [lower[j], upper[j]];
+      return bounds.find(Number.isFinite) ?? 0;
+    });
+    const activities = multiply(this.matrix.byRow, point);
+    let violated = 0;
+    for (let i = 0; i < m; i++) if (activities[i] < lower[n + i] || activities[i] > upper[n + i]) violated++;
+    return violated;
   }
 
   private factor(): boolean {
