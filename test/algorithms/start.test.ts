@@ -1,5 +1,6 @@
 import { afterAll, expect, it } from 'vitest';
 import { expansion } from '../../examples/planning/expansion.js';
+import { BoxShape } from '../../src/algorithms/benders/box-shape.js';
 import { TrustRegion } from '../../src/algorithms/benders/trust-region.js';
 import { solveExpectedValue } from '../../src/algorithms/extensive/whole-models.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
@@ -38,4 +39,12 @@ it('a box reaches a far optimum in few steps while the model is exact', () => {
     x += radius;
   }
   expect(steps).toBeLessThan(9);
+});
+
+it('a box narrows where its centre moves to and fro, and widens again where that travels', () => {
+  const shape = new BoxShape(2);
+  for (let step = 0; step < 20; step++) shape.follow(Float64Array.of(step, step % 2));
+  expect([...shape.sides]).toEqual([1, 0.25]);
+  for (let step = 0; step < 20; step++) shape.follow(Float64Array.of(step % 2, step));
+  expect([...shape.sides]).toEqual([0.25, 1]);
 });

@@ -1,6 +1,6 @@
 import { independentBlocks, type Block } from '../../model/blocks.js';
 import { scenarioCount } from '../../model/distribution.js';
-import { hasIntegers, type LinearModel, modelSize } from '../../model/linear-model.js';
+import { hasIntegers, modelSize, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { feltColumns } from '../../model/recourse-parts.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../model/stages.js';
@@ -29,6 +29,8 @@ const SIZE_WORTH_ESTIMATING = 150;
 /** Each sample is this many times smaller than the next, down to a smallest number of scenarios. */
 const SAMPLE_RATIO = 12;
 const SMALLEST_SAMPLE = 60;
+/** From this many rows on, the time of a pass goes with the length of the step. */
+const LONG_RECOURSE_ROWS = 1000;
 
 /** A tree over no more integer points than two to this power stays small even under a weak relaxation. */
 const FEW_BITS = 20;
@@ -41,6 +43,19 @@ export function hasFewPoints({ integer, columnLower, columnUpper }: LinearModel)
 /** A box suits columns of one kind. Beside switches there are usually amounts, and a tree needs the bound anyway. */
 export function defaultStabilization(problem: Problem): Settings['stabilization'] {
   return hasFewPoints(firstStage(problem)) ? 'trust-region' : 'in-out';
+}
+
+/**
+ * Narrow sides save pivots. They cost passes where estimates turn long steps down for nothing, and where an equation
+ * lets one narrow side hold back other columns.
+ */
+export function shapesBox(problem: Problem, { groups, scenarios, blocks }: Layout): boolean {
+  const { core, firstRows } = problem;
+  const { rowLower, rowUpper } = firstStage(problem);
+  const hasEstimates = groups < scenarios && !blocks;
+  const hasEquations = rowLower.some((lower, i) => lower === rowUpper[i]);
+  const isLong = core.matrix.rows - firstRows > LONG_RECOURSE_ROWS;
+  return isLong && !hasEstimates && !hasEquations && !hasIntegers(core);
 }
 
 export function cutLayout(problem: Problem, options: MethodOptions, batches: number): Layout {

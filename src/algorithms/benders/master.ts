@@ -1,4 +1,4 @@
-import { hasIntegers, type LinearModel, recede } from '../../model/linear-model.js';
+import { hasIntegers, recede, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
 import { clamp, dot, filled, sum } from '../../model/vectors.js';
@@ -14,9 +14,11 @@ import type {
   Step,
 } from '../messages/queries.js';
 import { relativeGap } from '../shared/gap.js';
-import { type Layout, thetaCount } from '../shared/layout.js';
+import { thetaCount, type Layout } from '../shared/layout.js';
 import { BoxMinimum } from './box-minimum.js';
+import { BoxShape } from './box-shape.js';
 import { CutPool } from './cut-pool.js';
+import { shapesBox } from './defaults.js';
 import { solveMasterMip } from './master-mip.js';
 import { masterModel } from './master-model.js';
 import { MasterSearch } from './master-search.js';
@@ -40,6 +42,7 @@ export class BendersMaster {
   private readonly globalLp: BoxMinimum;
   private readonly boxLp: BoxMinimum;
   private readonly whole: Box;
+  private readonly shape?: BoxShape;
   private tree?: MasterSearch;
   private qpFailures = 0;
 
@@ -59,6 +62,7 @@ export class BendersMaster {
     this.globalLp = new BoxMinimum(first, this.pool, solvers, wide);
     this.boxLp = new BoxMinimum(first, this.pool, solvers, wide);
     this.whole = { lower: first.columnLower, upper: first.columnUpper };
+    if (shapesBox(problem, layout)) this.shape = new BoxShape(first.cost.length);
   }
 
   solve(query: BendersQuery | SearchQuery | MasterMipQuery): BendersSolution | SearchSolution {
@@ -100,6 +104,7 @@ export class BendersMaster {
   }
 
   private solveNear(query: BendersQuery, step: Step): MasterPoint {
+    this.shape?.follow(step.center);
     let global: MasterPoint | undefined;
     const point = this.stabilization.nextPoint(step, {
       constant: this.constant,
@@ -121,8 +126,9 @@ export class BendersMaster {
 
   private lowestInBox(step: Step): Float64Array | undefined {
     const { center, radius } = step;
-    const lower = this.whole.lower.map((bound, j) => Math.max(bound, center[j] - radius));
-    const upper = this.whole.upper.map((bound, j) => Math.min(bound, center[j] + radius));
+    const reach = (column: number): number => radius * (this.shape?.sides[column] ?? 1);
+    const lower = this.whole.lower.map((bound, j) => Math.max(bound, center[j] - reach(j)));
+    const upper = this.whole.upper.map((bound, j) => Math.min(bound, center[j] + reach(j)));
     return this.boxLp.find({ lower, upper }, this.near(step)).point;
   }
 
