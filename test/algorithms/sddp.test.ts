@@ -201,6 +201,18 @@ describe('SDDP on a tree too large for all its paths', () => {
   });
 });
 
+describe('under CVaR alone', () => {
+  it('an unbounded branch makes the problem unbounded only if it is in the tail', async () => {
+    const tree = reservoir(3, 4);
+    // In the last of four outcomes, dear power pays.
+    tree.shared[2][3].values.push({ column: 11, value: -1 });
+    for (const outcome of tree.shared[2].slice(0, 3)) outcome.values.push({ column: 11, value: 13 });
+    const options = { risk: 'cvar', alpha: 0.5, riskWeight: 1, paths: 10 };
+    expectOptimal(await solveHere(treeProblem(tree), options), (await truthUnder(tree, options)).objective);
+    expect((await solveHere(treeProblem(tree), { ...options, alpha: 0.1 })).status).toBe('unbounded');
+  });
+});
+
 describe('SDDP on two stages', () => {
   it('has the optimum of the other methods, also under CVaR', async () => {
     const problem = await farmer();

@@ -1,4 +1,5 @@
 import { sum } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
 import { worstFirst } from '../risk/measures.js';
 
 /** At every node the future counts as (1 - weight) times its expectation, plus weight times its CVaR at level alpha. */
@@ -18,6 +19,7 @@ export function riskWeights(
   const weights = probabilities.map((probability) => (1 - weight) * probability);
   let tail = (1 - alpha) * sum(probabilities);
   for (const branch of worstFirst(costs, probabilities)) {
+    if (tail <= TOLERANCES.noise * probabilities[branch]) break;
     const share = Math.min(probabilities[branch], tail);
     weights[branch] += (weight * share) / (1 - alpha);
     tail -= share;
@@ -31,4 +33,9 @@ export function weighted(costs: Float64Array, weights: Float64Array): number {
   for (let branch = 0; branch < costs.length; branch++)
     if (weights[branch] > 0) total += weights[branch] * costs[branch];
   return total;
+}
+
+/** A branch outside the tail then counts for nothing, even if its cost falls without limit. */
+export function countsOnlyTails(risk: NestedRisk | undefined): boolean {
+  return risk?.weight === 1;
 }

@@ -5,7 +5,7 @@ import { TOLERANCES } from '../../solver/tolerances.js';
 import { unboundedInCycle, withoutIntegerSolution } from '../diagnosis/wording.js';
 import type { Pool } from './cut-store.js';
 import { exclusionCut, type CutFamily } from './integer-node.js';
-import { riskWeights, weighted } from './nested-risk.js';
+import { countsOnlyTails, riskWeights, weighted } from './nested-risk.js';
 import { NodeSolvers } from './node-solvers.js';
 import { exceeds } from './outlet-lp.js';
 import { Patience } from './patience.js';
@@ -137,6 +137,7 @@ export class Sweeper {
 
   private visitAnew(pool: Pool, state: Float64Array, sweep: Sweep, vital: boolean): Visit | Obstruction {
     const { branches, probabilities, inOrder, tour } = this.nodes.branchesIn(pool);
+    const { nestedRisk } = this.nodes.settings;
     const width = state.length + 1;
     const found = { values: filled(branches.length, -Infinity), cuts: new Float64Array(branches.length * width) };
     const uppers = new Float64Array(branches.length);
@@ -144,7 +145,9 @@ export class Sweeper {
     for (const place of sweep.shallow ? tour() : inOrder) {
       // A branch of probability zero keeps its constraints, and nothing else.
       const counts = probabilities[place] > 0;
-      const node = this.descend(branches[place], pool.future, state, counts ? sweep : { ...sweep, costless: true });
+      let node = this.descend(branches[place], pool.future, state, counts ? sweep : { ...sweep, costless: true });
+      const bottomless = node === 'unbounded' && countsOnlyTails(nestedRisk);
+      if (bottomless) node = this.descend(branches[place], pool.future, state, { ...sweep, costless: true });
       if (node === 'unbounded') return node;
       if ('infeasible' in node) {
         const proof = node.infeasible.cut.slice();
@@ -155,13 +158,15 @@ export class Sweeper {
         return 'infeasible';
       }
       if (node.step) trail.push(node.step);
-      uppers[place] = node.upper;
-      if (!counts || sweep.costless) continue;
+      uppers[place] = bottomless ? -Infinity : node.upper;
+      if (!counts || bottomless || sweep.costless) continue;
       found.values[place] = node.value;
       found.cuts.set(node.cut, place * width);
     }
     if (sweep.shallow && (sweep.family ?? 'benders') === 'benders') this.tellTwins(pool, state, found, sweep);
-    const upper = weighted(uppers, riskWeights(uppers, probabilities, this.nodes.settings.nestedRisk));
+    const weights = riskWeights(uppers, probabilities, nestedRisk);
+    if (uppers.some((upper, place) => upper === -Infinity && weights[place] > 0)) return 'unbounded';
+    const upper = weighted(uppers, weights);
     return { upper, trail, ...(sweep.costless ? { lower: 0 } : this.combine(found, probabilities)) };
   }
 

@@ -4,6 +4,7 @@ import { count, indexVector, vector } from '../messages/fields.js';
 import { nodeCuts } from '../messages/node-cuts.js';
 import type { TaskKind } from '../messages/task-kind.js';
 import { CUT_FAMILIES } from '../nested/integer-node.js';
+import { countsOnlyTails } from '../nested/nested-risk.js';
 import { NodeSolvers } from '../nested/node-solvers.js';
 import { Patience } from '../nested/patience.js';
 import { StageLp } from '../nested/stage-lp.js';
@@ -47,9 +48,13 @@ class PathPass {
     const forward = this.forward(path, sweep);
     if (typeof forward === 'number') return forward;
     const backward = { ...sweep, selective };
-    for (let t = path.length - 1; t >= 0; t--) {
+    for (let t = forward.states.length - 1; t >= 0; t--) {
       for (const pool of this.nodes.poolsOf(path[t].branch.next)) {
-        if (this.sweeper.visit(pool, forward.states[t], backward, t === 0) === 'unbounded') return -Infinity;
+        if (
+          this.sweeper.visit(pool, forward.states[t], backward, t === 0) === 'unbounded' &&
+          (t === 0 || !countsOnlyTails(this.nodes.settings.nestedRisk))
+        )
+          return -Infinity;
       }
     }
     return forward.cost;
@@ -67,7 +72,11 @@ class PathPass {
         ...sweep,
         leniency: patience[t].leniencyAt(state),
       });
-      if (lp === 'unbounded') return -Infinity;
+      // Whether that branch counts is for its parent's backward step to say.
+      if (lp === 'unbounded')
+        return pool && countsOnlyTails(this.nodes.settings.nestedRisk)
+          ? { states: states.slice(0, t), cost: sum(costs.slice(0, t)) }
+          : -Infinity;
       if (lp instanceof StageLp) {
         costs[t] = discount * lp.ownCost;
         states[t++] = lp.state();
