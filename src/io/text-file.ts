@@ -28,18 +28,24 @@ export function fileError(error: unknown, file: string): Error {
 
 /** A file's text, whether gzipped or not, in UTF-8, UTF-16 or a one-byte code page. */
 export async function readTextFile(file: string): Promise<string> {
-  let bytes: Buffer;
+  return textOfBytes(await readBytes(file), file);
+}
+
+export async function readBytes(file: string): Promise<Buffer> {
   try {
     const entry = await stat(file);
     if (entry.size > LIMITS.fileBytes) throw tooLarge(file);
     // A pipe does not tell its size, and may have no end.
-    bytes = await (entry.isFile() ? readFile(file) : buffer(createReadStream(file, { end: LIMITS.fileBytes })));
+    const bytes = await (entry.isFile() ? readFile(file) : buffer(createReadStream(file, { end: LIMITS.fileBytes })));
     if (bytes.length > LIMITS.fileBytes) throw tooLarge(file);
+    return bytes;
   } catch (error) {
     throw fileError(error, file);
   }
-  if (bytes[0] === 0x1f && bytes[1] === 0x8b) bytes = decompress(bytes, file);
-  const text = decode(bytes);
+}
+
+export function textOfBytes(bytes: Buffer, file: string): string {
+  const text = decode(bytes[0] === 0x1f && bytes[1] === 0x8b ? decompress(bytes, file) : bytes);
   const endOfFile = text.indexOf('\x1a');
   return endOfFile >= 0 && text.slice(endOfFile).replaceAll('\x1a', '').trim() === '' ? text.slice(0, endOfFile) : text;
 }

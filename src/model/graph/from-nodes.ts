@@ -1,0 +1,213 @@
+import { checkProbabilitySum, scenarioCount, totalProbability } from '../distribution.js';
+import { InputError, type Location } from '../errors.js';
+import type { Fan, Problem, Sense, StageModel } from '../problem.js';
+import { sum } from '../vectors.js';
+import { END, isCyclic } from './graph.js';
+import { Distinct } from './process.js';
+import { isDeterministic, stageOfState, withStatePutIn } from './root-stage.js';
+
+/** Probabilities that miss one by less than this were rounded: they are neither a discount nor an excess. */
+const ROUNDING = 1e-6;
+
+/** The probability of each next node, by its name. What they lack of one is a discount. */
+export type Successors = ReadonlyMap<string, number>;
+
+export interface NamedNode {
+  /** It has the node's name. Its first columns and its outgoing ones are the states, in the order of the initial state. */
+  readonly model: StageModel;
+  readonly successors: Successors;
+}
+
+/** A policy graph, as in Dowson, "The policy graph decomposition of multistage stochastic programming problems". */
+export interface NodeGraph {
+  readonly name: string;
+  readonly sense: Sense;
+  readonly initialState: ReadonlyMap<string, number>;
+  /** Those of the root, where nothing is decided. */
+  readonly successors: Successors;
+  readonly nodes: readonly NamedNode[];
+}
+
+export interface NodeChecks {
+  /** Rescales each node's outcomes to sum to one, and its successors where they sum to more. */
+  readonly normalize?: boolean;
+  /** What to do about probabilities that do not sum to one. */
+  readonly cure?: string;
+  readonly location?: Location;
+  readonly warn?: (message: string) => void;
+}
+
+type Nodes = ReadonlyMap<string, NamedNode>;
+
+const nodeCalled = (name: string): string => `node '${name}'`;
+
+/** If a cycle returns to the first node, stage 0 and a later stage both have its name. */
+export function problemFromNodes(given: NodeGraph, checks: NodeChecks = {}): Problem {
+  const { name, sense, initialState } = given;
+  const [successors, nodes] = checked(given, checks);
+  const first = certainFirst(successors, nodes);
+  const root = first
+    ? withStatePutIn(first.model, [...initialState.values()])
+    : stageOfState(unusedName('root', nodes), { name, sense }, initialState);
+
+  const [futures, futureAfter] = orderedFutures(first?.successors ?? successors, nodes);
+  const stages = new Distinct<StageModel>();
+  stages.place('', root);
+  const fanTo = ({ model }: NamedNode, weight: number): Fan => ({
+    stage: stages.place(nodeCalled(model.name), model),
+    from: 0,
+    to: scenarioCount(model.problem.distribution),
+    weight,
+    next: futureAfter.get(model.name) ?? END,
+  });
+  const graph = {
+    stages: stages.items,
+    futures: futures.map((future) => targetsOf(future, nodes).map(([node, weight]) => fanTo(node, weight))),
+  };
+  if (isCyclic(graph)) requireDiscount(nodes, checks);
+  const { core, distribution } = root.problem;
+  return { name, sense, core, firstColumns: core.matrix.columns, firstRows: core.matrix.rows, distribution, graph };
+}
+
+/** The root's successors and the nodes, without edges of probability zero and the nodes that only those lead to. */
+function checked({ successors, nodes: list }: NodeGraph, checks: NodeChecks): [Successors, Nodes] {
+  const refuse = (cause: string): never => {
+    throw new InputError(cause, checks.location);
+  };
+  const written = new Map<string, NamedNode>();
+  for (const node of list) {
+    if (written.has(node.model.name)) refuse(`${nodeCalled(node.model.name)} is defined twice`);
+    written.set(node.model.name, node);
+  }
+  const edgesOf = (owner: string, edges: Successors): Successors => {
+    for (const [name, probability] of edges) {
+      if (!written.has(name)) refuse(`${owner} leads to ${nodeCalled(name)}, which does not exist`);
+      if (!(probability >= 0 && probability < Infinity))
+        refuse(`${owner} leads to ${nodeCalled(name)} with probability ${probability}; it must be from 0 to 1`);
+    }
+    const total = sum([...edges.values()]);
+    const divisor = total > 1 ? divisorFor(`the successors of ${owner}`, total, checks) : 1;
+    return new Map([...edges].filter(([, p]) => p > 0).map(([name, p]) => [name, p / divisor]));
+  };
+  const fromRoot = edgesOf('the root', successors);
+  if (fromRoot.size === 0) refuse('the root leads to no node');
+  const nodes = new Map<string, NamedNode>();
+  for (const [name, node] of written) {
+    const edges = edgesOf(nodeCalled(name), node.successors);
+    nodes.set(name, { model: withCheckedOutcomes(node.model, checks), successors: edges });
+  }
+  const linked = reached(successors.keys(), (name) => written.get(name)?.successors.keys());
+  const possible = reached(fromRoot.keys(), (name) => nodes.get(name)?.successors.keys());
+  for (const name of written.keys()) {
+    if (!linked.has(name)) refuse(`no path leads from the root to ${nodeCalled(name)}; add an edge, or remove it`);
+    if (possible.has(name)) continue;
+    checks.warn?.(`${nodeCalled(name)} has probability zero, and is left out`);
+    nodes.delete(name);
+  }
+  return [fromRoot, nodes];
+}
+
+function withCheckedOutcomes(model: StageModel, checks: NodeChecks): StageModel {
+  const { distribution } = model.problem;
+  const discrete = distribution.discrete.map((factor) => {
+    const divisor = divisorFor(`the outcomes of ${nodeCalled(model.name)}`, sum(factor.probabilities), checks);
+    return { ...factor, probabilities: factor.probabilities.map((p) => p / divisor) };
+  });
+  return { ...model, problem: { ...model.problem, distribution: { ...distribution, discrete } } };
+}
+
+function divisorFor(what: string, total: number, { normalize, cure, location, warn }: NodeChecks): number {
+  if (normalize && total > 0) return total;
+  const warning = checkProbabilitySum(what, total, (total > 0 ? cure : undefined) ?? 'correct them', location);
+  if (warning) warn?.(warning);
+  return 1;
+}
+
+/** In the order of a breadth-first search. */
+function reached<Item>(starts: Iterable<Item>, after: (item: Item) => Iterable<Item> | undefined): Set<Item> {
+  const found = new Set(starts);
+  for (const item of found) for (const next of after(item) ?? []) found.add(next);
+  return found;
+}
+
+function targetsOf(successors: Successors, nodes: Nodes): [NamedNode, number][] {
+  return [...successors].flatMap(([name, probability]): [NamedNode, number][] => {
+    const node = nodes.get(name);
+    return node ? [[node, probability]] : [];
+  });
+}
+
+/** The node that can be stage 0, which takes no chance and has a future. */
+function certainFirst(successors: Successors, nodes: Nodes): NamedNode | undefined {
+  const [[node, probability], other] = targetsOf(successors, nodes);
+  return !other && probability === 1 && node.successors.size > 0 && isDeterministic(node.model) ? node : undefined;
+}
+
+function unusedName(name: string, nodes: Nodes): string {
+  return nodes.has(name) ? unusedName(`_${name}`, nodes) : name;
+}
+
+/** The different sets of successors, each before those that follow it as far as cycles allow, and each node's own. */
+function orderedFutures(start: Successors, nodes: Nodes): [Successors[], Map<string, number>] {
+  const distinct = new Distinct<Successors>();
+  const numberOf = (edges: Successors): number =>
+    edges.size === 0 ? END : distinct.place(JSON.stringify([...edges].sort(([a], [b]) => (a < b ? -1 : 1))), edges);
+  numberOf(start);
+  const after = new Map<string, number>();
+  const following: number[][] = [];
+  for (const future of distinct.items) {
+    const numbers = targetsOf(future, nodes).map(([{ model, successors }]) => {
+      const number = after.get(model.name) ?? numberOf(successors);
+      after.set(model.name, number);
+      return number;
+    });
+    following.push(numbers.filter((number) => number !== END));
+  }
+  const order = topologicalOrder(following);
+  const places = new Map(order.map((number, place) => [number, place]));
+  return [
+    order.map((number) => distinct.items[number]),
+    new Map([...after].map(([name, number]) => [name, places.get(number) ?? END])),
+  ];
+}
+
+/** Kahn's algorithm. A cycle is entered at its lowest number. */
+function topologicalOrder(following: readonly (readonly number[])[]): number[] {
+  const waiting = new Int32Array(following.length);
+  for (const next of following.flat()) waiting[next]++;
+  const order = new Set<number>();
+  for (let entry = 0; entry < following.length; entry++) {
+    if (order.has(entry)) continue;
+    const ready = [entry];
+    for (const item of ready) {
+      order.add(item);
+      for (const next of following[item]) if (--waiting[next] === 0 && !order.has(next)) ready.push(next);
+    }
+  }
+  return [...order];
+}
+
+/** The total cost is finite if no node adds probability, and from each a path leads to one that loses some. */
+function requireDiscount(nodes: Nodes, { cure = 'correct them', location }: NodeChecks): void {
+  const before = new Map([...nodes.keys()].map((name): [string, string[]] => [name, []]));
+  const losing: string[] = [];
+  for (const [name, { model, successors }] of nodes) {
+    const onward = sum([...successors.values()]);
+    if (onward * totalProbability(model.problem.distribution) > 1 + ROUNDING) {
+      const finding = `the probabilities at ${nodeCalled(name)} sum to more than one`;
+      throw new InputError(`${finding}, which a graph with a cycle does not allow; ${cure}`, location);
+    }
+    if (onward < 1 - ROUNDING) losing.push(name);
+    for (const next of successors.keys()) before.get(next)?.push(name);
+  }
+  const ending = reached(losing, (name) => before.get(name));
+  const endless = [...nodes.keys()].find((name) => !ending.has(name));
+  if (endless === undefined) return;
+  const firstAfter = (name: string): string[] => [...(nodes.get(name)?.successors.keys() ?? [])].slice(0, 1);
+  const [culprit] = [...reached([endless], firstAfter)].slice(-1).flatMap(firstAfter);
+  throw new InputError(
+    `the cycle through ${nodeCalled(culprit)} has no discount, so its cost has no end; ` +
+      'let the probabilities of the successors of one of its nodes sum to less than one',
+    location,
+  );
+}
