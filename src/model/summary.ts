@@ -1,7 +1,9 @@
 import { scenarioCount, type RandomEntry } from './distribution.js';
+import { isCyclic, pathCounts, ROOT } from './graph/graph.js';
 import { StageIndex } from './periods.js';
-import { requireProblem, type Problem, type Sense } from './problem.js';
+import { requireProblem, type Graph, type Problem, type Sense } from './problem.js';
 import { sizeOf, stageSummaries, type StageSize, type StageSummary } from './stage-sizes.js';
+import { sum } from './vectors.js';
 
 /** The smallest and the largest magnitude, leaving out zeros and infinities; `null` if there are none. */
 export type Magnitudes = readonly [smallest: number, largest: number] | null;
@@ -11,12 +13,14 @@ export type RandomKind = 'rhs' | 'ranges' | 'costs' | 'technologyMatrix' | 'reco
 export interface Summary {
   readonly name: string;
   readonly sense: Sense;
-  /** `null` with a continuous distribution, or beyond the largest floating-point number. */
+  /** `null` with a continuous distribution or a cycle, or beyond the largest floating-point number. */
   readonly scenarios: number | null;
   readonly firstStage: StageSize;
   /** All stages after the first, together. */
   readonly secondStage: StageSize;
   readonly stages: readonly StageSummary[];
+  /** Set if the problem is a graph, whose nodes are then the `stages`. */
+  readonly graph?: { readonly cyclic: boolean; readonly states: readonly string[] };
   /** Independent parts of the distribution. */
   readonly factors: { readonly discrete: number; readonly continuous: number };
   /** How many entries of each kind are random. */
@@ -41,21 +45,33 @@ const MAGNITUDE_OF = {
 
 /** Sizes, what is random and coefficient ranges. It takes no longer for more scenarios. */
 export function inspect(problem: Problem): Summary {
-  const { core, firstRows, firstColumns, distribution } = requireProblem(problem);
-  const { rows, columns } = core.matrix;
-  const index = new StageIndex(problem);
+  const { firstRows, firstColumns, graph } = requireProblem(problem);
+  const parts = graph?.stages.map((stage) => stage.problem) ?? [problem];
   const random = { rhs: 0, ranges: 0, costs: 0, technologyMatrix: 0, recourseMatrix: 0, bounds: 0, constant: 0 };
-  for (const entry of distribution.entries) random[randomKind(entry, index)]++;
-  const magnitudes = magnitudesOf(problem);
-  const scenarios = scenarioCount(distribution);
+  for (const part of parts) {
+    const index = new StageIndex(part);
+    for (const entry of part.distribution.entries) random[randomKind(entry, index)]++;
+  }
+  const magnitudes = magnitudesOf(parts);
+  const scenarios = graph ? pathCounts(graph)[ROOT.next] : scenarioCount(problem.distribution);
+  const stages = stageSummaries(problem);
+  const later = (field: keyof StageSize): number => sum(stages.slice(1).map((stage) => stage[field]));
+  const factors = (kind: 'discrete' | 'continuous'): number =>
+    sum(parts.map(({ distribution }) => distribution[kind].length));
   return {
     name: problem.name,
     sense: problem.sense,
     scenarios: Number.isFinite(scenarios) ? scenarios : null,
     firstStage: sizeOf(problem, [0, firstRows], [0, firstColumns]),
-    secondStage: sizeOf(problem, [firstRows, rows], [firstColumns, columns]),
-    stages: stageSummaries(problem),
-    factors: { discrete: distribution.discrete.length, continuous: distribution.continuous.length },
+    secondStage: {
+      rows: later('rows'),
+      columns: later('columns'),
+      integers: later('integers'),
+      nonzeros: later('nonzeros'),
+    },
+    stages,
+    ...(graph && { graph: { cyclic: isCyclic(graph), states: stateNames(graph) } }),
+    factors: { discrete: factors('discrete'), continuous: factors('continuous') },
     random,
     magnitudes,
     warnings: Object.entries(magnitudes).flatMap(([kind, range]) =>
@@ -66,12 +82,16 @@ export function inspect(problem: Problem): Summary {
   };
 }
 
+function stateNames({ stages }: Graph): string[] {
+  return [...new Set(stages.flatMap(({ problem }) => problem.core.columnNames.slice(0, problem.firstColumns)))];
+}
+
 function randomKind({ kind, row, column }: RandomEntry, { ofRow, ofColumn }: StageIndex): RandomKind {
   if (kind === 'matrix') return ofColumn[column] < ofRow[row] ? 'technologyMatrix' : 'recourseMatrix';
   return kind === 'range' ? 'ranges' : kind === 'constant' ? kind : MAGNITUDE_OF[kind];
 }
 
-function magnitudesOf({ core, distribution }: Problem): Summary['magnitudes'] {
+function magnitudesOf(parts: readonly Problem[]): Summary['magnitudes'] {
   const found: Record<keyof Summary['magnitudes'], [number, number] | null> = {
     matrix: null,
     costs: null,
@@ -85,12 +105,15 @@ function magnitudesOf({ core, distribution }: Problem): Summary['magnitudes'] {
     range[0] = Math.min(range[0], size);
     range[1] = Math.max(range[1], size);
   };
-  for (const value of core.matrix.values) note('matrix', value);
-  for (const value of core.cost) note('cost', value);
-  for (const value of [...core.columnLower, ...core.columnUpper]) note('lower', value);
-  for (const value of [...core.rhs, ...core.range]) note('rhs', value);
-  for (const { outcomes } of distribution.discrete) {
-    outcomes.values.forEach((value, k) => note(distribution.entries[outcomes.indices[k]].kind, value));
+  for (const core of new Set(parts.map((part) => part.core))) {
+    for (const value of core.matrix.values) note('matrix', value);
+    for (const value of core.cost) note('cost', value);
+    for (const value of [...core.columnLower, ...core.columnUpper]) note('lower', value);
+    for (const value of [...core.rhs, ...core.range]) note('rhs', value);
+  }
+  for (const { distribution } of parts) {
+    for (const { outcomes } of distribution.discrete)
+      outcomes.values.forEach((value, k) => note(distribution.entries[outcomes.indices[k]].kind, value));
   }
   return found;
 }

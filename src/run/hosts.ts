@@ -3,7 +3,7 @@ import { memoryTransport } from '../io/transport/memory.js';
 import { threadTransport } from '../io/transport/threads.js';
 import { InputError } from '../model/errors.js';
 import { extensiveFormSize } from '../model/extensive-form.js';
-import { hasIntegers } from '../model/linear-model.js';
+import { isMixedInteger } from '../model/stages.js';
 import { sequence } from '../model/vectors.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { HostRoles, Transport } from '../protocol/transport.js';
@@ -20,7 +20,7 @@ export function workerCount({ workers = availableParallelism(), nats }: RunOptio
 
 export function localTransport(setup: HostSetup, options: RunOptions): Transport {
   const { problem, settings } = setup;
-  const tiny = settings.method !== 'sddp' && extensiveFormSize(problem) <= TINY_FORM_SIZE && !hasIntegers(problem.core);
+  const tiny = settings.method !== 'sddp' && extensiveFormSize(problem) <= TINY_FORM_SIZE && !isMixedInteger(problem);
   if (tiny && options.workers === undefined && !options.nats && !highsHasAborted()) return memoryTransport(setup);
   const count = Math.min(workerCount(options), settings.layout.batches);
   const races = settings.race !== undefined;

@@ -25,3 +25,5 @@ export async function instance(name) {
   const files = [entry.core, entry.time, entry.stoch].map((file) => join(folder, file));
   return { ...entry, files, problem: await readSmps(files, { maximize: entry.maximize }) };
 }
+
+export const sofInstance = (file) => join(folder, 'sof', file);

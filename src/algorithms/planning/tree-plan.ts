@@ -1,7 +1,7 @@
 import { InputError } from '../../model/errors.js';
 import { extensiveFormSize, requireFormFits } from '../../model/extensive-form.js';
 import { graphOf } from '../../model/graph/build-graph.js';
-import { levelsOf, pathCounts, ROOT, sumOverTree } from '../../model/graph/graph.js';
+import { isCyclic, levelsOf, pathCounts, ROOT, sumOverTree } from '../../model/graph/graph.js';
 import { mostParts, nodeSize } from '../../model/graph/tree.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Graph, Problem } from '../../model/problem.js';
@@ -54,8 +54,9 @@ export function requireTreeFits(problem: Problem): void {
   requireDiscrete(problem);
   const nodes = treeNodes(problem);
   if (nodes <= LIMITS.treeNodes) return;
-  const size =
-    nodes === Infinity
+  const size = isCyclic(graphOf(problem))
+    ? 'no end, since the graph has a cycle'
+    : nodes === Infinity
       ? 'too many nodes to count'
       : `${nodes.toPrecision(3)} nodes, above the limit of ${LIMITS.treeNodes.toLocaleString('en')}`;
   throw new InputError(`the tree has ${size}; use SDDP, which samples its paths (solve --method sddp, and simulate)`);

@@ -1,6 +1,6 @@
 import { InputError } from '../../model/errors.js';
 import { graphOf } from '../../model/graph/build-graph.js';
-import { sumOverTree } from '../../model/graph/graph.js';
+import { isCyclic, sumOverTree } from '../../model/graph/graph.js';
 import { StageCursors, treeForm } from '../../model/graph/tree-form.js';
 import { nodeName, nodeSize, unfold } from '../../model/graph/tree.js';
 import { LIMITS } from '../../model/limits.js';
@@ -41,6 +41,7 @@ export function treeFormLines(problem: Problem): Iterable<string> {
 }
 
 function requireExportable(graph: Graph, advice: string): void {
+  if (isCyclic(graph)) throw new InputError('the graph has a cycle, so its extensive form has no end');
   const requireAtMost = (count: number, limit: number, what: string): void => {
     if (count <= limit) return;
     const shown = count < 1e15 ? count.toLocaleString('en') : count < Infinity ? count.toPrecision(3) : 'countless';

@@ -4,6 +4,7 @@ import { InputError, locate } from '../../model/errors.js';
 import { problemFromNodes } from '../../model/graph/from-nodes.js';
 import { asTwoStages } from '../../model/graph/two-stages.js';
 import type { Problem } from '../../model/problem.js';
+import { inspect } from '../../model/summary.js';
 import { checkOptions } from '../check-options.js';
 import { unknownName } from '../names.js';
 import { READ_OPTIONS, type ReadOptions } from '../smps/read.js';
@@ -52,7 +53,10 @@ export async function readSofFile(file: string, options: ReadOptions = {}): Prom
   checkOptions(options, READ_OPTIONS);
   const bytes = await readBytes(file);
   const sha256 = createHash('sha256').update(bytes).digest('hex');
-  return { ...parseSof(textOfBytes(bytes, file), file, options), sha256 };
+  const model = parseSof(textOfBytes(bytes, file), file, options);
+  if (options.onWarning)
+    for (const warning of inspect(model.problem).warnings) options.onWarning(`${file}: ${warning}`);
+  return { ...model, sha256 };
 }
 
 export function parseSof(text: string, file: string, options: ReadOptions = {}): SofModel {
