@@ -4,6 +4,7 @@ import type { LinearModel } from '../../model/linear-model.js';
 import { concatenate, dot, maxDistance, maxNorm, sequence } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { MipResult, Solvers } from '../../solver/solver.js';
+import { SolverError } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { gapScale } from '../shared/gap.js';
 import { OutletLp, type Reading } from './outlet-lp.js';
@@ -115,7 +116,9 @@ export class IntegerNode {
       { cost: -1, lower: -Infinity, upper: Infinity },
     ];
     const rows = known.map(({ state: z, cost }) => {
-      const away = state.map((value, j) => value - z[j]);
+      const away = state.map((value, j) =>
+        Math.abs(value - z[j]) > TOLERANCES.feasibility * (1 + Math.abs(value)) ? value - z[j] : 0,
+      );
       return {
         entries: [
           ...concatenate(
@@ -137,6 +140,10 @@ export class IntegerNode {
       return lp.solve() === 'optimal'
         ? start.map((value, j) => value + lp.primal[j] - lp.primal[width + j])
         : undefined;
+    } catch (error) {
+      // The cut in hand is valid without this step.
+      if (error instanceof SolverError) return undefined;
+      throw error;
     } finally {
       lp.dispose();
     }

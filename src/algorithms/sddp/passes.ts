@@ -7,8 +7,8 @@ import { Run } from '../shared/run.js';
 import { estimateOf } from './estimate.js';
 import { STREAMS } from './paths.js';
 
-/** A task is filled to about this many solves, which hides its message, but never to more than this share of the passes so far. */
-const TASK = { solves: 5000, share: 0.05 };
+/** A task is filled to about this many solves, or fewer with integers, which hides its message, but never to more than this share of the passes so far. */
+const TASK = { solves: 5000, mips: 500, share: 0.05 };
 /** The running estimate is over this many of the latest forward passes, once there are the fewest. */
 const WINDOW = { most: 200, fewest: 10 };
 
@@ -16,17 +16,28 @@ const WINDOW = { most: 200, fewest: 10 };
 export class Passes {
   count = 0;
   solves = 0;
-  family?: CutFamily;
-  /** Whether an asynchronous run asks a batch again as soon as it has answered. */
+  private current?: CutFamily; /** Whether an asynchronous run asks a batch again as soon as it has answered. */
   flowing = false;
   /** Paths of the simulation on which the policy has failed. */
   retraining: number[] = [];
   private readonly open = new Map<number, number>();
+  private before = { count: 0, solves: 0 };
   private drawn = 0;
   private answered = 0;
   private recent: number[] = [];
 
   constructor(private readonly run: Run) {}
+
+  get family(): CutFamily | undefined {
+    return this.current;
+  }
+
+  /** The passes so far tell nothing of the cost or the pace of those with other cuts. */
+  changeFamily(family: CutFamily | undefined): void {
+    this.current = family;
+    this.recent = [];
+    this.before = { count: this.count, solves: this.solves };
+  }
 
   get isIdle(): boolean {
     return this.open.size === 0;
@@ -70,9 +81,12 @@ export class Passes {
     const { run, open, family } = this;
     const free = batches.filter((batch) => !open.has(batch));
     if (free.length === 0) return;
+    const [count, solves] = [this.count - this.before.count, this.solves - this.before.solves];
     const each = Math.max(
       1,
-      Math.floor(Math.min((TASK.solves * this.count) / (this.solves || 1), (TASK.share * this.count) / this.width)),
+      Math.floor(
+        Math.min(((family ? TASK.mips : TASK.solves) * count) / (solves || 1), (TASK.share * count) / this.width),
+      ),
     );
     const common = {
       kind: 'passes',

@@ -105,7 +105,7 @@ export class Sddp {
   }
 
   tighten(): void {
-    this.passes.family = this.families.shift();
+    this.passes.changeFamily(this.families.shift());
     this.plateau = new Plateau();
   }
 
