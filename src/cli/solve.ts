@@ -66,6 +66,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     // The decision goes first, since the recourse takes a further pass that may fail or be interrupted.
     await writeSolution(result, output);
     if (!withRecourse) return;
+    if (result.objective === null)
+      return warn('the policy is only simulated, so there is no recourse to write; use --policy and simulate');
     const hosts = { ...nats, workers: options.workers, ...hostOptions(quiet) };
     const solved = await sampled(problem, options);
     await writeSolution(

@@ -65,7 +65,13 @@ export const nestedMachine = setup({
   id: 'nested',
   context: ({ input }) => createContext(input),
   initial: 'idle',
-  on: { ...ANY_STATE, replies: { actions: 'absorbReplies' }, 'estimate-due': { actions: 'noteEstimateDue' } },
+  on: {
+    ...ANY_STATE,
+    // A decision is evaluated along all paths, and without any risk.
+    candidate: { ...ANY_STATE.candidate, guard: not('simulates') },
+    replies: { actions: 'absorbReplies' },
+    'estimate-due': { actions: 'noteEstimateDue' },
+  },
   always: { guard: 'concluded', target: '.done' },
   states: {
     idle: { on: { start: 'solvingMaster' } },

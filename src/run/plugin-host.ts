@@ -93,3 +93,7 @@ function checked<Value>(schema: z.ZodType<Value>, value: unknown, expected: stri
   if (parsed.success) return parsed.data;
   throw new Error(`it should have returned ${expected}`);
 }
+
+export function takesNoDecisions({ name }: Plugin): string {
+  return `plug-in ${quote(name)} proposes decisions, which SDDP cannot evaluate`;
+}

@@ -8,7 +8,7 @@ import { sum } from '../model/vectors.js';
 import { Deployment } from './deployment.js';
 import { drive, solving, type Solving } from './drive.js';
 import { RUN_OPTIONS, type RunOptions } from './options.js';
-import { checkPlugins } from './plugin-host.js';
+import { checkPlugins, takesNoDecisions } from './plugin-host.js';
 import { finalResult } from './replay/replay.js';
 import { Replayer } from './replay/replayer.js';
 
@@ -59,6 +59,8 @@ export function resume(log: string, options: ResumeOptions = {}): Solving {
         if (checkPlugins(options.plugins).some(({ penalty, fix }) => penalty ?? fix) && !settings.consults) {
           throw new InputError('a penalty or fixing rule can join a run only if it began with one');
         }
+        const proposer = options.plugins?.find(({ propose }) => propose);
+        if (proposer && settings.method === 'sddp') throw new InputError(takesNoDecisions(proposer));
         if (hasEnded(replayer)) return finalResult(replayer, options);
         const writer = new LogWriter(await claimed.extendFrom(end));
         const transport = await deployment.transport(header.run, header.setup);

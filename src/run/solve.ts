@@ -14,7 +14,7 @@ import { Deployment } from './deployment.js';
 import { drive, solving, type Solving } from './drive.js';
 import { workerCount } from './hosts.js';
 import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
-import { checkPlugins } from './plugin-host.js';
+import { checkPlugins, takesNoDecisions } from './plugin-host.js';
 import { sampled } from './sample.js';
 
 function only(method: Method, allowed: readonly Method[], what: string): Method[] {
@@ -32,8 +32,12 @@ function allowedMethods(options: SolveOptions): readonly Method[] {
   const adviser = checkPlugins(plugins).find(({ penalty, fix }) => penalty ?? fix);
   if (risk === 'var' && plugins?.some(({ propose }) => propose) === true)
     throw new InputError('--risk var cannot take decisions from a plug-in');
+  const proposer = plugins?.find(({ propose }) => propose);
+  if (proposer && allowed.join() === 'sddp') throw new InputError(takesNoDecisions(proposer));
   if (adviser) return only('ph', allowed, `plug-in ${quote(adviser.name)} has a penalty or fixing rule`);
-  return risk === 'var' ? only('ef', allowed, 'the objective is value at risk') : allowed;
+  return risk === 'var'
+    ? only('ef', allowed, 'the objective is value at risk')
+    : allowed.filter((method) => !proposer || method !== 'sddp');
 }
 
 /** A cluster is no use to the extensive form, but lets it have a thread on this machine. */

@@ -195,6 +195,7 @@ describe('SDDP on a tree too large for all its paths', () => {
   it.each([
     [{ risk: 'cvar', cuts: 'multi' }, 'needs --cuts single'],
     [{ risk: 'cvar', method: 'benders' }, 'the risk is nested, which works only with --method sddp'],
+    [{ method: 'sddp', plugins: [{ name: 'guess', propose() {} }] }, "plug-in 'guess' proposes decisions"],
     [{ lagrangianCuts: 'cross' }, '--lagrangian-cuts gains nothing'],
   ])('refuses %o', async (options, message) => {
     await expect(solveHere(vast(), options)).rejects.toThrow(message);

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it, vi } from 'vitest';
 import { extendModel } from '../../src/model/extend-model.js';
 import { copyModel, satisfies } from '../../src/model/linear-model.js';
 import { MatrixBuilder, submatrix } from '../../src/model/matrix.js';
 import { dot, gather, sequence } from '../../src/model/vectors.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { dice } from '../support/awkward.js';
-import { expectSameAsHighs, values } from '../support/linear-models.js';
+import { expectSameAsHighs, feasibleModel, values } from '../support/linear-models.js';
 import { expectNear } from '../support/run.js';
 
 const kernel = await loadSolvers();
@@ -39,6 +39,29 @@ function randomModel({ int, pick, chance }, size, integers = false) {
 }
 
 describe('the kernel agrees with HiGHS', () => {
+  it('as only the rows change, in their sides and in place, without another attempt', () => {
+    let [solved, retries] = [0, 0];
+    forSeeds(60, (d) => {
+      const { model, witness } = feasibleModel(d, d.int(3, 10), d.int(4, 12), { openness: 0 });
+      const lp = kernel.lp(model);
+      const { starts, indices, values: entries } = model.matrix;
+      const reinvert = vi.spyOn(lp.tableau, 'reinvert');
+      for (let round = 0; round < 8; round++) {
+        reinvert.mockClear();
+        if (expectSameAsHighs(lp, highs, true) === 'optimal')
+          [solved, retries] = [solved + 1, retries + reinvert.mock.calls.length];
+        const row = d.int(0, model.rowLower.length - 1);
+        let activity = 0;
+        for (let k = starts[row]; k < starts[row + 1]; k++)
+          activity += (entries[k] = d.pick([-40, -1, 0, 2, 300])) * witness[indices[k]];
+        [model.rowLower[row], model.rowUpper[row]] = [activity - d.int(0, 3), Infinity];
+        lp.rowChanged(row);
+      }
+      lp.dispose();
+    });
+    expect([solved, retries]).toEqual([480, 0]);
+  });
+
   it('as bounds, costs, coefficients and the basis change, and needs its fallback only when unbounded', () => {
     const counts = { optimal: 0, infeasible: 0, unbounded: 0, fallbacks: 0 };
     forSeeds(150, (d) => {

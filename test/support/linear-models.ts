@@ -79,9 +79,9 @@ export function kernelLp(model, highs, isSparse) {
   return new KernelLp(model, { createFallback: highs.lp, isSparse, living: new Set() });
 }
 
-export function expectSameAsHighs(lp, highs) {
+export function expectSameAsHighs(lp, highs, onlyRows = false) {
   const reference = highs.solveOnce(copyModel(lp.model), { relativeGap: 0 }).objective;
-  const status = lp.solve();
+  const status = lp.solve(onlyRows);
   expect(status).toBe(reference === Infinity ? 'infeasible' : reference === -Infinity ? 'unbounded' : 'optimal');
   if (status === 'optimal') {
     expectNear(lp.objective, reference, 1e-7);

@@ -1,5 +1,6 @@
 import { EMPTY_MODEL, extendModel } from '../../model/extend-model.js';
 import type { StateBox } from '../../model/graph/state-boxes.js';
+import { isBinaryBox } from '../../model/graph/state-boxes.js';
 import type { LinearModel } from '../../model/linear-model.js';
 import { concatenate, dot, maxDistance, maxNorm, sequence } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
@@ -151,9 +152,8 @@ export class IntegerNode {
 }
 
 /** The cut that rules out one state of binaries and no other: they must differ from it in at least one. */
-export function exclusionCut(state: Float64Array, { lower, upper, integer }: StateBox): Float64Array | undefined {
-  const varies = (j: number): boolean => lower[j] < upper[j];
-  if (!state.every((_, j) => !varies(j) || (integer[j] && lower[j] > -1 && upper[j] < 2))) return undefined;
-  const gradient = state.map((value, j) => (varies(j) ? 2 * Math.round(value) - 1 : 0));
+export function exclusionCut(state: Float64Array, box: StateBox): Float64Array | undefined {
+  if (!isBinaryBox(box)) return undefined;
+  const gradient = state.map((value, j) => (box.lower[j] < box.upper[j] ? 2 * Math.round(value) - 1 : 0));
   return concatenate([1 - gradient.filter((sign) => sign > 0).length], gradient);
 }

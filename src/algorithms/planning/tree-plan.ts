@@ -2,6 +2,7 @@ import { InputError } from '../../model/errors.js';
 import { extensiveFormSize, requireFormFits } from '../../model/extensive-form.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { isCyclic, levelsOf, pathCounts, ROOT, sumOverTree } from '../../model/graph/graph.js';
+import { isBinaryBox, stateBoxes } from '../../model/graph/state-boxes.js';
 import { mostParts, nodeSize } from '../../model/graph/tree.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Graph, Problem } from '../../model/problem.js';
@@ -36,6 +37,11 @@ export function chooseTreeMethod(problem: Problem, allowed: readonly Method[]): 
     ],
     ['ef', size <= SMALL_FORM_SIZE, 'the extensive form is small'],
     ['benders', !integral, 'the later stages are linear, and the extensive form is large, which suits nested Benders'],
+    [
+      'sddp',
+      integral && sharesFutures(problem) && stateBoxes(graphOf(problem)).every(isBinaryBox),
+      'the states are binary, and the nodes share their futures',
+    ],
     ['ef', size <= INTEGER_FORM_SIZE, 'later stages have integers, and the extensive form fits'],
     ['ph', true, 'later stages have integers, and the tree is too large for the extensive form'],
   ]);

@@ -11,8 +11,8 @@ import { Passes } from './passes.js';
 import { Plateau } from './plateau.js';
 import { pathSpans } from './simulation-task.js';
 
-/** A sweep of all paths may take this share of the solves so far, and at least so many. It is not tried through more stages. */
-const SWEEP = { share: 0.5, leastSolves: { linear: 20_000, integer: 3000 }, mostStages: 500 };
+/** A sweep of all paths may take this share of the solves so far, and at least so many.  */
+const SWEEP = { share: 0.5, leastSolves: { linear: 20_000, integer: 3000 } };
 /** A brief simulation takes this share of the solves so far, and has at least so many paths. */
 const BRIEF = { share: 0.01, fewestPaths: 30 };
 /** Where no simulation can confirm the bound, it must have risen by this share of the plateau's gain at most. */
@@ -46,7 +46,7 @@ export class Sddp {
     const graph = graphOf(run.problem);
     this.passes = new Passes(run);
     this.families = isMixedInteger(run.problem) ? familiesFor(run) : [];
-    this.nodes = graph.stages.length > SWEEP.mostStages && !run.problem.graph ? Infinity : sumOverTree(graph, () => 1);
+    this.nodes = sumOverTree(graph, () => 1);
   }
 
   get isOnPlateau(): boolean {

@@ -46,3 +46,8 @@ function widestBounds({ core, distribution: { entries, discrete } }: Problem): S
   }
   return { lower, upper, integer: core.integer };
 }
+
+/** Whether each state is 0 or 1, or has one value only. */
+export function isBinaryBox({ lower, upper, integer }: StateBox): boolean {
+  return lower.every((least, j) => least === upper[j] || (integer[j] && least > -1 && upper[j] < 2));
+}
