@@ -34,7 +34,7 @@ describe('the published optimum is proven on', () => {
   reaches(['fxm2_6', 'stormg2_8'], { stabilization: 'proximal' });
   reaches(['dcap233_200', 'dcap342_200', 'assets_large', 'phone'], {});
   reaches(['pltexpa6_6', 'pltexpb4_6', 'fxm4_16', 'lands3_dep', 'lands3_indep', 'wati_10_16'], { method: 'benders' });
-  // Without scaling, HiGHS calls -5200.88 optimal here.
+
   reaches(['sgpf5y5'], { method: 'ef' });
   for (const dualSearch of ['bundle', 'subgradient', 'cutting-plane', 'interior-point'])
     reaches(['sslp_5_25_50'], { method: 'dd', dualSearch });

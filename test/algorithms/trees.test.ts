@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { buildProblem } from '../../src/model/builder.js';
 import { prepare } from '../../src/run/solve.js';
 import { expectOptimal, expectValidBounds, solveHere } from '../support/run.js';
 import { forEachSeed } from '../support/seeded.js';
@@ -65,6 +66,42 @@ describe('on awkward trees, against an extensive form built here', () => {
       checked++;
     });
     expect(checked).toBeGreaterThan(10);
+  });
+});
+
+describe('a rare node with much at stake', () => {
+  it.each(['ef', 'benders'])('counts in full under %s', async (method) => {
+    const [rare, usual] = [1e-9, 1 - 1e-9];
+    const problem = buildProblem({
+      firstStage: (stage) => void stage.variable('idle', { cost: 1 }),
+      recourse(stage, _, size) {
+        const [a, b, c] = [-3, -2, -4].map((cost, k) => stage.variable(`sold${k}`, { cost }));
+        stage.constraint('one', a.plus(b, c.times(2)).atMost(4 * size));
+        stage.constraint(
+          'other',
+          a
+            .times(2)
+            .plus(c.times(3))
+            .atMost(5 * size),
+        );
+        stage.constraint(
+          'third',
+          a
+            .times(2)
+            .plus(b, c.times(3))
+            .atMost(7 * size),
+        );
+      },
+      independent: [
+        Array(50).fill({ data: 1 }),
+        [
+          { data: 1, probability: usual },
+          { data: 1e9, probability: rare },
+        ],
+      ],
+    });
+    // A stage of size one is worth 10.5, at (2.5, 1.5, 0).
+    expectOptimal(await solveHere(problem, { method }), -10.5 * (1 + usual + rare * 1e9));
   });
 });
 
