@@ -2,7 +2,7 @@ import { STABILIZATIONS } from '../algorithms/benders/stabilizations.js';
 import { DEFAULT_THETAS, NodeSolvers } from '../algorithms/nested/node-solvers.js';
 import { messageOf } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
-import { hasIntegers } from '../model/linear-model.js';
+import { isMixedInteger } from '../model/stages.js';
 import type { DownMessage, HostSetup, UpMessage } from '../protocol/messages.js';
 import { highsHasAborted, noteAbort, OUT_OF_MEMORY } from '../solver/highs/abort.js';
 import { SolverError, type Solvers } from '../solver/solver.js';
@@ -37,7 +37,7 @@ export class Host {
     const { settings } = setup;
     const quadratic =
       settings.method === 'ph'
-        ? !hasIntegers(setup.problem.core)
+        ? !isMixedInteger(setup.problem)
         : settings.method === 'benders' && STABILIZATIONS[settings.stabilization ?? 'none'].usesQuadratic;
     return new Host(setup, await loadSolvers({ quadratic }), post);
   }

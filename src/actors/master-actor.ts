@@ -51,7 +51,7 @@ export class MasterActor {
         );
         return this.supply.solve(query);
       case 'top':
-        this.top ??= new TopMaster(this.nodes(), splitTree(graphOf(problem), settings.layout.groups));
+        this.top ??= new TopMaster(this.nodes(), splitTree(graphOf(problem), settings.layout.batches));
         return this.top.solve(query);
       case 'diagnosis':
         return diagnose(problem, query, this.solvers, onNews);

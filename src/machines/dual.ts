@@ -28,7 +28,7 @@ export const dualMachine = setup({
     needsMaster: ({ context }) => context.tree.dual?.needsMaster ?? false,
     nodeIsSpent: ({ context }) => context.tree.nodeIsSpent,
     canBranch: ({ context }) => context.tree.canBranch,
-    canLengthenStride: ({ context }) => context.tree.dual?.canLengthenStride ?? false,
+    canLengthenStride: ({ context }) => !context.tree.givesUp && (context.tree.dual?.canLengthenStride ?? false),
     heuristicsAreIdle: ({ context }) => context.run.search.idle,
   },
   actions: {

@@ -1,9 +1,12 @@
-import { and, assign, enqueueActions, forwardTo, or, setup } from 'xstate';
+import { and, assign, enqueueActions, forwardTo, not, or, setup } from 'xstate';
 import { warmsUp } from '../algorithms/bundles/warm-up.js';
 import { HEAD_START_SECONDS } from '../algorithms/extensive/race.js';
 import type { Method } from '../algorithms/planning/option.js';
 import type { Run } from '../algorithms/shared/run.js';
+import { extensiveFormSize } from '../model/extensive-form.js';
+import { LIMITS } from '../model/limits.js';
 import { isMultistage } from '../model/problem.js';
+import { hasIntegerRecourse } from '../model/stages.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { bendersMachine } from './benders.js';
 import { dualMachine, type DualInput } from './dual.js';
@@ -11,6 +14,7 @@ import { extensiveMachine } from './extensive.js';
 import { hedgingMachine } from './hedging.js';
 import { nestedMachine } from './nested.js';
 import { raceMachine } from './race.js';
+import { relaxedStartMachine } from './relaxed-start.js';
 import { absorbing, ANY_STATE, solutionOf } from './shared.js';
 import { tenderMachine } from './tender.js';
 
@@ -38,6 +42,7 @@ export const runMachine = setup({
     tender: tenderMachine,
     dual: dualMachine,
     hedging: hedgingMachine,
+    relaxedStart: relaxedStartMachine,
     race: raceMachine,
   },
   guards: {
@@ -50,6 +55,9 @@ export const runMachine = setup({
     warmsUp: ({ context: { run, multipliers } }) => !multipliers && warmsUp(run.problem, run.settings),
     isNested: ({ context: { run } }) =>
       run.settings.method === 'sddp' || (run.settings.method === 'benders' && isMultistage(run.problem)),
+    isTree: ({ context }) => isMultistage(context.run.problem),
+    laterStagesAreLinear: ({ context }) => !hasIntegerRecourse(context.run.problem),
+    formFits: ({ context }) => extensiveFormSize(context.run.problem) <= LIMITS.solvedFormSize,
     overTenders: ({ context }) => context.run.settings.branching === 'tender',
     hasNoOptimum: ({ context }) => ['infeasible', 'unbounded'].includes(context.run.ledger.verdict?.status ?? ''),
     isFinal: ({ event }) => solutionOf(event, 'diagnosis').final,
@@ -65,6 +73,10 @@ export const runMachine = setup({
       if (run.start) enqueue.sendTo(METHOD, { type: 'candidate', point: run.start, source: 'start', time: run.time });
     }),
     setWarmingUp: ({ context }, on: boolean) => void (context.run.ledger.warmingUp = on),
+    giveUp: ({ context: { run } }) =>
+      run.ledger.concludeStalled(
+        `no ${run.ledger.point ? 'bound' : 'policy'} has been found, and the tree is too large to tell whether there is one`,
+      ),
     reopen: ({ context }) => context.run.ledger.reopen(),
     reportEnd: ({ context }) => context.run.ledger.reportIfChanged(),
     askWhy: ({ context: { run } }) => {
@@ -104,6 +116,7 @@ export const runMachine = setup({
             { guard: { type: 'methodIs', params: 'ef' }, target: 'extensive' },
             { guard: 'isNested', target: 'nested' },
             { guard: { type: 'methodIs', params: 'benders' }, target: 'benders' },
+            { guard: and(['warmsUp', 'isTree']), target: 'warmingUpTree' },
             { guard: 'warmsUp', target: 'warmingUp' },
             { target: 'byScenario' },
           ],
@@ -117,6 +130,11 @@ export const runMachine = setup({
             input: ({ context: { run } }) => ({ run, warmingUp: true }),
             onDone: { actions: assign(({ event }) => event.output), target: 'byScenario' },
           },
+        },
+        warmingUpTree: {
+          entry: [{ type: 'setWarmingUp', params: true }, 'startMethod', 'offerStart'],
+          exit: { type: 'setWarmingUp', params: false },
+          invoke: { id: METHOD, src: 'relaxedStart', input: onRun, onDone: 'byScenario' },
         },
         byScenario: {
           always: [
@@ -152,7 +170,21 @@ export const runMachine = setup({
           invoke: { id: METHOD, src: 'tender', input: onRun, onDone: 'handingOver' },
         },
         /** What hedging or the search over tenders has left open goes to the Lagrangian tree. */
-        handingOver: { always: [{ guard: 'concluded', target: '#run.concluded' }, { target: 'dual' }] },
+        handingOver: {
+          always: [
+            { guard: 'concluded', target: '#run.concluded' },
+            { guard: 'isTree', target: 'settlingDoubt' },
+            { target: 'dual' },
+          ],
+        },
+        /** Multipliers alone cannot prove a scenario tree infeasible or unbounded. */
+        settlingDoubt: {
+          always: [
+            { guard: 'laterStagesAreLinear', target: 'nested' },
+            { guard: 'formFits', target: 'extensive' },
+            { actions: 'giveUp', target: '#run.concluded' },
+          ],
+        },
         dual: {
           entry: ['startMethod', 'offerStart'],
           invoke: { id: METHOD, src: 'dual', input: ({ context }) => context, onDone: 'methodEnded' },
@@ -161,6 +193,7 @@ export const runMachine = setup({
         methodEnded: {
           always: [
             { guard: and(['rivalLeads', 'methodHasStalled']), actions: 'reopen', target: 'rivalAlone' },
+            { guard: and(['isTree', not('concluded')]), target: 'settlingDoubt' },
             { target: '#run.concluded' },
           ],
         },

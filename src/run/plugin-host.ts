@@ -4,6 +4,7 @@ import type { Decision, HedgingView, Plugin } from '../algorithms/shared/plugins
 import { viewOf } from '../algorithms/shared/views.js';
 import { quote, unknownName } from '../io/names.js';
 import { InputError, messageOf } from '../model/errors.js';
+import { isMultistage } from '../model/problem.js';
 import type { Occurrence, Setup } from '../protocol/messages.js';
 import { pointByNames } from './decisions.js';
 
@@ -55,6 +56,7 @@ export class PluginHost {
   advise(view: HedgingView): Occurrence {
     const names = view.columns.map(({ name }) => name);
     const positive = z.array(z.number().positive()).length(names.length);
+    const places = new Map(names.map((name, place) => [name, place]));
     let penalties: Float64Array | undefined;
     let fixings: Float64Array | undefined;
     for (const plugin of this.plugins) {
@@ -63,8 +65,10 @@ export class PluginHost {
         if (advised) penalties = Float64Array.from(advised);
         const fixed: Decision = checked(decision, plugin.fix?.(view), 'values by column name') ?? {};
         for (const [name, value] of Object.entries(fixed)) {
-          if (!names.includes(name)) throw new Error(unknownName('first-stage column', name, names));
-          (fixings ??= new Float64Array(names.length).fill(NaN))[names.indexOf(name)] = value;
+          const place = places.get(name);
+          const kind = isMultistage(this.setup.problem) ? 'hedged column' : 'first-stage column';
+          if (place === undefined) throw new Error(unknownName(kind, name, names));
+          (fixings ??= new Float64Array(names.length).fill(NaN))[place] = value;
         }
       });
     }

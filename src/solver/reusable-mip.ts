@@ -33,8 +33,13 @@ export class ReusableMip {
   }
 }
 
-function sameShape({ matrix: left }: LinearModel, { matrix: right }: LinearModel): boolean {
-  return left.columns === right.columns && equal(left.starts, right.starts) && equal(left.indices, right.indices);
+function sameShape(left: LinearModel, right: LinearModel): boolean {
+  return (
+    left.matrix.columns === right.matrix.columns &&
+    equal(left.matrix.starts, right.matrix.starts) &&
+    equal(left.matrix.indices, right.matrix.indices) &&
+    equal(left.integer ?? [], right.integer ?? [])
+  );
 }
 
 function equal(left: ArrayLike<number>, right: ArrayLike<number>): boolean {

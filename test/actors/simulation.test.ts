@@ -10,6 +10,7 @@ import { seeds } from '../support/awkward.js';
 import { capacities, farms, optimumOf, servers } from '../support/problems.js';
 import { expectOptimal, expectValidBounds, scratchFolder } from '../support/run.js';
 import { simulatedTransport } from '../support/simulation.js';
+import { reservoir, treeProblem } from '../support/trees.js';
 
 describe('under dropped, repeated and late messages and crashes', () => {
   it.each([
@@ -20,6 +21,10 @@ describe('under dropped, repeated and late messages and crashes', () => {
     ['asynchronous dual decomposition', 30, farms(6), { method: 'dd', async: true }],
     ['the search over tenders', 20, capacities(5), { method: 'dd' }],
     ['asynchronous hedging', 20, farms(4), { method: 'ph', async: true, gap: 1e-3 }],
+    ['nested Benders', 8, treeProblem(reservoir(4, 3)), { method: 'benders', batches: 5 }],
+    ['asynchronous nested Benders', 8, treeProblem(reservoir(4, 3)), { method: 'benders', batches: 5, async: true }],
+    ['hedging on a tree', 3, treeProblem(reservoir(3, 2)), { method: 'ph', gap: 1e-3 }],
+    ['asynchronous hedging on a tree', 3, treeProblem(reservoir(3, 2)), { method: 'ph', async: true, gap: 1e-3 }],
   ])('%s keeps valid bounds, reaches the optimum, and replays alike', async (_, schedules, problem, options) => {
     const optimum = await optimumOf(problem);
     const setup = await prepare(problem, options);

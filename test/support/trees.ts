@@ -273,6 +273,11 @@ export function reservoir(stages, outcomes) {
       })),
     );
   }
+  return independentTree(columns, rows, shared);
+}
+
+/** Its nodes are made only when asked for, so it may be vast. */
+function independentTree(columns, rows, shared) {
   const grow = (node, stage) => ({
     ...node,
     stage,
@@ -280,7 +285,45 @@ export function reservoir(stages, outcomes) {
       return (shared[stage + 1] ?? []).map((child) => grow(child, stage + 1));
     },
   });
-  return { sign: 1, stages, columns, rows, shared, root: grow({ probability: 1, values: [] }, 0) };
+  return { sign: 1, stages: shared.length, columns, rows, shared, root: grow({ probability: 1, values: [] }, 0) };
+}
+
+/** Lot sizing with a set-up for each product in each node, and a shared capacity. Demand left unmet is dear. */
+export function lotSizing(stages, outcomes, products = 2) {
+  const columns = [];
+  const rows = [];
+  const shared = [];
+  for (let stage = 0; stage < stages; stage++) {
+    const capacity = new Map();
+    const demands = [];
+    for (let product = 0; product < products; product++) {
+      const add = (column) => columns.push({ stage, lower: 0, upper: Infinity, ...column }) - 1;
+      const setUp = add({ cost: 14 + 5 * product, upper: 1, integer: true });
+      const [made, stock, unmet] = [add({ cost: 1 }), add({ cost: 1, upper: 20 }), add({ cost: 12 })];
+      const before = stage > 0 ? [[stock - 4 * products, 1]] : [];
+      capacity.set(made, 1);
+      rows.push({
+        stage,
+        type: 'L',
+        rhs: 0,
+        terms: new Map([
+          [made, 1],
+          [setUp, -16],
+        ]),
+      });
+      demands.push(
+        rows.push({ stage, type: 'E', rhs: 5, terms: new Map([[made, 1], [unmet, 1], [stock, -1], ...before]) }) - 1,
+      );
+    }
+    rows.push({ stage, type: 'L', rhs: 10 * products, terms: capacity });
+    shared.push(
+      Array.from({ length: outcomes }, (_, k) => ({
+        probability: 1 / outcomes,
+        values: demands.map((row, product) => ({ row, value: 2 + ((3 * k + 2 * product + stage) % 7) })),
+      })),
+    );
+  }
+  return independentTree(columns, rows, shared);
 }
 
 /** Lakes that each serve a town, which pays ever more for what it lacks. Their curved costs take many cuts. */

@@ -1,8 +1,6 @@
 import { filled, rowOf } from '../../model/vectors.js';
 import { offerCandidates } from '../bundles/candidates.js';
 import { ColumnPool } from '../bundles/column-pool.js';
-import { bundleProbabilities, centered } from '../bundles/probabilities.js';
-import { Directions } from '../bundles/tenders.js';
 import type { ColumnScales } from '../dual/dual-search.js';
 import { NodeDual } from '../dual/node-dual.js';
 import { PROXIMAL_BUNDLE } from '../dual/proximal-bundle.js';
@@ -31,7 +29,7 @@ export class LagrangianCuts {
   /** Those of the master's last duals. Their Lagrangian bound is at least the master's. */
   multipliers?: Float64Array;
   dual?: NodeDual;
-  private readonly probabilities: Float64Array;
+
   private trial?: { readonly point: Float64Array; readonly thetas?: Float64Array };
   private scales?: ColumnScales;
   private bound = -Infinity;
@@ -42,9 +40,7 @@ export class LagrangianCuts {
   constructor(
     private readonly run: Run,
     private readonly exchange: CutExchange,
-  ) {
-    this.probabilities = bundleProbabilities(run.problem.distribution, run.settings.layout);
-  }
+  ) {}
 
   get roundPays(): boolean {
     const { ledger, unboundedBecause } = this.run;
@@ -75,10 +71,11 @@ export class LagrangianCuts {
   }
 
   absorbMaster({ bound, slopes, point, thetas }: BendersSolution, excludedBound: number): void {
-    const { run, probabilities } = this;
+    const { run } = this;
+    const { probabilities } = run.shared.sharing;
     const width = run.first.cost.length;
     const relative = slopes?.map((slope, k) => -slope / probabilities[Math.floor(k / width)]);
-    this.multipliers = relative && centered(relative, probabilities);
+    this.multipliers = relative && run.shared.sharing.centered(relative);
     if (!relative) return;
     run.ledger.offerBound(Math.min(bound, excludedBound));
     [this.gain, this.bound] = [bound - this.bound, bound];
@@ -87,15 +84,16 @@ export class LagrangianCuts {
 
   /** LP cuts at the master's point bring slopes that it has not had, without which it could only mix the old ones. */
   beginRound(): void {
-    const { run, probabilities, multipliers, trial } = this;
+    const { run, multipliers, trial } = this;
     if (!multipliers || !trial) return;
+    const { probabilities } = run.shared.sharing;
     const { box, pool, stride } = this.dual?.node ?? {
-      box: new Directions(run.problem).whole,
+      box: run.shared.whole,
       pool: ColumnPool.empty(probabilities.length),
       stride: PROXIMAL_BUNDLE.initialStride,
     };
     const center = { multipliers, bounds: filled(probabilities.length, -Infinity) };
-    this.dual = new NodeDual(run, probabilities, PROXIMAL_BUNDLE, {
+    this.dual = new NodeDual(run, PROXIMAL_BUNDLE, {
       box,
       pool,
       stride,
@@ -112,19 +110,19 @@ export class LagrangianCuts {
   }
 
   takeCuts(): void {
-    const { run, dual, probabilities } = this;
+    const { run, dual } = this;
     if (!dual?.latest || run.unboundedBecause) return;
     const { multipliers, bounds, value } = dual.latest;
     const { cost } = run.first;
     if (value === Infinity && !run.ledger.point) return run.concludeInfeasible();
-    probabilities.forEach((weight, group) => {
+    run.shared.sharing.probabilities.forEach((weight, group) => {
       const gradient = rowOf(multipliers, group, cost.length).map((multiplier, j) => -weight * (cost[j] + multiplier));
       if (Number.isFinite(bounds[group]))
         this.exchange.collect([{ group, constant: weight * bounds[group], gradient }]);
     });
     if (value < Infinity) run.ledger.offerBound(value);
     const mixture = dual.mixture ?? dual.solutions;
-    if (dual.node.pool.complete) offerCandidates(run, mixture, probabilities, dual.mean(mixture), 'average');
+    if (dual.node.pool.complete) offerCandidates(run, mixture, dual.mean(mixture), 'average');
     run.ledger.endIteration();
   }
 

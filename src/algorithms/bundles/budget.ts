@@ -1,5 +1,5 @@
-import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
+import { isMixedInteger } from '../../model/stages.js';
 import type { Layout } from '../shared/layout.js';
 
 /** The first pass over the bundles may take about this long in all, and no bundle gets less than the least. */
@@ -12,7 +12,7 @@ export class Budget {
   private grownAt = 0;
 
   constructor(problem: Problem, { groups }: Layout) {
-    if (hasIntegers(problem.core)) this.seconds = Math.max(SECONDS.least, SECONDS.firstPass / groups);
+    if (isMixedInteger(problem)) this.seconds = Math.max(SECONDS.least, SECONDS.firstPass / groups);
   }
 
   /** Grows once for each request that it has been too small for, so that every subproblem is solved in the end. */

@@ -26,19 +26,27 @@ const BUNDLE_USES = {
   ph: { flag: '--bundles', without: '--method benders', models: 2 },
 } as const;
 
+export function bundleSizeLimit(method: keyof typeof BUNDLE_USES): number {
+  return LIMITS.solvedFormSize / BUNDLE_USES[method].models;
+}
+
+export function aboveLimit(size: number, method: keyof typeof BUNDLE_USES): string {
+  const [own, most] = [size, bundleSizeLimit(method)].map((n) => n.toLocaleString('en'));
+  return `${own} rows, columns and nonzeros, above the limit of ${most} that HiGHS's 2 GiB of memory set for ${method}`;
+}
+
 /** Refuses a layout whose largest bundle would not fit in HiGHS's memory. */
 export function requireBundlesFit(problem: Problem, { groups }: Layout, method: keyof typeof BUNDLE_USES): void {
-  const { flag, without, models } = BUNDLE_USES[method];
+  const { flag, without } = BUNDLE_USES[method];
   const scenarios = scenarioCount(problem.distribution);
-  const limit = LIMITS.solvedFormSize / models;
+
   const largest = Math.ceil(scenarios / groups);
-  const fitting = scenariosWithin(problem, limit);
+  const fitting = scenariosWithin(problem, bundleSizeLimit(method));
   if (largest <= fitting) return;
   const needed = fitting > 0 ? Math.ceil(scenarios / fitting) : Infinity;
-  const [count, size, most] = [largest, joinedSize(problem, largest), limit].map((n) => n.toLocaleString('en'));
   throw new InputError(
-    `a bundle of ${count} scenario${largest > 1 ? 's' : ''} would have ${size} rows, columns and nonzeros, above the ` +
-      `limit of ${most} that HiGHS's 2 GiB of memory set for ${method}; ` +
+    `a bundle of ${largest.toLocaleString('en')} scenario${largest > 1 ? 's' : ''} would have ` +
+      `${aboveLimit(joinedSize(problem, largest), method)}; ` +
       `use ${needed <= LIMITS.bundles ? `${flag} ${needed} or more, or ` : ''}${without}`,
   );
 }

@@ -3,15 +3,16 @@ import { recede, relaxed, type LinearModel } from '../../model/linear-model.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import { dot, rowOf } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
-import type { Solvers } from '../../solver/solver.js';
+import type { MipOptions, MipResult, Solvers } from '../../solver/solver.js';
+import { scaleForRarest } from '../extensive/tree-solve.js';
 import { ProximalSolver } from '../hedging/proximal-solver.js';
 import { count, extended, vector } from '../messages/fields.js';
 import type { TaskKind } from '../messages/task-kind.js';
 import type { Layout } from '../shared/layout.js';
-import { BundleModels, bundleWork, type BundleWork } from './bundle-models.js';
+import { BundleModels, bundleWork, type BundleForm, type BundleWork } from './bundle-models.js';
 
 const column = z.strictObject({ point: vector, cost: z.number(), ray: z.boolean() });
-/** A first-stage point of a bundle with its cost f, or a ray with its slope. */
+/** A bundle's values of the shared columns with its cost f, or a ray with its slope. */
 export type Column = Readonly<z.infer<typeof column>>;
 
 const bundleSolutions = z.strictObject({
@@ -43,14 +44,14 @@ class BundleOracle {
   }
 
   answer(work: BundleWork): BundleSolutions {
-    const first = this.models.restrictedFirstStage(work);
-    return { kind: 'bundles', solutions: Array.from(work.bundles, (_, k) => this.solve(first, work, k)) };
+    const subproblem = this.models.subproblems(work);
+    return { kind: 'bundles', solutions: Array.from(work.bundles, (_, k) => this.solve(subproblem(k), work, k)) };
   }
 
-  private solve(first: LinearModel, work: BundleWork, k: number): BundleSolution {
+  private solve({ model, constant, rarest = 1 }: BundleForm, work: BundleWork, k: number): BundleSolution {
     const bundle = work.bundles[k];
-    const columns = first.cost.length;
-    const { model, constant } = this.models.subproblem(work, k, first);
+    const { sharing } = this.models;
+    const columns = sharing.width;
     const columnOf = (solution: Float64Array, ray: boolean): Column => {
       const point = solution
         .slice(0, columns)
@@ -65,8 +66,13 @@ class BundleOracle {
     const { absoluteGap, relativeGap, seconds, proximal } = work;
     const options = { absoluteGap, relativeGap, seconds, leading: columns };
     const { objective, bound, solution, timedOut } = proximal
-      ? this.proximal.solve(model, proximal.center, proximal.penalties, options)
-      : this.mip.solve(model, { ...options, cutoff: (work.cutoffs?.[k] ?? Infinity) - constant });
+      ? this.proximal.solve(
+          model,
+          sharing.rowFrom(proximal.center, bundle),
+          sharing.rowFrom(proximal.penalties, bundle),
+          options,
+        )
+      : this.solveScaled(model, rarest, { ...options, cutoff: (work.cutoffs?.[k] ?? Infinity) - constant });
     if (objective > -Infinity)
       return { bundle, bound: bound + constant, columns: solution ? [columnOf(solution, false)] : [], timedOut };
     const ray = columnOf(this.findRay(model, columns), true);
@@ -77,6 +83,18 @@ class BundleOracle {
     return anyPoint
       ? { bundle, bound, columns: [columnOf(anyPoint, false), ray] }
       : { bundle, bound: Infinity, columns: [] };
+  }
+
+  /** A bound must hold although a rare node's costs lie below the solver's tolerance. */
+  private solveScaled(model: LinearModel, rarest: number, options: MipOptions): MipResult {
+    const scale = rarest < 1 ? scaleForRarest(model, rarest) : 1;
+    if (scale === 1) return this.mip.solve(model, options);
+    const { absoluteGap = 0, cutoff = Infinity } = options;
+    const result = this.mip.solve(
+      { ...model, cost: model.cost.map((cost) => scale * cost) },
+      { ...options, absoluteGap: scale * absoluteGap, cutoff: scale * cutoff },
+    );
+    return { ...result, objective: result.objective / scale, bound: result.bound / scale };
   }
 
   /** The steepest ray whose first stage lies in the unit box. If the recourse alone is unbounded, that part is zero. */

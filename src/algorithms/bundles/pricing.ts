@@ -1,4 +1,6 @@
+import { isMultistage } from '../../model/problem.js';
 import { dot, rowOf, sum } from '../../model/vectors.js';
+import { PrimalSearch } from '../heuristics/primal-search.js';
 import type { Box } from '../messages/fields.js';
 import type { Reply } from '../messages/tasks.js';
 import { gapScale } from '../shared/gap.js';
@@ -7,6 +9,7 @@ import type { Run } from '../shared/run.js';
 import type { BundleWork } from './bundle-models.js';
 import type { Column } from './bundle-oracle.js';
 import type { ColumnPool } from './column-pool.js';
+import { Sharing } from './sharing.js';
 
 /** The share of the run's gap that the bundles' MIPs may leave open. */
 const GAP_SHARE = 0.05;
@@ -22,7 +25,7 @@ function noteBundleFault(run: Run, bundle: number, bound: number, columns: reado
   const [from, to] = scenariosOfGroup(run.settings.layout, bundle);
   if (bound === Infinity && to - from === 1) run.blamed.add(from);
   if (!columns.some(({ ray, point }) => ray && !point.some(Boolean))) return;
-  if (to - from === 1) run.noteUnboundedScenario(from);
+  if (to - from === 1 || isMultistage(run.problem)) run.noteUnboundedScenario(from);
   else run.noteUnbounded('the recourse of a bundle is unbounded');
 }
 
@@ -31,10 +34,10 @@ export function askBundles(
   run: Run,
   wanted: (bundle: number) => boolean,
   multipliers: Float64Array,
-  common: Pick<BundleWork, 'box' | 'cuts' | 'relativeGap' | 'proximal'>,
+  common: Pick<BundleWork, 'box' | 'cuts' | 'relativeGap' | 'relaxed' | 'proximal'>,
   cutoffs?: Float64Array,
 ): number {
-  const width = run.first.cost.length;
+  const { width } = run.shared.sharing;
   const members = run.batches.map((batch) => {
     const [from, to] = groupsOfBatch(run.settings.layout, batch);
     return new Int32Array(to - from).map((_, k) => from + k).filter(wanted);
@@ -80,16 +83,17 @@ export class Pricing implements Priced {
   /** A bundle is not solved again where `earlier`, from a box that holds this one, already settles its value. */
   constructor(
     private readonly run: Run,
-    private readonly probabilities: Float64Array,
+
     readonly multipliers: Float64Array,
     private readonly pool: ColumnPool,
-    region: Pick<BundleWork, 'box' | 'cuts' | 'relativeGap'>,
+    region: Pick<BundleWork, 'box' | 'cuts' | 'relativeGap' | 'relaxed'>,
     earlier?: Priced,
   ) {
-    const width = run.first.cost.length;
+    const { sharing } = run.shared;
+    const { width, probabilities } = sharing;
     const cutoffs = probabilities.map((_, b) => pool.best(b, rowOf(multipliers, b, width)).value);
     this.bounds = probabilities.map((_, b) =>
-      earlier ? carriedBound(earlier, multipliers, b, width, region.box) : -Infinity,
+      earlier ? carriedBound(earlier, multipliers, b, sharing, region.box) : -Infinity,
     );
     const allowed = SETTLED_GAPS * subproblemGap(run);
     const wanted = (b: number): boolean => !(cutoffs[b] - this.bounds[b] <= allowed);
@@ -111,7 +115,7 @@ export class Pricing implements Priced {
 
   /** A valid bound at any time, since a bundle that has not answered counts with what was known of it before. */
   get value(): number {
-    return this.infeasible ? Infinity : this.run.constant + dot(this.probabilities, this.bounds);
+    return this.infeasible ? Infinity : this.run.constant + dot(this.run.shared.sharing.probabilities, this.bounds);
   }
 
   absorb({ answer }: Reply): void {
@@ -132,21 +136,28 @@ export class Pricing implements Priced {
 }
 
 /** min f + new'x >= min (f + old'x) + min (new - old)'x over the box. */
-function carriedBound(earlier: Priced, multipliers: Float64Array, bundle: number, width: number, box: Box): number {
+function carriedBound(
+  earlier: Priced,
+  multipliers: Float64Array,
+  bundle: number,
+  { width, places }: Sharing,
+  box: Box,
+): number {
   let bound = earlier.bounds[bundle];
-  for (let j = 0; j < width; j++) {
-    const change = multipliers[bundle * width + j] - earlier.multipliers[bundle * width + j];
-    if (change !== 0) bound += change * (change > 0 ? box.lower[j] : box.upper[j]);
+  for (let k = bundle * width; k < (bundle + 1) * width; k++) {
+    const change = multipliers[k] - earlier.multipliers[k];
+    if (change !== 0) bound += change * (change > 0 ? box.lower : box.upper)[places[k]];
   }
   return bound;
 }
 
-/** A batch's recourse cost at x is at least the sum over its bundles of probability (bound - (c + multipliers)'x). */
-export function floorsFrom(
-  run: Run,
-  probabilities: Float64Array,
-  { multipliers, bounds }: Priced,
-): (point: Float64Array) => Float64Array {
+/**
+ * A batch's recourse cost at x is at least the sum over its bundles of probability (bound - (c + multipliers)'x).
+ * A tree has no such floors, since its later nodes have multipliers too.
+ */
+export function floorsFrom(run: Run, { multipliers, bounds }: Priced): PrimalSearch['floors'] {
+  if (isMultistage(run.problem)) return undefined;
+  const { probabilities } = run.shared.sharing;
   return (point) => {
     const cost = dot(run.first.cost, point);
     const floors = probabilities.map(

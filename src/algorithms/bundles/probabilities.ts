@@ -16,23 +16,13 @@ export function bundleProbabilities(distribution: Distribution, layout: Layout):
     const [from, to] = scenariosOfGroup(layout, bundle);
     let total = 0;
     for (let scenario = from; scenario < to; scenario++) total += scenarioProbability(distribution, scenario);
-    return Math.max(total, LIGHTEST / layout.groups);
+    return total;
   });
-  const total = sum(written);
-  return written.map((probability) => probability / total);
+  return madePositive(written);
 }
 
-/** The weighted mean of a table with one row a bundle. */
-export function weightedMean(table: Float64Array, probabilities: Float64Array): Float64Array {
-  const width = table.length / probabilities.length;
-  const mean = new Float64Array(width);
-  for (let b = 0; b < probabilities.length; b++)
-    for (let j = 0; j < width; j++) mean[j] += probabilities[b] * table[b * width + j];
-  return mean;
-}
-
-/** Multipliers prove a bound only if their weighted mean is zero. */
-export function centered(table: Float64Array, probabilities: Float64Array): Float64Array {
-  const mean = weightedMean(table, probabilities);
-  return table.map((value, k) => value - mean[k % mean.length]);
+export function madePositive(written: Float64Array): Float64Array {
+  const raised = written.map((probability) => Math.max(probability, LIGHTEST / written.length));
+  const total = sum(raised);
+  return raised.map((probability) => probability / total);
 }

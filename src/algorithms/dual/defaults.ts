@@ -1,5 +1,6 @@
 import { InputError } from '../../model/errors.js';
 import type { Problem } from '../../model/problem.js';
+import { isMultistage } from '../../model/problem.js';
 import { ScenarioCursor } from '../../model/stages.js';
 import type { MethodOptions } from '../planning/options.js';
 import type { Settings } from '../planning/settings.js';
@@ -10,6 +11,7 @@ export function chooseBranching(problem: Problem, options: MethodOptions): Setti
   const { branching, dualSearch, subproblemCuts, bundles, quorum } = options;
   if ((options.async || quorum) && (dualSearch === 'subgradient' || dualSearch === 'volume'))
     throw new InputError(`the ${dualSearch} search cannot run with --async`);
+  if (isMultistage(problem)) return 'none';
   const lagrangian = options.async === true || (dualSearch ?? subproblemCuts ?? bundles ?? quorum) !== undefined;
   const capacities = findCapacities(new ScenarioCursor(problem));
   if (branching !== 'tender')

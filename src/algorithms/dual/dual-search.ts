@@ -1,8 +1,9 @@
 import type { ColumnPool, Mixture } from '../bundles/column-pool.js';
 import type { Priced } from '../bundles/pricing.js';
+import { Sharing } from '../bundles/sharing.js';
 import type { DualQuery } from '../messages/queries.js';
 
-/** Each first-stage column's cost, and how far the bundles disagree on it at first. */
+/** Each shared column's cost, and how far the bundles disagree on it at first. */
 export interface ColumnScales {
   readonly costs: Float64Array;
   readonly spreads: Float64Array;
@@ -20,7 +21,7 @@ export interface SearchState {
   readonly latest: Priced & { readonly value: number };
   readonly center: Priced & { readonly value: number };
   readonly pool: ColumnPool;
-  readonly probabilities: Float64Array;
+  readonly sharing: Sharing;
   /** That of the step before. */
   readonly mixture?: Mixture;
   readonly stride: number;

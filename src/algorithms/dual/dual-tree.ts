@@ -1,11 +1,11 @@
 import { recede } from '../../model/linear-model.js';
+import { isMultistage } from '../../model/problem.js';
 import { filled } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Column } from '../bundles/bundle-oracle.js';
 import { offerCandidates } from '../bundles/candidates.js';
 import { ColumnPool, type Mixture } from '../bundles/column-pool.js';
 import { floorsFrom } from '../bundles/pricing.js';
-import { bundleProbabilities, centered } from '../bundles/probabilities.js';
 import { Directions } from '../bundles/tenders.js';
 import type { Box } from '../messages/fields.js';
 import type { Reply } from '../messages/tasks.js';
@@ -13,11 +13,11 @@ import type { Settings } from '../planning/settings.js';
 import { Frontier } from '../shared/branching.js';
 import { cutValue } from '../shared/cuts.js';
 import type { Run } from '../shared/run.js';
-import { branchAnywhere, type Branching, branchOnDispersion, dispersion } from './branching-rules.js';
+import { branchAnywhere, branchOnDispersion, dispersion, type Branching } from './branching-rules.js';
 import { CUTTING_PLANE } from './cutting-plane.js';
 import type { ColumnScales, DualSearch } from './dual-search.js';
 import { INTERIOR_CUTTING_PLANE } from './interior-cutting-plane.js';
-import { type DualNode, MOST_ITERATIONS, NodeDual } from './node-dual.js';
+import { MOST_ITERATIONS, NodeDual, type DualNode } from './node-dual.js';
 import { PROXIMAL_BUNDLE } from './proximal-bundle.js';
 import { SUBGRADIENT } from './subgradient.js';
 import { Tightening } from './tightening.js';
@@ -34,14 +34,14 @@ const SEARCHES: Record<Settings['dualSearch'], DualSearch> = {
 /** Dual iterations after which a node is branched on, however well it is doing. */
 const ROOT_ITERATIONS = 150;
 const NODE_ITERATIONS = 25;
+const ITERATIONS_IN_DOUBT = 30;
 
 /** Dual decomposition: branch-and-bound on the first stage, with Lagrangian bounds (Carøe and Schultz). */
 export class DualTree {
   /** The node in hand. */
   dual?: NodeDual;
   private frontier = new Frontier<DualNode>();
-  private readonly probabilities: Float64Array;
-  private readonly directions: Directions;
+  private branchable?: Directions;
   private readonly search: DualSearch;
   private readonly tightening: Tightening;
   private scales?: ColumnScales;
@@ -51,8 +51,6 @@ export class DualTree {
     private readonly run: Run,
     multipliers?: Float64Array,
   ) {
-    this.probabilities = bundleProbabilities(run.problem.distribution, run.settings.layout);
-    this.directions = new Directions(run.problem);
     this.search = SEARCHES[run.settings.dualSearch];
     this.tightening = new Tightening(run);
     this.plant(multipliers);
@@ -67,12 +65,23 @@ export class DualTree {
   get nodeIsSpent(): boolean {
     const { dual } = this;
     if (!dual || dual.tailsOff(this.run.settings.branching === 'none')) return true;
+    if (this.givesUp) return true;
     if (dual.iterations < (dual.node.depth > 0 ? NODE_ITERATIONS : ROOT_ITERATIONS)) return false;
     return dual.iterations >= MOST_ITERATIONS || this.canBranch;
   }
 
+  /** A scenario tree's dual may rise without end, or never be finite, and there is no branching to show why. */
+  get givesUp(): boolean {
+    const { dual, run } = this;
+    return isMultistage(run.problem) && run.isInDoubt && (dual?.iterations ?? 0) >= ITERATIONS_IN_DOUBT;
+  }
+
   get canBranch(): boolean {
     return this.dual !== undefined && this.halves(this.dual) !== undefined;
+  }
+
+  private get directions(): Directions {
+    return (this.branchable ??= new Directions(this.run.problem));
   }
 
   restart(): void {
@@ -85,7 +94,7 @@ export class DualTree {
 
   select(): void {
     const node = this.frontier.take(this.run.ledger.cutoff);
-    this.dual = node && new NodeDual(this.run, this.probabilities, this.search, node);
+    this.dual = node && new NodeDual(this.run, this.search, node);
     this.offerBound();
   }
 
@@ -106,7 +115,7 @@ export class DualTree {
   endIteration(): void {
     const { dual, run } = this;
     if (dual?.node.depth === 0 && !this.withoutCosts && Number.isFinite(dual.node.bound)) {
-      run.search.floors = floorsFrom(run, this.probabilities, dual.node.center);
+      run.search.floors = floorsFrom(run, dual.node.center);
     }
     this.offerBound();
     run.ledger.endIteration({
@@ -122,20 +131,15 @@ export class DualTree {
   offerCandidates(): void {
     const { dual } = this;
     if (!dual?.mixture) return;
-    offerCandidates(
-      this.run,
-      dual.mixture,
-      this.probabilities,
-      dual.mean(dual.mixture),
-      dual.needsMaster ? 'Dantzig-Wolfe' : 'average',
-    );
+    offerCandidates(this.run, dual.mixture, dual.mean(dual.mixture), dual.needsMaster ? 'Dantzig-Wolfe' : 'average');
   }
 
   branch(): void {
     const { dual } = this;
     if (!dual) return;
+    if (this.run.settings.branching === 'none') return this.close();
     const halves = this.halves(dual) ?? branchAnywhere(this.branching(dual, dual.solutions));
-    if (!halves || this.run.settings.branching === 'none') return this.close();
+    if (!halves) return this.close();
     this.run.search.localSearch = true;
     const { node } = dual;
     dual.abandon();
@@ -160,19 +164,20 @@ export class DualTree {
     this.dual = undefined;
   }
 
+  /** A scenario tree that is still in doubt gets no verdict here, but is handed over. */
   conclude(): void {
     const { ledger } = this.run;
     if (this.frontier.bound === Infinity && !ledger.point) this.run.concludeInfeasible();
-    else ledger.concludeStalled('the dual search can raise the bound no further');
+    else if (!isMultistage(this.run.problem) || !this.run.isInDoubt)
+      ledger.concludeStalled('the dual search can raise the bound no further');
   }
 
   private plant(start?: Float64Array): void {
-    const { probabilities } = this;
-    const multipliers = start
-      ? centered(start, probabilities)
-      : new Float64Array(probabilities.length * this.run.first.cost.length);
+    const { sharing, whole } = this.run.shared;
+    const { probabilities } = sharing;
+    const multipliers = start ? sharing.centered(start) : new Float64Array(sharing.places.length);
     this.frontier.add({
-      box: this.directions.whole,
+      box: whole,
       depth: 0,
       bound: -Infinity,
       pool: ColumnPool.empty(probabilities.length),
@@ -202,7 +207,7 @@ export class DualTree {
       box: node.box,
       integer: first.integer,
       nonconvex: this.directions.felt,
-      ...dispersion(mixture, this.probabilities, this.directions),
+      ...dispersion(mixture, this.run.shared.sharing.probabilities, this.directions),
     };
   }
 

@@ -1,6 +1,8 @@
-import { dot, rowOf } from '../../model/vectors.js';
+import { dot, joined, rowOf } from '../../model/vectors.js';
+import { Sharing } from '../bundles/sharing.js';
 import type { DualQuery, PackedColumns } from '../messages/queries.js';
 import { backward, cholesky, forward } from './cholesky.js';
+import { ConsensusSystem } from './consensus-system.js';
 
 /** Stopping early is safe: any multipliers prove a bound once they are priced. */
 const MOST_ITERATIONS = 60;
@@ -12,6 +14,8 @@ const EXHAUSTED_GAP = 1e-6;
 const LEAST_CENTERING = 1e-3;
 /** A shorter step means that the method has stalled. */
 const SHORTEST_STEP = 1e-8;
+/** The step of a consensus that is held where it is. */
+const HELD = new Float64Array(0);
 
 /** One bundle's part of the problem, in coordinates where the step size is one. */
 class Block {
@@ -22,6 +26,8 @@ class Block {
   readonly slackStep: Float64Array;
   /** The mixed point less the consensus. */
   readonly residual: Float64Array;
+  /** Its own row of the consensus. */
+  private readonly consensus: Float64Array;
   private readonly points: Float64Array;
   private readonly costs: Float64Array;
   private readonly convexity: Float64Array;
@@ -43,7 +49,7 @@ class Block {
   ) {
     const n = center.length;
     const size = (this.size = costs.length);
-    const space = new Float64Array(size * (9 + 2 * size + 2 * n) + n);
+    const space = new Float64Array(size * (9 + 2 * size + 2 * n) + 2 * n);
     let used = 0;
     const take = (length: number): Float64Array => space.subarray(used, (used += length));
     [this.mixture, this.slack, this.mixtureStep, this.slackStep, this.costs] = [size, size, size, size, size].map(take);
@@ -55,6 +61,7 @@ class Block {
       size * n,
       n,
     ].map(take);
+    this.consensus = take(n);
     this.convexity = convexity;
     const count = dot(convexity, convexity);
     let lowest = Infinity;
@@ -83,8 +90,8 @@ class Block {
   }
 
   /** Recomputes the residual and the gradient, and returns the largest error in stationarity. */
-  evaluate(consensus: Float64Array): number {
-    const { size, points, mixture, residual, gradient, convexity, slack } = this;
+  evaluate(): number {
+    const { consensus, size, points, mixture, residual, gradient, convexity, slack } = this;
     const n = consensus.length;
     for (let j = 0; j < n; j++) residual[j] = -consensus[j];
     for (let k = 0; k < size; k++) for (let j = 0; j < n; j++) residual[j] += mixture[k] * points[k * n + j];
@@ -165,7 +172,8 @@ class Block {
     return total;
   }
 
-  move(length: number): void {
+  move(length: number, consensusStep: Float64Array): void {
+    for (let j = 0; j < consensusStep.length; j++) this.consensus[j] += length * consensusStep[j];
     for (let k = 0; k < this.size; k++) {
       this.mixture[k] += length * this.mixtureStep[k];
       this.slack[k] += length * this.slackStep[k];
@@ -190,28 +198,31 @@ class Block {
  */
 export function solveByInteriorPoint(query: DualQuery): { multipliers: Float64Array; mixture: Float64Array } {
   const { columns, probabilities, center, steps, tolerance } = query;
-  const n = steps.length;
+  const sharing = Sharing.ofQuery(query);
+  const { width: n, places } = sharing;
   const roots = steps.map(Math.sqrt);
-  const origin = query.consensus ?? rowOf(columns[0].points, columns[0].convexity.lastIndexOf(1), n);
-  const blocks = columns.map((packed, b) => new Block(packed, rowOf(center, b, n), origin, roots));
-  const consensus = new Float64Array(n);
+  const origin = query.consensus ?? anyConsensus(columns, sharing);
+  const blocks = columns.map(
+    (packed, b) => new Block(packed, rowOf(center, b, n), sharing.rowFrom(origin, b), sharing.rowFrom(roots, b)),
+  );
   const weighted = (measure: (block: Block) => number): number =>
     blocks.reduce((total, block, b) => total + probabilities[b] * measure(block), 0);
   const pairs = weighted(({ size }) => size);
-  const schur = query.consensus ? undefined : new Float64Array(n * n);
+  const system = query.consensus ? undefined : new ConsensusSystem(sharing);
 
-  const newtonStep = (barrier: number, corrected: boolean): { step: Float64Array; reach: number } => {
-    const step = new Float64Array(schur ? n : 0);
-    blocks.forEach((block, b) => block.beginStep(barrier, corrected, probabilities[b], step));
-    if (schur) {
-      forward(schur, n, step, 0);
-      backward(schur, n, step);
-    }
-    return { step, reach: blocks.reduce((reach, block) => Math.min(reach, block.finishStep(step)), Infinity) };
+  const newtonStep = (barrier: number, corrected: boolean): { rows?: Float64Array[]; reach: number } => {
+    const begin = (b: number, pull: Float64Array): void =>
+      blocks[b].beginStep(barrier, corrected, probabilities[b], pull);
+    const rows = system?.solve(begin);
+    if (!rows) blocks.forEach((_, b) => begin(b, HELD));
+    return {
+      rows,
+      reach: blocks.reduce((reach, block, b) => Math.min(reach, block.finishStep(rows?.[b] ?? HELD)), Infinity),
+    };
   };
 
   for (let iteration = 0; ; iteration++) {
-    const error = weighted((block) => block.evaluate(consensus));
+    const error = weighted((block) => block.evaluate());
     const gap = weighted((block) => block.complementarity(0));
     if (
       (iteration > 0 && gap + error <= tolerance) ||
@@ -219,21 +230,28 @@ export function solveByInteriorPoint(query: DualQuery): { multipliers: Float64Ar
       iteration === MOST_ITERATIONS
     )
       break;
-    schur?.fill(0);
-    for (let j = 0; schur && j < n; j++) schur[j * n + j] = 1;
-    blocks.forEach((block, b) => block.factorize(probabilities[b], schur));
-    if (schur) cholesky(schur, n);
+    if (system) system.factorize((b, schur) => blocks[b].factorize(probabilities[b], schur));
+    else blocks.forEach((block, b) => block.factorize(probabilities[b]));
     const affine = Math.min(1, newtonStep(0, false).reach);
     // Mehrotra's rule: (the gap after the affine step / the gap)^3.
     const centering = (weighted((block) => block.complementarity(affine)) / gap) ** 3;
-    const { step, reach } = newtonStep((Math.max(centering, LEAST_CENTERING) * gap) / pairs, true);
+    const { rows, reach } = newtonStep((Math.max(centering, LEAST_CENTERING) * gap) / pairs, true);
     const length = Math.min(1, TO_BOUNDARY * reach);
     if (!(length > SHORTEST_STEP) || !Number.isFinite(weighted((block) => block.complementarity(length)))) break;
-    for (const block of blocks) block.move(length);
-    step.forEach((change, j) => (consensus[j] += length * change));
+    blocks.forEach((block, b) => block.move(length, rows?.[b] ?? HELD));
   }
   return {
-    multipliers: center.map((value, k) => value + roots[k % n] * blocks[Math.floor(k / n)].residual[k % n]),
+    multipliers: center.map((value, k) => value + roots[places[k]] * blocks[Math.floor(k / n)].residual[k % n]),
     mixture: Float64Array.from(blocks.flatMap(({ mixture }) => [...mixture])),
   };
+}
+
+/** Each node's values in a point of its first bundle. */
+function anyConsensus(columns: readonly PackedColumns[], { nodes, width }: Sharing): Float64Array {
+  return joined(
+    nodes.map(({ bundles: [first], slots }) => {
+      const { points, convexity } = columns[first];
+      return rowOf(points, convexity.lastIndexOf(1), width).subarray(...slots);
+    }),
+  );
 }

@@ -1,10 +1,10 @@
-import { hasIntegers } from '../../model/linear-model.js';
-import { clamp } from '../../model/vectors.js';
+import { isMixedInteger } from '../../model/stages.js';
+import { clamp, maxNorm } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { mixedPoints, type ColumnPool, type Mixture } from '../bundles/column-pool.js';
 import { costScales } from '../bundles/cost-scales.js';
 import { Pricing, type Priced } from '../bundles/pricing.js';
-import { centered, weightedMean } from '../bundles/probabilities.js';
+import {} from '../bundles/probabilities.js';
 import type { Box, Cut } from '../messages/fields.js';
 import type { DualSolution } from '../messages/queries.js';
 import type { Reply } from '../messages/tasks.js';
@@ -68,7 +68,7 @@ export class NodeDual {
 
   constructor(
     private readonly run: Run,
-    private readonly probabilities: Float64Array,
+
     private readonly search: DualSearch,
     readonly node: DualNode,
   ) {
@@ -129,14 +129,7 @@ export class NodeDual {
 
   price(cuts: readonly Cut[]): void {
     const { run, node } = this;
-    const pricing = new Pricing(
-      run,
-      this.probabilities,
-      this.next,
-      node.pool,
-      { box: node.box, cuts, relativeGap: 0 },
-      node.center,
-    );
+    const pricing = new Pricing(run, this.next, node.pool, { box: node.box, cuts, relativeGap: 0 }, node.center);
     this.latest = pricing;
     this.open.set(pricing.request, { pricing, reference: this.centerValue, promised: this.promised });
     if (pricing.finished) this.settle(pricing);
@@ -149,7 +142,8 @@ export class NodeDual {
   }
 
   askMaster(scales: ColumnScales): void {
-    const { node, probabilities } = this;
+    const { node } = this;
+    const { probabilities, tree } = this.run.shared.sharing;
     const step = (this.needsVertices ? boxStep : this.search.masterStep)(
       node.stride,
       scales,
@@ -160,22 +154,25 @@ export class NodeDual {
       kind: 'dual',
       columns: node.pool.pack(),
       probabilities,
+      tree,
       center: node.center.multipliers,
       ...step,
     });
   }
 
   absorbMaster({ multipliers, mixture, unbounded }: DualSolution): void {
-    const { node, run, probabilities } = this;
+    const { node, run } = this;
+    const { sharing } = run.shared;
+    const { probabilities } = sharing;
     if (unbounded) return run.noteUnboundedDirection();
     if (!this.asked || !multipliers.every(Number.isFinite)) {
       this.promised = 0;
       return;
     }
-    this.next = centered(multipliers, probabilities);
+    this.next = sharing.centered(multipliers);
     this.mixture = this.asked.unpack(
       mixture,
-      hasIntegers(run.problem.core) ? LEAST_SHARE.integer : LEAST_SHARE.continuous,
+      isMixedInteger(run.problem) ? LEAST_SHARE.integer : LEAST_SHARE.continuous,
     );
     // Against the model and not the bound, which lies lower by the gaps that the bundles' MIPs leave open.
     const atCenter =
@@ -185,7 +182,7 @@ export class NodeDual {
   }
 
   stepWithoutMaster(): void {
-    const { latest, node, probabilities, riseWanted } = this;
+    const { latest, node, riseWanted } = this;
     const center = { ...node.center, value: this.centerValue };
     const step =
       latest &&
@@ -193,7 +190,7 @@ export class NodeDual {
         latest,
         center,
         pool: node.pool,
-        probabilities,
+        sharing: this.run.shared.sharing,
         mixture: this.mixture,
         stride: node.stride,
         riseWanted,
@@ -210,15 +207,14 @@ export class NodeDual {
   }
 
   mean(mixture: Mixture): Float64Array {
-    return weightedMean(mixedPoints(mixture, this.run.first.cost.length), this.probabilities);
+    const { sharing } = this.run.shared;
+    return sharing.mean(mixedPoints(mixture, sharing.width));
   }
 
   scales(): ColumnScales {
-    const { solutions, probabilities } = this;
-    const { cost } = this.run.first;
-    const deviations = centered(mixedPoints(solutions, cost.length), probabilities).map(Math.abs);
-    const spreads = weightedMean(deviations, probabilities);
-    const widest = Math.max(...spreads) || 1;
+    const { cost, sharing } = this.run.shared;
+    const spreads = sharing.mean(sharing.centered(mixedPoints(this.solutions, sharing.width)).map(Math.abs));
+    const widest = maxNorm(spreads) || 1;
     return { costs: costScales(cost), spreads: spreads.map((spread) => Math.max(spread, LEAST_SPREAD * widest)) };
   }
 

@@ -1,8 +1,9 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { MatrixBuilder, transpose } from '../../model/matrix.js';
-import { clamp, dot, maxNorm, rowOf, sum } from '../../model/vectors.js';
+import { clamp, dot, maxNorm, rowOf, sum, type Span } from '../../model/vectors.js';
 import { SolverError, type LpSolver, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
+import { Sharing } from '../bundles/sharing.js';
 import type { DualQuery } from '../messages/queries.js';
 
 /** How the box grows until it satisfies the rays. Past `most`, its size is not why the master fails. */
@@ -13,8 +14,9 @@ const WIDENING = { factor: 10, most: 1e12 };
  * half-width, which keeps the multipliers within that of the centre. With `raysOnly` nothing may stray, and z is a
  * direction in the unit box.
  */
-export function dantzigWolfe({ columns, probabilities, center, steps }: DualQuery, raysOnly: boolean): LinearModel {
-  const n = steps.length;
+export function dantzigWolfe(query: DualQuery, raysOnly: boolean): LinearModel {
+  const { columns, probabilities, center, steps } = query;
+  const { width: n, nodes, starts } = Sharing.ofQuery(query);
   const matrix = new MatrixBuilder();
   const cost: number[] = [];
   const lower: number[] = [];
@@ -33,14 +35,16 @@ export function dantzigWolfe({ columns, probabilities, center, steps }: DualQuer
       endColumn(probabilities[b] * (value + dot(point, rowOf(center, b, n))), 0, Infinity);
     }),
   );
-  for (let j = 0; j < n; j++) {
-    for (let b = 0; b < columns.length; b++) matrix.add(b * (n + 1) + j, -1);
-    endColumn(0, raysOnly ? -1 : -Infinity, raysOnly ? 1 : Infinity);
-    for (let k = 0; k < 2 * columns.length && !raysOnly; k++) {
-      matrix.add((k >> 1) * (n + 1) + j, k % 2 ? 1 : -1);
-      endColumn(probabilities[k >> 1] * steps[j], 0, Infinity);
+  nodes.forEach(({ bundles: [from, to], slots }, node) => {
+    for (let j = slots[0]; j < slots[1]; j++) {
+      for (let b = from; b < to; b++) matrix.add(b * (n + 1) + j, -1);
+      endColumn(0, raysOnly ? -1 : -Infinity, raysOnly ? 1 : Infinity);
+      for (let k = 2 * from; k < 2 * to && !raysOnly; k++) {
+        matrix.add((k >> 1) * (n + 1) + j, k % 2 ? 1 : -1);
+        endColumn(probabilities[k >> 1] * steps[starts[node] + j - slots[0]], 0, Infinity);
+      }
     }
-  }
+  });
   const rhs = new Float64Array(columns.length * (n + 1)).map((_, i) => Number(i % (n + 1) === n && !raysOnly));
   return {
     cost: Float64Array.from(cost),
@@ -67,7 +71,7 @@ export function solveBySimplex(
   solvers: Solvers,
 ): { multipliers: Float64Array; mixture: Float64Array } {
   const { center, probabilities, columns } = query;
-  const n = query.steps.length;
+  const n = center.length / columns.length;
   for (let widening = 1; ; widening *= WIDENING.factor) {
     const model = dantzigWolfe({ ...query, steps: query.steps.map((step) => widening * step) }, false);
     const solution = withOptimum(model, solvers, ({ duals, primal }) => ({
@@ -79,9 +83,11 @@ export function solveBySimplex(
   }
 }
 
-/** Whether some direction is a ray of every bundle, and improves their expected cost. */
+/** Whether some direction is a ray of every bundle that it moves, and improves their expected cost. */
 export function raysImprove(query: DualQuery, solvers: Solvers): boolean {
-  if (!query.columns.every(({ convexity }) => convexity.includes(0))) return false;
+  const hasRays = query.columns.map(({ convexity }) => convexity.includes(0));
+  const sharers: Span[] = query.tree?.map(({ bundles }) => bundles) ?? [[0, hasRays.length]];
+  if (!sharers.some((bundles) => hasRays.slice(...bundles).every(Boolean))) return false;
   const steepest = maxNorm(query.columns.map(({ costs, convexity }) => maxNorm(costs.filter((_, k) => !convexity[k]))));
   const model = dantzigWolfe({ ...query, center: new Float64Array(query.center.length) }, true);
   return (

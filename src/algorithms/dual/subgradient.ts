@@ -1,5 +1,6 @@
 import { mixedPoints, type Mixture } from '../bundles/column-pool.js';
-import { centered } from '../bundles/probabilities.js';
+import {} from '../bundles/probabilities.js';
+import { Sharing } from '../bundles/sharing.js';
 import type { DualSearch, DualStep, SearchState } from './dual-search.js';
 import { proximalStep } from './proximal-bundle.js';
 
@@ -9,13 +10,12 @@ const STRIDE = { most: 2, growth: 1.1, shrinking: 0.8 };
 const AGREEMENT = 1e-18;
 
 /** The bundles' disagreement g, which is a supergradient of the dual function where the mixture is their optima. */
-export function disagreement(mixture: Mixture, { latest, probabilities }: SearchState): Float64Array {
-  return centered(mixedPoints(mixture, latest.multipliers.length / probabilities.length), probabilities);
+export function disagreement(mixture: Mixture, { sharing }: SearchState): Float64Array {
+  return sharing.centered(mixedPoints(mixture, sharing.width));
 }
 
 /** The inner product of two tables with one row a bundle, weighted by probability. */
-export function expectedProduct(left: Float64Array, right: Float64Array, probabilities: Float64Array): number {
-  const width = left.length / probabilities.length;
+export function expectedProduct(left: Float64Array, right: Float64Array, { probabilities, width }: Sharing): number {
   return left.reduce((total, value, k) => total + probabilities[Math.floor(k / width)] * value * right[k], 0);
 }
 
@@ -24,7 +24,7 @@ export function expectedProduct(left: Float64Array, right: Float64Array, probabi
  * above the best value. After an unbounded bundle there is no g, and the step goes halfway back.
  */
 export function polyakStep(from: SearchState['center'], mixture: Mixture, state: SearchState): DualStep {
-  const { latest, center, probabilities, stride, riseWanted } = state;
+  const { latest, center, sharing, stride, riseWanted } = state;
   const promised = stride * riseWanted;
   if (latest.value === -Infinity) {
     return {
@@ -34,7 +34,7 @@ export function polyakStep(from: SearchState['center'], mixture: Mixture, state:
     };
   }
   const direction = disagreement(mixture, state);
-  const squaredNorm = expectedProduct(direction, direction, probabilities);
+  const squaredNorm = expectedProduct(direction, direction, sharing);
   if (!(squaredNorm > AGREEMENT)) return { mixture, promised: 0, multipliers: from.multipliers };
   const length = (stride * (riseWanted + center.value - from.value)) / squaredNorm;
   return { mixture, promised, multipliers: from.multipliers.map((value, k) => value + length * direction[k]) };

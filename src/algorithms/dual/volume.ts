@@ -15,8 +15,7 @@ const STRIDE = { first: 0.3, most: 2, growth: 1.2, shrinking: 0.9 };
 function averaged(old: Mixture, newest: Mixture, state: SearchState): Mixture {
   const before = disagreement(old, state);
   const change = disagreement(newest, state).map((value, k) => value - before[k]);
-  const best =
-    -expectedProduct(before, change, state.probabilities) / expectedProduct(change, change, state.probabilities);
+  const best = -expectedProduct(before, change, state.sharing) / expectedProduct(change, change, state.sharing);
   const share = clamp(best || 0, NEW_SHARE.least, NEW_SHARE.most);
   return old.map((shares, b) => {
     const kept = [...shares].filter(([, own]) => own >= FORGOTTEN_SHARE);

@@ -3,6 +3,7 @@ import { END } from '../../model/graph/graph.js';
 import { StageCursors, treeForm, type TreeForm } from '../../model/graph/tree-form.js';
 import type { TreeNode } from '../../model/graph/tree.js';
 import { statesFit, unfold } from '../../model/graph/tree.js';
+import type { LinearModel } from '../../model/linear-model.js';
 import type { Graph } from '../../model/problem.js';
 import { gather, joined, maxNorm } from '../../model/vectors.js';
 import type { MipResult, OneOffOptions, Solvers } from '../../solver/solver.js';
@@ -10,6 +11,15 @@ import type { WholeSolution } from '../messages/queries.js';
 
 /** Costs are scaled up no further than this, from where HiGHS's duals grow too large for it. */
 const LARGEST_COST = 1e7;
+
+export function rarestOf(weights: readonly number[]): number {
+  return weights.reduce((least, weight) => (weight > 0 ? Math.min(least, weight) : least), 1);
+}
+
+/** The power of two by which costs are multiplied, so that a node of this weight weighs about one. */
+export function scaleForRarest({ cost }: LinearModel, rarest: number): number {
+  return 2 ** Math.max(0, Math.floor(Math.log2(Math.min(1 / rarest, LARGEST_COST / maxNorm(cost)))));
+}
 
 /**
  * Solves a tree's form. A rare node's costs would fall below HiGHS's tolerance, which is absolute, so all are scaled
@@ -21,9 +31,8 @@ export function solveTreeForm(
   options: OneOffOptions,
   solvers: Solvers,
 ): MipResult {
-  const rarest = nodes.reduce((least, { weight }) => (weight > 0 ? Math.min(least, weight) : least), 1);
-  const most = LARGEST_COST / maxNorm(model.cost);
-  const scale = 2 ** Math.max(0, Math.floor(Math.log2(Math.min(1 / rarest, most))));
+  const rarest = rarestOf(nodes.map(({ weight }) => weight));
+  const scale = scaleForRarest(model, rarest);
   const unscaled = (result: MipResult): MipResult => ({
     ...result,
     objective: result.objective / scale,
@@ -37,7 +46,7 @@ export function solveTreeForm(
         ...options,
         constant: scale * constant,
         absoluteGap: scale * absoluteGap,
-        fineCosts: most * rarest < 1,
+        fineCosts: LARGEST_COST * rarest < maxNorm(model.cost),
         onProgress: onProgress && ((progress) => onProgress(unscaled(progress))),
       },
     ),

@@ -1,12 +1,10 @@
-import { hasIntegers } from '../../model/linear-model.js';
+import { isMultistage } from '../../model/problem.js';
+import { isMixedInteger } from '../../model/stages.js';
 import { clamp, filled } from '../../model/vectors.js';
 import type { Column } from '../bundles/bundle-oracle.js';
 import { offerCandidates } from '../bundles/candidates.js';
 import { ColumnPool, mixedPoints, type Mixture } from '../bundles/column-pool.js';
 import { floorsFrom, Pricing } from '../bundles/pricing.js';
-import { bundleProbabilities, centered } from '../bundles/probabilities.js';
-import { Directions } from '../bundles/tenders.js';
-import type { Box } from '../messages/fields.js';
 import type { DualSolution } from '../messages/queries.js';
 import type { Reply } from '../messages/tasks.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
@@ -40,7 +38,7 @@ export class Hedging {
   readonly rounds: ProximalRounds;
   private readonly iterate: Iterate;
   private readonly pool: ColumnPool;
-  private readonly whole: Box;
+  private readonly integral: boolean;
   private readonly rules: { penalty: PenaltyRule; fixing: FixingRule[]; stop: StoppingRule };
   private mixture: ReadonlyMap<Column, number>[] = [];
   private pricing?: Pricing;
@@ -56,21 +54,22 @@ export class Hedging {
   ) {
     const { problem, settings } = run;
     const { frankWolfe = false } = settings;
-    this.iterate = new Iterate(run, bundleProbabilities(problem.distribution, settings.layout));
+    const { sharing } = run.shared;
+    this.integral = isMixedInteger(problem);
+    this.iterate = new Iterate(run.shared, problem);
 
-    if (multipliers)
-      this.bestMultipliers = this.iterate.multipliers = centered(multipliers, this.iterate.probabilities);
+    if (multipliers) this.bestMultipliers = this.iterate.multipliers = sharing.centered(multipliers);
     this.pool = ColumnPool.empty(settings.layout.groups);
-    this.whole = new Directions(problem).whole;
-    this.fixings = filled(problem.firstColumns, NaN);
+
+    this.fixings = filled(sharing.size, NaN);
     this.rounds = new ProximalRounds(
       run,
       this.iterate,
       (bundle, column) => (this.mixture[bundle] = new Map([[column, 1]])),
     );
-    const stop = hedgingStop(!hasIntegers(problem.core), frankWolfe);
+    const stop = hedgingStop(!this.integral, frankWolfe, isMultistage(problem));
     this.rules = {
-      penalty: penaltyRule(settings, hasIntegers(problem.core) || frankWolfe),
+      penalty: penaltyRule(settings, this.integral || frankWolfe, isMultistage(problem)),
       fixing: fixingRules(settings),
       stop,
     };
@@ -87,8 +86,7 @@ export class Hedging {
 
   /** Hedging cannot prove that a problem is infeasible or unbounded, so it hands over if it suspects either. */
   get shouldHandOver(): boolean {
-    const { settings, ledger } = this.run;
-    return settings.handOver === true || !ledger.point || ledger.bound === -Infinity;
+    return this.run.settings.handOver === true || this.run.isInDoubt;
   }
 
   /** While the run's gap is wide, there is no use in closing the bundles' MIPs much further. */
@@ -100,8 +98,8 @@ export class Hedging {
 
   /** The Lagrangian bound of the current multipliers (Gade et al.), unless one is under way. */
   price(multipliers = this.iterate.multipliers): void {
-    this.pricing ??= new Pricing(this.run, this.iterate.probabilities, multipliers, this.pool, {
-      box: this.whole,
+    this.pricing ??= new Pricing(this.run, multipliers, this.pool, {
+      box: this.run.shared.whole,
       cuts: [],
       relativeGap: this.subproblemGap,
     });
@@ -122,7 +120,7 @@ export class Hedging {
     this.timedOut = pricing.timedOut;
     if (run.unboundedBecause || pricing.infeasible || !(pricing.value > run.ledger.bound)) return;
     this.bestMultipliers = pricing.multipliers;
-    run.search.floors = floorsFrom(run, this.iterate.probabilities, pricing);
+    run.search.floors = floorsFrom(run, pricing);
     run.ledger.offerBound(pricing.value);
   }
 
@@ -134,7 +132,8 @@ export class Hedging {
   }
 
   solveProximal(): void {
-    const { whole, fixings, iterate } = this;
+    const { fixings, iterate } = this;
+    const { whole } = this.run.shared;
     if (this.iteration === 0) iterate.multipliers = iterate.pushedMultipliers;
     const side = (bounds: Float64Array): Float64Array =>
       bounds.map((bound, j) => (Number.isFinite(fixings[j]) ? fixings[j] : bound));
@@ -144,25 +143,27 @@ export class Hedging {
   update(): void {
     const { iterate, run } = this;
     if (this.rounds.boxIsInfeasible) {
-      this.fixings = filled(iterate.width, NaN);
+      this.fixings = filled(this.fixings.length, NaN);
       this.fixingFailed = true;
     }
     if (run.settings.quorum < 1) iterate.stepByProjection();
     else iterate.stepTogether();
-    const restarted = !hasIntegers(run.problem.core) && iterate.restartFromAverage(run.settings.penalty === 'adaptive');
+    const restarted = !this.integral && iterate.restartFromAverage(run.settings.penalty === 'adaptive');
     if (restarted || this.iteration % ITERATIONS_PER_BOUND === 0) this.price();
     if (!this.isPricing) this.pool.prune(this.mixture, iterate.multipliers);
   }
 
   /** Frank-Wolfe hedging's proximal step, over each bundle's known vertices (Boland et al.). */
   askOverHulls(): void {
-    const { probabilities, multipliers: center, penalties: steps, consensus } = this.iterate;
+    const { probabilities, tree } = this.run.shared.sharing;
+    const { multipliers: center, penalties: steps, consensus } = this.iterate;
     const { ledger, outbox } = this.run;
     const tolerance = HULL_ACCURACY * ledger.gap * gapScale(Number.isFinite(ledger.bound) ? ledger.bound : 1);
     outbox.askMaster({
       kind: 'dual',
       columns: this.pool.pack(),
       probabilities,
+      tree,
       center,
       steps,
       consensus,
@@ -182,7 +183,7 @@ export class Hedging {
     const { run, iterate, mark } = this;
     const { ledger } = run;
     this.iteration++;
-    offerCandidates(run, this.mixture, iterate.probabilities, iterate.consensus, 'average');
+    offerCandidates(run, this.mixture, iterate.consensus, 'average');
     const worthNoting = IMPROVEMENT * Math.min(ledger.objective - ledger.bound, gapScale(ledger.objective));
     if (mark.objective - ledger.objective >= worthNoting || ledger.bound - mark.bound >= worthNoting) {
       this.mark = { iteration: this.iteration, objective: ledger.objective, bound: ledger.bound };
@@ -190,7 +191,7 @@ export class Hedging {
     const hedging = (this.view = Object.freeze({
       iteration: this.iteration,
       stalledFor: this.iteration - this.mark.iteration,
-      probabilities: Object.freeze([...iterate.probabilities]),
+      probabilities: Object.freeze([...run.shared.sharing.probabilities]),
       columns: iterate.record((j) => Number.isFinite(this.fixings[j])),
     }));
     ledger.endIteration({ trial: iterate.consensus, hedging, multipliers: iterate.multipliers });
@@ -201,19 +202,19 @@ export class Hedging {
   /** Applies the built-in rules, and over them whatever the plug-ins have advised. */
   applyRules(advice: { penalties?: Float64Array; fixings?: Float64Array } = {}): void {
     const { view, iterate, rules } = this;
-    const { integer, columnLower, columnUpper } = this.run.first;
+    const { integer, whole } = this.run.shared;
     if (!view) return;
     iterate.penalties = Float64Array.from(advice.penalties ?? rules.penalty(view) ?? iterate.penalties);
     if (this.fixingFailed) return;
     const byName = new Map(rules.fixing.flatMap((rule) => Object.entries(rule(view) ?? {})));
     this.fixings = this.fixings.map((fixing, j) => {
       const value = [advice.fixings?.[j], fixing, byName.get(view.columns[j].name)].find(Number.isFinite) ?? NaN;
-      return clamp(integer?.[j] ? Math.round(value) : value, columnLower[j], columnUpper[j]);
+      return clamp(integer?.[j] ? Math.round(value) : value, whole.lower[j], whole.upper[j]);
     });
   }
 
   private adopt(mixture: Mixture): void {
     this.mixture = [...mixture];
-    this.iterate.solutions.set(mixedPoints(mixture, this.iterate.width));
+    this.iterate.solutions.set(mixedPoints(mixture, this.run.shared.sharing.width));
   }
 }

@@ -57,7 +57,8 @@ export class ProximalRounds {
     const asked = this.busy.get(batch);
     if (asked?.request !== request || answer.kind !== 'bundles') return;
     this.busy.delete(batch);
-    const { solutions, supports, width } = this.iterate;
+    const { solutions, supports } = this.iterate;
+    const { width, places } = this.run.shared.sharing;
     for (const { bundle, columns, timedOut } of answer.solutions) {
       const column = columns.find(({ ray }) => !ray);
       if (column) this.onColumn(bundle, column);
@@ -66,7 +67,7 @@ export class ProximalRounds {
       column?.point.forEach((value, j) => {
         const k = bundle * width + j;
         solutions[k] = value;
-        supports[k] = asked.multipliers[k] + asked.penalties[j] * (value - asked.consensus[j]);
+        supports[k] = asked.multipliers[k] + asked.penalties[places[k]] * (value - asked.consensus[places[k]]);
       });
     }
   }

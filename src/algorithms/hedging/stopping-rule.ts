@@ -7,12 +7,14 @@ const ITERATIONS_WITHOUT_BOUND = 100;
 /** A column is settled once its deviation and its last move are together this small, relative to 1 + |consensus|. */
 const AGREEMENT = 1e-6;
 
-export function hedgingStop(convex: boolean, frankWolfe: boolean): StoppingRule {
+export function hedgingStop(convex: boolean, frankWolfe: boolean, inTree: boolean): StoppingRule {
   const patience = PATIENCE[convex ? 'convex' : frankWolfe ? 'frankWolfe' : 'integer'];
-  return ({ hedging, bound }) => {
+  return ({ hedging, bound, objective }) => {
     if (!hedging) return false;
     const { iteration, stalledFor, columns } = hedging;
     if (bound === null && iteration >= ITERATIONS_WITHOUT_BOUND) return 'the weights prove no bound';
+    // A tree has no proof of infeasibility but another method's.
+    if (inTree && objective === null && iteration >= ITERATIONS_WITHOUT_BOUND) return 'no policy has been found';
     const settled = columns.every(
       ({ deviation, consensus, previousConsensus }) =>
         deviation + Math.abs(consensus - previousConsensus) <= AGREEMENT * (1 + Math.abs(consensus)),

@@ -1,6 +1,7 @@
+import { extensiveFormSize } from '../../model/extensive-form.js';
 import { allBinary, hasIntegers } from '../../model/linear-model.js';
 import { isMultistage } from '../../model/problem.js';
-import { hasIntegerRecourse } from '../../model/stages.js';
+import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Cut } from '../messages/fields.js';
 import type { Reply, Work } from '../messages/tasks.js';
@@ -28,6 +29,8 @@ const MOST_CUTS = 200;
 /** A decision this close to the incumbent, relatively, is worth polishing. */
 const POLISH_MARGIN = 0.005;
 const POLISH_VALUES = 1e6;
+/** No floors stop an evaluation in a tree early, so past this size local search would outlast the method. */
+const SEARCHED_TREE_SIZE = 30_000;
 
 /**
  * The primal heuristics that all methods share. Points are offered from anywhere; one at a time, each is rounded or
@@ -41,6 +44,7 @@ export class PrimalSearch {
   floors?: (point: Float64Array) => Float64Array;
   localSearch = false;
   private readonly polishes: boolean;
+  private readonly hasNeighbors: boolean;
   private readonly queue: Candidate[] = [];
   private smallProblems?: typeof SMALL_PROBLEMS;
   private current?: { candidate: Candidate; evaluation?: Evaluation; request?: number; next?: Candidate['stage'] };
@@ -52,6 +56,8 @@ export class PrimalSearch {
   ) {
     const { problem, first, settings } = run;
     const values = settings.layout.scenarios * (problem.core.matrix.columns - problem.firstColumns);
+    this.hasNeighbors =
+      isMixedInteger(problem) && (!isMultistage(problem) || extensiveFormSize(problem) <= SEARCHED_TREE_SIZE);
     this.polishes =
       hasIntegerRecourse(problem) && !isMultistage(problem) && !allBinary(first) && values <= POLISH_VALUES;
   }
@@ -101,7 +107,7 @@ export class PrimalSearch {
       else if (infeasible)
         this.ask(current.candidate, { kind: 'cuts', point, oracle: 'feasibility' }, infeasible.batch);
     }
-    while (!this.current && !run.ledger.verdict) {
+    while (!this.current && !run.ledger.verdict && !this.evaluator.awaitsGuide) {
       const small = this.queue.length === 0 ? this.smallProblems?.shift() : undefined;
       if (small) {
         const { source, scenarios } = small;
@@ -150,8 +156,8 @@ export class PrimalSearch {
   }
 
   private nextNeighbor(): Candidate | undefined {
-    const { ledger, first, problem } = this.run;
-    if (!this.localSearch || !ledger.point || !hasIntegers(problem.core)) return undefined;
+    const { ledger, first } = this.run;
+    if (!this.localSearch || !ledger.point || !this.hasNeighbors) return undefined;
     let next = this.neighborhood?.points.next();
     // A neighbourhood of continuous columns is finished first: starting over at each small gain would never reach its end.
     const stale = this.neighborhood?.center !== ledger.point && (next?.done || allBinary(first));

@@ -1,6 +1,7 @@
 /** What coordinators ask of the master, and what they get back: plain data about a minimisation, like the tasks. */
 import type { Nonanticipativity } from '../../model/extensive-form.js';
 import type { LpAlgorithm } from '../../solver/solver.js';
+import type { SharedNode } from '../bundles/sharing.js';
 import type { Box, Cut } from './fields.js';
 
 /** How to stay near the centre. `radius` is the box of a trust region, and the fallback of the other two. */
@@ -136,8 +137,10 @@ export interface DualQuery {
   readonly kind: 'dual';
   readonly columns: readonly PackedColumns[];
   readonly probabilities: Float64Array;
+  /** Set if the bundles share more nodes than the root. */
+  readonly tree?: readonly SharedNode[];
   readonly center: Float64Array;
-  /** Per first-stage column, the proximal step size, or with `simplex` the half-width of a box. */
+  /** Per shared column, the proximal step size, or with `simplex` the half-width of a box. */
   readonly steps: Float64Array;
   readonly solver: 'interior' | 'simplex';
   /** The duality gap at which the interior-point method stops. */

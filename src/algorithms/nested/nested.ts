@@ -50,7 +50,7 @@ export class Nested {
   private lastBounds = '';
 
   constructor(private readonly run: Run) {
-    this.split = splitTree(graphOf(run.problem), run.settings.layout.groups);
+    this.split = splitTree(graphOf(run.problem), run.settings.layout.batches);
     this.relaxing = hasIntegers(run.first) && run.settings.method !== 'sddp';
   }
 

@@ -105,7 +105,6 @@ export const METHOD_OPTIONS = {
     ...oneOf(['auto', 'always', 'never']),
     default: 'auto',
     methods: ['dd', 'ph'],
-    inTrees: ['never'],
     help: "start from the LP relaxation's multipliers and bound",
   },
   dualSearch: {

@@ -129,7 +129,7 @@ function planFor(
     case 'ph': {
       const layout = bundleLayout(scenarios, options, batches);
       requireBundlesFit(problem, layout, method);
-      return { reason, settings: { ...common, layout, consults, ...hedgingDefaults(problem, options) } };
+      return { reason, settings: { ...common, layout, consults, ...hedgingDefaults(problem, options, layout) } };
     }
   }
 }

@@ -8,6 +8,9 @@ import { LIMITS } from '../../model/limits.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import { sum } from '../../model/vectors.js';
+import { treeBundleLayout } from '../bundles/tree-layout.js';
+import { chooseBranching } from '../dual/defaults.js';
+import { hedgingDefaults } from '../hedging/defaults.js';
 import { DEFAULT_THETAS } from '../nested/node-solvers.js';
 import { firstRule, SMALL_FORM_SIZE } from './method-choice.js';
 import type { Method } from './option.js';
@@ -96,9 +99,14 @@ export function planForTree(
       const thetas = thetasFor(options.cuts ?? DEFAULT_THETAS);
       return { layout: { scenarios, groups: parts, batches: parts, thetas } };
     }
-    case 'dd':
-    case 'ph':
-      throw new InputError(`--method ${method} takes two-stage problems only`);
+    case 'dd': {
+      const layout = treeBundleLayout(problem, method, options, batches);
+      return { layout, subproblemCuts: 'none', branching: chooseBranching(problem, options) };
+    }
+    case 'ph': {
+      const layout = treeBundleLayout(problem, method, options, batches);
+      return { layout, ...hedgingDefaults(problem, options, layout) };
+    }
   }
 }
 

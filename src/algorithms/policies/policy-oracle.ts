@@ -14,6 +14,7 @@ import { Sweeper } from '../nested/sweeper.js';
 import { statesOf } from '../nested/visits.js';
 import { wholeGradient } from '../shared/cuts.js';
 import type { Layout } from '../shared/layout.js';
+import { Dive, guide, type Guide } from './dive.js';
 
 const policyWork = z.strictObject({
   kind: z.literal('policy'),
@@ -21,13 +22,16 @@ const policyWork = z.strictObject({
   absoluteGap: z.number(),
   feasibilityOnly: z.boolean(),
   withStates: z.boolean(),
+  /** With integers in later stages: dive by this, and prove no bound. */
+  guide: guide.optional(),
 });
 
 export type PolicyWork = z.infer<typeof policyWork>;
 
 const policyCost = z.strictObject({
   kind: z.literal('policy'),
-  value: z.number(),
+  /** Infinity if a dive has failed. */
+  value: extended,
   bound: extended,
   /** If asked for: those of the inner nodes, in tree order. */
   states: vector.optional(),
@@ -46,10 +50,12 @@ export class PolicyOracle {
   private readonly sweeper: Sweeper;
   private readonly names: ScenarioNames;
   private readonly integral: boolean;
+  private dive?: Dive;
 
   constructor(
     problem: Problem,
     private readonly nodes: NodeSolvers,
+    private readonly bundles = 1,
   ) {
     this.sweeper = new Sweeper(nodes);
     this.names = new ScenarioNames(problem);
@@ -58,6 +64,7 @@ export class PolicyOracle {
 
   answer(run: BranchRun, work: PolicyWork): PolicyCost | Obstacle {
     const state = gather(work.point, this.nodes.graph.stages[ROOT.stage].outgoing);
+    if (work.guide) return this.byDive(run, state, { ...work, guide: work.guide });
     const answer = this.integral ? this.bySubtrees(run, state, work) : this.bySweeps(run, state, work);
     // The cuts of an evaluation only serve the next one here.
     this.nodes.store.takeLearnt();
@@ -96,6 +103,13 @@ export class PolicyOracle {
     return { kind: visit, scenario, cut: { group: FEASIBILITY, constant: row[0], gradient } };
   }
 
+  private byDive(run: BranchRun, state: Float64Array, work: PolicyWork & { guide: Guide }): PolicyCost {
+    this.dive ??= new Dive(this.nodes.cursors, this.bundles, this.nodes.solvers);
+    const found = this.dive.complete(run, state, work);
+    const states = found && work.withStates ? joined(found.states) : undefined;
+    return { kind: 'policy', value: found?.value ?? Infinity, bound: -Infinity, states };
+  }
+
   private bySubtrees(
     { from, to }: BranchRun,
     state: Float64Array,
@@ -126,7 +140,7 @@ export const POLICY_TASK: TaskKind<PolicyWork, PolicyCost> = {
   work: policyWork,
   answer: policyCost,
   serve({ cursor, layout, nodes }) {
-    const oracle = new PolicyOracle(cursor.problem, nodes());
+    const oracle = new PolicyOracle(cursor.problem, nodes(), layout.groups);
     const runs = evaluationRuns(nodes().graph, layout);
     return (work, batch) => oracle.answer(runs[batch], work);
   },

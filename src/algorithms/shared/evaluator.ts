@@ -1,12 +1,15 @@
 import { graphOf } from '../../model/graph/build-graph.js';
 import { isMultistage } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
-import { joined, sequence, sum } from '../../model/vectors.js';
+import { joined, maxDistance, maxNorm, sequence, sum } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Cut } from '../messages/fields.js';
 import type { Reply } from '../messages/tasks.js';
+import type { Guide } from '../policies/dive.js';
+import { dives } from '../policies/dive.js';
 import { evaluationRuns, type PolicyWork } from '../policies/policy-oracle.js';
 import type { CostWork } from '../recourse/cost-oracle.js';
-import { gapScale } from './gap.js';
+import { gapScale, relativeGap } from './gap.js';
 import type { RunCore } from './run-core.js';
 
 /** What is known of a decision's cost. `value` is Infinity unless it was evaluated in every scenario. */
@@ -45,6 +48,8 @@ interface Pending extends Submission {
 
 /** The share of the run's gap that the recourse MIPs of one evaluation may leave open. */
 const GAP_SHARE = 0.1;
+/** Those of a dive go by the gap that is still open, which counts as no wider than this. */
+const WIDEST_GAP = 0.02;
 /** The incumbent is evaluated again if its MIPs have left this share of the run's gap open. */
 const ROUGH_SHARE = 0.5;
 /** Evaluations are forgotten once they hold about this many numbers. */
@@ -58,12 +63,32 @@ export class Evaluator {
   private readonly pending = new Map<number, Pending>();
 
   private readonly batches: readonly number[];
+  private readonly dives: boolean;
+  private guide?: Guide;
 
   constructor(private readonly run: RunCore) {
     const { problem, settings } = run;
+    this.dives = dives(problem, settings);
     this.batches = isMultistage(problem)
       ? sequence(0, evaluationRuns(graphOf(problem), settings.layout).length)
       : run.batches;
+  }
+
+  /** Without a guide, a large tree with integers would be solved whole. */
+  get awaitsGuide(): boolean {
+    return this.dives && !this.guide;
+  }
+
+  /** Lets dives steer by a consensus from now on. Each decision may then have a new policy, and is worth another try. */
+  follow(consensus: Float64Array, seconds?: number): void {
+    if (!this.dives) return;
+    const { guide } = this;
+    const { objective, bound, gap } = this.run.ledger;
+    const allowed = GAP_SHARE * Math.max(gap, Math.min(relativeGap(objective, bound), WIDEST_GAP));
+    const same = guide && maxDistance(guide.consensus, consensus) <= TOLERANCES.samePoint * (1 + maxNorm(consensus));
+    if (same && guide.seconds === seconds && guide.relativeGap <= 2 * allowed) return;
+    this.guide = { consensus, relativeGap: allowed, seconds };
+    this.known.clear();
   }
 
   has(decision: Float64Array): boolean {
@@ -117,8 +142,9 @@ export class Evaluator {
       if (answer.kind === 'policy' && answer.states) pending.states[batch] = answer.states;
     }
     evaluation.bound = evaluation.infeasible ? Infinity : run.unboundedBecause ? -Infinity : firstCost + sum(bounds);
-    const complete = ++pending.answered === this.batches.length && !evaluation.infeasible;
-    if (!complete && !this.cannotWin(evaluation, pending)) return true;
+    const failed = evaluation.infeasible !== undefined || pending.value === Infinity;
+    const complete = ++pending.answered === this.batches.length && !failed;
+    if (!complete && !failed && !this.cannotWin(evaluation, pending)) return true;
 
     this.pending.delete(request);
     run.outbox.send({ type: 'cancel', request });
@@ -142,7 +168,9 @@ export class Evaluator {
   private isTooRough({ evaluation, repeated }: Pending): boolean {
     const { ledger } = this.run;
     const allowed = ROUGH_SHARE * ledger.gap * gapScale(ledger.objective);
-    return !repeated && evaluation.point === ledger.point && evaluation.value - evaluation.bound > allowed;
+    return (
+      !repeated && !this.dives && evaluation.point === ledger.point && evaluation.value - evaluation.bound > allowed
+    );
   }
 
   private ask(pending: Pending): void {
@@ -155,7 +183,7 @@ export class Evaluator {
       feasibilityOnly: run.unboundedBecause !== undefined,
     };
     const work: CostWork | PolicyWork = isMultistage(run.problem)
-      ? { kind: 'policy', ...common, withStates: run.keepsStates }
+      ? { kind: 'policy', ...common, withStates: run.keepsStates, guide: this.guide }
       : {
           kind: 'cost',
           ...common,

@@ -33,9 +33,19 @@ export interface RunView extends Bounds, Simulated {
   readonly hedging?: HedgingView;
 }
 
-/** A first-stage column after an iteration of hedging. The lists have one entry for each scenario or bundle. */
+/**
+ * A first-stage column after an iteration of hedging, or in a tree one node's column. The lists have one entry for each
+ * scenario or bundle that passes through the node.
+ */
 export interface HedgedColumn {
+  /** Unique. After the root it ends in the node's name, as in `stock@ROOT_2`. */
   readonly name: string;
+  /** `ROOT` for the first stage. */
+  readonly node: string;
+  /** Entry k of the lists belongs to the bundle whose probability is `probabilities[firstBundle + k]`. */
+  readonly firstBundle: number;
+  /** The sum of those bundles' probabilities. Means are conditional on the node. */
+  readonly probability: number;
   readonly cost: number;
   readonly integer: boolean;
   readonly values: readonly number[];

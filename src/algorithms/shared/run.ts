@@ -1,5 +1,6 @@
 import type { Problem } from '../../model/problem.js';
 import { Budget } from '../bundles/budget.js';
+import { sharedColumns, type SharedColumns } from '../bundles/shared-columns.js';
 import { PrimalSearch } from '../heuristics/primal-search.js';
 import type { Settings } from '../planning/settings.js';
 import type { Checkpoint } from './checkpoint.js';
@@ -11,11 +12,22 @@ export class Run extends RunCore {
   readonly evaluator: Evaluator;
   readonly search: PrimalSearch;
   readonly budget: Budget;
+  private columns?: SharedColumns;
 
   constructor(problem: Problem, settings: Settings, checkpoint?: Checkpoint) {
     super(problem, settings, checkpoint);
     this.budget = new Budget(problem, settings.layout);
     this.evaluator = new Evaluator(this);
     this.search = new PrimalSearch(this, this.evaluator);
+  }
+
+  /** What the bundles must agree on, in a run that has bundles. */
+  get shared(): SharedColumns {
+    return (this.columns ??= sharedColumns(this.problem, this.settings.layout));
+  }
+
+  /** With no decision or no bound, a problem may be infeasible or unbounded. */
+  get isInDoubt(): boolean {
+    return !this.ledger.point || this.ledger.bound === -Infinity;
   }
 }

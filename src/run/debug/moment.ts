@@ -3,6 +3,7 @@ import type { RunState } from '../../actors/run-state.js';
 import { masterModel } from '../../algorithms/benders/master-model.js';
 import { boxOf } from '../../algorithms/benders/tree-node.js';
 import { BundleModels } from '../../algorithms/bundles/bundle-models.js';
+import { bundleOfScenario } from '../../algorithms/bundles/tree-bundles.js';
 import { dantzigWolfe } from '../../algorithms/dual/simplex-master.js';
 import type { Query } from '../../algorithms/messages/queries.js';
 import type { Task } from '../../algorithms/messages/tasks.js';
@@ -47,6 +48,7 @@ export function findScenario(problem: Problem, layout: Layout, text: string): nu
 export class Moment {
   private query?: Query;
   private task?: Task;
+  private treeBundle?: number;
 
   constructor(
     readonly state: RunState,
@@ -89,8 +91,8 @@ export class Moment {
     const cursor = new ScenarioCursor(problem);
     const work = task?.work;
     if (work?.kind === 'bundles') {
-      const k = work.bundles.findIndex((bundle) => holds(scenariosOfGroup(settings.layout, bundle), scenario));
-      return new BundleModels(cursor, settings.layout).subproblem(work, k);
+      const k = work.bundles.findIndex((bundle) => this.bundleHolds(bundle, scenario));
+      return new BundleModels(cursor, settings.layout).subproblems(work)(k);
     }
     if (work?.kind !== 'cuts' && work?.kind !== 'cost') {
       throw new InputError(`scenario ${scenarioName(problem.distribution, scenario)} has been sent no point by then`);
@@ -111,15 +113,21 @@ export class Moment {
     if (this.query?.kind !== 'top') throw new InputError('the run has asked no master by then');
     const store = new CutStore();
     for (const { cuts } of backlog.nodeCuts) store.absorb(cuts);
-    return topModel(graph, splitTree(graph, setup.settings.layout.groups), store);
+    return topModel(graph, splitTree(graph, setup.settings.layout.batches), store);
+  }
+
+  private bundleHolds(bundle: number, scenario: number): boolean {
+    const { problem, settings } = this.state.setup;
+    if (!isMultistage(problem)) return holds(scenariosOfGroup(settings.layout, bundle), scenario);
+    this.treeBundle ??= bundleOfScenario(problem, settings.layout, scenario);
+    return bundle === this.treeBundle;
   }
 
   private concerns({ batch, work }: Task): boolean {
     const { scenario } = this;
     const { layout } = this.state.setup.settings;
     if (scenario === undefined) return false;
-    if (work.kind === 'bundles')
-      return work.bundles.some((bundle) => holds(scenariosOfGroup(layout, bundle), scenario));
+    if (work.kind === 'bundles') return work.bundles.some((bundle) => this.bundleHolds(bundle, scenario));
     return (work.kind === 'cuts' || work.kind === 'cost') && batchHolds(layout, batch, scenario);
   }
 }

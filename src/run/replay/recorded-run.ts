@@ -1,5 +1,6 @@
 import type { CutSums } from '../../algorithms/benders/cut-sums.js';
 import { cutsFrom } from '../../algorithms/benders/pass.js';
+import { bundleTree } from '../../algorithms/bundles/tree-bundles.js';
 import { FEASIBILITY, type Cut } from '../../algorithms/messages/fields.js';
 import type { NodeCuts } from '../../algorithms/messages/node-cuts.js';
 import type { Reply } from '../../algorithms/messages/tasks.js';
@@ -7,7 +8,8 @@ import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
 import { siblingsOfBatch, thetaCount, thetasOfBatch } from '../../algorithms/shared/layout.js';
 import { Misfit } from '../../io/log/reader.js';
 import type { LogEntry } from '../../io/log/records.js';
-import { senseSign } from '../../model/problem.js';
+import { graphOf } from '../../model/graph/build-graph.js';
+import { isMultistage, senseSign } from '../../model/problem.js';
 import { sequence, sum } from '../../model/vectors.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
 import type { Result } from '../../protocol/results.js';
@@ -35,6 +37,7 @@ export class RecordedRun {
     bound: -Infinity,
   };
   private solves = 0;
+  private treeWidth?: number;
   private readonly cuts = new Map<number, Cut[]>();
   private nodeCuts: NodeCuts[] = [];
   private readonly passes = new Map<number, (CutSums | undefined)[]>();
@@ -89,13 +92,19 @@ export class RecordedRun {
     }
   }
 
+  private get bundleWidth(): number {
+    const { problem, settings } = this.setup;
+    if (!isMultistage(problem)) return problem.firstColumns;
+    return (this.treeWidth ??= bundleTree(graphOf(problem), settings.layout.groups).sharing.width);
+  }
+
   private take({
     point = this.point,
     multipliers = this.multipliers,
   }: Pick<Checkpoint, 'point' | 'multipliers'>): void {
     const { problem, settings } = this.setup;
     if (point) requireLength('a decision', point, problem.firstColumns);
-    if (multipliers) requireLength('the multipliers', multipliers, settings.layout.groups * problem.firstColumns);
+    if (multipliers) requireLength('the multipliers', multipliers, settings.layout.groups * this.bundleWidth);
     this.point = point;
     this.multipliers = multipliers;
   }
