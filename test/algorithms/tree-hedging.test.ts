@@ -129,7 +129,7 @@ describe('hedging on a tree with integers', () => {
   });
 
   it('is what auto takes where the extensive form is too large', async () => {
-    const { settings } = await prepare(treeProblem(lotSizing(8, 5)), {});
+    const { settings } = await prepare(treeProblem(lotSizing(6, 6, 15)), {});
     expect(settings.method).toBe('ph');
     expect(settings.layout.groups).toBeLessThan(settings.layout.scenarios / 2);
   });

@@ -1,3 +1,4 @@
+import { isMultistage } from '../../model/problem.js';
 import { isMixedInteger } from '../../model/stages.js';
 import { clamp, maxNorm } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
@@ -174,10 +175,12 @@ export class NodeDual {
       mixture,
       isMixedInteger(run.problem) ? LEAST_SHARE.integer : LEAST_SHARE.continuous,
     );
+    // Columns that came late can undo a promise, which would end a scenario tree's search: it has no branching to go on with.
+    const model = isMultistage(run.problem) ? this.asked : node.pool;
     // Against the model and not the bound, which lies lower by the gaps that the bundles' MIPs leave open.
     const atCenter =
-      this.centerValue > -Infinity ? node.pool.modelValue(node.center.multipliers, probabilities) : -Infinity;
-    this.promised = node.pool.modelValue(this.next, probabilities) - atCenter;
+      this.centerValue > -Infinity ? model.modelValue(node.center.multipliers, probabilities) : -Infinity;
+    this.promised = model.modelValue(this.next, probabilities) - atCenter;
     node.pool.prune(this.mixture, this.next);
   }
 
