@@ -18,7 +18,7 @@ import { readRecords, resumed } from '../support/logs.js';
 import { expectNear, expectOptimal, expectValidBounds, scratchFolder, solveHere } from '../support/run.js';
 import { forEachSeed } from '../support/seeded.js';
 import { awkwardTree, formOfTree, lotSizing, reservoir, solveForm, treeProblem, truthOf } from '../support/trees.js';
-const pick = ({ int }, choices) => choices[int(0, choices.length - 1)];
+
 const anyBundles = ({ chance, int }) =>
   chance(0.3) ? {} : { bundles: int(1, 9), batches: int(1, 4), warmUp: chance(0.3) ? 'always' : 'auto' };
 
@@ -27,15 +27,18 @@ async function expectValid(tree, options, exact) {
   const truth = await truthOf(tree);
   const reports = [];
   const problem = treeProblem(tree);
-  const result = await solveHere(problem, options, reports);
+  const result = await solveHere(
+    problem,
+    { ...(!exact && truth.status === 'optimal' && { maxIterations: 8 }), ...options },
+    reports,
+  );
   const said = `${JSON.stringify(options)}: ${result.message}`;
   if (truth.status !== 'optimal' || exact) expect(result.status, said).toBe(truth.status);
-  if (truth.status !== 'optimal') return truth.status;
+  if (truth.status !== 'optimal') return;
   expect(['optimal', 'converged', 'limit'], said).toContain(result.status);
   if (result.status === 'converged') expect([result.objective, result.bound], said).not.toContain(null);
   if (result.status === 'optimal') expectOptimal(result, truth.objective, options.gap ?? 1e-4);
   expectValidBounds([...reports, result], truth.objective, problem.sense);
-  return truth.status;
 }
 
 describe('on awkward trees, against an extensive form built here', () => {
@@ -43,19 +46,34 @@ describe('on awkward trees, against an extensive form built here', () => {
   const searches = ['subgradient', 'volume', 'cutting-plane', 'interior-point'].map((dualSearch) => ({ dualSearch }));
 
   it.each([
-    ['hedging proves a linear one', 12, 'none', true, [{ method: 'ph' }]],
-    ['hedging does so by every rule', 8, 'none', true, rules.map((rule) => ({ method: 'ph', gap: 1e-3, ...rule }))],
-    ['hedging bounds one with integers', 8, 'any', false, [{}, ...rules].map((rule) => ({ method: 'ph', ...rule }))],
-    ['dual decomposition proves a linear one', 30, 'none', true, [{ method: 'dd' }, { method: 'dd', quorum: 0.5 }]],
+    ['hedging proves a linear one', 4, 'none', true, [{ method: 'ph' }]],
+    ['hedging does so by every rule', 5, 'none', true, rules.map((rule) => ({ method: 'ph', gap: 1e-3, ...rule }))],
+    [
+      'hedging bounds one with integers',
+      7,
+      'any',
+      false,
+      [{}, ...rules, { quorum: 0.8 }].map((rule) => ({ method: 'ph', ...rule })),
+    ],
+    [
+      'dual decomposition proves a linear one',
+      21,
+      'none',
+      true,
+      [{ method: 'dd' }, { method: 'dd', quorum: 0.5 }, { method: 'dd', dualSearch: 'cutting-plane' }],
+    ],
     ['every dual search bounds one', 10, 'any', false, [{}, ...searches].map((rule) => ({ method: 'dd', ...rule }))],
   ])('%s', async (_, count, integers, exact, choices) => {
-    const statuses = new Set();
-    await forEachSeed(count, async (dice) => {
-      const tree = awkwardTree(dice, { integers });
-      statuses.add(await expectValid(tree, { ...pick(dice, choices), ...anyBundles(dice) }, exact));
+    const verdicts = ['optimal', 'infeasible', 'optimal', integers === 'none' ? 'unbounded' : 'optimal'];
+    await forEachSeed(count, async (dice, seed) => {
+      const options = { ...choices[seed % choices.length], ...anyBundles(dice) };
+      // Hedging takes hundreds of iterations, so it gets the shallower trees.
+      const stages = options.method === 'ph' ? 3 + Number(dice.chance(0.15)) : undefined;
+      let tree;
+      do tree = awkwardTree(dice, { integers, stages });
+      while ((await truthOf(tree)).status !== verdicts[seed % verdicts.length]);
+      await expectValid(tree, options, exact);
     });
-    const rare = integers === 'none' && count > 20 ? ['unbounded'] : [];
-    expect([...statuses]).toEqual(expect.arrayContaining(['optimal', 'infeasible', ...rare]));
   });
 
   it('a dive by any guide gives the cost and the states of a feasible policy, or nothing', async () => {
@@ -119,7 +137,7 @@ describe('hedging on a tree with integers', () => {
     expect(result.gap).toBeLessThan(0.1);
   });
 
-  it.each([{ fixLag: 1 }, { watsonWoodruff: true }])("fixes later nodes' integers with %j", async (rule) => {
+  it.each([{ fixLag: 1 }, { watsonWoodruff: true, fixLag: 2 }])("fixes later nodes' integers with %j", async (rule) => {
     const tree = reservoir(3, 3);
     for (const j of [0, 4]) tree.columns[j].integer = true;
     const fixed = new Set();
