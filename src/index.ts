@@ -6,7 +6,7 @@ export { readScenarios } from './io/csv/scenarios.js';
 export { readSmps, type ReadOptions } from './io/smps/read.js';
 export { writeSmps } from './io/smps/write-smps.js';
 export { readSof } from './io/sof/read.js';
-export { buildProblem, sampleScenarios, type Scenario, type ScenarioNode } from './model/builder.js';
+export { buildProblem, sampleScenarios, type GraphNode, type Scenario, type ScenarioNode } from './model/builder.js';
 export { InputError } from './model/errors.js';
 export { sumOf, type Constraint, type Expression, type Variable } from './model/expression.js';
 export type { Problem } from './model/problem.js';

@@ -1,5 +1,6 @@
 import { treeOfNodes, treeOfPaths } from './builder/data-tree.js';
-import type { Scenario, StagesDefinition, TwoStageDefinition } from './builder/definition.js';
+import type { GraphDefinition, Scenario, StagesDefinition, TwoStageDefinition } from './builder/definition.js';
+import { buildGraph } from './builder/graph-stages.js';
 import { buildIndependent, outcomesByStage } from './builder/independent-stages.js';
 import { listOf } from './builder/roll.js';
 import { StageRecorder } from './builder/stage-recorder.js';
@@ -10,15 +11,16 @@ import type { Problem } from './problem.js';
 import { seededRandom, type Random } from './random.js';
 import { sequence } from './vectors.js';
 
-export type { Scenario, ScenarioNode } from './builder/definition.js';
+export type { GraphNode, Scenario, ScenarioNode } from './builder/definition.js';
 
-const FORMS = ['scenarios', 'tree', 'paths', 'independent'] as const;
+const FORMS = ['scenarios', 'tree', 'paths', 'independent', 'nodes'] as const;
 
 /** Builds a problem from a model. A mistake in it is an `InputError` that names the culprit. */
 export function buildProblem<State, Data>(model: TwoStageDefinition<State, Data>): Problem;
+export function buildProblem<State, Data>(model: GraphDefinition<State, Data>): Problem;
 export function buildProblem<State, Data>(model: StagesDefinition<State, Data>): Problem;
 export function buildProblem<State, Data>(
-  model: TwoStageDefinition<State, Data> | StagesDefinition<State, Data>,
+  model: TwoStageDefinition<State, Data> | GraphDefinition<State, Data> | StagesDefinition<State, Data>,
 ): Problem {
   const { name = '', sense = 'minimize' } = model;
   if (sense !== 'minimize' && sense !== 'maximize') throw new InputError("sense must be 'minimize' or 'maximize'");
@@ -27,8 +29,11 @@ export function buildProblem<State, Data>(
     throw new InputError(
       `a model needs exactly one of ${FORMS.join(', ')}, and this has ${given.join(' and ') || 'none'}`,
     );
+  if (given[0] === 'nodes') return buildGraph(model as GraphDefinition<State, Data>, { name, sense });
   const built =
-    given[0] === 'scenarios' ? buildTwoStages(model as TwoStageDefinition<State, Data>) : buildStages(model);
+    given[0] === 'scenarios'
+      ? buildTwoStages(model as TwoStageDefinition<State, Data>)
+      : buildStages(model as StagesDefinition<State, Data>);
   return { name, sense, ...built };
 }
 

@@ -45,6 +45,7 @@ export class StageDraft implements Stage {
   constant = 0;
   private readonly where: string;
   private closed = false;
+  private standsIn = false;
 
   /** A later stage has the node `before` it, whose names it may use again if `repeats`, and a `label` for errors. */
   constructor(
@@ -54,6 +55,14 @@ export class StageDraft implements Stage {
   ) {
     this.stage = before ? before.stage + 1 : 0;
     this.where = before ? ` in ${label}` : '';
+  }
+
+  /** What comes before a node of a graph: a free variable for each state, whichever node hands it on. */
+  static ofStandIns(names: readonly string[]): StageDraft {
+    const draft = new StageDraft();
+    for (const name of names) draft.variable(name, { lower: -Infinity });
+    draft.standsIn = true;
+    return draft;
   }
 
   variable(name: string, options: VariableOptions = {}): Variable {
@@ -118,6 +127,8 @@ export class StageDraft implements Stage {
   private misplacedCost(variable: Variable, place: string): InputError {
     const stage = this.stageOf(variable);
     if (stage < 0) return this.foreign(variable, place);
+    if (this.before?.standsIn)
+      return new InputError(`${place} prices the incoming state '${variable.name}'; price a variable that equals it`);
     return new InputError(
       stage === 0
         ? `${place} prices the first-stage variable '${variable.name}'; do that in the first stage`
@@ -130,6 +141,8 @@ export class StageDraft implements Stage {
   }
 
   private foreign({ name }: Variable, place: string): InputError {
+    if (this.before?.standsIn)
+      return new InputError(`${place} uses '${name}', which is neither its own nor in the state that it gets`);
     const whose = this.before
       ? 'belongs to another scenario or model'
       : 'is a recourse variable, or belongs to another model';

@@ -155,7 +155,7 @@ describe('a model of many stages', () => {
 
   const vast = times(30, () => 0).reduce((children) => demands.map((node) => ({ ...node, children })), undefined);
   it.each([
-    [{}, /exactly one of scenarios, tree, paths, independent, and this has none/],
+    [{}, /exactly one of scenarios, tree, paths, independent, nodes, and this has none/],
     [{ tree: demands, scenarios: demands }, /has scenarios and tree/],
     [{ paths: Promise.resolve([]) }, /the paths must be a list; await it/],
     [{ independent: demands }, /the outcomes of stage 1 must be a list/],

@@ -46,3 +46,25 @@ export interface StagesDefinition<State, Data> extends CommonDefinition<State>, 
   /** One for each stage, with the first. By default their numbers. */
   readonly stageNames?: readonly string[];
 }
+
+/** A node of a Markov chain or a cyclic graph. */
+export interface GraphNode<Data> {
+  readonly name: string;
+  /** One of them is drawn at each visit, whatever came before. */
+  readonly outcomes: readonly Scenario<Data>[];
+  /** The probability of each next node, by its name. What they lack of one is a discount. Without any, the path ends. */
+  readonly next?: Readonly<Record<string, number>>;
+}
+
+export interface GraphDefinition<State, Data> extends CommonDefinition<State> {
+  /**
+   * Declares one outcome of the node named `node`, to which no path comes before stage `t`. It gets stand-ins for the
+   * variables that `firstStage` returned, and returns variables in the same shape unless the node ends the path.
+   */
+  readonly recourse: (stage: Stage, state: State, data: Data, t: number, node: string) => NoInfer<State> | void;
+  readonly nodes: {
+    /** What `next` is to a node, for the first stage. */
+    readonly first: Readonly<Record<string, number>>;
+    readonly list: readonly GraphNode<Data>[];
+  };
+}

@@ -48,6 +48,13 @@ export function listOf<Item>(items: Iterable<Item>, what: string): Item[] {
   return list;
 }
 
+export function isPlainObject(value: unknown): value is Readonly<Record<string, unknown>> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  // Another realm, such as a test runner's, has an Object.prototype of its own.
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
 export type Checked<Item> = Item & { readonly name: string; readonly probability: number };
 
 /** Some alternatives, each with its name and probability. Any field beyond `extra` and a scenario's is a mistake. */

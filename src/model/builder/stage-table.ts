@@ -50,6 +50,11 @@ export class StageTable {
     return this.added++;
   }
 
+  /** The core's column for a variable of this node or of one before it. */
+  columnOf(variable: Variable, node: StageDraft): number {
+    return (this.earlier[node.stageOf(variable)] ?? this).columnIndex.get(variable.name) ?? -1;
+  }
+
   buildOutcomes(): SparseMatrix {
     return this.outcomes.build(this.entries.length);
   }
@@ -62,10 +67,10 @@ export class StageTable {
   }
 
   private byIndex({ coefficients }: DraftRow, node: StageDraft): Map<number, number> {
-    const index = (variable: Variable): number =>
-      (this.earlier[node.stageOf(variable)] ?? this).columnIndex.get(variable.name) ?? -1;
     return new Map(
-      [...coefficients].filter(([, value]) => value !== 0).map(([variable, value]) => [index(variable), value]),
+      [...coefficients]
+        .filter(([, value]) => value !== 0)
+        .map(([variable, value]) => [this.columnOf(variable, node), value]),
     );
   }
 }

@@ -13,20 +13,22 @@ const ROUNDING = 1e-6;
 export type Successors = ReadonlyMap<string, number>;
 
 export interface NamedNode {
-  /** It has the node's name. Its first columns and its outgoing ones are the states, in the order of the initial state. */
+  /** It has the node's name. Its first columns and its outgoing ones are the states, in the root's order. */
   readonly model: StageModel;
   readonly successors: Successors;
 }
 
+/** The root either only holds a given state, or is a first stage that decides it. */
+type Start = { readonly initialState: ReadonlyMap<string, number> } | { readonly root: Omit<StageModel, 'name'> };
+
 /** A policy graph, as in Dowson, "The policy graph decomposition of multistage stochastic programming problems". */
-export interface NodeGraph {
+export type NodeGraph = Start & {
   readonly name: string;
   readonly sense: Sense;
-  readonly initialState: ReadonlyMap<string, number>;
-  /** Those of the root, where nothing is decided. */
+  /** Those of the root. */
   readonly successors: Successors;
   readonly nodes: readonly NamedNode[];
-}
+};
 
 export interface NodeChecks {
   /** Rescales each node's outcomes to sum to one, and its successors where they sum to more. */
@@ -43,14 +45,11 @@ const nodeCalled = (name: string): string => `node '${name}'`;
 
 /** If a cycle returns to the first node, stage 0 and a later stage both have its name. */
 export function problemFromNodes(given: NodeGraph, checks: NodeChecks = {}): Problem {
-  const { name, sense, initialState } = given;
+  const { name, sense } = given;
   const [successors, nodes] = checked(given, checks);
-  const first = certainFirst(successors, nodes);
-  const root = first
-    ? withStatePutIn(first.model, [...initialState.values()])
-    : stageOfState(unusedName('root', nodes), { name, sense }, initialState);
+  const { model: root, successors: afterRoot } = stageZero(given, successors, nodes);
 
-  const [futures, futureAfter] = orderedFutures(first?.successors ?? successors, nodes);
+  const [futures, futureAfter] = orderedFutures(afterRoot, nodes);
   const stages = new Distinct<StageModel>();
   stages.place('', root);
   const fanTo = ({ model }: NamedNode, weight: number): Fan => ({
@@ -69,37 +68,70 @@ export function problemFromNodes(given: NodeGraph, checks: NodeChecks = {}): Pro
   return { name, sense, core, firstColumns: core.matrix.columns, firstRows: core.matrix.rows, distribution, graph };
 }
 
-/** The root's successors and the nodes, without edges of probability zero and the nodes that only those lead to. */
-function checked({ successors, nodes: list }: NodeGraph, checks: NodeChecks): [Successors, Nodes] {
+function stageZero(given: NodeGraph, successors: Successors, nodes: Nodes): NamedNode {
+  const name = unusedName('root', nodes);
+  if ('root' in given) return { model: { ...given.root, name }, successors };
+  const first = certainFirst(successors, nodes);
+  if (first) return { ...first, model: withStatePutIn(first.model, [...given.initialState.values()]) };
+  return { model: stageOfState(name, { name: given.name, sense: given.sense }, given.initialState), successors };
+}
+
+/**
+ * The fewest edges from the root to each node. Names must be distinct, edges must have a probability and lead to a node,
+ * and each node must be reached. `root` is what errors call the root.
+ */
+export function stepsFromRoot(
+  root: string,
+  successors: Successors,
+  nodes: readonly (readonly [name: string, successors: Successors])[],
+  location?: Location,
+): Map<string, number> {
   const refuse = (cause: string): never => {
-    throw new InputError(cause, checks.location);
+    throw new InputError(cause, location);
   };
-  const written = new Map<string, NamedNode>();
-  for (const node of list) {
-    if (written.has(node.model.name)) refuse(`${nodeCalled(node.model.name)} is defined twice`);
-    written.set(node.model.name, node);
+  const written = new Map<string, Successors>();
+  for (const [name, edges] of nodes) {
+    if (written.has(name)) refuse(`${nodeCalled(name)} is defined twice`);
+    written.set(name, edges);
   }
-  const edgesOf = (owner: string, edges: Successors): Successors => {
+  const checkEdges = (owner: string, edges: Successors): void => {
     for (const [name, probability] of edges) {
       if (!written.has(name)) refuse(`${owner} leads to ${nodeCalled(name)}, which does not exist`);
       if (!(probability >= 0 && probability < Infinity))
         refuse(`${owner} leads to ${nodeCalled(name)} with probability ${probability}; it must be from 0 to 1`);
     }
+  };
+  checkEdges(root, successors);
+  if (sum([...successors.values()]) === 0) refuse(`${root} leads to no node`);
+  for (const [name, edges] of written) checkEdges(nodeCalled(name), edges);
+
+  const steps = new Map([...successors.keys()].map((name) => [name, 1]));
+  for (const [name, count] of steps)
+    for (const next of written.get(name)?.keys() ?? []) if (!steps.has(next)) steps.set(next, count + 1);
+  for (const name of written.keys())
+    if (!steps.has(name)) refuse(`no path leads from ${root} to ${nodeCalled(name)}; add an edge, or remove it`);
+  return steps;
+}
+
+/** The root's successors and the nodes, without edges of probability zero and the nodes that only those lead to. */
+function checked(given: NodeGraph, checks: NodeChecks): [Successors, Nodes] {
+  const root = 'root' in given ? 'the first stage' : 'the root';
+  const written = new Map(given.nodes.map((node) => [node.model.name, node]));
+  const links = given.nodes.map(({ model, successors }) => [model.name, successors] as const);
+  stepsFromRoot(root, given.successors, links, checks.location);
+  const edgesOf = (owner: string, edges: Successors): Successors => {
     const total = sum([...edges.values()]);
     const divisor = total > 1 ? divisorFor(`the successors of ${owner}`, total, checks) : 1;
     return new Map([...edges].filter(([, p]) => p > 0).map(([name, p]) => [name, p / divisor]));
   };
-  const fromRoot = edgesOf('the root', successors);
-  if (fromRoot.size === 0) refuse('the root leads to no node');
+  const fromRoot = edgesOf(root, given.successors);
   const nodes = new Map<string, NamedNode>();
   for (const [name, node] of written) {
     const edges = edgesOf(nodeCalled(name), node.successors);
     nodes.set(name, { model: withCheckedOutcomes(node.model, checks), successors: edges });
   }
-  const linked = reached(successors.keys(), (name) => written.get(name)?.successors.keys());
   const possible = reached(fromRoot.keys(), (name) => nodes.get(name)?.successors.keys());
   for (const name of written.keys()) {
-    if (!linked.has(name)) refuse(`no path leads from the root to ${nodeCalled(name)}; add an edge, or remove it`);
     if (possible.has(name)) continue;
     checks.warn?.(`${nodeCalled(name)} has probability zero, and is left out`);
     nodes.delete(name);
