@@ -5,12 +5,10 @@ import { solveDualMaster } from '../algorithms/dual/master.js';
 import { solveExpectedValue, solveExtensiveForm } from '../algorithms/extensive/whole-models.js';
 import type { Query, Solution } from '../algorithms/messages/queries.js';
 import { NodeSolvers } from '../algorithms/nested/node-solvers.js';
-import { TopMaster } from '../algorithms/nested/top-master.js';
+import { TopMaster, topSplit } from '../algorithms/nested/top-master.js';
 import { solveValueAtRisk } from '../algorithms/risk/value-at-risk.js';
 import { requireCapacities } from '../algorithms/tender/capacities.js';
 import { SupplyMaster } from '../algorithms/tender/supply-master.js';
-import { graphOf } from '../model/graph/build-graph.js';
-import { splitTree } from '../model/graph/tree.js';
 import { firstStage, ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { WatchedOptions } from '../solver/highs/progress.js';
@@ -51,7 +49,7 @@ export class MasterActor {
         );
         return this.supply.solve(query);
       case 'top':
-        this.top ??= new TopMaster(this.nodes(), splitTree(graphOf(problem), settings.layout.batches));
+        this.top ??= new TopMaster(this.nodes(), topSplit(problem, settings));
         return this.top.solve(query);
       case 'diagnosis':
         return diagnose(problem, query, this.solvers, onNews);

@@ -6,6 +6,7 @@ import { lakes } from '../support/trees.js';
 
 describe.each([
   ['benders', lakes(3, 3), ['--cuts', 'single', '--batches', '1', '--gap', '1e-8']],
+  ['ph', lakes(3, 2, 2), ['--gap', '5e-5']],
   ['sddp', lakes(4, 3), ['--gap', '1e-8']],
 ])('%s on a tree', (method, problem, flags) => {
   it(`reaches the optimum through ${FAULTS}`, async () => {

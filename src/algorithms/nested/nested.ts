@@ -1,5 +1,4 @@
-import { graphOf } from '../../model/graph/build-graph.js';
-import { splitTree, type TreeSplit } from '../../model/graph/tree.js';
+import type { TreeSplit } from '../../model/graph/tree.js';
 import { hasIntegers } from '../../model/linear-model.js';
 import { joined, maxDistance, sequence } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
@@ -12,6 +11,7 @@ import { Run } from '../shared/run.js';
 import type { CutFamily } from './integer-node.js';
 import { LENIENCY } from './patience.js';
 import { descends } from './sweeper.js';
+import { topSplit } from './top-master.js';
 
 /** The share of the run's gap that is left to subtrees which count as solved, and to the master's MIP. */
 const GAP_SHARE = { subtree: 0.2, master: 0.3 };
@@ -50,7 +50,7 @@ export class Nested {
   private lastBounds = '';
 
   constructor(private readonly run: Run) {
-    this.split = splitTree(graphOf(run.problem), run.settings.layout.batches);
+    this.split = topSplit(run.problem, run.settings);
     this.relaxing = hasIntegers(run.first) && run.settings.method !== 'sddp';
   }
 

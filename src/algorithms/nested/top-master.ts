@@ -1,15 +1,24 @@
 import { extendModel } from '../../model/extend-model.js';
 import type { ExtensiveForm } from '../../model/extensive-form.js';
+import { graphOf } from '../../model/graph/build-graph.js';
 import { StageCursors, treeForm, type TreeForm } from '../../model/graph/tree-form.js';
 import type { TreeSplit } from '../../model/graph/tree.js';
+import { splitTree } from '../../model/graph/tree.js';
 import type { Graph } from '../../model/problem.js';
+import type { Problem } from '../../model/problem.js';
 import { dot, gather, sequence } from '../../model/vectors.js';
 import { resultOfLp, SolverError, type MipResult } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { TopQuery, TopSolution } from '../messages/queries.js';
+import type { HostSettings } from '../planning/settings.js';
 import { CUT_KINDS, CutStore } from './cut-store.js';
 import { NodeSolvers } from './node-solvers.js';
 import { cutAsRow, OutletLp, type Outlet, type Reading } from './outlet-lp.js';
+
+/** Each batch has a part below the top. In SDDP a batch is a host's passes, and the parts are the root's cut groups. */
+export function topSplit(problem: Problem, { method, layout }: HostSettings): TreeSplit {
+  return splitTree(graphOf(problem), method === 'sddp' ? layout.groups : layout.batches);
+}
 
 /** The master of nested Benders: the extensive form of the tree's top, with a theta for each part below it. */
 export class TopMaster {

@@ -8,7 +8,7 @@ import { dantzigWolfe } from '../../algorithms/dual/simplex-master.js';
 import type { Query } from '../../algorithms/messages/queries.js';
 import type { Task } from '../../algorithms/messages/tasks.js';
 import { CutStore } from '../../algorithms/nested/cut-store.js';
-import { topModel } from '../../algorithms/nested/top-master.js';
+import { topModel, topSplit } from '../../algorithms/nested/top-master.js';
 import { RecourseAtPoint } from '../../algorithms/recourse/recourse-at-point.js';
 import { scenariosOfBatch, scenariosOfGroup, thetaCount, type Layout } from '../../algorithms/shared/layout.js';
 import { unknownName } from '../../io/names.js';
@@ -17,7 +17,7 @@ import { InputError } from '../../model/errors.js';
 import { extensiveForm, type ExtensiveForm } from '../../model/extensive-form.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { StageCursors, treeForm } from '../../model/graph/tree-form.js';
-import { splitTree, unfold } from '../../model/graph/tree.js';
+import { unfold } from '../../model/graph/tree.js';
 import { relaxed } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { isMultistage } from '../../model/problem.js';
@@ -113,7 +113,7 @@ export class Moment {
     if (this.query?.kind !== 'top') throw new InputError('the run has asked no master by then');
     const store = new CutStore();
     for (const { cuts } of backlog.nodeCuts) store.absorb(cuts);
-    return topModel(graph, splitTree(graph, setup.settings.layout.batches), store);
+    return topModel(graph, topSplit(setup.problem, setup.settings), store);
   }
 
   private bundleHolds(bundle: number, scenario: number): boolean {
