@@ -23,6 +23,8 @@ describe('under dropped, repeated and late messages and crashes', () => {
     ['asynchronous hedging', 20, farms(4), { method: 'ph', async: true, gap: 1e-3 }],
     ['nested Benders', 8, treeProblem(reservoir(4, 3)), { method: 'benders', batches: 5 }],
     ['asynchronous nested Benders', 8, treeProblem(reservoir(4, 3)), { method: 'benders', batches: 5, async: true }],
+    ['SDDP', 5, treeProblem(reservoir(4, 3)), { method: 'sddp' }],
+    ['asynchronous SDDP', 5, treeProblem(reservoir(4, 3)), { method: 'sddp', async: true }],
     ['hedging on a tree', 3, treeProblem(reservoir(3, 2)), { method: 'ph', gap: 1e-3 }],
     ['asynchronous hedging on a tree', 3, treeProblem(reservoir(3, 2)), { method: 'ph', async: true, gap: 1e-3 }],
   ])('%s keeps valid bounds, reaches the optimum, and replays alike', async (_, schedules, problem, options) => {

@@ -1,5 +1,6 @@
 import { graphOf } from '../../model/graph/build-graph.js';
 import { isCyclic, sumOverTree } from '../../model/graph/graph.js';
+import { isBinaryBox, stateBoxes } from '../../model/graph/state-boxes.js';
 import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import { joined, sequence } from '../../model/vectors.js';
 import type { Reply } from '../messages/tasks.js';
@@ -17,6 +18,8 @@ const SWEEP = { share: 0.5, leastSolves: { linear: 20_000, integer: 3000 } };
 const BRIEF = { share: 0.01, fewestPaths: 30 };
 /** Where no simulation can confirm the bound, it must have risen by this share of the plateau's gain at most. */
 const UNCONFIRMED_SHARE = 0.1;
+/** Where the cuts cannot close the gap, the bound is flat once it gains this share of what is left. */
+const GAP_SHARE = 0.03;
 /** Each check that has failed excuses this share of the interval's width, since the same paths may be unlucky each time. */
 const EXCUSE = 0.125;
 /** A bound that has stood still through this many checks will not move. */
@@ -35,6 +38,8 @@ export class Sddp {
   private noted = 0;
   private readonly families: CutFamily[];
   private readonly nodes: number;
+  /** Whether integers may keep the cuts from the optimum. */
+  private readonly mayFallShort: boolean;
   private sweepTried = false;
   private checks = 0;
   private simulation?: { readonly request: number; readonly costs: Float64Array[]; open: number };
@@ -46,6 +51,7 @@ export class Sddp {
     const graph = graphOf(run.problem);
     this.passes = new Passes(run);
     this.families = isMixedInteger(run.problem) ? familiesFor(run) : [];
+    this.mayFallShort = hasIntegerRecourse(run.problem) && !stateBoxes(graph).every(isBinaryBox);
     this.nodes = sumOverTree(graph, () => 1);
   }
 
@@ -81,6 +87,7 @@ export class Sddp {
     const { estimate, bound } = ledger;
     if (this.takesAllPaths || this.run.unboundedBecause || this.checks >= MOST_CHECKS) return true;
     if (!estimate || this.innerGains) return false;
+    if (this.mayFallShort) return true;
     const confirmed = estimate.low - bound <= this.tolerance + EXCUSE * this.checks * (estimate.high - estimate.low);
     const unconfirmable = settings.nestedRisk !== undefined || hasIntegerRecourse(problem);
     return unconfirmable ? this.plateau.gain <= UNCONFIRMED_SHARE * this.tolerance : confirmed;
