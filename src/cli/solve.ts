@@ -57,7 +57,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   if (recourse && output === undefined) throw new InputError('--recourse needs --output');
   const tooMany = recourse && isMultistage(problem) ? whyNoDecisions(await sampled(problem, options)) : undefined;
   if (tooMany) throw new InputError(`--recourse cannot be written: ${tooMany}`);
-  if (output !== undefined) await requireWritable(output, (await filesOf(paths)).concat(options.log ?? []));
+  if (output !== undefined)
+    await requireWritable(output, (await filesOf(paths)).concat(options.log ?? [], options.policy ?? []));
   const decision = start === undefined ? undefined : await readDecision(start);
   const save = async (result: Result, withRecourse: boolean): Promise<void> => {
     if (output === undefined) return;

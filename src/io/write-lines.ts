@@ -5,7 +5,7 @@ import { fileError } from './text-file.js';
 
 const CHUNK_LENGTH = 65_536;
 
-function* inChunks(lines: Iterable<string>): Generator<string> {
+export function* inChunks(lines: Iterable<string>): Generator<string> {
   let chunk = '';
   for (const line of lines) {
     chunk += `${line}\n`;

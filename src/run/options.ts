@@ -44,6 +44,14 @@ export const RUN_OPTIONS = {
     help: 'stop after this long, with the best result so far',
   },
   maxIterations: { ...wholeFrom(1), methods: DECOMPOSITIONS, help: 'stop after this many (further) iterations' },
+  /** The run starts from this file if it exists, and replaces it at any end. */
+  policy: {
+    schema: z.string().min(1),
+    expected: 'a file name',
+    argument: { name: 'file', reads: 'text' },
+    methods: ['sddp'],
+    help: 'save the policy in this file, and start from it if it exists',
+  },
   plugins: { schema: z.custom<readonly Plugin[]>(Array.isArray), expected: 'a list of plug-ins' },
   ...HOST_OPTIONS,
 } as const satisfies Options;

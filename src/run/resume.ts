@@ -1,5 +1,5 @@
 import { RunState } from '../actors/run-state.js';
-import { cutCount } from '../algorithms/messages/node-cuts.js';
+import { cutCount, type NodeCuts } from '../algorithms/messages/node-cuts.js';
 import { checkOptions } from '../io/check-options.js';
 import { readLog } from '../io/log/reader.js';
 import { LogWriter } from '../io/log/writer.js';
@@ -9,6 +9,7 @@ import { Deployment } from './deployment.js';
 import { drive, solving, type Solving } from './drive.js';
 import { RUN_OPTIONS, type RunOptions } from './options.js';
 import { checkPlugins, takesNoDecisions } from './plugin-host.js';
+import { PolicyKeeper } from './policy-keeper.js';
 import { finalResult } from './replay/replay.js';
 import { Replayer } from './replay/replayer.js';
 
@@ -16,22 +17,25 @@ export type ResumeOptions = RunOptions;
 
 /** A run that was stopped or has failed can go on, unless the stop only cut its diagnosis short. */
 function hasEnded({ state, isVerified, recorded: { result, faulty }, stop }: Replayer): boolean {
-  if (faulty || state?.coordinator.ledger.faulty) return false;
+  if (faulty) return false;
   if (result) return !stop || result.status === 'infeasible' || result.status === 'unbounded';
   return isVerified && state?.coordinator.ledger.verdict !== undefined;
 }
 
-/** The replayed state if that can be trusted, and otherwise a new one from what the log proves. */
-function stateToGoOnFrom(replayer: Replayer, log: LogWriter, { onNotice }: ResumeOptions): RunState {
+/** The replayed state if that can be trusted and a policy has no cuts to add, and otherwise a new one from what is proven. */
+function stateToGoOnFrom(replayer: Replayer, log: LogWriter, { onNotice }: ResumeOptions, added?: NodeCuts): RunState {
   const { state, recorded, header } = replayer;
-  if (state?.coordinator.ledger.faulty) recorded.faulty = true;
-  if (state && replayer.isVerified && !recorded.faulty) return state;
-  const { checkpoint } = recorded;
-  const cause = recorded.faulty
-    ? 'the run ended in a contradiction'
-    : state
-      ? 'a log of format 1 holds too little to verify its last events'
-      : replayer.drift;
+  const isTrusted = state && replayer.isVerified && !recorded.faulty;
+  if (isTrusted && !added) return state;
+  const proven = recorded.checkpoint;
+  const checkpoint = added ? { ...proven, nodeCuts: [...(proven.nodeCuts ?? []), added] } : proven;
+  const cause = isTrusted
+    ? 'the policy has cuts that the log lacks'
+    : recorded.faulty
+      ? 'the run ended in a contradiction'
+      : state
+        ? 'a log of format 1 holds too little to verify its last events'
+        : replayer.drift;
   const cuts = checkpoint.cuts.length + sum((checkpoint.nodeCuts ?? []).map(cutCount));
   const kept = [
     checkpoint.point && 'the best decision',
@@ -61,16 +65,20 @@ export function resume(log: string, options: ResumeOptions = {}): Solving {
         }
         const proposer = options.plugins?.find(({ propose }) => propose);
         if (proposer && settings.method === 'sddp') throw new InputError(takesNoDecisions(proposer));
-        if (hasEnded(replayer)) return finalResult(replayer, options);
+        if (replayer.state?.coordinator.ledger.faulty) replayer.recorded.faulty = true;
+        const keeper = await PolicyKeeper.open(options, log);
+        const { nodeCuts = [] } = replayer.recorded.checkpoint;
+        const added = keeper?.takeCuts(header.setup, nodeCuts);
+        if (hasEnded(replayer)) {
+          const result = finalResult(replayer, options);
+          await keeper?.save(header.setup, nodeCuts.concat(added ?? []), result);
+          return result;
+        }
         const writer = new LogWriter(await claimed.extendFrom(end));
         const transport = await deployment.transport(header.run, header.setup);
-        return await drive({
-          state: stateToGoOnFrom(replayer, writer, options),
-          transport,
-          options,
-          progress,
-          log: writer,
-        });
+        const state = stateToGoOnFrom(replayer, writer, options, added);
+        const running = drive({ state, transport, options, progress, log: writer });
+        return await (keeper ? keeper.saveAfter(running, state) : running);
       } finally {
         await claimed.close();
       }

@@ -3,6 +3,7 @@ import { RunState } from '../actors/run-state.js';
 import { METHODS, withDefaults, type Method } from '../algorithms/planning/option.js';
 import { plan } from '../algorithms/planning/plan.js';
 import { withCvar } from '../algorithms/risk/cvar.js';
+import { NOTHING_PROVEN } from '../algorithms/shared/checkpoint.js';
 import { checkOptions, checkStages } from '../io/check-options.js';
 import { LogWriter } from '../io/log/writer.js';
 import { quote } from '../io/names.js';
@@ -15,6 +16,7 @@ import { drive, solving, type Solving } from './drive.js';
 import { workerCount } from './hosts.js';
 import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
 import { checkPlugins, takesNoDecisions } from './plugin-host.js';
+import { PolicyKeeper } from './policy-keeper.js';
 import { sampled } from './sample.js';
 
 function only(method: Method, allowed: readonly Method[], what: string): Method[] {
@@ -84,16 +86,23 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
 export function solve(problem: Problem, options: SolveOptions = {}): Solving {
   return solving(async (progress) => {
     const started = performance.now();
-    const setup = await prepare(problem, options);
+    checkOptions(options, SOLVE_OPTIONS);
+    const keeper = await PolicyKeeper.open(options, options.log);
+    const setup = await prepare(problem, { ...options, cuts: options.cuts ?? keeper?.thetas });
+    const cuts = keeper?.takeCuts(setup);
+    const checkpoint = cuts && { ...NOTHING_PROVEN, nodeCuts: [cuts] };
     const run = randomUUID();
     return Deployment.use(options, undefined, async (deployment) => {
       const sink = await deployment.newLog(run, options.log);
       const log = sink && LogWriter.begin(sink, run, setup);
+      if (checkpoint) log?.append({ record: 'restart', checkpoint });
       const transport = await deployment.transport(run, setup).catch(async (error: unknown) => {
         await log?.close();
         throw error;
       });
-      return drive({ state: new RunState(setup), transport, options, progress, log, started });
+      const state = new RunState(setup, checkpoint);
+      const running = drive({ state, transport, options, progress, log, started });
+      return keeper ? keeper.saveAfter(running, state) : running;
     });
   });
 }

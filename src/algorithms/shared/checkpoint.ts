@@ -16,3 +16,5 @@ export interface Checkpoint {
   /** One row a bundle. Any multipliers are a valid start. */
   readonly multipliers?: Float64Array;
 }
+
+export const NOTHING_PROVEN: Checkpoint = { iteration: 0, solves: 0, objective: Infinity, bound: -Infinity, cuts: [] };

@@ -1,0 +1,52 @@
+import * as z from 'zod';
+import type { NodeCuts } from '../../algorithms/messages/node-cuts.js';
+import { PLAIN_SAMPLERS } from '../../algorithms/sampling/names.js';
+import type { Problem } from '../../model/problem.js';
+
+export const POLICY_FORMAT = 'hedgerow-policy';
+/** Goes up with any change that an older reader would misread, also one to what the fingerprint covers. */
+export const POLICY_VERSION = 1;
+
+const whole = z.int().nonnegative();
+
+export const versionedPolicy = z.object({ format: z.literal(POLICY_FORMAT), version: z.int().positive() });
+
+/** How a policy was trained. */
+const training = z.strictObject({
+  /** The most cut groups of a future. */
+  thetas: z.int().positive(),
+  risk: z.strictObject({ alpha: z.number().gt(0).lt(1), weight: z.number().min(0).max(1) }).nullable(),
+  sampling: z.strictObject({ sample: z.int().positive(), sampler: z.enum(PLAIN_SAMPLERS) }).nullable(),
+  /** Of the sample, and of the simulation with so many paths. */
+  seed: z.int32().nonnegative(),
+  paths: z.int().positive(),
+});
+export type Training = z.infer<typeof training>;
+
+/** In the problem's sense, unless it is about feasibility. */
+const writtenCut = z.strictObject({
+  branches: z.tuple([whole, whole]),
+  feasibility: z.literal(true).optional(),
+  constant: z.number(),
+  slopes: z.array(z.number()),
+});
+export type WrittenCut = z.infer<typeof writtenCut>;
+
+export const policyDocument = z.strictObject({
+  ...versionedPolicy.shape,
+  problem: z.string(),
+  fingerprint: z.string().regex(/^[0-9a-f]{64}$/),
+  sense: z.enum(['minimize', 'maximize']),
+  ...training.shape,
+  futures: z.array(
+    z.strictObject({ stages: z.array(z.string()), states: z.array(z.string()), cuts: z.array(writtenCut) }),
+  ),
+});
+export type PolicyDocument = z.infer<typeof policyDocument>;
+
+/** Cuts, with the problem that they hold for: the sample, if one was solved. */
+export interface TrainedPolicy {
+  readonly problem: Problem;
+  readonly training: Training;
+  readonly cuts: NodeCuts;
+}

@@ -1,0 +1,87 @@
+import { resolve } from 'node:path';
+import { RunState } from '../actors/run-state.js';
+import { cutCount, type NodeCuts } from '../algorithms/messages/node-cuts.js';
+import { thetasFor } from '../algorithms/planning/sddp-plan.js';
+import type { Training } from '../io/policy/format.js';
+import { cutsFor, readPolicyFile, type PolicyFile } from '../io/policy/read.js';
+import { writePolicy } from '../io/policy/write.js';
+import { requireReplaceable } from '../io/replace-file.js';
+import { InputError, messageOf } from '../model/errors.js';
+import type { Setup } from '../protocol/messages.js';
+import type { Result } from '../protocol/results.js';
+import type { RunOptions } from './options.js';
+import { SolveError } from './result.js';
+import { distinctCuts, trainedPolicy, trainingOf } from './trained-policy.js';
+
+const describeRisk = ({ risk }: Training): string =>
+  risk ? `--risk cvar --alpha ${risk.alpha} --risk-weight ${risk.weight}` : 'no --risk';
+
+const describeSample = ({ sampling, seed }: Training): string =>
+  sampling ? `--sample ${sampling.sample} --sampler ${sampling.sampler} --seed ${seed}` : 'no --sample';
+
+const describeCuts = ({ thetas }: Training): string =>
+  `--cuts ${(['single', 'multi'] as const).find((word) => thetasFor(word) === thetas) ?? thetas}`;
+
+/** A run's `--policy` file: what it holds at the start, and its replacement at the end. */
+export class PolicyKeeper {
+  private constructor(
+    private readonly file: string,
+    private earlier: PolicyFile | undefined,
+    private readonly onNotice: RunOptions['onNotice'],
+  ) {}
+
+  /** An empty file, as `mktemp` leaves one, counts as none. */
+  static async open({ policy: file, onNotice }: RunOptions, log?: string): Promise<PolicyKeeper | undefined> {
+    if (file === undefined) return undefined;
+    if (log !== undefined && resolve(log) === resolve(file))
+      throw new InputError('is the log too; choose another name', { file });
+    const size = await requireReplaceable(file);
+    return new PolicyKeeper(file, size > 0 ? await readPolicyFile(file) : undefined, onNotice);
+  }
+
+  /** The cut groups that the file's cuts need. */
+  get thetas(): number | undefined {
+    return this.earlier?.thetas;
+  }
+
+  /** Hands over the file's cuts, but for those that are `known`. A policy that does not fit the run is refused. */
+  takeCuts({ problem, settings }: Setup, known: readonly NodeCuts[] = []): NodeCuts | undefined {
+    const { earlier, file } = this;
+    if (!earlier) return undefined;
+    this.earlier = undefined;
+    for (const describe of [describeRisk, describeSample, describeCuts]) {
+      const [then, now] = [earlier, trainingOf(settings)].map(describe);
+      if (then !== now)
+        throw new InputError(
+          `the policy was trained with ${then}, and this run has ${now}; make them agree, or name another file`,
+          { file },
+        );
+    }
+    const cuts = distinctCuts([cutsFor(problem, earlier)], known);
+    if (cutCount(cuts) === 0) return undefined;
+    this.onNotice?.(`taking ${cutCount(cuts)} cuts from the policy in ${file}`);
+    return cuts;
+  }
+
+  /** Saves a run's policy however the run ends. After a contradiction no cut is trusted. */
+  async saveAfter(running: Promise<Result>, { setup, backlog, coordinator }: RunState): Promise<Result> {
+    const save = (result: Result): Promise<void> =>
+      this.save(setup, coordinator.ledger.faulty ? [] : backlog.nodeCuts.map(({ cuts }) => cuts), result);
+    const result = await running.catch(async (error: unknown) => {
+      if (error instanceof SolveError)
+        await save(error.result).catch((failure: unknown) => this.onNotice?.(messageOf(failure)));
+      throw error;
+    });
+    await save(result);
+    return result;
+  }
+
+  async save(setup: Setup, cuts: readonly NodeCuts[], result: Result): Promise<void> {
+    const policy = trainedPolicy(setup, cuts);
+    if (cutCount(policy.cuts) === 0 || result.status === 'infeasible' || result.status === 'unbounded')
+      return this.onNotice?.(`there is no policy, so ${this.file} is not written`);
+    await writePolicy(policy, this.file).catch((error: unknown) => {
+      throw new SolveError(`the policy is not saved: ${messageOf(error)}`, result, { cause: error });
+    });
+  }
+}

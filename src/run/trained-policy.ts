@@ -1,0 +1,42 @@
+import { unpackCuts, type NodeCuts } from '../algorithms/messages/node-cuts.js';
+import { CutStore } from '../algorithms/nested/cut-store.js';
+import { DEFAULT_PATHS } from '../algorithms/planning/sddp-plan.js';
+import type { Settings } from '../algorithms/planning/settings.js';
+import type { TrainedPolicy, Training } from '../io/policy/format.js';
+import { anotherProblem, cutsFor, readPolicyFile } from '../io/policy/read.js';
+import { InputError } from '../model/errors.js';
+import { requireProblem, type Problem } from '../model/problem.js';
+import type { Setup } from '../protocol/messages.js';
+import { sampled } from './sample.js';
+
+export function trainingOf({ layout, nestedRisk, sampling, seed = 0, paths = DEFAULT_PATHS }: Settings): Training {
+  return { thetas: layout.thetas ?? 1, risk: nestedRisk ?? null, sampling: sampling ?? null, seed, paths };
+}
+
+/** The policy that an SDDP run's cuts make. */
+export function trainedPolicy({ problem, settings }: Setup, cuts: readonly NodeCuts[]): TrainedPolicy {
+  return { problem, training: trainingOf(settings), cuts: distinctCuts(cuts) };
+}
+
+/** Each cut once, and none that is `known`. Several hosts may have found the same. */
+export function distinctCuts(batches: readonly NodeCuts[], known: readonly NodeCuts[] = []): NodeCuts {
+  const store = new CutStore();
+  for (const cuts of known) store.absorb(cuts);
+  for (const cuts of batches) {
+    for (const { feasibility, row, ...run } of unpackCuts(cuts))
+      store.learn(store.pool(run, row.length - 1), feasibility ? 'feasibility' : 'optimality', row);
+  }
+  return store.takeLearnt();
+}
+
+/** A saved policy, for the problem as the user states it. Its sample, if it had one, is drawn again. */
+export async function openPolicy(original: Problem, file: string): Promise<TrainedPolicy> {
+  requireProblem(original);
+  const policy = await readPolicyFile(file);
+  const { thetas, risk, sampling, seed, paths } = policy;
+  const problem = await sampled(original, sampling ? { ...sampling, seed } : {}).catch((error: unknown) => {
+    throw error instanceof InputError ? anotherProblem(policy, 'its sample cannot be drawn from this one') : error;
+  });
+  if (problem.distribution.continuous.length > 0) throw anotherProblem(policy, 'this one is continuous');
+  return { problem, training: { thetas, risk, sampling, seed, paths }, cuts: cutsFor(problem, policy) };
+}
