@@ -23,3 +23,5 @@ export { solve } from './run/solve.js';
 export { analyze, type Analysis, type AnalyzeOptions } from './study/analyze.js';
 export { estimate, type Estimate, type EstimateOptions } from './study/estimate.js';
 export { evaluate, type EvaluateOptions, type Evaluation } from './study/evaluate.js';
+export { readPolicy, type Action, type Policy, type Situation, type StateValue } from './study/policy.js';
+export { simulate, type SimulateOptions, type Simulation } from './study/simulate.js';

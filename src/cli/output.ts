@@ -1,5 +1,6 @@
 import type { Status } from '../algorithms/shared/ledger.js';
 import { toJson } from '../io/json.js';
+import { formatCount } from '../io/names.js';
 import type { Result } from '../protocol/results.js';
 
 export const EXIT_FAILURE = 1;
@@ -58,10 +59,6 @@ export function decisionTable(firstStage: Record<string, number>): string {
     .map(([name, value]) => [name, formatNumber(value)] as const);
   const zeros = values.length - nonzero.length;
   return `\n\nfirst stage${zeros > 0 ? ` (${zeros} at zero left out)` : ''}\n${table(nonzero, '  ')}`.trimEnd();
-}
-
-export function formatCount(count: number): string {
-  return count === Infinity ? 'too many to count' : count < 1e15 ? String(count) : count.toExponential(2);
 }
 
 export function simulatedRows({

@@ -7,3 +7,14 @@ export function toJson(value: unknown): string {
   const fields = Object.entries(value).filter(([, field]) => field !== undefined);
   return `{${fields.map(([key, field]) => `${JSON.stringify(key)}:${toJson(field)}`).join()}}`;
 }
+
+/** The lines of an object whose last field is a list that may be too long for one string. */
+export function* jsonWithList(head: object, field: string, items: Iterable<unknown>): Generator<string> {
+  yield `${toJson(head).slice(0, -1)},"${field}":[`;
+  let separator = ' ';
+  for (const item of items) {
+    yield separator + toJson(item);
+    separator = ',';
+  }
+  yield ']}';
+}

@@ -18,3 +18,16 @@ export function nearestName(name: string, known: Iterable<string>): string | und
 export function quote(text: string): string {
   return `'${(text.length > 60 ? `${text.slice(0, 60)}...` : text).replace(/\p{Cc}/gu, '?')}'`;
 }
+
+const MOST_LISTED = 6;
+
+/** The first few of some names, for a message. */
+export function listOfNames(names: readonly string[]): string {
+  const rest = names.length > MOST_LISTED ? ` and ${names.length - MOST_LISTED} more` : '';
+  return names.length === 0 ? 'none' : names.slice(0, MOST_LISTED).map(quote).join(', ') + rest;
+}
+
+/** Only a count up to `mostInFull` has all its digits. */
+export function formatCount(count: number, mostInFull = 1e15 - 1): string {
+  return count === Infinity ? 'too many to count' : count <= mostInFull ? String(count) : count.toExponential(2);
+}

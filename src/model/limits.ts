@@ -19,6 +19,9 @@ export const LIMITS = {
   treeDecisions: 50_000_000,
   /** Branches of one node in SDDP, each of which a backward pass solves. */
   branches: 1_000_000,
+  /** Paths in one simulation of a saved policy, and the numbers in their stages where those are kept. */
+  simulatedPaths: 10_000_000,
+  simulatedNumbers: 30_000_000,
   /** Subproblems with multipliers of their own, in dual decomposition and hedging. */
   bundles: 200_000,
   /** Rows, columns and nonzeros together, in the extensive form or the bundles that HiGHS is to hold in its 2 GiB. */

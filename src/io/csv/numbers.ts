@@ -18,7 +18,7 @@ const PATTERNS = { '.': pattern('.'), ',': pattern(',') };
 
 /** Reads the numbers in a table's columns, all by one decimal mark: the one given, or else the one that they show. */
 export function numberReader(
-  { delimiter, rows }: Table,
+  { delimiter, rows }: Pick<Table, 'delimiter' | 'rows'>,
   columns: readonly string[],
   file: string,
   given?: DecimalMark,

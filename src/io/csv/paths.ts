@@ -56,27 +56,35 @@ export function parsePaths<Column extends string>(
   const weights = findColumn(table, PROBABILITY_COLUMNS);
   const read = numberReader(table, weights ? [...columns, weights] : columns, file, options.decimal);
 
-  const probabilityOf = (name: string, rows: readonly TableRow[], column: string): number => {
-    const [first = rows[0], ...others] = rows.filter((row) => row.cell(column));
-    const probability = read(first, column);
-    const other = others.find((row) => read(row, column) !== probability);
-    if (!other) return probability;
-    throw new InputError(
-      `path ${quote(name)} has another probability on line ${first.line}; give that of the whole path, once or in every row`,
-      { file, line: other.line },
-    );
-  };
   return [...paths].map(([name, rows]) => ({
     name,
-    probability: weights === undefined ? undefined : probabilityOf(name, rows, weights),
+    probability:
+      weights === undefined ? undefined : probabilityOfPath(name, rows, (row) => read(row, weights), weights, file),
     data: rows.map(
       (row) => Object.fromEntries(columns.map((column) => [column, read(row, column)])) as Record<Column, number>,
     ),
   }));
 }
 
+export function probabilityOfPath(
+  name: string,
+  rows: readonly TableRow[],
+  read: (row: TableRow) => number,
+  column: string,
+  file: string,
+): number {
+  const [first = rows[0], ...others] = rows.filter((row) => row.cell(column));
+  const probability = read(first);
+  const other = others.find((row) => read(row) !== probability);
+  if (!other) return probability;
+  throw new InputError(
+    `path ${quote(name)} has another probability on line ${first.line}; give that of the whole path, once or in every row`,
+    { file, line: other.line },
+  );
+}
+
 /** A row without a name goes on with the path above, as merged cells are saved. */
-function rowsByPath(rows: readonly TableRow[], column: string, file: string): Map<string, TableRow[]> {
+export function rowsByPath(rows: readonly TableRow[], column: string, file: string): Map<string, TableRow[]> {
   const paths = new Map<string, TableRow[]>();
   let name: string | undefined;
   for (const row of rows) {
@@ -89,7 +97,7 @@ function rowsByPath(rows: readonly TableRow[], column: string, file: string): Ma
 }
 
 /** Rows are never sorted: months 11, 12, 1 may be meant as they stand, or be out of order. */
-function requireSameStages(
+export function requireSameStages(
   paths: ReadonlyMap<string, readonly TableRow[]>,
   column: string | undefined,
   file: string,

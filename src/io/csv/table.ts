@@ -10,11 +10,13 @@ export interface TableRow {
 
 export interface Table {
   readonly delimiter: string;
+  readonly header: { readonly line: number; readonly cells: readonly string[] };
   readonly rows: readonly TableRow[];
 }
 
 const DELIMITERS = [',', ';', '\t'];
-const normal = (name: string): string => name.trim().toLowerCase().replace(/\s+/g, ' ');
+/** Names that differ only in letter case or spacing are those of one column. */
+export const columnKey = (name: string): string => name.trim().toLowerCase().replace(/\s+/g, ' ');
 
 function records(text: string, delimiter: string): { line: number; cells: string[]; fault?: string }[] {
   const found: ReturnType<typeof records> = [];
@@ -34,13 +36,15 @@ function records(text: string, delimiter: string): { line: number; cells: string
 
 /**
  * A CSV as spreadsheets save it. The header is the first row that holds all `required` columns, under whichever
- * delimiter gives one; titles above it and blank rows are passed over.
+ * delimiter gives one; titles above it and blank rows are passed over. Where not all columns are needed, it is the
+ * first with the most of those `expected`.
  */
-export function parseTable(text: string, file: string, required: readonly string[]): Table {
+export function parseTable(text: string, file: string, required: readonly string[], expected = required): Table {
+  const wanted = new Set(expected.map(columnKey));
   const lines = text.replace(/\r\n?/g, '\n');
   const readings = DELIMITERS.map((delimiter) => {
     const all = records(lines, delimiter);
-    const scores = all.map(({ cells }) => required.filter((name) => cells.map(normal).includes(normal(name))).length);
+    const scores = all.map(({ cells }) => new Set(cells.map(columnKey).filter((name) => wanted.has(name))).size);
     const score = scores.reduce((a, b) => Math.max(a, b), 0);
     const [header = { line: 1, cells: [] }, ...body] = all.slice(Math.max(0, scores.indexOf(score)));
     return { delimiter, header, body, score };
@@ -48,8 +52,8 @@ export function parseTable(text: string, file: string, required: readonly string
   const { delimiter, header, body } = readings.sort(
     (a, b) => b.score - a.score || b.header.cells.length - a.header.cells.length,
   )[0];
-  const names = header.cells.map(normal);
-  const missing = required.find((name) => !names.includes(normal(name)));
+  const names = header.cells.map(columnKey);
+  const missing = required.find((name) => !names.includes(columnKey(name)));
   if (missing !== undefined)
     throw new InputError(unknownName('column', missing, header.cells), { file, line: header.line });
 
@@ -62,13 +66,13 @@ export function parseTable(text: string, file: string, required: readonly string
     return {
       line,
       cell(column) {
-        const position = names.indexOf(normal(column));
-        if (position !== names.lastIndexOf(normal(column))) {
+        const position = names.indexOf(columnKey(column));
+        if (position !== names.lastIndexOf(columnKey(column))) {
           throw new InputError(`there are two columns named ${quote(column)}`, { file, line: header.line });
         }
         return position < 0 ? undefined : (cells[position] ?? '');
       },
     };
   });
-  return { delimiter, rows };
+  return { delimiter, header, rows };
 }

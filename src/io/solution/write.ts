@@ -1,6 +1,6 @@
 import Papa from 'papaparse';
 import type { Result } from '../../protocol/results.js';
-import { toJson } from '../json.js';
+import { jsonWithList, toJson } from '../json.js';
 import { writeLines } from '../write-lines.js';
 import { CSV_COLUMNS, guardText, isCsv, SOLUTION_FORMAT, SOLUTION_VERSION } from './format.js';
 
@@ -32,20 +32,11 @@ export function writeSolution(result: Result, file: string, recourse?: Recourse)
   return writeLines(isCsv(file) ? csvLines(result, recourse) : jsonLines(result, recourse), file);
 }
 
-function* jsonLines(result: Result, recourse?: Recourse): Generator<string> {
-  const head = toJson({ format: SOLUTION_FORMAT, version: SOLUTION_VERSION, ...result });
-  if (!recourse) {
-    yield head;
-    return;
-  }
+function jsonLines(result: Result, recourse?: Recourse): Iterable<string> {
+  const head = { format: SOLUTION_FORMAT, version: SOLUTION_VERSION, ...result };
+  if (!recourse) return [toJson(head)];
   const [[field, records]] = Object.entries<Iterable<object>>(recourse);
-  yield `${head.slice(0, -1)},"${field}":[`;
-  let separator = ' ';
-  for (const record of records) {
-    yield separator + toJson(record);
-    separator = ',';
-  }
-  yield ']}';
+  return jsonWithList(head, field, records);
 }
 
 function row(record: string, owner: string, name: string, value: number | string | null): string {

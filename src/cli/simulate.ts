@@ -1,0 +1,81 @@
+import type { Command } from 'commander';
+import { writeSimulation } from '../io/policy/write-simulation.js';
+import { readSofFile } from '../io/sof/read.js';
+import { writeLines } from '../io/write-lines.js';
+import { InputError } from '../model/errors.js';
+import { openPolicy } from '../run/trained-policy.js';
+import { onGraphForm, validate } from '../study/policies/validation.js';
+import {
+  checkSimulateOptions,
+  SIMULATE_OPTIONS,
+  simulatePolicy,
+  type SimulateOptions,
+  type Simulation,
+} from '../study/simulate.js';
+import { filesOf, loadProblem, problemCommand, sofPathOf, type ProblemFlags } from './arguments.js';
+import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
+import { requireWritable } from './output-files.js';
+import { EXIT_CODES, formatNumber, print, printJson, simulatedRows, table, warn } from './output.js';
+import { hostOptions, withOutputFlags, type RunFlags } from './running.js';
+
+interface Flags extends ProblemFlags, NatsFlags, RunFlags, Omit<SimulateOptions, 'nats' | 'history'> {
+  readonly policy: string;
+  readonly history?: string;
+  readonly output?: string;
+  readonly validation?: string | true;
+}
+
+export function addSimulate(program: Command): void {
+  const command = problemCommand(program, 'simulate', 'run a saved policy on fresh or given paths', SIMULATE_OPTIONS);
+  withNatsFlags(withOutputFlags(command))
+    .requiredOption('--policy <file>', 'the policy that "solve --policy" has written')
+    .option(
+      '--validation [file]',
+      "follow a StochOptFormat file's validation scenarios, and write its result file here",
+    )
+    .option('-o, --output <file>', "write each stage's decisions, costs and duals as CSV (by the ending .csv) or JSON")
+    .addHelpText('after', '\nExample:\n  hedgerow simulate hydro --policy policy.json --paths 200 -o paths.csv')
+    .action(run);
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
+  const [nats, { json, quiet, policy: file, output, validation, maximize, normalizeProbabilities, ...own }] =
+    takeNats(flags);
+  const options = { ...own, ...nats, records: output !== undefined };
+  checkSimulateOptions(options);
+  const sofPath = sofPathOf(paths);
+  if (validation !== undefined && sofPath === undefined)
+    throw new InputError('--validation needs a StochOptFormat file; give other paths with --history');
+  if (validation !== undefined && (own.history ?? own.paths ?? own.seed ?? own.inSample) !== undefined)
+    throw new InputError('--validation gives the paths, and cannot go with --history, --paths, --seed or --in-sample');
+  const resultFile = validation === true ? undefined : validation;
+  const inUse = [...(await filesOf(paths)), file].concat(own.history ?? []);
+  if (output !== undefined) await requireWritable(output, inUse);
+  if (resultFile !== undefined) await requireWritable(resultFile, inUse.concat(output ?? []));
+
+  const reading = { maximize, normalizeProbabilities };
+  const sof = sofPath === undefined ? undefined : await readSofFile(sofPath, { ...reading, onWarning: warn });
+  const problem = sof?.problem ?? (await loadProblem(paths, reading))[0];
+  const trained = await openPolicy(problem, file);
+  const policy = sof && own.history !== undefined ? onGraphForm(trained, sof) : trained;
+  const running = { ...options, ...hostOptions(quiet) };
+  const validated = sof && validation !== undefined ? await validate(sof, policy, running) : undefined;
+  const { simulation, records } = validated ?? (await simulatePolicy(problem, policy, running));
+
+  if (simulation.undecided > 0) process.exitCode = EXIT_CODES.infeasible;
+  if (json) printJson(simulation);
+  else print(describe(simulation));
+  if (output !== undefined) await writeSimulation(simulation, records, output);
+  if (validated && resultFile !== undefined) await writeLines(validated.results, resultFile);
+}
+
+function describe(simulation: Simulation): string {
+  const { sense, source, paths, undecided, mean, interval } = simulation;
+  const origin = { distribution: "from the problem's distribution", sample: 'from the sample', given: 'as given' };
+  return table([
+    ...(interval ? simulatedRows(simulation) : [['mean', formatNumber(mean)] as const]),
+    ['sense', sense],
+    ['paths', `${paths} (${origin[source]})`],
+    ['undecided', `${undecided}${undecided > 0 ? ' (these paths meet a stage without a feasible decision)' : ''}`],
+  ]);
+}

@@ -1,0 +1,65 @@
+import { planSddp } from '../../algorithms/planning/sddp-plan.js';
+import {
+  pathSpans,
+  type GivenStep,
+  type SimulatedStep,
+  type SimulationWork,
+} from '../../algorithms/sddp/simulation-task.js';
+import type { TrainedPolicy } from '../../io/policy/format.js';
+import { END, isCyclic, levelsOf, ROOT, totalOf } from '../../model/graph/graph.js';
+import type { Graph } from '../../model/problem.js';
+import { joined, sum } from '../../model/vectors.js';
+import type { HostOptions } from '../../run/options.js';
+import { onePass } from '../pass.js';
+
+export interface GivenPath {
+  readonly name?: string;
+  /** Without it, all paths count the same. */
+  readonly probability?: number;
+  readonly steps: GivenStep[];
+}
+
+/** The paths that SDDP's own simulation draws with a seed, or given ones. */
+export type Paths = { readonly count: number; readonly seed: number } | readonly GivenPath[];
+
+export interface Followed {
+  /** Discounted and as minimised; Infinity for a path on which the policy has no decision. */
+  readonly costs: Float64Array;
+  /** Empty without details. */
+  readonly steps: readonly (readonly SimulatedStep[])[];
+}
+
+/** Runs a policy along paths, in the same tasks as the solve does, so that neither the hosts nor their number matter. */
+export async function follow(
+  { problem, training: { thetas }, cuts }: TrainedPolicy,
+  paths: Paths,
+  details: SimulationWork['details'],
+  options: HostOptions,
+): Promise<Followed> {
+  const spans = pathSpans('count' in paths ? paths.count : paths.length);
+  const layout = { ...planSddp(problem, { cuts: thetas }, undefined).layout, batches: spans.length };
+  const workFor = (batch: number): SimulationWork => {
+    const [from, to] = spans[batch];
+    const own = 'count' in paths ? { seed: paths.seed, from, to } : paths.slice(from, to).map(({ steps }) => steps);
+    return { kind: 'simulation', paths: own, ...(details && { details }) };
+  };
+  const answers = await onePass({ problem, settings: { method: 'sddp', layout } }, workFor, options, cuts);
+  const simulated = answers.filter((answer) => answer.kind === 'simulated');
+  return { costs: joined(simulated.map(({ costs }) => costs)), steps: simulated.flatMap(({ steps = [] }) => steps) };
+}
+
+/** A drawn path through a cycle ends, on average, about where its discount has fallen to this. */
+const LAST_DISCOUNT = 0.02;
+
+/** About how much of some measure of its stages a drawn path has. */
+export function sizeOfPath(graph: Graph, measure: (stage: number) => number): number {
+  let [size, discount] = [measure(ROOT.stage), 1];
+  for (const level of levelsOf(graph)) {
+    const futures = [...level.keys()].filter((future) => future !== END);
+    if (futures.length === 0 || (discount < LAST_DISCOUNT && isCyclic(graph))) break;
+    const fans = futures.flatMap((future) => graph.futures[future]);
+    size += fans.reduce((most, { stage }) => Math.max(most, measure(stage)), 0);
+    discount *= sum(futures.map((future) => totalOf(graph, future))) / futures.length;
+  }
+  return size;
+}
