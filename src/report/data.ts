@@ -9,6 +9,10 @@ export interface ReportData {
   readonly seconds: number;
   /** For a tree. */
   readonly stages?: readonly StageDecisions[];
+  /** For SDDP, whose first stage may have no exact objective. */
+  readonly tentative?: readonly number[];
+  readonly fans?: { readonly states: readonly FanChart[]; readonly costs: FanChart };
+  readonly values?: readonly ValueChart[];
   readonly scenarioCosts?: {
     readonly note: string;
     readonly bins: readonly (readonly [from: number, to: number, probability: number])[];
@@ -21,6 +25,9 @@ export interface ReportStep {
   readonly objective: number | null;
   readonly bound: number | null;
   readonly gap: number | null;
+  /** SDDP's estimate of its policy. */
+  readonly mean?: number | null;
+  readonly interval?: readonly [low: number, high: number] | null;
   readonly state: string;
   readonly event: number;
   readonly solves: number;
@@ -44,5 +51,22 @@ export interface StageDecisions {
     readonly mean: number;
     readonly low: number;
     readonly high: number;
+  }[];
+}
+
+export interface FanChart {
+  readonly name: string;
+  readonly note: string;
+  readonly stages: readonly string[];
+  /** For each stage: at 5%, 25%, 50%, 75% and 95%, or none if it has no such value. */
+  readonly quantiles: readonly (readonly number[])[];
+}
+
+export interface ValueChart {
+  readonly name: string;
+  readonly note: string;
+  readonly curves: readonly {
+    readonly stage: string;
+    readonly points: readonly (readonly [state: number, value: number, slope: number])[];
   }[];
 }

@@ -1,5 +1,6 @@
 import type { Graph } from '../model/problem.js';
 import { filled, sequence } from '../model/vectors.js';
+import { TOLERANCES } from '../solver/tolerances.js';
 import type { DecidedNode } from '../study/tree-outcomes.js';
 import type { StageDecisions } from './data.js';
 
@@ -36,13 +37,15 @@ export function stageDecisions(graph: Graph, nodes: Iterable<DecidedNode>): Stag
     const { name, problem } = graph.stages[stage];
     const size = (j: number): number => Math.max(highs[j], -lows[j]);
     const shown = sequence(0, sums.length)
+      .filter((j) => size(j) > TOLERANCES.feasibility || sums.length <= MOST_COLUMNS)
       .sort((a, b) => size(b) - size(a))
       .slice(0, MOST_COLUMNS)
       .sort((a, b) => a - b);
     const scope = shown.length < sums.length ? `its ${shown.length} largest of ${sums.length} columns` : 'each column';
+    const rest = shown.length < Math.min(sums.length, MOST_COLUMNS) ? ' The others are zero throughout.' : '';
     return {
       name,
-      note: `The mean and the range of ${scope}, over the stage's ${count} node${count > 1 ? 's' : ''}.`,
+      note: `The mean and the range of ${scope}, over the stage's ${count} node${count > 1 ? 's' : ''}.${rest}`,
       columns: shown.map((j) => ({
         name: problem.core.columnNames[problem.firstColumns + j],
         mean: sums[j] / weight,

@@ -29,7 +29,7 @@ export function pageHtml(data: ReportData, script: string): string {
 <h1 id="title"></h1>
 <main>
   <section class="wide"><dl id="facts"></dl></section>
-  <section><h2>Objective and bound</h2><div class="chart" id="bounds"></div></section>
+  <section><h2 id="bounds-title">Objective and bound</h2><div class="chart" id="bounds"></div></section>
   <section><h2>Relative gap</h2><div class="chart" id="gap"></div></section>
   <section class="wide">
     <h2><label for="slider">The coordinator, step by step</label></h2>
@@ -39,6 +39,13 @@ export function pageHtml(data: ReportData, script: string): string {
   <section><h2>Scenario costs</h2><p id="costs-note"></p><div class="chart" id="costs"></div></section>
   <section class="wide" id="stages" hidden>
   <h2><label for="stage">Decisions in stage</label> <select id="stage"></select></h2><p id="stage-note"></p><div class="chart tall" id="stage-chart"></div>
+</section>
+<section hidden>
+<h2><label for="state">State by stage</label> <select id="state"></select></h2><p id="state-note"></p><div class="chart tall" id="state-chart"></div>
+</section>
+<section hidden><h2>Costs by stage</h2><p id="stage-costs-note"></p><div class="chart tall" id="stage-costs"></div></section>
+<section class="wide" hidden>
+<h2><label for="value">The value of state</label> <select id="value"></select></h2><p id="value-note"></p><div class="chart tall" id="value-chart"></div>
 </section>
 <section class="wide"><h2>Workers</h2><p>Time on scenarios. The gaps are the master's turn, or waiting.</p><div id="hosts"></div></section>
 </main>

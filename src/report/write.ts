@@ -1,10 +1,14 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
+import { formatCount } from '../io/names.js';
 import { writeLines } from '../io/write-lines.js';
+import { LIMITS } from '../model/limits.js';
 import { decisionNames, riskNeutral } from '../model/problem.js';
 import { sum } from '../model/vectors.js';
 import { replayWith, type ReplayOptions } from '../run/replay/replay.js';
+import { trainedPolicy } from '../run/trained-policy.js';
 import type { ReportData, ReportStep } from './data.js';
+import { policyCharts } from './policy-charts.js';
 import { evaluated } from './scenario-costs.js';
 import { pageHtml } from './template.js';
 import { Timelines } from './timelines.js';
@@ -33,19 +37,25 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
       steps.push({ ...progress, state, event: events, solves, decision: points.length - 1, foundBy });
     },
   });
-  const { problem } = replayer.header.setup;
+  const { setup } = replayer.header;
+  const { problem } = setup;
   const columns = decisionNames(problem);
   const figure = (value: number | null): string => (value === null ? 'unknown' : String(Number(value.toPrecision(10))));
   const stride = Math.ceil(steps.length / MOST_STEPS);
   const final = result.objective === null ? undefined : points.at(-1);
+  const isPolicy = result.method === 'sddp' && result.status !== 'infeasible' && result.status !== 'unbounded';
+  const { mean = null, interval, firstStage } = result;
+  const simulated = interval && `${figure(mean)} (95%: ${interval.map(figure).join(' to ')})`;
   return {
     title: problem.name || 'Unnamed problem',
     facts: [
       ['Status', `${result.status}: ${result.message}`],
-      [`Objective (${result.sense})`, figure(result.objective)],
+      simulated && result.objective === null
+        ? [`Simulated mean (${result.sense})`, simulated]
+        : [`Objective (${result.sense})`, figure(result.objective)],
       ['Bound', figure(result.bound)],
       ['Method', result.method],
-      ['Scenarios', `${result.scenarios}${result.sampled ? ' (a sample)' : ''}`],
+      ['Scenarios', `${formatCount(result.scenarios, LIMITS.scenarios)}${result.sampled ? ' (a sample)' : ''}`],
       ['Iterations', String(result.iterations)],
       ['Seconds', result.seconds.toFixed(2)],
     ],
@@ -54,7 +64,12 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     steps: steps.filter((_, k) => (steps.length - 1 - k) % stride === 0),
     hosts: timelines.finish(result.seconds),
     seconds: result.seconds,
+    ...(isPolicy && {
+      tentative: Object.keys(firstStage).length > 0 ? columns.map((name) => firstStage[name]) : undefined,
+      ...(await policyCharts(trainedPolicy(setup, replayer.recorded.checkpoint.nodeCuts ?? []))),
+    }),
     ...(final &&
+      !isPolicy &&
       (await evaluated(riskNeutral(problem), {
         point: final.subarray(0, columns.length),
         states: replayer.state?.coordinator.ledger.states,

@@ -6,6 +6,7 @@ import { init, use, type ECharts } from 'echarts/core';
 import { SVGRenderer } from 'echarts/renderers';
 import type { ReportData } from '../data.js';
 import { boundsChart, costChart, cursorAt, decisionChart, gapChart, hostChart, short, stageChart } from './charts.js';
+import { fanChart, valueChart } from './policy-charts.js';
 
 use([
   BarChart,
@@ -71,24 +72,41 @@ function chooser<Item extends { name: string; note: string }>(
 }
 
 chooser('stage', data.stages, stageChart);
+chooser('state', data.fans?.states, fanChart);
+chooser('value', data.values, valueChart);
+if (data.fans) {
+  element('bounds-title').textContent = 'Bound and simulated policy';
+  (element('stage-costs').closest('section') as HTMLElement).hidden = false;
+  element('stage-costs-note').textContent = data.fans.costs.note;
+  chart('stage-costs', fanChart(data.fans.costs));
+}
+// A chart that was drawn while its neighbour was hidden may have less room now.
+dispatchEvent(new Event('resize'));
 
 const slider = element('slider') as HTMLInputElement;
 function showStep(): void {
   const step = data.steps.at(slider.valueAsNumber);
   if (!step) return;
   const figure = (value: number | null): string => (value === null ? 'unknown' : short(value));
+  const exact: ReportData['facts'] = [
+    ['Objective', figure(step.objective)],
+    ['Gap', step.gap?.toExponential(1) ?? 'unknown'],
+    ['Found by', step.foundBy || 'nothing yet'],
+  ];
   list('step', [
     ['Iteration', String(step.iteration)],
     ['State', step.state],
     ['Event', String(step.event)],
     ['Seconds', step.seconds.toFixed(2)],
-    ['Objective', figure(step.objective)],
-    ['Bound', figure(step.bound)],
-    ['Gap', step.gap?.toExponential(1) ?? 'unknown'],
     ['Subproblems', String(step.solves)],
-    ['Found by', step.foundBy || 'nothing yet'],
+    ...(data.fans ? [['Simulated mean', figure(step.mean ?? null)] as const] : []),
+    ['Bound', figure(step.bound)],
+    ...(data.fans && step.objective === null ? [] : exact),
   ]);
-  const { option, note } = decisionChart(data.columns, data.decisions[step.decision] ?? []);
+  const { option, note } =
+    step.decision < 0 && data.tentative
+      ? decisionChart(data.columns, data.tentative, "The final policy's first stage")
+      : decisionChart(data.columns, data.decisions[step.decision] ?? []);
   decision.setOption(option, true);
   element('decision-note').textContent = note;
   for (const drawn of overTime) drawn.setOption(cursorAt(step.seconds));

@@ -1,0 +1,143 @@
+import { cutCount } from '../algorithms/messages/node-cuts.js';
+import type { Pool } from '../algorithms/nested/cut-store.js';
+import type { SimulatedStep } from '../algorithms/sddp/simulation-task.js';
+import type { TrainedPolicy } from '../io/policy/format.js';
+import { graphOf } from '../model/graph/build-graph.js';
+import { END, isCyclic } from '../model/graph/graph.js';
+import { stateNames } from '../model/graph/stage-names.js';
+import { senseSign, type Graph } from '../model/problem.js';
+import { clamp, filled, sequence, sum } from '../model/vectors.js';
+import { follow, sizeOfPath } from '../study/policies/follow.js';
+import { numbersInStep } from '../study/policies/records.js';
+import { poolsOf, valueAt } from '../study/policies/value-function.js';
+import type { FanChart, ReportData, ValueChart } from './data.js';
+import { histogram } from './scenario-costs.js';
+
+/** So many paths are simulated, or fewer where they are long or large. */
+const PATHS = { most: 500, fewest: 20, numbers: 3_000_000 };
+const MOST_STATES = 30;
+/** A cycle is drawn down to the depth that this share of the paths reaches. */
+const DEPTH_SHARE = 0.5;
+const QUANTILES = [0.05, 0.25, 0.5, 0.75, 0.95];
+/** Cuts are poor far from where a stage's paths go, so a curve passes those by only this share of all stages' range. */
+const CURVES = { most: 6, points: 80, margin: 0.2 };
+
+/** The simulated nodes of one depth. */
+interface Level {
+  readonly label: string;
+  readonly steps: readonly SimulatedStep[];
+}
+
+/** One state through the stages, with its place in each future's. */
+interface Track {
+  readonly name: string;
+  readonly placeIn: (future: number) => number;
+}
+
+/** A log holds no paths, so its policy is simulated here. */
+export async function policyCharts(
+  policy: TrainedPolicy,
+): Promise<Pick<ReportData, 'scenarioCosts' | 'fans' | 'values'>> {
+  const { problem, training, cuts } = policy;
+  if (cutCount(cuts) === 0) return { scenarioCosts: { note: 'Not drawn: the run has no cuts.', bins: [] } };
+  const graph = graphOf(problem);
+  const size = sizeOfPath(graph, (stage) => numbersInStep(graph, stage, true));
+  const count = clamp(Math.floor(PATHS.numbers / size), PATHS.fewest, PATHS.most);
+  const { costs, steps } = await follow(policy, { count, seed: training.seed }, 'states', {});
+  const undecided = costs.filter((cost) => cost === Infinity).length;
+  const scope = `${count} simulated paths${undecided > 0 ? `, of which ${undecided} end early without a decision` : ''}`;
+  const levels = levelsOfPaths(graph, steps);
+  const tracks = tracksOf(graph);
+  const sign = senseSign(problem.sense);
+  const pools = poolsOf(policy);
+  const fan = (name: string, what: string, value: (step: SimulatedStep) => number | undefined): FanChart => ({
+    name,
+    note: `${what}, over ${scope}.`,
+    stages: levels.map(({ label }) => label),
+    quantiles: levels.map((level) => quantilesOf(level.steps.flatMap((step) => value(step) ?? []))),
+  });
+  return {
+    scenarioCosts: {
+      note: `The objective of all stages under the final policy, over ${scope}.`,
+      bins: histogram({ costs, probabilities: filled(count, 1) }, problem.sense),
+    },
+    fans: {
+      states: tracks.map(({ name, placeIn }) =>
+        fan(name, 'What each stage hands on', ({ state, next }) => state[placeIn(next)]),
+      ),
+      costs: fan('objective', "Each stage's own objective, without a discount", ({ cost }) => sign * cost),
+    },
+    values: tracks.map((track) => valueChart(graph, pools, levels, track, sign)),
+  };
+}
+
+function levelsOfPaths(graph: Graph, paths: readonly (readonly SimulatedStep[])[]): Level[] {
+  const byDepth: SimulatedStep[][] = [];
+  for (const path of paths) path.forEach((step, depth) => (byDepth[depth] ??= []).push(step));
+  const cyclic = isCyclic(graph);
+  const levels = byDepth.filter(({ length }) => !cyclic || length >= DEPTH_SHARE * paths.length);
+  const named = !cyclic && levels.every((steps) => steps.every(({ stage }) => stage === steps[0].stage));
+  return levels.map((steps, depth) => ({ label: named ? graph.stages[steps[0].stage].name : String(depth), steps }));
+}
+
+/** States go by their names. Where each stage has as many under names of its own, as in `x1`, `x2`, by their places. */
+function tracksOf(graph: Graph): Track[] {
+  const names = graph.futures.map((_, future) => stateNames(graph, future).short);
+  const [first, last] = [names[0], names[names.length - 1]];
+  const distinct = new Set(names.flat());
+  const alike = names.every(({ length }) => length === first.length);
+  const kinds = new Set(names.map(String)).size;
+  if (alike && kinds > 1 && distinct.size === kinds * first.length)
+    return first.slice(0, MOST_STATES).map((name, j) => ({ name: `${name} to ${last[j]}`, placeIn: () => j }));
+  return [...distinct]
+    .slice(0, MOST_STATES)
+    .map((name) => ({ name, placeIn: (future) => names[future]?.indexOf(name) ?? -1 }));
+}
+
+function quantilesOf(values: readonly number[]): number[] {
+  const sorted = Float64Array.from(values).sort();
+  return values.length === 0 ? [] : QUANTILES.map((share) => sorted[Math.round(share * (values.length - 1))]);
+}
+
+function valueChart(graph: Graph, pools: Pool[][], levels: readonly Level[], track: Track, sign: number): ValueChart {
+  const open = levels.flatMap(({ label, steps }) => {
+    const future = commonest(steps.map(({ next }) => next));
+    const states = steps.filter(({ next }) => next === future).map(({ state }) => state);
+    const place = future === END ? -1 : track.placeIn(future);
+    return place < 0 ? [] : [{ label, future, states, place }];
+  });
+  const distinct = open.filter(({ future }, k) => open.findIndex((other) => other.future === future) === k);
+  const stride = Math.ceil(distinct.length / CURVES.most);
+  const shown = distinct.filter((_, k) => k % stride === 0);
+  const [lowest, highest] = extentOf(open.flatMap(({ states, place }) => states.map((state) => state[place])));
+  const margin = CURVES.margin * (highest - lowest);
+  const others = shown.some(({ states }) => states[0].length > 1) ? ' Other states are at their means.' : '';
+  const branching = distinct.length < graph.futures.length;
+  return {
+    name: track.name,
+    note:
+      `What the cuts expect of all that follows a stage, around the states in which its paths end.${others}` +
+      (branching ? ' Each stage shows the node that most paths take.' : ''),
+    curves: shown.map(({ label, future, states, place }) => {
+      const state = states[0].map((_, j) => sum(states.map((other) => other[j])) / states.length);
+      const [least, most] = extentOf(states.map((other) => other[place]));
+      const [low, high] = [Math.max(lowest, least - margin), Math.min(highest, most + margin)];
+      const points = sequence(0, low < high ? CURVES.points + 1 : 1).flatMap((k): [number, number, number][] => {
+        state[place] = low + ((high - low) * k) / CURVES.points;
+        const found = valueAt(pools[future], state);
+        return found ? [[state[place], sign * found.value, sign * found.slopes[place]]] : [];
+      });
+      return { stage: label, points };
+    }),
+  };
+}
+
+function extentOf(values: readonly number[]): [low: number, high: number] {
+  return [values.reduce((a, b) => Math.min(a, b), Infinity), values.reduce((a, b) => Math.max(a, b), -Infinity)];
+}
+
+function commonest(values: readonly number[]): number {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort(([, a], [, b]) => b - a)[0][0];
+}
