@@ -7,6 +7,7 @@ import { END, isCyclic } from '../model/graph/graph.js';
 import { stateNames } from '../model/graph/stage-names.js';
 import { senseSign, type Graph } from '../model/problem.js';
 import { clamp, filled, sequence, sum } from '../model/vectors.js';
+import { TOLERANCES } from '../solver/tolerances.js';
 import { follow, sizeOfPath } from '../study/policies/follow.js';
 import { numbersInStep } from '../study/policies/records.js';
 import { poolsOf, valueAt } from '../study/policies/value-function.js';
@@ -49,7 +50,7 @@ export async function policyCharts(
   const levels = levelsOfPaths(graph, steps);
   const tracks = tracksOf(graph);
   const sign = senseSign(problem.sense);
-  const pools = poolsOf(policy);
+  const [pools, futures] = [poolsOf(policy), mainFutures(graph, levels)];
   const fan = (name: string, what: string, value: (step: SimulatedStep) => number | undefined): FanChart => ({
     name,
     note: `${what}, over ${scope}.`,
@@ -67,7 +68,7 @@ export async function policyCharts(
       ),
       costs: fan('objective', "Each stage's own objective, without a discount", ({ cost }) => sign * cost),
     },
-    values: tracks.map((track) => valueChart(graph, pools, levels, track, sign)),
+    values: tracks.map((track) => valueChart(graph, pools, futures, track, sign)),
   };
 }
 
@@ -99,20 +100,33 @@ function quantilesOf(values: readonly number[]): number[] {
   return values.length === 0 ? [] : QUANTILES.map((share) => sorted[Math.round(share * (values.length - 1))]);
 }
 
-function valueChart(graph: Graph, pools: Pool[][], levels: readonly Level[], track: Track, sign: number): ValueChart {
-  const open = levels.flatMap(({ label, steps }) => {
-    const future = commonest(steps.map(({ next }) => next));
-    const states = steps.filter(({ next }) => next === future).map(({ state }) => state);
-    const place = future === END ? -1 : track.placeIn(future);
-    return place < 0 ? [] : [{ label, future, states, place }];
+/** The futures to draw, each with the steps that lead to it: the commonest of each depth, or in a cycle all. */
+function mainFutures(graph: Graph, levels: readonly Level[]): [future: number, steps: SimulatedStep[]][] {
+  const byFuture = new Map<number, SimulatedStep[]>();
+  for (const step of levels.flatMap(({ steps }) => steps))
+    if (step.next !== END && !byFuture.get(step.next)?.push(step)) byFuture.set(step.next, [step]);
+  const common = new Set(levels.map(({ steps }) => commonest(steps.map(({ next }) => next))));
+  return [...byFuture].filter(([future]) => isCyclic(graph) || common.has(future));
+}
+
+function valueChart(
+  graph: Graph,
+  pools: Pool[][],
+  futures: ReturnType<typeof mainFutures>,
+  track: Track,
+  sign: number,
+): ValueChart {
+  const open = futures.flatMap(([future, steps]) => {
+    const label = graph.stages[commonest(steps.map(({ stage }) => stage))].name;
+    const place = track.placeIn(future);
+    return place < 0 ? [] : [{ label, future, states: steps.map(({ state }) => state), place }];
   });
-  const distinct = open.filter(({ future }, k) => open.findIndex((other) => other.future === future) === k);
-  const stride = Math.ceil(distinct.length / CURVES.most);
-  const shown = distinct.filter((_, k) => k % stride === 0);
+  const stride = Math.ceil(open.length / CURVES.most);
+  const shown = open.filter((_, k) => k % stride === 0);
   const [lowest, highest] = extentOf(open.flatMap(({ states, place }) => states.map((state) => state[place])));
   const margin = CURVES.margin * (highest - lowest);
   const others = shown.some(({ states }) => states[0].length > 1) ? ' Other states are at their means.' : '';
-  const branching = distinct.length < graph.futures.length;
+  const branching = futures.length < graph.futures.length && !isCyclic(graph);
   return {
     name: track.name,
     note:
@@ -132,8 +146,10 @@ function valueChart(graph: Graph, pools: Pool[][], levels: readonly Level[], tra
   };
 }
 
+/** Without the solver's noise, which would take an axis below zero. */
 function extentOf(values: readonly number[]): [low: number, high: number] {
-  return [values.reduce((a, b) => Math.min(a, b), Infinity), values.reduce((a, b) => Math.max(a, b), -Infinity)];
+  const clean = values.map((value) => (Math.abs(value) < TOLERANCES.feasibility ? 0 : value));
+  return [clean.reduce((a, b) => Math.min(a, b), Infinity), clean.reduce((a, b) => Math.max(a, b), -Infinity)];
 }
 
 function commonest(values: readonly number[]): number {
