@@ -6,11 +6,24 @@ import { buildProblem, solve } from '../../src/index.js';
 import { hedgerow } from '../support/command.js';
 import { needing } from '../support/instances.js';
 import { findProgram } from '../support/nats.js';
+import { store } from '../support/policies.js';
 import { scratchFolder } from '../support/run.js';
 
 const executablePath = findProgram('chromium');
 const it = needing(executablePath, 'install Chromium, for example with: apt-get install chromium');
 const MARKUP = '</script><img src=x onerror=alert(1)>';
+
+async function opened(log) {
+  const args = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--no-first-run'];
+  const browser = await chromium.launch({ executablePath, args });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  const troubles = [];
+  page.on('pageerror', (error) => troubles.push(error.message));
+  page.on('request', (request) => request.url().endsWith('.html') || troubles.push(request.url()));
+  await page.goto(pathToFileURL(`${log}.html`).href);
+  return { page, troubles };
+}
 
 it('the report draws its charts offline, steps through the run, and keeps names as text', async () => {
   const log = join(scratchFolder(), 'run.log');
@@ -23,14 +36,7 @@ it('the report draws its charts offline, steps through the run, and keeps names 
   const result = await solve(problem, { method: 'benders', workers: 2, log });
   expect(await hedgerow('report', log)).toMatchObject({ code: 0, stdout: `${log}.html\n` });
 
-  const args = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--no-first-run'];
-  const browser = await chromium.launch({ executablePath, args });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage();
-  const troubles = [];
-  page.on('pageerror', (error) => troubles.push(error.message));
-  page.on('request', (request) => request.url().endsWith('.html') || troubles.push(request.url()));
-  await page.goto(pathToFileURL(`${log}.html`).href);
+  const { page, troubles } = await opened(log);
 
   expect(await page.textContent('h1')).toBe(MARKUP);
   expect([await page.locator('svg').count(), await page.locator('img').count()]).toEqual([5, 0]);
@@ -39,5 +45,19 @@ it('the report draws its charts offline, steps through the run, and keeps names 
   expect(await page.textContent('#step')).toContain('Statedone');
   await page.locator('#slider').fill('0');
   expect(await page.textContent('#step')).toContain('Iteration1Staterelaxation.');
+  expect(troubles).toEqual([]);
+});
+
+it("the report of SDDP draws the interval, and its policy's states, costs and values", async () => {
+  const log = join(scratchFolder(), 'run.log');
+  const problem = store({ stages: 8, demands: Array.from({ length: 16 }, (_, k) => k / 2), stock: MARKUP });
+  await solve(problem, { method: 'sddp', workers: 1, maxIterations: 12, paths: 20, log });
+  expect((await hedgerow('report', log)).code).toBe(0);
+  const { page, troubles } = await opened(log);
+  expect([await page.locator('svg').count(), await page.locator('img').count()]).toEqual([8, 0]);
+  expect(await page.textContent('#facts')).toMatch(/Simulated mean.*Scenarios2.68e\+8/);
+  expect(await page.textContent('#bounds')).toContain('95% interval');
+  expect(await page.locator('#value option').allTextContents()).toEqual([MARKUP]);
+  expect(await page.textContent('#value-chart')).toContain('after 6');
   expect(troubles).toEqual([]);
 });
