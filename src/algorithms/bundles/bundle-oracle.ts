@@ -9,7 +9,8 @@ import { ProximalSolver } from '../hedging/proximal-solver.js';
 import { count, extended, vector } from '../messages/fields.js';
 import type { TaskKind } from '../messages/task-kind.js';
 import type { Layout } from '../shared/layout.js';
-import { BundleModels, bundleWork, type BundleForm, type BundleWork } from './bundle-models.js';
+import { BundleModels } from './bundle-models.js';
+import { bundleWork, type BundleForm, type BundleWork } from './bundle-work.js';
 
 const column = z.strictObject({ point: vector, cost: z.number(), ray: z.boolean() });
 /** A bundle's values of the shared columns with its cost f, or a ray with its slope. */

@@ -6,8 +6,8 @@ import type { Reply } from '../messages/tasks.js';
 import { gapScale } from '../shared/gap.js';
 import { groupsOfBatch, scenariosOfGroup } from '../shared/layout.js';
 import type { Run } from '../shared/run.js';
-import type { BundleWork } from './bundle-models.js';
 import type { Column } from './bundle-oracle.js';
+import type { BundleWork } from './bundle-work.js';
 import type { ColumnPool } from './column-pool.js';
 import { Sharing } from './sharing.js';
 

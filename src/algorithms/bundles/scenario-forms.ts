@@ -6,7 +6,7 @@ import { firstStage, ScenarioCursor } from '../../model/stages.js';
 import { sequence } from '../../model/vectors.js';
 import { cutRows } from '../shared/cuts.js';
 import { scenariosOfGroup, type Layout } from '../shared/layout.js';
-import type { BundleForm, BundleForms, BundleWork } from './bundle-models.js';
+import type { BundleForm, BundleForms, BundleWork } from './bundle-work.js';
 import { bundleProbabilities } from './probabilities.js';
 import { Sharing } from './sharing.js';
 import { Directions } from './tenders.js';

@@ -1,14 +1,6 @@
-import { gather, sum, type Span } from '../../model/vectors.js';
+import { gather, sum } from '../../model/vectors.js';
 import type { DualQuery } from '../messages/queries.js';
-
-/** Some neighbouring bundles that must agree on some neighbouring columns: those of one node of the tree. */
-export interface SharedNode {
-  /** Its place in the list of nodes, where a parent comes first. The root has -1. */
-  readonly parent: number;
-  readonly bundles: Span;
-  /** Where its columns lie in each of those bundles' rows. Its ancestors' come before them. */
-  readonly slots: Span;
-}
+import type { SharedNode } from '../messages/queries.js';
 
 /**
  * Which bundles must agree on what. A table has one row of `width` values for each bundle. A consensus has one value

@@ -9,7 +9,7 @@ import { fixedConstant } from '../../model/stages.js';
 import { gather, sequence } from '../../model/vectors.js';
 import { rarestOf } from '../extensive/tree-solve.js';
 import type { Layout } from '../shared/layout.js';
-import type { BundleForm, BundleForms, BundleWork } from './bundle-models.js';
+import type { BundleForm, BundleForms, BundleWork } from './bundle-work.js';
 import { Sharing } from './sharing.js';
 import { bundleTree, type TreeBundles } from './tree-bundles.js';
 

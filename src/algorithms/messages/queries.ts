@@ -1,7 +1,8 @@
 /** What coordinators ask of the master, and what they get back: plain data about a minimisation, like the tasks. */
 import type { Nonanticipativity } from '../../model/extensive-form.js';
+import type { Span } from '../../model/vectors.js';
 import type { LpAlgorithm } from '../../solver/solver.js';
-import type { SharedNode } from '../bundles/sharing.js';
+
 import type { Box, Cut } from './fields.js';
 
 /** How to stay near the centre. `radius` is the box of a trust region, and the fallback of the other two. */
@@ -130,6 +131,15 @@ export interface PackedColumns {
   readonly costs: Float64Array;
   /** 1 for a point, and 0 for a ray. */
   readonly convexity: Float64Array;
+}
+
+/** Some neighbouring bundles that must agree on some neighbouring columns: those of one node of the tree. */
+export interface SharedNode {
+  /** Its place in the list of nodes, where a parent comes first. The root has -1. */
+  readonly parent: number;
+  readonly bundles: Span;
+  /** Where its columns lie in each of those bundles' rows. Its ancestors' come before them. */
+  readonly slots: Span;
 }
 
 /** The restricted master of the Lagrangian dual: the best multipliers near the centre, by the columns known. */

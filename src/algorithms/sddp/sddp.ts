@@ -97,10 +97,9 @@ export class Sddp {
   private get tolerance(): number {
     const { ledger, settings } = this.run;
     const { low = 0, high = 0 } = this.passes.runningEstimate ?? {};
-    return (
-      (settings.plateau ?? ledger.gap) *
-      Math.max(Number.isFinite(ledger.bound) ? gapScale(ledger.bound) : 0, high - low)
-    );
+    if (!Number.isFinite(ledger.bound)) return 0;
+    const left = this.mayFallShort && this.passes.family && !settings.nestedRisk && high > low ? low - ledger.bound : 0;
+    return Math.max((settings.plateau ?? ledger.gap) * Math.max(gapScale(ledger.bound), high - low), GAP_SHARE * left);
   }
 
   /** After each master. Whatever comes next but more passes needs the cuts to hold still. */
