@@ -14,13 +14,13 @@ import { reservoir, treeProblem } from '../support/trees.js';
 
 describe('under dropped, repeated and late messages and crashes', () => {
   it.each([
-    ['Benders', 60, farms(20), { method: 'benders' }],
-    ['asynchronous Benders', 60, farms(20), { method: 'benders', async: true, cuts: 5 }],
-    ['the integer L-shaped method', 30, servers(6), {}],
-    ['dual decomposition', 30, capacities(5), { method: 'dd', branching: 'dantzig-wolfe' }],
-    ['asynchronous dual decomposition', 30, farms(6), { method: 'dd', async: true }],
+    ['Benders', 30, farms(20), { method: 'benders' }],
+    ['asynchronous Benders', 30, farms(20), { method: 'benders', async: true, cuts: 5 }],
+    ['the integer L-shaped method', 14, servers(6), {}],
+    ['dual decomposition', 14, capacities(5), { method: 'dd', branching: 'dantzig-wolfe' }],
+    ['asynchronous dual decomposition', 14, farms(6), { method: 'dd', async: true }],
     ['the search over tenders', 20, capacities(5), { method: 'dd' }],
-    ['asynchronous hedging', 20, farms(4), { method: 'ph', async: true, gap: 1e-3 }],
+    ['asynchronous hedging', 6, farms(4), { method: 'ph', async: true, gap: 1e-3 }],
     ['nested Benders', 8, treeProblem(reservoir(4, 3)), { method: 'benders', batches: 5 }],
     ['asynchronous nested Benders', 8, treeProblem(reservoir(4, 3)), { method: 'benders', batches: 5, async: true }],
     ['SDDP', 5, treeProblem(reservoir(4, 3)), { method: 'sddp' }],

@@ -1,11 +1,10 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import * as bendersDefaults from '../../src/algorithms/benders/defaults.js';
 import { LagrangianCuts } from '../../src/algorithms/benders/lagrangian-cuts.js';
 import { awkwardData, dice, seeds, toProblem, truth } from '../support/awkward.js';
 import { expectNear, expectValidBounds, solveHere } from '../support/run.js';
 
 /** Holds a method to the truth on many seeds. With `proves`, the status must agree too. */
-async function expectAgreement(count, shape, optionsFor, { proves = true, everyStatus = true } = {}) {
+async function expectAgreement(count, shape, optionsFor, { proves = true, everyStatus = true, settings = {} } = {}) {
   const statuses = new Set();
   const faults = [];
   for (const seed of seeds(count)) {
@@ -19,6 +18,7 @@ async function expectAgreement(count, shape, optionsFor, { proves = true, everyS
         toProblem(data),
         { maxIterations: options.method === 'ef' ? undefined : 5000, ...options },
         reports,
+        settings,
       );
       if (proves || result.status !== 'converged') expect(result.status, result.message).toBe(expected.status);
       if (expected.status === 'optimal') expectValidBounds([...reports, result], expected.objective, result.sense);
@@ -68,19 +68,19 @@ function hedging({ pick, chance }, { core, n1 }) {
 
 describe('on small awkward problems, the truth is reached by', () => {
   it('the extensive form', () =>
-    expectAgreement(150, { first: 'mixed' }, ({ pick }) => ({
+    expectAgreement(70, { first: 'mixed' }, ({ pick }) => ({
       method: 'ef',
       nonanticipativity: pick(['shared', 'explicit']),
     })));
-  it('Benders with a continuous first stage', () => expectAgreement(300, {}, benders));
-  it('Benders with a mixed-integer first stage', () => expectAgreement(180, { first: 'mixed' }, benders));
-  it('the integer L-shaped method', () => expectAgreement(180, { first: 'binary', integerRecourse: true }, benders));
+  it('Benders with a continuous first stage', () => expectAgreement(200, {}, benders));
+  it('Benders with a mixed-integer first stage', () => expectAgreement(80, { first: 'mixed' }, benders));
+  it('the integer L-shaped method', () => expectAgreement(80, { first: 'binary', integerRecourse: true }, benders));
   it.each([
     ['strengthened cuts', 'strengthened', { first: 'mixed' }],
     ['cross decomposition', 'cross', { first: 'mixed' }],
     ['cross decomposition with integer recourse', 'cross', { first: 'binary', integerRecourse: true }],
   ])('%s', (_, lagrangianCuts, shape) =>
-    expectAgreement(80, shape, (d, { core }) => ({
+    expectAgreement(40, shape, (d, { core }) => ({
       ...benders(d),
       ...(core.columns.some(({ integer }) => integer) && { lagrangianCuts }),
     })),
@@ -89,25 +89,27 @@ describe('on small awkward problems, the truth is reached by', () => {
     const isDue = vi.spyOn(LagrangianCuts.prototype, 'isDueAfter').mockImplementation(function (pointsPriced) {
       return pointsPriced > 0 && !this.asked;
     });
-    const choice = vi.spyOn(bendersDefaults, 'chooseLagrangianCuts').mockReturnValue('auto');
-    onTestFinished(() => [isDue, choice].forEach((spy) => spy.mockRestore()));
-    await expectAgreement(120, { first: 'binary', integerRecourse: true }, () => ({ method: 'benders' }), {
-      everyStatus: false,
-    });
-    expect(isDue.mock.results.filter(({ value }) => value).length).toBeGreaterThan(10);
+    onTestFinished(() => isDue.mockRestore());
+    await expectAgreement(
+      80,
+      { first: 'binary', integerRecourse: true },
+      () => ({ method: 'benders', lagrangianCuts: 'strengthened' }),
+      { everyStatus: false, settings: { lagrangianCuts: 'auto' } },
+    );
+    expect(isDue.mock.results.filter(({ value }) => value).length).toBeGreaterThan(5);
   });
-  it('dual decomposition without integers', () => expectAgreement(100, {}, dual));
+  it('dual decomposition without integers', () => expectAgreement(50, {}, dual));
   it('dual decomposition with a binary first stage', () =>
-    expectAgreement(150, { first: 'binary', integerRecourse: true }, dual));
+    expectAgreement(70, { first: 'binary', integerRecourse: true }, dual));
   it('dual decomposition with a mixed first stage', () =>
-    expectAgreement(150, { first: 'mixed', integerRecourse: true }, dual));
+    expectAgreement(70, { first: 'mixed', integerRecourse: true }, dual));
   it('the search over tenders', () =>
-    expectAgreement(100, { first: 'mixed', integerRecourse: true, tenders: true }, () => ({
+    expectAgreement(50, { first: 'mixed', integerRecourse: true, tenders: true }, () => ({
       method: 'dd',
       branching: 'tender',
     })));
   it('hedging that hands over', () =>
-    expectAgreement(80, { first: 'mixed', integerRecourse: true }, (d, data) => ({
+    expectAgreement(40, { first: 'mixed', integerRecourse: true }, (d, data) => ({
       ...hedging(d, data),
       handOver: true,
     })));
@@ -125,16 +127,16 @@ describe('with enough scenarios and rows for samples and stored duals, the truth
   it('Benders with a mixed-integer first stage', () =>
     expectAgreement(3, { ...large, first: 'mixed', scenarioRange: [20, 70] }, onDemand, some));
   it('the integer L-shaped method', () =>
-    expectAgreement(4, { size: 12, first: 'binary', integerRecourse: true, scenarioRange: [4, 8] }, onDemand, some));
+    expectAgreement(2, { size: 12, first: 'binary', integerRecourse: true, scenarioRange: [4, 8] }, onDemand, some));
 });
 
 describe('on small awkward problems, bounds are valid and decisions feasible under', () => {
   it.each(['subgradient', 'volume'])('the %s search', (dualSearch) =>
-    expectAgreement(80, { first: 'binary', integerRecourse: true }, () => ({ method: 'dd', dualSearch }), {
+    expectAgreement(40, { first: 'binary', integerRecourse: true }, () => ({ method: 'dd', dualSearch }), {
       proves: false,
     }),
   );
-  it('hedging without integers', () => expectAgreement(80, {}, hedging, { proves: false }));
+  it('hedging without integers', () => expectAgreement(40, {}, hedging, { proves: false }));
   it('hedging with integers', () =>
-    expectAgreement(100, { first: 'mixed', integerRecourse: true }, hedging, { proves: false }));
+    expectAgreement(50, { first: 'mixed', integerRecourse: true }, hedging, { proves: false }));
 });

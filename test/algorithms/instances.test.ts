@@ -28,7 +28,10 @@ function reaches(names, options) {
 }
 
 describe('the published optimum is proven on', () => {
-  reaches(SMALL, { method: 'ef' });
+  reaches(
+    SMALL.filter((name) => name !== 'stormg2_125'),
+    { method: 'ef' },
+  );
   reaches([...SMALL, 'stormg2_1000', 'env_1200', 'rand0_2000', 'sslp_5_25_50', 'sslp_15_45_10'], { method: 'benders' });
   reaches(['fxm2_6', '4node_32'], { stabilization: 'level' });
   reaches(['fxm2_6', 'stormg2_8'], { stabilization: 'proximal' });

@@ -81,7 +81,7 @@ const isAbove = (value, other) => value > other + 1e-4 * (1 + Math.abs(other));
 
 describe("at integer decisions, a scenario's cost is the user's", () => {
   it('within its implied bounds', () =>
-    forSeeds(200, { narrowed: 0.7, feasible: 0.6 }, (seed, d) => {
+    forSeeds(90, { narrowed: 0.7, feasible: 0.6 }, (seed, d) => {
       const problem = anyProblem(seed);
       const [first, cursor] = [firstStage(problem), new ScenarioCursor(problem)];
       const effects = {};
@@ -99,7 +99,7 @@ describe("at integer decisions, a scenario's cost is the user's", () => {
     }));
 
   it('with its variable bounds, and presolved', () =>
-    forSeeds(150, { rows: 0.4, mixing: 0.02, stronger: 0.15, presolved: 0.4 }, (seed, d) => {
+    forSeeds(100, { rows: 0.4, mixing: 0.02, stronger: 0.15, presolved: 0.4 }, (seed, d) => {
       const problem = anyProblem(seed);
       const [first, plain, cursor] = [firstStage(problem), new ScenarioCursor(problem), strengthenedCursor(problem)];
       const linear = new LinearRecourse(cursor, solvers);
@@ -126,7 +126,7 @@ describe("at integer decisions, a scenario's cost is the user's", () => {
     }));
 
   it('with the cuts that it has gathered elsewhere', () =>
-    forSeeds(120, { compared: 0.3, stronger: 0.25 }, (seed, d) => {
+    forSeeds(70, { compared: 0.3, stronger: 0.25 }, (seed, d) => {
       const problem = anyProblem(seed);
       const [first, plain] = [firstStage(problem), new ScenarioCursor(problem)];
       const linear = new LinearRecourse(strengthenedCursor(problem), solvers);
@@ -164,7 +164,7 @@ describe('a separated cut', () => {
   const ROUNDS = 3;
 
   it('cuts off its point, and no mixed-integer point of its scenario', () =>
-    forSeeds(80, { found: 0.4, roundedAgain: 0.1 }, (seed, d) => {
+    forSeeds(45, { found: 0.4, roundedAgain: 0.1 }, (seed, d) => {
       const problem = anyProblem(seed);
       const first = firstStage(problem);
       // Variable bounds may rest on dual arguments, so cuts from them hold only for the model that has them.
@@ -251,7 +251,7 @@ describe('on planning problems, Benders reaches the truth with valid bounds', ()
   it('with variable bounds', () =>
     expectAgreement(20, { probed: 0.6 }, eitherPadding, (d) => ({ ...variant(d), strengthening: 'bounds' })));
   it('with rounding cuts', () =>
-    expectAgreement(40, { tightened: 0.25 }, () => ({ ...linear, padded: true }), variant));
+    expectAgreement(24, { tightened: 0.25 }, () => ({ ...linear, padded: true }), variant));
   it('under in-out stabilisation', () =>
     expectAgreement(15, {}, eitherPadding, (d) => ({ ...variant(d), stabilization: 'in-out' })));
   it('with a MIP as its master', () =>

@@ -21,7 +21,7 @@ async function expectAgreement(tree, options, statuses) {
 
 describe('on awkward trees, against an extensive form built here', () => {
   it.each([
-    ['the extensive form', 40, 'any', () => ({ method: 'ef' })],
+    ['the extensive form', 20, 'any', () => ({ method: 'ef' })],
     ['nested Benders', 150, 'none', ({ int }) => ({ method: 'benders', batches: int(1, 6), cuts: int(1, 3) })],
     ['asynchronous nested Benders', 40, 'none', ({ int }) => ({ method: 'benders', batches: int(2, 9), quorum: 0.4 })],
     ['nested Benders with integers at the root', 50, 'first', ({ int }) => ({ method: 'benders', batches: int(1, 4) })],

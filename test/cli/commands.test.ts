@@ -1,6 +1,6 @@
+import loadHighs from 'highs';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import loadHighs from 'highs';
 import { describe, expect, it } from 'vitest';
 import { buildProblem, readSmps, writeSmps } from '../../src/index.js';
 import { readDecision } from '../../src/io/solution/read.js';
@@ -65,9 +65,12 @@ describe('solve', () => {
 
   it.each([
     [['nowhere/p.cor'], /^nowhere\/p\.cor: no such file/],
-    [[FARMER, '--method', 'ef', '--cuts', 'multi'], /--cuts applies only to benders, and cannot go with --method ef/],
+    [
+      [FARMER, '--method', 'ef', '--cuts', 'multi'],
+      /--cuts applies only to benders, sddp, and cannot go with --method ef/,
+    ],
     [[FARMER, '--cuts', '2', '--rho', '1'], /--rho applies only to ph, and cannot go with --cuts/],
-    [[FARMER, '--method', 'simplex'], /--method must be one of auto, ef, benders, dd, ph, not 'simplex'/],
+    [[FARMER, '--method', 'simplex'], /--method must be one of auto, ef, benders, dd, ph, sddp, not 'simplex'/],
     [[FARMER, '--gap', 'small'], /not a number/],
     [[FARMER, '--workers', '0'], /needs --nats/],
     [[FARMER, '--seed', '1'], /need --sample/],

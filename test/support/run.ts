@@ -3,10 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
-import { drive } from '../../src/run/drive.js';
-import { prepare } from '../../src/run/solve.js';
 import { parseSmps, readSmps } from '../../src/io/smps/read.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
+import { drive } from '../../src/run/drive.js';
+import { prepare } from '../../src/run/solve.js';
 
 export const FARMER_OPTIMUM = -108390;
 export const farmer = () => readSmps('examples/farmer');
@@ -20,9 +20,10 @@ export function parse(core, time, stoch, options = {}) {
   );
 }
 
-/** Solves on two hosts in this thread, which is quick to start. `seen` gets every progress report. */
-export async function solveHere(problem, options = {}, seen = []) {
-  const setup = await prepare(problem, options);
+/** Solves on two hosts in this thread, which is quick to start. `seen` gets every progress report, and `settings` overrule the plan's. */
+export async function solveHere(problem, options = {}, seen = [], settings = {}) {
+  const planned = await prepare(problem, options);
+  const setup = { ...planned, settings: { ...planned.settings, ...settings } };
   const progress = { next: (report) => seen.push(report), error() {}, complete() {} };
   return drive({ state: new RunState(setup), transport: memoryTransport(setup, 2), options, progress });
 }

@@ -20,6 +20,8 @@ const BRIEF = { share: 0.01, fewestPaths: 30 };
 const UNCONFIRMED_SHARE = 0.1;
 /** Where the cuts cannot close the gap, the bound is flat once it gains this share of what is left. */
 const GAP_SHARE = 0.03;
+/** A gain is measured against the bound, or against this many widths of the running interval, in whose noise it would be lost. */
+const SPREAD_WEIGHT = 20;
 /** Each check that has failed excuses this share of the interval's width, since the same paths may be unlucky each time. */
 const EXCUSE = 0.125;
 /** A bound that has stood still through this many checks will not move. */
@@ -93,13 +95,15 @@ export class Sddp {
     return unconfirmable ? this.plateau.gain <= UNCONFIRMED_SHARE * this.tolerance : confirmed;
   }
 
-  /** A bound near zero is measured against the spread of the costs. */
   private get tolerance(): number {
     const { ledger, settings } = this.run;
     const { low = 0, high = 0 } = this.passes.runningEstimate ?? {};
     if (!Number.isFinite(ledger.bound)) return 0;
     const left = this.mayFallShort && this.passes.family && !settings.nestedRisk && high > low ? low - ledger.bound : 0;
-    return Math.max((settings.plateau ?? ledger.gap) * Math.max(gapScale(ledger.bound), high - low), GAP_SHARE * left);
+    return Math.max(
+      (settings.plateau ?? ledger.gap) * Math.max(gapScale(ledger.bound), SPREAD_WEIGHT * (high - low)),
+      GAP_SHARE * left,
+    );
   }
 
   /** After each master. Whatever comes next but more passes needs the cuts to hold still. */
