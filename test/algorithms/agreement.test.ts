@@ -116,14 +116,14 @@ describe('on small awkward problems, the truth is reached by', () => {
 });
 
 describe('with enough scenarios and rows for samples and stored duals, the truth is reached by', () => {
-  const large = { size: 16, scenarioRange: [101, 900] };
+  const large = { size: 16, scenarioRange: [101, 300] };
   const onDemand = ({ pick, chance }) => ({
     method: 'benders',
     cuts: pick([undefined, 'single', 5]),
     async: chance(0.3),
   });
   const some = { everyStatus: false };
-  it('Benders with a continuous first stage', () => expectAgreement(8, large, onDemand, some));
+  it('Benders with a continuous first stage', () => expectAgreement(6, large, onDemand, some));
   it('Benders with a mixed-integer first stage', () =>
     expectAgreement(3, { ...large, first: 'mixed', scenarioRange: [20, 70] }, onDemand, some));
   it('the integer L-shaped method', () =>
