@@ -32,7 +32,8 @@ describe('Benders', () => {
   it('solves fewer subproblems with accuracy on demand, and reports no bound from a sample', async () => {
     const reports = [];
     const problem = farms(800, 9);
-    const onDemand = await solveHere(problem, { method: 'benders', cuts: 8 }, reports); const exact = await solveHere(problem, { method: 'benders', cuts: 8, accuracy: 'exact' });
+    const onDemand = await solveHere(problem, { method: 'benders', cuts: 8 }, reports);
+    const exact = await solveHere(problem, { method: 'benders', cuts: 8, accuracy: 'exact' });
     expectOptimal(onDemand, exact.objective);
     expectValidBounds(reports, await optimumOf(problem));
     expect(onDemand.subproblemSolves).toBeLessThan(exact.subproblemSolves);

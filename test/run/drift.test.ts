@@ -136,11 +136,14 @@ it('a format-1 log that was cut between two reports is not trusted beyond them',
 
 it.each([
   ['a format-1 log', async () => storedLog('format-1.unfinished-benders')],
-  ['a new log', async () => {
- const options = { method: 'benders', batches: 4, cuts: 2 };
- const { iterations } = await solve(farms(730), options);
- return newLog(farms(730), { ...options, maxIterations: iterations - 2 });
- }],
+  [
+    'a new log',
+    async () => {
+      const options = { method: 'benders', batches: 4, cuts: 2 };
+      const { iterations } = await solve(farms(730), options);
+      return newLog(farms(730), { ...options, maxIterations: iterations - 2 });
+    },
+  ],
 ])("the cuts kept from %s hold, unlike its sample's", async (_, open) => {
   const file = await open();
   skipRequest(1);
