@@ -80,7 +80,7 @@ describe('on small awkward problems, the truth is reached by', () => {
     ['cross decomposition', 'cross', { first: 'mixed' }],
     ['cross decomposition with integer recourse', 'cross', { first: 'binary', integerRecourse: true }],
   ])('%s', (_, lagrangianCuts, shape) =>
-    expectAgreement(40, shape, (d, { core }) => ({
+    expectAgreement(80, shape, (d, { core }) => ({
       ...benders(d),
       ...(core.columns.some(({ integer }) => integer) && { lagrangianCuts }),
     })),
@@ -100,7 +100,7 @@ describe('on small awkward problems, the truth is reached by', () => {
   });
   it('dual decomposition without integers', () => expectAgreement(50, {}, dual));
   it('dual decomposition with a binary first stage', () =>
-    expectAgreement(70, { first: 'binary', integerRecourse: true }, dual));
+    expectAgreement(80, { first: 'binary', integerRecourse: true }, dual));
   it('dual decomposition with a mixed first stage', () =>
     expectAgreement(70, { first: 'mixed', integerRecourse: true }, dual));
   it('the search over tenders', () =>
@@ -132,7 +132,7 @@ describe('with enough scenarios and rows for samples and stored duals, the truth
 
 describe('on small awkward problems, bounds are valid and decisions feasible under', () => {
   it.each(['subgradient', 'volume'])('the %s search', (dualSearch) =>
-    expectAgreement(40, { first: 'binary', integerRecourse: true }, () => ({ method: 'dd', dualSearch }), {
+    expectAgreement(80, { first: 'binary', integerRecourse: true }, () => ({ method: 'dd', dualSearch }), {
       proves: false,
     }),
   );
