@@ -1,0 +1,329 @@
+import { locate, type Location } from '../../model/errors.js';
+import type { RowType, Sense } from '../../model/problem.js';
+import { nearestName, quote } from '../names.js';
+import { isUsableRow, type CoreFile } from '../smps/core-file.js';
+import type { SourceFile } from '../smps/lines.js';
+import { Draft } from './draft.js';
+import { Scanner, type Token } from './scanner.js';
+import { HEADER, sectionOf, type Section } from './sections.js';
+
+const INFINITE = /^inf(inity)?$/i;
+const INFINITE_FROM = 1e20;
+const MIRRORED = { L: 'G', G: 'L', E: 'E' } as const;
+/** The comment in which CPLEX, Gurobi, GLPK, Pyomo or PuLP names the model. */
+const MODEL_NAME = /^\\(?:Problem name: *(.*)| Model (.*)|\* (?:Problem: |Source Pyomo model name=)?(.*) \*\\)\s*$/m;
+/** GLPK writes the objective's constant only as a comment. */
+const GLPK_CONSTANT = /^\\\* constant term = ([-+]?\d[\d.]*(?:e[-+]?\d+)?) \*\\/im;
+
+const isComparison = (token: Token): token is RowType => token === 'L' || token === 'G' || token === 'E';
+const isCapital = (word: string): boolean => word[0] !== word[0].toLowerCase();
+
+/** Reads a model in the LP format of CPLEX, as the common solvers and modelling tools write it. */
+export function parseLp(source: SourceFile): { parsed: CoreFile; warnings: string[] } {
+  const parser = new LpParser(new Scanner(source));
+  return { parsed: parser.parse(), warnings: parser.warnings };
+}
+
+class LpParser {
+  readonly warnings: string[] = [];
+  private readonly draft = new Draft();
+  private sense?: Sense;
+  private objectiveName?: string;
+  private readonly rowLabels: (string | undefined)[] = [];
+  private readonly labelsTaken = new Set<string>();
+  private hasRepeatedLabel = false;
+  private readonly negativeUppers = new Map<string, Location>();
+  /** How the last header was written. */
+  private style = { indent: 0, capital: false };
+
+  constructor(private readonly scanner: Scanner) {}
+
+  parse(): CoreFile {
+    const { scanner, draft } = this;
+    const [, ...names] = MODEL_NAME.exec(scanner.text.slice(0, Math.min(scanner.start, 1000))) ?? [];
+    this.readOpening();
+    for (let section = this.takeHeader(); section !== 'end'; section = this.takeHeader()) this.readSection(section);
+    if (draft.columnIndex.size === 0) scanner.fail('there are no columns', scanner.previousLocation);
+    if (scanner.token !== 'end') this.warn('the text after End is not read');
+    for (const [name, location] of this.negativeUppers) {
+      const j = draft.column(name);
+      if (draft.lower[j] !== 0 || draft.upper[j] >= 0) continue;
+      this.warn(
+        `${quote(name)} has a negative upper bound, and its lower bound is 0; write "-inf <=" before it`,
+        location,
+      );
+    }
+    const [objectiveName, ...rowNames] = this.distinctRowNames();
+    const core = draft.build(objectiveName, rowNames);
+    return {
+      name: names.join('').trim(),
+      sense: this.sense,
+      core,
+      freeRows: new Map([[objectiveName, 0]]),
+      setNames: {},
+    };
+  }
+
+  private readOpening(): void {
+    const { scanner } = this;
+    const withColon = scanner.match(/(?:min|max)[a-z]*[ \t]*:/iy);
+    if (scanner.match(/\/[*/]/y) ?? (withColon && /;\s*?$/m.test(scanner.text)))
+      scanner.fail("this is lp_solve's LP format, not that of CPLEX; have lp_solve write MPS, with -wfmps");
+    const header = withColon ?? scanner.match(HEADER) ?? '';
+    const section = sectionOf(header);
+    if (section === 'rows') return;
+    if (section !== 'minimize' && section !== 'maximize')
+      return scanner.fail(`an LP file starts with Minimize or Maximize, not with ${scanner.shown}`);
+    this.sense = section;
+    this.skipHeader(header);
+    this.readObjective();
+  }
+
+  private readSection(section: Section): void {
+    const { scanner } = this;
+    if (section === 'minimize' || section === 'maximize')
+      scanner.fail('several objectives are not supported, and the one must come first', scanner.previousLocation);
+    while (!this.atSectionEnd()) {
+      if (section === 'rows') this.readRow();
+      else if (section === 'bounds') this.readBound();
+      else if (section === 'integers' || section === 'binaries') this.readInteger(section === 'binaries');
+      else scanner.fail(`${section} are not supported`);
+    }
+  }
+
+  /** The header that starts here. Where a column has the same name, a header is what looks like the last one. */
+  private header(): string | undefined {
+    const { scanner, style } = this;
+    if (!scanner.startsLine || scanner.token !== 'name') return undefined;
+    const header = scanner.match(HEADER);
+    if (header === undefined || !this.draft.columnIndex.has(header)) return header;
+    return scanner.indent <= style.indent && isCapital(header) === style.capital ? header : undefined;
+  }
+
+  private atSectionEnd(): boolean {
+    return this.scanner.token === 'end' || this.header() !== undefined;
+  }
+
+  private takeHeader(): Section {
+    const header = this.header() ?? '';
+    const section = sectionOf(header) ?? this.scanner.fail('End is missing; the file may have been cut short');
+    this.skipHeader(header);
+    return section;
+  }
+
+  private skipHeader(header: string): void {
+    this.style = { indent: this.scanner.indent, capital: isCapital(header) };
+    this.scanner.skip(header.length);
+  }
+
+  private readObjective(): void {
+    const { scanner, draft } = this;
+    if (scanner.match(/multi-objectives?\s/iy)) scanner.fail('several objectives are not supported');
+    const { start } = scanner;
+    if (!this.atSectionEnd()) this.objectiveName = this.readLabel();
+    draft.constant = this.readSum();
+    if (!Number.isFinite(draft.constant))
+      scanner.fail("the objective's constant is infinite", scanner.previousLocation);
+    draft.endObjective();
+    if (!this.atSectionEnd()) this.unexpected('+, - or Subject To');
+    draft.constant += Number(GLPK_CONSTANT.exec(scanner.text.slice(start, scanner.start))?.[1] ?? 0);
+  }
+
+  private readLabel(): string | undefined {
+    const { scanner } = this;
+    const label = scanner.label();
+    if (!label) return undefined;
+    if (this.labelsTaken.has(label) && !this.hasRepeatedLabel) {
+      this.hasRepeatedLabel = true;
+      this.warn(
+        `several rows are named ${quote(label)}, so the later ones get #2, #3 and so on`,
+        scanner.previousLocation,
+      );
+    }
+    this.labelsTaken.add(label);
+    return label;
+  }
+
+  /** Adds terms to the draft for as long as signs join them, and returns the sum of the constants among them. */
+  private readSum(): number {
+    const { scanner, draft } = this;
+    let constant = 0;
+    for (let isFirst = true; ; isFirst = false) {
+      const isSigned = scanner.token === '+' || scanner.token === '-';
+      if (!isSigned && !(isFirst && (scanner.token === 'number' || this.atColumn()))) return constant;
+      let value = this.readSigns();
+      if (scanner.token === 'number') {
+        value *= this.readMagnitude();
+        if (this.take('*')) {
+          if (!this.atColumn()) this.unexpected('a column');
+        } else if (!this.atColumn()) {
+          constant += value;
+          continue;
+        }
+      } else if (!this.atColumn()) this.unexpected('a number or a column');
+      const name = scanner.word;
+      if ((name.length === 3 || name.length === 8) && /^(inf|infinity|nan)$/i.test(name)) {
+        if (!INFINITE.test(name)) scanner.fail(`${quote(name)} is not a number`);
+        constant += value * Infinity;
+      } else if (Number.isFinite(value)) draft.addTerm(draft.column(name), value);
+      else scanner.fail(`the coefficient of ${quote(name)} is infinite, which only a bound may be`);
+      scanner.next();
+    }
+  }
+
+  private atColumn(): boolean {
+    return this.scanner.token === 'name' && this.header() === undefined;
+  }
+
+  private take(token: Token): boolean {
+    if (this.scanner.token !== token) return false;
+    this.scanner.next();
+    return true;
+  }
+
+  private readSigns(): number {
+    let sign = 1;
+    for (;;) {
+      if (this.take('-')) sign = -sign;
+      else if (!this.take('+')) return sign;
+    }
+  }
+
+  private readMagnitude(): number {
+    const { scanner } = this;
+    const isInfinite = scanner.token === 'name' && INFINITE.test(scanner.word);
+    if (!isInfinite && scanner.token !== 'number') this.unexpected('a number');
+    scanner.requireWholeNumber();
+    const magnitude = isInfinite || scanner.value >= INFINITE_FROM ? Infinity : scanner.value;
+    scanner.next();
+    return magnitude;
+  }
+
+  /** A number that may be infinite, as a bound may. */
+  private readLimit(): number {
+    return this.readSigns() * this.readMagnitude() + 0;
+  }
+
+  private readComparison(expected: string): RowType {
+    const { token } = this.scanner;
+    if (!isComparison(token)) return this.unexpected(expected);
+    this.scanner.next();
+    return token;
+  }
+
+  /** `sum <= limit`, `limit <= sum` or `limit <= sum <= limit`, with any comparison. */
+  private readRow(): void {
+    const { scanner, draft } = this;
+    this.rowLabels.push(this.readLabel());
+    const left = this.readSum();
+    const type = this.readComparison('+, - or a comparison');
+    if (draft.termCount > 0 || scanner.match(/[-+]?[ \t]*(?:[\d.]+(?:e[-+]?\d+)?|inf|infinity)[ \t\r]*(?:\\|\n)/iy)) {
+      this.endRow(type, this.readLimit() - left, NaN);
+    } else {
+      const middle = this.readSum();
+      if (!isComparison(scanner.token)) this.endRow(MIRRORED[type], left - middle, NaN);
+      else {
+        if (this.readComparison('') !== type || type === 'E') this.failAtLast('a range needs <= twice, or >= twice');
+        const right = this.readLimit();
+        const [lower, upper] = type === 'L' ? [left, right] : [right, left];
+        if (lower > upper) this.failAtLast(`no value lies in the range from ${lower} to ${upper}`);
+        this.endRow(...rowBetween(lower - middle, upper - middle));
+      }
+    }
+    if (!scanner.startsLine && scanner.token !== 'end' && !scanner.match(/[^\s:]+[ \t]*:/y))
+      this.unexpected('a new line after the right-hand side, which is one number');
+  }
+
+  private endRow(type: RowType, rhs: number, range: number): void {
+    if (!isUsableRow(type, rhs, range)) this.failAtLast('no finite value can meet this infinite right-hand side');
+    this.draft.endRow(type, rhs, range);
+  }
+
+  /** `x free`, `x <= limit`, `limit <= x` or `limit <= x <= limit`, with any comparison. */
+  private readBound(): void {
+    const { scanner, draft } = this;
+    const startsWithLimit = scanner.token !== 'name' || INFINITE.test(scanner.word);
+    const left = startsWithLimit ? ([this.readLimit(), this.readComparison('a comparison')] as const) : undefined;
+    const name = this.readDeclaredColumn();
+    if (left) this.setBound(name, MIRRORED[left[1]], left[0]);
+    else if (scanner.token === 'name' && /^free$/i.test(scanner.word)) {
+      const j = draft.column(name);
+      [draft.lower[j], draft.upper[j]] = [-Infinity, Infinity];
+      return scanner.next();
+    }
+    if (left && !isComparison(scanner.token)) return;
+    const type = this.readComparison('a comparison or "free"');
+    if (left && (type !== left[1] || type === 'E')) this.failAtLast('two bounds need <= twice, or >= twice');
+    this.setBound(name, type, this.readLimit());
+  }
+
+  private setBound(name: string, type: RowType, value: number): void {
+    const { draft } = this;
+    const j = draft.column(name);
+    if (!isUsableRow(type, value, NaN)) this.failAtLast(`no finite value can meet this bound on ${quote(name)}`);
+    if (type !== 'L') draft.lower[j] = value;
+    if (type !== 'G') draft.upper[j] = value;
+    if (value < 0 && draft.lower[j] === 0) this.negativeUppers.set(name, this.scanner.previousLocation);
+  }
+
+  private readInteger(isBinary: boolean): void {
+    const j = this.draft.column(this.readDeclaredColumn());
+    this.draft.integer[j] = 1;
+    if (isBinary) this.draft.binaries.push(j);
+  }
+
+  private readDeclaredColumn(): string {
+    const { scanner } = this;
+    if (scanner.token !== 'name') this.unexpected('a column');
+    const name = scanner.word;
+    scanner.next();
+    return name;
+  }
+
+  /** The objective's name and the rows'. A row without one is `c` and its number, as in CPLEX. */
+  private distinctRowNames(): string[] {
+    const copies = new Map<string, number>();
+    const { labelsTaken } = this;
+    const unclaimed = new Set(labelsTaken);
+    return [this.objectiveName, ...this.rowLabels].map((label, i) => {
+      if (label !== undefined && unclaimed.delete(label)) return label;
+      const stem = label ?? (i === 0 ? 'obj' : `c${i}`);
+      let [name, copy] = [stem, copies.get(stem) ?? 1];
+      while (labelsTaken.has(name)) name = `${stem}#${++copy}`;
+      copies.set(stem, copy);
+      labelsTaken.add(name);
+      return name;
+    });
+  }
+
+  private unexpected(expected: string): never {
+    const { scanner } = this;
+    if (scanner.token === 'end') scanner.fail('End is missing; the file may have been cut short');
+    if (scanner.match(/<?->/y)) scanner.fail('indicator constraints are not supported');
+    if (scanner.match(/[-+]?\s*\[|\^|\*\s*[^\s\d.]/y)) scanner.fail('quadratic terms are not supported');
+    if (scanner.match(/:?\s*S[12]\s*::|::/iy)) scanner.fail('special ordered sets are not supported');
+    const nearest = scanner.startsLine
+      ? nearestName(scanner.word, ['Subject To', 'Bounds', 'Generals', 'Binaries'])
+      : undefined;
+    return scanner.fail(
+      `expected ${expected}, but found ${scanner.shown}${nearest ? `; did you mean ${quote(nearest)}?` : ''}`,
+    );
+  }
+
+  private failAtLast(cause: string): never {
+    return this.scanner.fail(cause, this.scanner.previousLocation);
+  }
+
+  private warn(message: string, location: Location = this.scanner.location): void {
+    this.warnings.push(locate(message, location));
+  }
+}
+
+/** The type, right-hand side and range of a row with these bounds. A far lower bound would round the upper one away. */
+function rowBetween(lower: number, upper: number): [type: RowType, rhs: number, range: number] {
+  if (lower === upper) return ['E', lower, NaN];
+  if (upper === Infinity) return ['G', lower, NaN];
+  if (lower === -Infinity) return ['L', upper, NaN];
+  const range = upper - lower;
+  return lower + range === upper || Math.abs(lower) <= Math.abs(upper) ? ['G', lower, range] : ['L', upper, range];
+}

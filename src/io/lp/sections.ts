@@ -1,0 +1,39 @@
+/** The words that open each section, with single blanks and in lower case. */
+const SPELLINGS = {
+  minimize: ['minimize', 'minimise', 'minimum', 'min'],
+  maximize: ['maximize', 'maximise', 'maximum', 'max'],
+  // Lazy constraints bind as others do: the name only advises a solver.
+  rows: ['subject to', 'such that', 'subjectto', 's.t.', 's.t', 'st.', 'st', 'lazy constraints'],
+  bounds: ['bounds', 'bound'],
+  integers: ['generals', 'general', 'gen', 'integers', 'integer', 'int'],
+  binaries: ['binaries', 'binary', 'bin'],
+  end: ['end'],
+  'semi-continuous columns': ['semi-continuous', 'semi continuous', 'semi-integer', 'semis', 'semi'],
+  'special ordered sets': ['sos', 'sos1', 'sos2'],
+  'general constraints': ['general constraints', 'general constraint', 'gencons', 'genconstrs'],
+  'piecewise-linear terms': ['pwlobj', 'pwl'],
+  'user cuts': ['user cuts'],
+  "Gurobi's scenarios": ['scenario'],
+} as const;
+
+export type Section = keyof typeof SPELLINGS;
+
+const SECTIONS = new Map<string, Section>(
+  Object.entries(SPELLINGS).flatMap(([section, words]) => words.map((word) => [word, section as Section])),
+);
+
+export const HEADER_WORDS: readonly string[] = [...SECTIONS.keys()];
+
+const ALTERNATIVES = HEADER_WORDS.toSorted((a, b) => b.length - a.length)
+  .map((word) => word.replaceAll('.', '\\.').replace(' ', '[ \\t]+'))
+  .join('|');
+
+/** A header, unless what follows shows it to be the name of a row or a column. One of two words may end in a colon. */
+export const HEADER = new RegExp(
+  `(?:subject[ \\t]+to|such[ \\t]+that|s\\.t\\.)[ \\t]*:|(?:${ALTERNATIVES})(?=[\\s\\\\]|$)(?![ \\t]*(?:[:<=>]|free\\s))`,
+  'iy',
+);
+
+export function sectionOf(header: string): Section | undefined {
+  return SECTIONS.get(header.toLowerCase().replace(/\s*:$/, '').replace(/\s+/, ' '));
+}
