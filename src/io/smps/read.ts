@@ -2,8 +2,8 @@ import { CALLBACK, SWITCH, type Given, type Options } from '../../algorithms/pla
 import type { Problem } from '../../model/problem.js';
 import { inspect } from '../../model/summary.js';
 import { checkOptions } from '../check-options.js';
+import { parseModelFile } from '../model-file.js';
 import { readTextFile } from '../text-file.js';
-import { parseCore } from './core-file.js';
 import { settleFirstStageData } from './first-stage-data.js';
 import { parseEitherLayout, type SourceFile } from './lines.js';
 import { locateFiles } from './locate.js';
@@ -30,7 +30,7 @@ export async function readSmps(paths: string | readonly string[], options: ReadO
 }
 
 export function parseSmps(core: SourceFile, time: SourceFile, stoch: SourceFile, options: ReadOptions = {}): Problem {
-  const coreFile = parseEitherLayout(core, 'free', parseCore);
+  const coreFile = parseModelFile(core);
   const timeFile = parseEitherLayout(time, coreFile.layout, (lines) => parseTime(lines, coreFile.parsed));
   const stochFile = parseEitherLayout(stoch, coreFile.layout, (lines) =>
     parseStoch(lines, coreFile.parsed, timeFile.parsed, options.normalizeProbabilities ?? false),
