@@ -35,6 +35,7 @@ export const nestedMachine = setup({
     canTighten: ({ context }) => context.sddp?.canTighten ?? false,
     mayTakeAllPaths: ({ context }) => context.sddp?.mayTakeAllPaths ?? false,
     wantsInnerBound: ({ context }) => context.run.settings.innerBound === true,
+    wantsMargins: ({ context }) => context.sddp?.wantsMargins ?? false,
     hasAnswers: ({ context }) => !context.sddp?.isWaiting,
     isSettled: ({ context }) => context.sddp?.isSettled ?? true,
   },
@@ -55,6 +56,7 @@ export const nestedMachine = setup({
     tightenCuts: ({ context }) => context.sddp?.tighten(),
     simulate: ({ context }) => context.sddp?.simulate(),
     boundFromWithin: ({ context }) => context.sddp?.boundFromWithin(),
+    tryMargins: ({ context }) => context.sddp?.tryMargins(),
     noteEstimateDue: ({ context: { sddp }, event }) => {
       if (sddp) sddp.estimateDue = event.type === 'estimate-due' ? event : undefined;
     },
@@ -80,6 +82,7 @@ export const nestedMachine = setup({
       always: [
         { guard: 'concluded', target: 'done' },
         { guard: and([or(['estimateIsDue', 'onPlateau']), 'passesAreOut']), target: 'awaitingLatePasses' },
+        { guard: and(['estimateIsDue', 'wantsMargins']), target: 'tryingMargins' },
         { guard: 'estimateIsDue', target: 'simulatingOnRequest' },
         { target: 'choosingPaths' },
       ],
@@ -107,8 +110,10 @@ export const nestedMachine = setup({
     onPlateau: {
       always: [
         { guard: 'canTighten', actions: 'tightenCuts', target: 'passingAlongSamples' },
+        { guard: 'wantsMargins', target: 'tryingMargins' },
         { guard: 'mayTakeAllPaths', target: 'tryingAllPaths' },
         { guard: 'wantsInnerBound', target: 'boundingFromWithin' },
+
         { target: 'simulating' },
       ],
     },
@@ -119,6 +124,13 @@ export const nestedMachine = setup({
     boundingFromWithin: {
       entry: 'boundFromWithin',
       always: { guard: and(['hasAnswers', not('concluded')]), target: 'simulating' },
+    },
+    tryingMargins: {
+      entry: 'tryMargins',
+      always: [
+        { guard: and(['hasAnswers', 'estimateIsDue', not('concluded')]), target: 'simulatingOnRequest' },
+        { guard: and(['hasAnswers', not('concluded')]), target: 'onPlateau' },
+      ],
     },
     simulating: {
       entry: 'simulate',

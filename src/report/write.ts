@@ -66,7 +66,9 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     seconds: result.seconds,
     ...(isPolicy && {
       tentative: Object.keys(firstStage).length > 0 ? columns.map((name) => firstStage[name]) : undefined,
-      ...(await policyCharts(trainedPolicy(setup, replayer.recorded.checkpoint.nodeCuts ?? []))),
+      ...(await policyCharts(
+        trainedPolicy(setup, replayer.recorded.checkpoint.nodeCuts ?? [], replayer.state?.coordinator.ledger.margins),
+      )),
     }),
     ...(final &&
       !isPolicy &&

@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import { RunState } from '../actors/run-state.js';
 import { cutCount, type NodeCuts } from '../algorithms/messages/node-cuts.js';
+import type { Margins } from '../algorithms/nested/cut-store.js';
 import { thetasFor } from '../algorithms/planning/sddp-plan.js';
 import type { Training } from '../io/policy/format.js';
-import { cutsFor, readPolicyFile, type PolicyFile } from '../io/policy/read.js';
+import { cutsFor, marginsOf, readPolicyFile, type PolicyFile } from '../io/policy/read.js';
 import { writePolicy } from '../io/policy/write.js';
 import { requireReplaceable } from '../io/replace-file.js';
 import { InputError, messageOf } from '../model/errors.js';
@@ -24,6 +25,9 @@ const describeCuts = ({ thetas }: Training): string =>
 
 /** A run's `--policy` file: what it holds at the start, and its replacement at the end. */
 export class PolicyKeeper {
+  /** The file's, which stay if the run is stopped without any of its own. */
+  private margins?: Margins;
+
   private constructor(
     private readonly file: string,
     private earlier: PolicyFile | undefined,
@@ -58,6 +62,7 @@ export class PolicyKeeper {
         );
     }
     const cuts = distinctCuts([cutsFor(problem, earlier)], known);
+    this.margins = marginsOf(earlier);
     if (cutCount(cuts) === 0) return undefined;
     this.onNotice?.(`taking ${cutCount(cuts)} cuts from the policy in ${file}`);
     return cuts;
@@ -66,7 +71,12 @@ export class PolicyKeeper {
   /** Saves a run's policy however the run ends. After a contradiction no cut is trusted. */
   async saveAfter(running: Promise<Result>, { setup, backlog, coordinator }: RunState): Promise<Result> {
     const save = (result: Result): Promise<void> =>
-      this.save(setup, coordinator.ledger.faulty ? [] : backlog.nodeCuts.map(({ cuts }) => cuts), result);
+      this.save(
+        setup,
+        coordinator.ledger.faulty ? [] : backlog.nodeCuts.map(({ cuts }) => cuts),
+        result,
+        coordinator.ledger.margins,
+      );
     const result = await running.catch(async (error: unknown) => {
       if (error instanceof SolveError)
         await save(error.result).catch((failure: unknown) => this.onNotice?.(messageOf(failure)));
@@ -76,8 +86,9 @@ export class PolicyKeeper {
     return result;
   }
 
-  async save(setup: Setup, cuts: readonly NodeCuts[], result: Result): Promise<void> {
-    const policy = trainedPolicy(setup, cuts);
+  async save(setup: Setup, cuts: readonly NodeCuts[], result: Result, margins?: Margins): Promise<void> {
+    const hasEnded = result.status === 'converged' || result.status === 'optimal';
+    const policy = trainedPolicy(setup, cuts, margins ?? (hasEnded ? undefined : this.margins));
     if (cutCount(policy.cuts) === 0 || result.status === 'infeasible' || result.status === 'unbounded')
       return this.onNotice?.(`there is no policy, so ${this.file} is not written`);
     await writePolicy(policy, this.file).catch((error: unknown) => {

@@ -71,7 +71,12 @@ export function resume(log: string, options: ResumeOptions = {}): Solving {
         const added = keeper?.takeCuts(header.setup, nodeCuts);
         if (hasEnded(replayer)) {
           const result = finalResult(replayer, options);
-          await keeper?.save(header.setup, nodeCuts.concat(added ?? []), result);
+          await keeper?.save(
+            header.setup,
+            nodeCuts.concat(added ?? []),
+            result,
+            replayer.state?.coordinator.ledger.margins,
+          );
           return result;
         }
         const writer = new LogWriter(await claimed.extendFrom(end));

@@ -1,9 +1,9 @@
 import { unpackCuts, type NodeCuts } from '../algorithms/messages/node-cuts.js';
-import { CutStore } from '../algorithms/nested/cut-store.js';
+import { CutStore, type Margins } from '../algorithms/nested/cut-store.js';
 import { DEFAULT_PATHS } from '../algorithms/planning/sddp-plan.js';
 import type { Settings } from '../algorithms/planning/settings.js';
 import type { TrainedPolicy, Training } from '../io/policy/format.js';
-import { anotherProblem, cutsFor, readPolicyFile } from '../io/policy/read.js';
+import { anotherProblem, cutsFor, marginsOf, readPolicyFile } from '../io/policy/read.js';
 import { InputError } from '../model/errors.js';
 import { requireProblem, type Problem } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
@@ -14,8 +14,12 @@ export function trainingOf({ layout, nestedRisk, sampling, seed = 0, paths = DEF
 }
 
 /** The policy that an SDDP run's cuts make. */
-export function trainedPolicy({ problem, settings }: Setup, cuts: readonly NodeCuts[]): TrainedPolicy {
-  return { problem, training: trainingOf(settings), cuts: distinctCuts(cuts) };
+export function trainedPolicy(
+  { problem, settings }: Setup,
+  cuts: readonly NodeCuts[],
+  margins?: Margins,
+): TrainedPolicy {
+  return { problem, training: trainingOf(settings), cuts: distinctCuts(cuts), margins };
 }
 
 /** Each cut once, and none that is `known`. Several hosts may have found the same. */
@@ -38,5 +42,10 @@ export async function openPolicy(original: Problem, file: string): Promise<Train
     throw error instanceof InputError ? anotherProblem(policy, 'its sample cannot be drawn from this one') : error;
   });
   if (problem.distribution.continuous.length > 0) throw anotherProblem(policy, 'this one is continuous');
-  return { problem, training: { thetas, risk, sampling, seed, paths }, cuts: cutsFor(problem, policy) };
+  return {
+    problem,
+    training: { thetas, risk, sampling, seed, paths },
+    cuts: cutsFor(problem, policy),
+    margins: marginsOf(policy),
+  };
 }

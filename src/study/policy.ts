@@ -73,14 +73,15 @@ class CutPolicy implements Policy {
   private readonly problem: Problem;
   private readonly graph: Graph;
   private readonly router: Router;
+  private readonly nodes: NodeSolvers;
   private readonly simulator: Simulator;
 
-  constructor({ problem, training: { thetas }, cuts }: TrainedPolicy, solvers: Solvers) {
+  constructor({ problem, training: { thetas }, cuts, margins }: TrainedPolicy, solvers: Solvers) {
     this.problem = problem;
     const graph = (this.graph = graphOf(problem));
-    const nodes = new NodeSolvers(graph, { thetas }, solvers);
-    nodes.store.absorb(cuts);
-    this.simulator = new Simulator(nodes);
+    this.nodes = new NodeSolvers(graph, { thetas }, solvers);
+    this.nodes.store.absorb(cuts);
+    this.simulator = new Simulator(this.nodes, margins);
     this.router = new Router(graph);
     this.stages = stageNames(graph).map(({ states, inputs }, stage) => ({
       name: graph.stages[stage].name,
@@ -128,7 +129,7 @@ class CutPolicy implements Policy {
     if (future === END) return { value: 0, slopes: {} };
     const names = stateNames(this.graph, future);
     const state = stateFrom(names, situation.state ?? {}, `what follows ${where}`);
-    const found = valueAt(this.simulator.nodes.poolsOf(future), state);
+    const found = valueAt(this.nodes.poolsOf(future), state);
     const sign = senseSign(this.problem.sense);
     return found && { value: sign * found.value + 0, slopes: byName(names.short, found.slopes, sign) };
   }

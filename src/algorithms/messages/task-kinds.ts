@@ -14,5 +14,6 @@ export { POLICY_TASK as policy } from '../policies/policy-oracle.js';
 export { DECISIONS_TASK as decisions } from '../nested/node-decisions.js';
 
 export { INNER_TASK as inner } from '../sddp/inner-task.js';
+export { MARGIN_TASK as margins } from '../sddp/margin-task.js';
 export { PASS_TASK as passes } from '../sddp/pass-task.js';
 export { SIMULATION_TASK as simulation } from '../sddp/simulation-task.js';

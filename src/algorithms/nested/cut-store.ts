@@ -1,4 +1,4 @@
-import { sequence } from '../../model/vectors.js';
+import { dot, sequence } from '../../model/vectors.js';
 import { CutPacker, unpackCuts, type NodeCuts } from '../messages/node-cuts.js';
 import { CutList } from './cut-list.js';
 
@@ -14,6 +14,12 @@ export interface Pool extends BranchRun {
   readonly optimality: CutList;
   readonly feasibility: CutList;
 }
+
+/**
+ * For each future, a distance in each state. A policy with margins values a state as the worst within them, and so
+ * keeps clear of steep costs that only a relaxation could skirt. They are no part of any bound.
+ */
+export type Margins = readonly Float64Array[];
 
 export const CUT_KINDS = ['optimality', 'feasibility'] as const;
 export type CutKind = (typeof CUT_KINDS)[number];
@@ -50,12 +56,13 @@ export class CutStore {
     return packed;
   }
 
-  /** The same cuts in an order that depends on them alone. */
-  sorted(): CutStore {
+  /** The same cuts in an order that depends on them alone. With margins, each takes its highest value within them. */
+  sorted(margins?: Margins): CutStore {
     const store = new CutStore();
     for (const pool of this.pools.values()) {
       for (const kind of CUT_KINDS) {
-        const rows = sequence(0, pool[kind].count).map((cut) => pool[kind].row(cut));
+        const margin = kind === 'optimality' ? margins?.[pool.future] : undefined;
+        const rows = sequence(0, pool[kind].count).map((cut) => raised(pool[kind].row(cut), margin));
         const own = store.pool(pool, pool[kind].width)[kind];
         for (const row of rows.sort(compareRows)) store.size += Number(own.add(row));
       }
@@ -67,6 +74,10 @@ export class CutStore {
     for (const { feasibility, row, ...run } of unpackCuts(cuts))
       if (this.pool(run, row.length - 1)[feasibility ? 'feasibility' : 'optimality'].add(row)) this.size++;
   }
+}
+
+function raised(row: Float64Array, margin: Float64Array | undefined): Float64Array {
+  return margin ? row.with(0, row[0] + dot(row.subarray(1).map(Math.abs), margin)) : row;
 }
 
 function compareRows(left: Float64Array, right: Float64Array): number {

@@ -1,7 +1,10 @@
 import { EMPTY_MODEL, extendModel } from '../../model/extend-model.js';
+import { graphOf } from '../../model/graph/build-graph.js';
 import type { StateBox } from '../../model/graph/state-boxes.js';
-import { isBinaryBox } from '../../model/graph/state-boxes.js';
+import { isBinaryBox, stateBoxes } from '../../model/graph/state-boxes.js';
 import type { LinearModel } from '../../model/linear-model.js';
+import type { Problem } from '../../model/problem.js';
+import { hasIntegerRecourse } from '../../model/stages.js';
 import { concatenate, dot, maxDistance, maxNorm, sequence } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { MipResult, Solvers } from '../../solver/solver.js';
@@ -156,4 +159,9 @@ export function exclusionCut(state: Float64Array, box: StateBox): Float64Array |
   if (!isBinaryBox(box)) return undefined;
   const gradient = state.map((value, j) => (box.lower[j] < box.upper[j] ? 2 * Math.round(value) - 1 : 0));
   return concatenate([1 - gradient.filter((sign) => sign > 0).length], gradient);
+}
+
+/** Whether integers may keep convex cuts from the optimum, as they cannot where all states are binary. */
+export function cutsMayFallShort(problem: Problem): boolean {
+  return hasIntegerRecourse(problem) && !stateBoxes(graphOf(problem)).every(isBinaryBox);
 }

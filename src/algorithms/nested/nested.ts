@@ -9,6 +9,7 @@ import type { Reply } from '../messages/tasks.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
 import { Run } from '../shared/run.js';
 import type { CutFamily } from './integer-node.js';
+import { cutsMayFallShort } from './integer-node.js';
 import { LENIENCY } from './patience.js';
 import { descends } from './sweeper.js';
 import { topSplit } from './top-master.js';
@@ -18,7 +19,7 @@ const GAP_SHARE = { subtree: 0.2, master: 0.3 };
 /** An asynchronous run gives up on a pass once this many newer ones are under way. */
 const MOST_OPEN_PASSES = 4;
 /** Rounding can bring new cuts without end, so a run also stalls after this many passes that move neither bound. */
-const PATIENCE = 200;
+const PATIENCE = { usual: 200, ifCutsFallShort: 10 };
 
 interface Pass {
   readonly found: NonNullable<TopSolution['found']>;
@@ -48,9 +49,11 @@ export class Nested {
   private fruitless = 0;
   private idle = 0;
   private lastBounds = '';
+  private readonly patience: number;
 
   constructor(private readonly run: Run) {
     this.split = topSplit(run.problem, run.settings);
+    this.patience = cutsMayFallShort(run.problem) ? PATIENCE.ifCutsFallShort : PATIENCE.usual;
     this.relaxing = hasIntegers(run.first) && run.settings.method !== 'sddp';
   }
 
@@ -67,7 +70,7 @@ export class Nested {
   }
 
   get hasStalled(): boolean {
-    return this.fruitless > 1 || this.idle > PATIENCE;
+    return this.fruitless > 1 || this.idle > this.patience;
   }
 
   get masterIsUnbounded(): boolean {

@@ -13,7 +13,7 @@ export interface PathStep {
 }
 
 /** Streams of paths, each with its own numbers. */
-export const STREAMS = { training: 0, simulation: 1, inner: 2 } as const;
+export const STREAMS = { training: 0, simulation: 1, inner: 2, margins: 3 } as const;
 
 export interface PathName {
   readonly seed: number;

@@ -1,13 +1,14 @@
 import { graphOf } from '../../model/graph/build-graph.js';
 import { isCyclic, sumOverTree } from '../../model/graph/graph.js';
-import { isBinaryBox, stateBoxes } from '../../model/graph/state-boxes.js';
 import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import { joined, sequence } from '../../model/vectors.js';
 import type { Reply } from '../messages/tasks.js';
 import type { CutFamily } from '../nested/integer-node.js';
+import { cutsMayFallShort } from '../nested/integer-node.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
 import { Run } from '../shared/run.js';
 import { estimateOf } from './estimate.js';
+import { MarginSearch } from './margin-search.js';
 import { Passes } from './passes.js';
 import { Plateau } from './plateau.js';
 import { pathSpans } from './simulation-task.js';
@@ -40,11 +41,12 @@ export class Sddp {
   private noted = 0;
   private readonly families: CutFamily[];
   private readonly nodes: number;
-  /** Whether integers may keep the cuts from the optimum. */
+
   private readonly mayFallShort: boolean;
   private sweepTried = false;
   private checks = 0;
   private simulation?: { readonly request: number; readonly costs: Float64Array[]; open: number };
+  private marginSearch?: MarginSearch;
   private innerRequest?: number;
   private innerGap = Infinity;
   private innerGains = false;
@@ -53,7 +55,7 @@ export class Sddp {
     const graph = graphOf(run.problem);
     this.passes = new Passes(run);
     this.families = isMixedInteger(run.problem) ? familiesFor(run) : [];
-    this.mayFallShort = hasIntegerRecourse(run.problem) && !stateBoxes(graph).every(isBinaryBox);
+    this.mayFallShort = cutsMayFallShort(run.problem);
     this.nodes = sumOverTree(graph, () => 1);
   }
 
@@ -67,6 +69,8 @@ export class Sddp {
 
   /** Equal states can make a vast tree cheap, so all paths get one try, and another once their number is affordable. */
   get mayTakeAllPaths(): boolean {
+    // A sweep follows the cuts as they are, which margins have just beaten.
+    if (this.run.ledger.margins) return false;
     return this.sweepTried ? 2 * this.nodes <= this.sweepBudget : !isCyclic(graphOf(this.run.problem));
   }
 
@@ -80,7 +84,13 @@ export class Sddp {
   }
 
   get isWaiting(): boolean {
-    return this.simulation !== undefined || this.innerRequest !== undefined;
+    return this.simulation !== undefined || this.innerRequest !== undefined || this.marginSearch?.isDone === false;
+  }
+
+  /** Margins are judged by the mean, which says nothing of a risk. A brief estimate has no time for them. */
+  get wantsMargins(): boolean {
+    const { marginSearch, mayFallShort, takesAllPaths, estimateDue } = this;
+    return !marginSearch && mayFallShort && !this.run.settings.nestedRisk && !takesAllPaths && !estimateDue?.brief;
   }
 
   /** Whether more passes would gain too little. */
@@ -110,6 +120,7 @@ export class Sddp {
   noteBound(): void {
     const { passes } = this;
     this.plateau.note(passes.count - this.noted, this.run.ledger.bound);
+    if (passes.count > this.noted) this.marginSearch = undefined;
     this.noted = passes.count;
     if (this.isOnPlateau || this.estimateDue) passes.flowing = false;
   }
@@ -135,8 +146,13 @@ export class Sddp {
     const request = run.outbox.askScenarios(sequence(0, spans.length), (batch) => ({
       kind: 'simulation',
       paths: { seed, from: spans[batch][0], to: spans[batch][1] },
+      margins: run.ledger.margins,
     }));
     this.simulation = { request, costs: [], open: spans.length };
+  }
+
+  tryMargins(): void {
+    this.marginSearch = new MarginSearch(this.run);
   }
 
   boundFromWithin(): void {
@@ -155,6 +171,7 @@ export class Sddp {
       simulation.costs[batch] = answer.costs;
       if (--simulation.open === 0) this.endSimulation(joined(simulation.costs));
     } else if (answer.kind === 'inner' && request === this.innerRequest) this.absorbInner(answer.bound, answer.point);
+    else if (answer.kind === 'margins') this.marginSearch?.absorb(reply);
     else this.passes.absorb(reply);
   }
 

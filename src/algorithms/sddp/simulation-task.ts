@@ -4,7 +4,7 @@ import { sequence, sum, type Span } from '../../model/vectors.js';
 import { count, extended, vector } from '../messages/fields.js';
 import type { TaskKind } from '../messages/task-kind.js';
 import { drawPath, STREAMS, type PathStep } from './paths.js';
-import { Simulator } from './simulator.js';
+import { Simulator, type PolicyStep } from './simulator.js';
 
 /** A task has this many paths, whatever the hosts, since each task starts its LPs afresh. */
 export const PATHS_PER_TASK = 125;
@@ -25,6 +25,7 @@ const simulationWork = z.strictObject({
   paths: z.union([z.strictObject({ seed: count, from: count, to: count }), z.array(z.array(givenStep))]),
   /** What to tell of each node: its cost and state, or also its columns and prices. */
   details: z.enum(['states', 'all']).optional(),
+  margins: z.array(vector).readonly().optional(),
 });
 
 export type SimulationWork = z.infer<typeof simulationWork>;
@@ -56,28 +57,28 @@ export const SIMULATION_TASK: TaskKind<SimulationWork, Simulated> = {
   answer: simulated,
   serve:
     ({ nodes }) =>
-    ({ paths, details }) => {
+    ({ paths, details, margins }) => {
       const given = Array.isArray(paths)
         ? paths
         : sequence(paths.from, paths.to).map((number) =>
             stepsOf(drawPath(nodes(), { seed: paths.seed, stream: STREAMS.simulation, number })),
           );
-      const simulator = new Simulator(nodes());
+      const simulator = new Simulator(nodes(), margins);
       try {
         const steps: SimulatedStep[][] = [];
         const costs = Float64Array.from(given, (path) => {
           const taken = simulator.follow(path, details === 'all');
           if (details)
             steps.push(
-              taken.map(({ cost, future, state, ...more }, t) => ({
+              taken.map(({ cost, future, state, columns, duals, slopes }, t) => ({
                 ...path[t],
                 cost,
                 future,
                 state,
-                ...(details === 'all' && more),
+                ...(details === 'all' && { columns, duals, slopes }),
               })),
             );
-          return taken.length < path.length ? Infinity : sum(taken.map(({ cost }, t) => path[t].discount * cost));
+          return costOfPath(path, taken);
         });
         return { kind: 'simulated', costs, steps: details && steps };
       } finally {
@@ -85,6 +86,10 @@ export const SIMULATION_TASK: TaskKind<SimulationWork, Simulated> = {
       }
     },
 };
+
+export function costOfPath(path: readonly GivenStep[], taken: readonly PolicyStep[]): number {
+  return taken.length < path.length ? Infinity : sum(taken.map(({ cost }, t) => path[t].discount * cost));
+}
 
 export function stepsOf(path: readonly PathStep[]): GivenStep[] {
   return path.map(({ branch: { stage, outcome, next }, discount }) => ({ stage, outcome, next, discount }));

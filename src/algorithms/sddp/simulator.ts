@@ -1,3 +1,5 @@
+import { sum } from '../../model/vectors.js';
+import type { Margins } from '../nested/cut-store.js';
 import { NodeSolvers } from '../nested/node-solvers.js';
 import { LENIENCY } from '../nested/patience.js';
 
@@ -15,6 +17,8 @@ export interface PolicyStep {
   readonly future: number;
   readonly columns: Float64Array;
   readonly state: Float64Array;
+  /** What the state would be without integers. */
+  readonly relaxedState: Float64Array;
   /** Of the stage's rows. With integers, those of the LP in which they are held. */
   readonly duals: Float64Array;
   /** How `cost + future` changes with the incoming state. */
@@ -27,18 +31,27 @@ export interface PolicyStep {
  * questions in the same order get the same answers on any host.
  */
 export class Simulator {
-  readonly nodes: NodeSolvers;
+  private readonly nodes: NodeSolvers;
 
-  constructor(source: NodeSolvers) {
-    this.nodes = new NodeSolvers(source.graph, source.settings, source.solvers, source.store.sorted(), source);
+  constructor(
+    private readonly source: NodeSolvers,
+    private readonly margins?: Margins,
+  ) {
+    this.nodes = new NodeSolvers(source.graph, source.settings, source.solvers, source.store.sorted(margins), source);
   }
 
   /** Nothing, if the node is infeasible in that state, or unbounded for lack of cuts. */
   decide(node: GivenNode, state: Float64Array, withDuals = false): PolicyStep | undefined {
     const lp = this.nodes.lpFor(node);
     const reading = { receding: false, costless: false, leniency: LENIENCY.most };
-    if (lp.solve(node.outcome, state, reading) !== 'optimal' || !lp.makeIntegral(reading)) return undefined;
-    const step = { cost: lp.ownCost, future: lp.futureCost(), columns: lp.solution.slice(), state: lp.state() };
+    if (lp.solve(node.outcome, state, reading) !== 'optimal') return undefined;
+    const relaxedState = lp.state();
+    if (!lp.makeIntegral(reading)) return undefined;
+    const outgoing = lp.state();
+    const future = this.margins
+      ? sum(this.source.poolsOf(node.next).map(({ optimality }) => optimality.highestAt(outgoing, false)))
+      : lp.futureCost();
+    const step = { cost: lp.ownCost, future, columns: lp.solution.slice(), state: outgoing, relaxedState };
     if (withDuals) lp.holdIntegers(state, reading);
     return { ...step, duals: lp.duals.slice(), slopes: lp.cut.slice(1) };
   }

@@ -1,5 +1,6 @@
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Details, Outbox, PolicyEstimate, Snapshot } from '../messages/outbox.js';
+import type { Margins } from '../nested/cut-store.js';
 import type { Checkpoint } from './checkpoint.js';
 import { gapScale, relativeGap } from './gap.js';
 
@@ -22,6 +23,8 @@ export class Ledger {
   states?: Float64Array;
   /** What SDDP has in place of an exact objective, none of which proves anything here. */
   tentative?: Float64Array;
+  /** Those of the policy that the estimate is for. */
+  margins?: Margins;
   estimate?: PolicyEstimate;
   innerBound?: number;
   iteration = 0;
@@ -94,7 +97,7 @@ export class Ledger {
     if (status !== 'infeasible' && status !== 'unbounded') return;
     this.objective = Infinity;
     this.provenBound = -Infinity;
-    this.point = this.states = this.tentative = this.estimate = this.innerBound = undefined;
+    this.point = this.states = this.tentative = this.margins = this.estimate = this.innerBound = undefined;
   }
 
   /** Puts the verdict in better words. */

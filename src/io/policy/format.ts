@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { NodeCuts } from '../../algorithms/messages/node-cuts.js';
+import type { Margins } from '../../algorithms/nested/cut-store.js';
 import { PLAIN_SAMPLERS } from '../../algorithms/sampling/names.js';
 import type { Problem } from '../../model/problem.js';
 
@@ -39,7 +40,12 @@ export const policyDocument = z.strictObject({
   sense: z.enum(['minimize', 'maximize']),
   ...training.shape,
   futures: z.array(
-    z.strictObject({ stages: z.array(z.string()), states: z.array(z.string()), cuts: z.array(writtenCut) }),
+    z.strictObject({
+      stages: z.array(z.string()),
+      states: z.array(z.string()),
+      margins: z.array(z.number().nonnegative()).optional(),
+      cuts: z.array(writtenCut),
+    }),
   ),
 });
 export type PolicyDocument = z.infer<typeof policyDocument>;
@@ -49,4 +55,5 @@ export interface TrainedPolicy {
   readonly problem: Problem;
   readonly training: Training;
   readonly cuts: NodeCuts;
+  readonly margins?: Margins;
 }

@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import * as z from 'zod';
 import { CutPacker, type NodeCuts } from '../../algorithms/messages/node-cuts.js';
+import type { Margins } from '../../algorithms/nested/cut-store.js';
 import { runsOf } from '../../algorithms/nested/node-solvers.js';
 import { InputError } from '../../model/errors.js';
 import { graphOf } from '../../model/graph/build-graph.js';
@@ -64,10 +65,11 @@ export function cutsFor(problem: Problem, policy: PolicyFile): NodeCuts {
     new InputError(`the policy is damaged at ${place}: ${cause}`, { file });
   if (futures.length !== graph.futures.length) throw damage('futures', `there should be ${graph.futures.length}`);
   const packer = new CutPacker();
-  futures.forEach(({ states, cuts }, future) => {
+  futures.forEach(({ states, margins = states, cuts }, future) => {
     const { full } = stateNames(graph, future);
     if (states.length !== full.length || states.some((name, j) => name !== full[j]))
       throw damage(`futures[${future}].states`, "they are not the problem's, in its order");
+    if (margins.length !== full.length) throw damage(`futures[${future}].margins`, 'there must be one for each state');
     const ends = new Map(runsOf(graph, future, thetas).map(({ from, to }) => [from, to]));
     cuts.forEach(({ branches: [from, to], feasibility = false, constant, slopes }, k) => {
       const place = `futures[${future}].cuts[${k}]`;
@@ -79,4 +81,9 @@ export function cutsFor(problem: Problem, policy: PolicyFile): NodeCuts {
     });
   });
   return packer.pack();
+}
+
+export function marginsOf({ futures }: PolicyFile): Margins | undefined {
+  if (futures.every(({ margins }) => !margins)) return undefined;
+  return futures.map(({ states, margins }) => Float64Array.from(margins ?? states.map(() => 0)));
 }

@@ -12,7 +12,7 @@ export function writePolicy(policy: TrainedPolicy, file: string): Promise<void> 
 }
 
 /** One cut a line. */
-function* policyLines({ problem, training, cuts }: TrainedPolicy): Generator<string> {
+function* policyLines({ problem, training, cuts, margins }: TrainedPolicy): Generator<string> {
   const graph = graphOf(problem);
   const { name, sense } = problem;
   const head = { format: POLICY_FORMAT, version: POLICY_VERSION, problem: name, fingerprint: fingerprintOf(problem) };
@@ -25,7 +25,10 @@ function* policyLines({ problem, training, cuts }: TrainedPolicy): Generator<str
   yield '  "futures": [';
   for (const [future, own] of byFuture.entries()) {
     const stages = [...new Set(graph.futures[future].map(({ stage }) => graph.stages[stage].name))];
-    yield `    {"stages":${toJson(stages)},"states":${toJson(stateNames(graph, future).full)},"cuts":[`;
+    const margin = margins?.[future].some((value) => value > 0)
+      ? `"margins":${JSON.stringify([...margins[future]])},`
+      : '';
+    yield `    {"stages":${toJson(stages)},"states":${toJson(stateNames(graph, future).full)},${margin}"cuts":[`;
     for (const [k, cut] of own.entries()) yield `      ${JSON.stringify(asWritten(cut, sense))}${comma(k, own)}`;
     yield `    ]}${comma(future, byFuture)}`;
   }

@@ -31,7 +31,7 @@ export interface Followed {
 
 /** Runs a policy along paths, in the same tasks as the solve does, so that neither the hosts nor their number matter. */
 export async function follow(
-  { problem, training: { thetas }, cuts }: TrainedPolicy,
+  { problem, training: { thetas }, cuts, margins }: TrainedPolicy,
   paths: Paths,
   details: SimulationWork['details'],
   options: HostOptions,
@@ -41,7 +41,7 @@ export async function follow(
   const workFor = (batch: number): SimulationWork => {
     const [from, to] = spans[batch];
     const own = 'count' in paths ? { seed: paths.seed, from, to } : paths.slice(from, to).map(({ steps }) => steps);
-    return { kind: 'simulation', paths: own, ...(details && { details }) };
+    return { kind: 'simulation', paths: own, margins, ...(details && { details }) };
   };
   const answers = await onePass({ problem, settings: { method: 'sddp', layout } }, workFor, options, cuts);
   const simulated = answers.filter((answer) => answer.kind === 'simulated');

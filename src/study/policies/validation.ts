@@ -34,7 +34,10 @@ export function onGraphForm(policy: TrainedPolicy, { graphForm }: SofModel): Tra
     places.forEach((place, j) => (moved[place + 1] = row[j + 1]));
     packer.add(runs[runFrom.get(from) ?? 0], feasibility, moved);
   }
-  return { problem: graphForm, training: { ...policy.training, thetas: runs.length }, cuts: packer.pack() };
+  const margins = policy.margins?.map((own) =>
+    Float64Array.from(outgoing, (_, place) => own[places.indexOf(place)] ?? 0),
+  );
+  return { problem: graphForm, training: { ...policy.training, thetas: runs.length }, cuts: packer.pack(), margins };
 }
 
 /** Runs a policy on a file's validation scenarios. `results` gives the lines of that format's result file. */
