@@ -46,6 +46,17 @@ export function recede(bound: number): number {
   return Number.isFinite(bound) ? 0 : bound;
 }
 
+/** The directions in which a model has no end, each column going no further than its `reach`. */
+export function recessionCone(model: LinearModel, reach: (column: number) => number): LinearModel {
+  return {
+    ...relaxed(model),
+    columnLower: model.columnLower.map((bound, j) => Math.max(recede(bound), -reach(j))),
+    columnUpper: model.columnUpper.map((bound, j) => Math.min(recede(bound), reach(j))),
+    rowLower: model.rowLower.map(recede),
+    rowUpper: model.rowUpper.map(recede),
+  };
+}
+
 /** Rows, columns and nonzeros together: the one measure of size that choices and limits go by. */
 export function modelSize({ rows, columns, values }: SparseMatrix): number {
   return rows + columns + values.length;

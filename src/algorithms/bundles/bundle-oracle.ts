@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { recede, relaxed, type LinearModel } from '../../model/linear-model.js';
+import { recessionCone, type LinearModel } from '../../model/linear-model.js';
 import type { ScenarioCursor } from '../../model/stages.js';
 import { dot, rowOf } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
@@ -101,14 +101,7 @@ class BundleOracle {
   /** The steepest ray whose first stage lies in the unit box. If the recourse alone is unbounded, that part is zero. */
   private findRay(model: LinearModel, columns: number): Float64Array {
     const within = (first: number, second: number): Float64Array | undefined => {
-      const reach = (j: number): number => (j < columns ? first : second);
-      const cone = {
-        ...relaxed(model),
-        columnLower: model.columnLower.map((bound, j) => Math.max(recede(bound), -reach(j))),
-        columnUpper: model.columnUpper.map((bound, j) => Math.min(recede(bound), reach(j))),
-        rowLower: model.rowLower.map(recede),
-        rowUpper: model.rowUpper.map(recede),
-      };
+      const cone = recessionCone(model, (j) => (j < columns ? first : second));
       return this.rayLp.solve(cone, { relativeGap: 0 }).solution;
     };
     return within(1, Infinity) ?? within(0, 1) ?? new Float64Array(model.cost.length);

@@ -95,8 +95,13 @@ export class CutList {
 }
 
 /** The same for equal vectors, and seldom for others. */
-export function hashOf(values: Float64Array): number {
+function hashOf(values: Float64Array): number {
   let hash = 0;
   for (let j = 0; j < values.length; j++) hash += values[j] * (1 + evenlySpread(j + 1));
   return hash;
+}
+
+/** Mostly the same for states that differ only by rounding. The 1 makes noise around zero vanish too. */
+export function keyOf(state: Float64Array): number {
+  return Math.fround(1 + hashOf(state));
 }

@@ -1,5 +1,5 @@
 import { extendModel, type NewRow } from '../../model/extend-model.js';
-import { recede, relaxed, type LinearModel } from '../../model/linear-model.js';
+import { recessionCone, relaxed, type LinearModel } from '../../model/linear-model.js';
 import { MatrixBuilder } from '../../model/matrix.js';
 import { concatenate, filled, sequence } from '../../model/vectors.js';
 import { SolverError, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
@@ -255,14 +255,7 @@ export function exceeds(value: number, other: number): boolean {
 
 /** The direction of an unbounded LP that gains most, with its leading columns in the unit box. */
 function steepestRay(model: LinearModel, leading: number, solvers: Solvers): Float64Array {
-  const reach = (j: number): number => (j < leading ? 1 : Infinity);
-  const lp = solvers.lp({
-    ...model,
-    columnLower: model.columnLower.map((bound, j) => Math.max(recede(bound), -reach(j))),
-    columnUpper: model.columnUpper.map((bound, j) => Math.min(recede(bound), reach(j))),
-    rowLower: model.rowLower.map(recede),
-    rowUpper: model.rowUpper.map(recede),
-  });
+  const lp = solvers.lp(recessionCone(model, (j) => (j < leading ? 1 : Infinity)));
   try {
     if (lp.solve() === 'optimal' && lp.objective < 0) return lp.primal.slice();
     throw new SolverError('HiGHS calls a node unbounded, but finds no ray', model);

@@ -1,5 +1,5 @@
 import { joined } from '../../model/vectors.js';
-import { hashOf } from './cut-list.js';
+import { keyOf } from './cut-list.js';
 import type { Pool } from './cut-store.js';
 
 /** States that differ by less than this share are equal but for rounding. */
@@ -51,11 +51,6 @@ export class Visits {
     const known = this.byPool.get(pool) ?? new Map<number, Memory>();
     this.byPool.set(pool, known.set(keyOf(state), { state, visit, round }));
   }
-}
-
-/** The 1 makes rounding noise around zero vanish too. */
-function keyOf(state: Float64Array): number {
-  return Math.fround(1 + hashOf(state));
 }
 
 /** The inner nodes' outgoing states, in tree order. */

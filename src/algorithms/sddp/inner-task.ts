@@ -11,7 +11,7 @@ import type { MipResult } from '../../solver/solver.js';
 import { count, extended, vector } from '../messages/fields.js';
 import type { TaskKind } from '../messages/task-kind.js';
 import { branchSet } from '../nested/branch-sets.js';
-import { hashOf } from '../nested/cut-list.js';
+import { keyOf } from '../nested/cut-list.js';
 import { riskWeights, weighted } from '../nested/nested-risk.js';
 import { NodeSolvers } from '../nested/node-solvers.js';
 import { drawPath, STREAMS } from './paths.js';
@@ -116,10 +116,6 @@ function trialStates(nodes: NodeSolvers, { seed, paths }: InnerWork): Float64Arr
   });
   simulator.dispose();
   return points.map((own) => [...own.values()]);
-}
-
-function keyOf(state: Float64Array): number {
-  return Math.fround(1 + hashOf(state));
 }
 
 function cornersOf({ lower, upper }: StateBox): Float64Array[] {
