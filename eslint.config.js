@@ -31,7 +31,7 @@ const layerRules = layers.map((layer, position) => {
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'bench/results'] },
+  { ignores: ['dist', '.compiled', 'bench/results'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

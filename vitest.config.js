@@ -1,51 +1,61 @@
-import { readFileSync } from 'node:fs';
-import { build } from 'esbuild';
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { buildSync } from 'esbuild';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
-const MOCKS_MODULE = /vi\.mock\(|import \* as .*\/src\//;
+const [SOURCES, COMPILED] = [resolve('src'), resolve('.compiled')];
+
+const filesIn = (folder, ending) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith(ending))
+    .map((name) => join(folder, name));
+const tests = filesIn('test', '.test.ts');
+const testsWith = (pattern) => tests.filter((file) => pattern.test(readFileSync(file, 'utf8')));
 
 /**
- * Vitest loads the sources one by one, and reaches each import through a getter, which slows inner loops. So a test file is
- * bundled with the sources that it uses, unless it mocks one of them.
+ * Vitest loads each source through its own runner, and reaches each import through a getter, which slows inner loops.
+ * So Node loads the sources itself, compiled once, except for tests that replace a module's exports.
  */
-const bundleTests = {
-  name: 'bundle-tests',
+const mocking = testsWith(/vi\.mock\(|import \* as .*\/src\/(?!index)/);
+const compiledSources = {
+  name: 'compiled-sources',
   enforce: 'pre',
-  async load(file) {
-    if (!file.endsWith('.test.ts') || MOCKS_MODULE.test(readFileSync(file, 'utf8'))) return undefined;
-    const { outputFiles, metafile } = await build({
-      entryPoints: [file],
-      outfile: `${file}.js`,
-      bundle: true,
-      packages: 'external',
-      platform: 'node',
-      format: 'esm',
-      sourcemap: 'external',
-      metafile: true,
-      write: false,
-    });
-    for (const input of Object.keys(metafile.inputs)) this.addWatchFile(input);
-    const [map, code] = outputFiles.map(({ text }) => text);
-    return { code, map };
+  configResolved() {
+    buildSync({ entryPoints: filesIn('src', '.ts'), outdir: COMPILED, target: 'node20', sourcemap: 'inline' });
+  },
+  resolveId(source, importer) {
+    const file = importer && source.startsWith('.') ? resolve(dirname(importer), source) : '';
+    return file.startsWith(`${SOURCES}/`) ? COMPILED + file.slice(SOURCES.length) : undefined;
   },
 };
 
-/** The fault tests mostly wait. They start first, and a third worker keeps two cores busy meanwhile. */
-class LongestFirst extends BaseSequencer {
+/** Tests against servers mostly wait, so they start first, and further workers keep the cores busy meanwhile. */
+const waiting = new Set(testsWith(/support\/nats\.js/).map((file) => resolve(file)));
+class WaitingFirst extends BaseSequencer {
   async sort(files) {
-    const rank = ({ moduleId }) => ['agreement', 'faults'].findIndex((name) => moduleId.endsWith(`/${name}.test.ts`));
+    const rank = ({ moduleId }) => (waiting.has(moduleId) ? 2 : Number(moduleId.endsWith('/agreement.test.ts')));
     return (await super.sort(files)).sort((a, b) => rank(b) - rank(a));
   }
 }
 
+const common = { testTimeout: 180_000, hookTimeout: 60_000 };
+
 export default defineConfig({
-  plugins: [bundleTests],
   test: {
-    include: ['test/**/*.test.ts'],
-    testTimeout: 180_000,
-    hookTimeout: 60_000,
-    maxWorkers: 3,
-    sequence: { sequencer: LongestFirst },
+    maxWorkers: 4,
+    sequence: { sequencer: WaitingFirst },
+    projects: [
+      {
+        plugins: [compiledSources],
+        test: {
+          ...common,
+          name: 'compiled',
+          include: tests.filter((file) => !mocking.includes(file)),
+          server: { deps: { external: [/\/\.compiled\//] } },
+        },
+      },
+      { test: { ...common, name: 'mocking', include: mocking } },
+    ],
   },
 });
