@@ -1,7 +1,9 @@
+import type { Location } from '../../model/errors.js';
 import { MatrixBuilder, transpose } from '../../model/matrix.js';
 import { rowLowerBound, rowUpperBound, type Core, type RowType, type Sense } from '../../model/problem.js';
 import { quote, unknownName } from '../names.js';
-import { isNumber, type Lines } from './lines.js';
+import { isNumber } from './fields.js';
+import type { Lines } from './lines.js';
 
 /** A core in the file's order, with what the time and stoch files need to refer to it. */
 export interface CoreFile {
@@ -56,10 +58,13 @@ export function parseCore(lines: Lines): CoreFile {
 
 class CoreParser {
   private name = '';
+  private section?: string;
   private sense?: Sense;
+  private senseComment?: { readonly sense: Sense; readonly location: Location };
   private objectiveName?: string;
   private constant = 0;
   private inIntegerBlock = false;
+  private hasDollarRows = false;
   private readonly rows: Row[] = [];
   private readonly rowIndex = new Map<string, number>();
   private readonly freeRows = new Map<string, number>();
@@ -70,22 +75,59 @@ class CoreParser {
   constructor(private readonly lines: Lines) {}
 
   parse(): CoreFile {
-    let section: string | undefined;
-    while (this.lines.next()) {
-      const header = this.readHeader(section);
-      if (header) section = header;
-      else this.readData(section);
+    const { lines } = this;
+    lines.onComment = (comment) => this.readComment(comment);
+    lines.holdsName = (position) => this.holdsName(position);
+    while (lines.next()) {
+      const header = this.readHeader(this.section);
+      if (header) this.section = header;
+      else this.readData(this.section);
     }
-    this.lines.skipRest(() => this.refuseUnsupported());
-    const { name, sense, freeRows, setNames } = this;
-    return { name, sense, core: this.assemble(), freeRows, setNames };
+    lines.onComment = undefined;
+    lines.skipRest(() => this.refuseUnsupported());
+    const { name, freeRows, setNames } = this;
+    return { name, sense: this.settleSense(), core: this.assemble(), freeRows, setNames };
+  }
+
+  /** PuLP gives the sense only in a comment. */
+  private readComment(comment: string): void {
+    const sense = senseOf(/^SENSE\s*:\s*(\w+)$/i.exec(comment)?.[1] ?? '');
+    if (sense) this.senseComment ??= { sense, location: this.lines.location };
+  }
+
+  private settleSense(): Sense | undefined {
+    const { sense, senseComment } = this;
+    if (sense && senseComment && sense !== senseComment.sense) {
+      this.lines.warn(
+        `this comment says ${senseComment.sense}, but OBJSENSE says ${sense}, and counts`,
+        senseComment.location,
+      );
+    }
+    return sense ?? senseComment?.sense;
+  }
+
+  private holdsName(position: number): boolean {
+    const { fields, keyword } = this.lines;
+    const [field, next] = [fields[position], fields.at(position + 1) ?? ''];
+    if (position === 1 && (keyword === 'NAME' || keyword === 'OBJNAME')) return field !== '$';
+    if (this.section === 'ROWS') return position === 1 && fields[0].length === 1;
+    if (this.section === 'BOUNDS') return this.columns.has(field) || (position === 1 && this.columns.has(next));
+    if (position === 0) return this.isRow(field) || (this.isRow(next) && isNumber(fields[2]));
+    // Where rows have such names, a slip in one must not pass for a comment.
+    return this.isRow(field) || (this.hasDollarRows && field !== '$' && isNumber(next));
+  }
+
+  private isRow(name: string): boolean {
+    return this.rowIndex.has(name) || this.freeRows.has(name);
   }
 
   private readHeader(current: string | undefined): string | undefined {
     const { keyword, fields } = this.lines;
     if (keyword === undefined) return undefined;
     this.refuseUnsupported();
-    if (keyword === 'NAME' && current === undefined) this.name = fields.slice(1).join(' ');
+    // PuLP writes OBJSENSE before NAME.
+    if (keyword === 'NAME' && (current === undefined || current.startsWith('OBJ')))
+      this.name = fields.slice(1).join(' ');
     else if (!SECTIONS.includes(keyword) || fields.length > 2) return undefined;
     else if (keyword.startsWith('OBJ') && fields.length === 2) this.readObjectiveOption(keyword, fields[1]);
     return keyword;
@@ -94,7 +136,7 @@ class CoreParser {
   /** In free format a column may have such a name, but then a row and a number follow it. */
   private refuseUnsupported(): void {
     const { keyword = '', fields } = this.lines;
-    const isData = fields.length > 2 && (this.rowIndex.has(fields[1]) || this.freeRows.has(fields[1]));
+    const isData = fields.length > 2 && this.isRow(fields[1]);
     if (keyword in UNSUPPORTED && !isData) this.lines.fail(`${UNSUPPORTED[keyword]} (${keyword}) are not supported`);
   }
 
@@ -112,16 +154,15 @@ class CoreParser {
 
   private readObjectiveOption(section: string, word: string): void {
     if (section === 'OBJNAME') this.objectiveName = word;
-    else if (/^MAX(IMI[SZ]E)?$/i.test(word)) this.sense = 'maximize';
-    else if (/^MIN(IMI[SZ]E)?$/i.test(word)) this.sense = 'minimize';
-    else this.lines.fail(`OBJSENSE must be MAX or MIN, not ${quote(word)}`);
+    else this.sense = senseOf(word) ?? this.lines.fail(`OBJSENSE must be MAX or MIN, not ${quote(word)}`);
   }
 
   private readRow(): void {
     this.lines.expectFields([2], 'type row');
     const [letter, name] = this.lines.fields;
     const type = letter.toUpperCase();
-    if (this.rowIndex.has(name) || this.freeRows.has(name)) this.lines.fail(`row ${quote(name)} is declared twice`);
+    if (this.isRow(name)) this.lines.fail(`row ${quote(name)} is declared twice`);
+    this.hasDollarRows ||= name[0] === '$';
     if (type === 'N') {
       this.objectiveName ??= name;
       this.freeRows.set(name, this.rows.length);
@@ -265,6 +306,11 @@ class CoreParser {
       matrix: transpose(byColumn.build(rows.length)),
     };
   }
+}
+
+function senseOf(word: string): Sense | undefined {
+  if (/^MAX(IMI[SZ]E)?$/i.test(word)) return 'maximize';
+  return /^MIN(IMI[SZ]E)?$/i.test(word) ? 'minimize' : undefined;
 }
 
 export function isUsableRow(type: RowType, rhs: number, range: number): boolean {

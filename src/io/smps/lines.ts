@@ -1,6 +1,7 @@
 import { InputError, locate, type Location } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { quote } from '../names.js';
+import { fixedFields, freeFields, isBlank, isNumber, lacksFirstName, numberIn } from './fields.js';
 
 export interface SourceFile {
   readonly file: string;
@@ -9,29 +10,26 @@ export interface SourceFile {
 
 export type Layout = 'free' | 'fixed';
 
-const FIXED_FIELDS = [
-  [1, 3],
-  [4, 12],
-  [14, 22],
-  [24, 36],
-  [39, 47],
-  [49, 61],
-];
-const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?$/i;
-const INFINITE = /^[+-]?inf(inity)?$/i;
-const INFINITE_FROM = 1e20;
+/** Whether the field at a position, which starts with `$`, is a name. If not, it starts a comment. */
+export type HoldsName = (position: number) => boolean;
 
-export function isNumber(field: string): boolean {
-  return NUMBER.test(field) || INFINITE.test(field);
-}
+const INFINITE_FROM = 1e20;
+const ASTERISK = '*'.charCodeAt(0);
 
 /** Walks the lines of an MPS-like file that carry data, and words faults with their place. */
 export class Lines {
   fields: string[] = [];
   readonly warnings: string[] = [];
+  /** Hears each line that starts with `*`, in which some writers say what the format cannot. */
+  onComment?: (comment: string) => void;
+  holdsName: HoldsName = () => false;
+  /** Whether the line leaves its first name blank, as fixed format allows. */
+  continues = false;
   private line = 0;
   private indented = false;
   private offset = 0;
+  /** Where the next `$` is, so that lines without one cost no search. */
+  private dollarAt = -1;
   private readonly text: string;
 
   constructor(
@@ -72,13 +70,11 @@ export class Lines {
   bound(position: number): number {
     const field = this.fields[position];
     if (field === undefined) this.fail('a number is missing');
-    if (INFINITE.test(field)) return field[0] === '-' ? -Infinity : Infinity;
-    if (!NUMBER.test(field)) {
-      const comma = NUMBER.test(field.replace(',', '.'));
+    const value = numberIn(field);
+    if (Number.isNaN(value)) {
+      const comma = isNumber(field.replace(',', '.'));
       this.fail(`${quote(field)} is not a number${comma ? '; write a decimal point, not a comma' : ''}`);
     }
-    let value = Number(field);
-    if (Number.isNaN(value)) value = Number(field.replace(/d/i, 'e'));
     return Math.abs(value) >= INFINITE_FROM ? value * Infinity : value;
   }
 
@@ -101,30 +97,44 @@ export class Lines {
   }
 
   private advance(): boolean {
-    while (this.offset < this.text.length) {
-      const lineEnd = this.text.indexOf('\n', this.offset);
-      const end = lineEnd < 0 ? this.text.length : lineEnd;
-      const raw = this.text.slice(this.offset, end);
+    const { text } = this;
+    while (this.offset < text.length) {
+      const start = this.offset;
+      const end = this.find('\n', start);
       this.offset = end + 1;
       this.line++;
-      const content = raw.trim();
-      if (content === '' || content[0] === '*') continue;
-      if (raw.length > LIMITS.lineLength) {
+      let first = start;
+      while (first < end && isBlank(text.charCodeAt(first))) first++;
+      if (first === end) continue;
+      if (text.charCodeAt(first) === ASTERISK) {
+        this.onComment?.(text.slice(first + 1, end).trim());
+        continue;
+      }
+      if (end - start > LIMITS.lineLength) {
         this.fail(`the line is longer than the limit of ${LIMITS.lineLength} characters; is this an SMPS text file?`);
       }
-      this.indented = raw[0] !== content[0];
-      this.fields = this.layout === 'fixed' && this.indented ? fixedFields(raw) : content.split(/\s+/);
-      return true;
+      this.indented = first > start;
+      const fixed = this.layout === 'fixed' && this.indented ? text.slice(start, end) : undefined;
+      this.fields = fixed === undefined ? freeFields(text, first, end) : fixedFields(fixed);
+      this.continues = fixed !== undefined && lacksFirstName(fixed);
+      if (this.dollarAt < start) this.dollarAt = this.find('$', start);
+      if (this.dollarAt < end) this.dropComment();
+      if (this.fields.length > 0) return true;
     }
     return false;
   }
-}
 
-/** Fields by column, which lets names hold spaces. A line that strays from the columns is split at blanks. */
-function fixedFields(line: string): string[] {
-  const fits = FIXED_FIELDS.every(([, to], k) => line.slice(to, FIXED_FIELDS[k + 1]?.[0]).trim() === '');
-  if (!fits || line.includes('\t')) return line.trim().split(/\s+/);
-  return FIXED_FIELDS.map(([from, to]) => line.slice(from, to).trim()).filter((field) => field !== '');
+  /** The next place of a character, or the end of the text. */
+  private find(character: string, from: number): number {
+    const at = this.text.indexOf(character, from);
+    return at < 0 ? this.text.length : at;
+  }
+
+  /** Only a `$` on its own makes a whole line a comment, so that no line of data is lost for a slip in it. */
+  private dropComment(): void {
+    const at = this.fields.findIndex((field, k) => (k === 0 ? field === '$' : field[0] === '$') && !this.holdsName(k));
+    if (at >= 0) this.fields.length = at;
+  }
 }
 
 /** Parses in the likelier layout, then in the other. If both fail, the fault that lies further down is reported. */

@@ -2,7 +2,8 @@ import { ENTRY_KINDS, type RandomEntry } from '../../model/distribution.js';
 import { coreValue } from '../../model/problem.js';
 import { nearestName, quote, unknownName } from '../names.js';
 import { isUsableRow, type CoreFile } from './core-file.js';
-import { isNumber, type Lines } from './lines.js';
+import { isNumber } from './fields.js';
+import type { Lines } from './lines.js';
 import { indexNames, type StagedCore } from './time-file.js';
 
 export type Mode = 'REPLACE' | 'ADD' | 'MULTIPLY';
@@ -45,6 +46,12 @@ export class StochEntries {
   startsWithCoefficient(): boolean {
     const [first, second] = this.lines.fields;
     return this.columns.has(first) && this.isRow(second) && isNumber(this.lines.fields[2] ?? '');
+  }
+
+  isDeclared(name: string): boolean {
+    return (
+      this.columns.has(name) || this.isRow(name) || (this.staged.periods ?? []).some((period) => period.name === name)
+    );
   }
 
   subject(): Subject {

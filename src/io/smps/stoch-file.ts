@@ -5,7 +5,8 @@ import { describeEntry } from '../../model/problem.js';
 import { quote, unknownName } from '../names.js';
 import type { CoreFile } from './core-file.js';
 import { FactorDraft } from './factor-draft.js';
-import { isNumber, type Lines } from './lines.js';
+import { isNumber } from './fields.js';
+import type { Lines } from './lines.js';
 import { StochEntries, type Mode } from './stoch-entries.js';
 import { StochTiming } from './stoch-timing.js';
 import type { StagedCore } from './time-file.js';
@@ -67,6 +68,7 @@ class StochParser {
 
   parse(normalize: boolean): StochFile {
     const { lines, entries } = this;
+    lines.holdsName = (position) => this.holdsName(position);
     while (lines.next()) {
       if (this.readHeader()) continue;
       if (this.section === undefined || (lines.keyword && lines.fields.length === 1)) {
@@ -84,6 +86,18 @@ class StochParser {
     });
     const distribution = { entries: entries.entries, discrete, continuous: this.continuous };
     return { distribution, locations: entries.firstSeen };
+  }
+
+  /** Sets, blocks, scenarios and periods need no declaration, so theirs are told by place: a number is still to come. */
+  private holdsName(position: number): boolean {
+    const { fields } = this.lines;
+    if (this.entries.isDeclared(fields[position])) return true;
+    if (fields[position] === '$' || [...SECTIONS, 'STOCH'].includes(this.lines.keyword ?? '')) return false;
+    if (/^(SC|BL)$/i.test(fields[0]) && position <= 2) return true;
+    const numbers = fields.slice(1, position).filter(isNumber).length;
+    // A slip in a second row's name must not pass for a comment.
+    const endsInPair = position === fields.length - 2 && isNumber(fields[position + 1]);
+    return endsInPair || numbers < (this.section === 'INDEP' ? 2 : 1);
   }
 
   private readHeader(): boolean {

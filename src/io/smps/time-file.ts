@@ -28,6 +28,11 @@ export function parseTime(lines: Lines, { core, freeRows }: CoreFile): StagedCor
   const rowStages = new Int32Array(core.rowNames.length).fill(-1);
   const columnStages = new Int32Array(core.columnNames.length).fill(-1);
   let section: string | undefined;
+  lines.holdsName = (position) => {
+    const [first, field] = [lines.fields[0], lines.fields[position]];
+    const namesPeriod = section === 'PERIODS' && position === 2 && columnIndex.has(first);
+    return namesPeriod || columnIndex.has(field) || rowIndex.has(field) || periods.some(({ name }) => name === field);
+  };
 
   while (lines.next()) {
     const { keyword, fields, location } = lines;
