@@ -27,12 +27,12 @@ export class StreamLog implements LogSink, ExtendableLog {
   ) {}
 
   static async create(client: NatsClient, run: string): Promise<StreamLog> {
-    await client.createStream(streamOf(run), SUBJECTS.log(run));
+    await client.store.createStream(streamOf(run), SUBJECTS.log(run));
     return new StreamLog(client, run, 0);
   }
 
   static async open(client: NatsClient, run: string): Promise<StreamLog> {
-    const last = runName.safeParse(run).success ? await client.lastSequence(streamOf(run)) : undefined;
+    const last = runName.safeParse(run).success ? await client.store.lastSequence(streamOf(run)) : undefined;
     if (last === undefined) throw new InputError(`no such file, and no such run on ${client.url}`, { file: run });
     return new StreamLog(client, run, last);
   }
@@ -42,7 +42,7 @@ export class StreamLog implements LogSink, ExtendableLog {
   }
 
   get source(): LogSource {
-    const pieces = this.client.readStream(streamOf(this.run), this.sequence);
+    const pieces = this.client.store.readStream(streamOf(this.run), this.sequence);
     return {
       name: this.name,
       async *chunks() {
@@ -82,7 +82,7 @@ export class StreamLog implements LogSink, ExtendableLog {
     const { client, sequence } = this;
     while (
       !client.isConnected ||
-      !(await client.append(SUBJECTS.log(this.run), piece, sequence, `${this.writer}-${sequence}`))
+      !(await client.store.append(SUBJECTS.log(this.run), piece, sequence, `${this.writer}-${sequence}`))
     ) {
       if (Date.now() > this.giveUpAt) throw new Error('the server is away, so the end of the log is not stored');
       await sleep(RETRY_MS);

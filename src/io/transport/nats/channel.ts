@@ -14,8 +14,6 @@ export const SUBJECTS = {
   log: (run: string): string => `hedgerow.log.${run}`,
 };
 
-export const bucketOf = (run: string): string => `hedgerow-${run}`;
-
 export const HEARTBEAT_MS = 500;
 /** Messages that are still missing a piece are forgotten beyond this many. */
 const OPEN_MESSAGES = 64;

@@ -1,4 +1,4 @@
-/** The one file that knows the NATS client, so that a move to its successor stays here. */
+/** With jetstream.ts, the only file that knows the NATS client, so that a move to its successor stays here. */
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
@@ -13,6 +13,7 @@ import {
 } from 'nats';
 import { InputError, messageOf } from '../../../model/errors.js';
 import { fileError } from '../../text-file.js';
+import { JetStream } from './jetstream.js';
 import type { NatsAddress } from './options.js';
 
 const RECONNECT_MS = 250;
@@ -20,9 +21,6 @@ const REQUEST_MS = 3000;
 /** Room for headers within the server's payload limit. */
 const HEADER_BYTES = 512;
 const PART_HEADER = 'Hedgerow-Part';
-const OBJECT_NAME = 'setup';
-const STREAM_NOT_FOUND = 10059;
-const WRONG_LAST_SEQUENCE = 10071;
 
 /** A payload, and which piece of a larger one it is, if any. */
 export interface Piece {
@@ -30,7 +28,6 @@ export interface Piece {
   readonly part?: string;
 }
 
-const apiCode = (error: unknown): number | undefined => (error as NatsError).api_error?.err_code;
 const pieceOf = (message: Pick<Msg, 'data' | 'headers'>): Piece => ({
   bytes: message.data,
   part: message.headers?.get(PART_HEADER) || undefined,
@@ -45,12 +42,16 @@ function headersOf({ part }: Piece): { headers?: ReturnType<typeof headers> } {
 
 /** A connection that reconnects for as long as it takes. */
 export class NatsClient {
+  /** What the servers store. */
+  readonly store: JetStream;
   private connected = true;
 
   private constructor(
     private readonly connection: NatsConnection,
     readonly url: string,
-  ) {}
+  ) {
+    this.store = new JetStream(connection, this);
+  }
 
   static async connect(address: NatsAddress, onNotice?: (message: string) => void): Promise<NatsClient> {
     const { url, user, password, token } = address;
@@ -116,62 +117,6 @@ export class NatsClient {
     } catch (error) {
       if ([ErrorCode.NoResponders, ErrorCode.Timeout].includes((error as NatsError).code as ErrorCode)) return false;
       throw error;
-    }
-  }
-
-  /** Stores a bucket's one object, unless it is there. */
-  async storeObject(bucket: string, bytes: () => Uint8Array): Promise<void> {
-    const store = await this.connection.jetstream().views.os(bucket);
-    if (await store.info(OBJECT_NAME)) return;
-    await store.putBlob(
-      { name: OBJECT_NAME, options: { max_chunk_size: Math.min(this.pieceBytes, 2 ** 18) } },
-      bytes(),
-    );
-  }
-
-  async loadObject(bucket: string): Promise<Uint8Array | undefined> {
-    // Opening a bucket would create it, and so leave one behind after its run.
-    if ((await this.lastSequence(`OBJ_${bucket}`)) === undefined) return undefined;
-    return (await (await this.connection.jetstream().views.os(bucket)).getBlob(OBJECT_NAME)) ?? undefined;
-  }
-
-  async deleteBucket(bucket: string): Promise<void> {
-    await (await this.connection.jetstreamManager({ timeout: REQUEST_MS })).streams.delete(`OBJ_${bucket}`);
-  }
-
-  async createStream(name: string, subject: string): Promise<void> {
-    await (await this.connection.jetstreamManager()).streams.add({ name, subjects: [subject] });
-  }
-
-  /** Nothing, if there is no such stream. */
-  async lastSequence(stream: string): Promise<number | undefined> {
-    try {
-      return (await (await this.connection.jetstreamManager()).streams.info(stream)).state.last_seq;
-    } catch (error) {
-      if (apiCode(error) === STREAM_NOT_FOUND) return undefined;
-      throw error;
-    }
-  }
-
-  /** Appends only if the stream ends at `after`. A repeat with the same id is harmless. Returns false if unanswered. */
-  async append(subject: string, piece: Piece, after: number, id: string): Promise<boolean> {
-    try {
-      const options = { ...headersOf(piece), msgID: id, timeout: REQUEST_MS, expect: { lastSequence: after } };
-      await this.connection.jetstream().publish(subject, piece.bytes, options);
-      return true;
-    } catch (error) {
-      if (apiCode(error) === WRONG_LAST_SEQUENCE)
-        throw new Error('another coordinator has extended this log', { cause: error });
-      if (apiCode(error) !== undefined || this.connection.isClosed()) throw error;
-      return false;
-    }
-  }
-
-  async *readStream(stream: string, last: number): AsyncGenerator<Piece> {
-    const { streams } = await this.connection.jetstreamManager();
-    for (let seq = 1; seq <= last; seq++) {
-      const { data, header } = await streams.getMessage(stream, { seq });
-      yield pieceOf({ data, headers: header });
     }
   }
 

@@ -5,7 +5,7 @@ import { Leases } from '../../../actors/leases.js';
 import { pack, toCoordinator, type ToCoordinator, type ToWorker, type ToWorkers } from '../../../protocol/cluster.js';
 import type { HostSetup } from '../../../protocol/messages.js';
 import type { Transport, TransportEvent } from '../../../protocol/transport.js';
-import { bucketOf, Channel, HEARTBEAT_MS, SUBJECTS } from './channel.js';
+import { Channel, HEARTBEAT_MS, SUBJECTS } from './channel.js';
 import type { NatsClient } from './client.js';
 
 /** Ten periods are five seconds. A worker wrongly given up costs only its work in hand, and joins again. */
@@ -21,7 +21,8 @@ export async function natsTransport(
 ): Promise<Transport> {
   const session = randomUUID();
   const channel = new Channel(client, onNotice);
-  const upload = (): Promise<void> => client.storeObject(bucketOf(run), () => pack(setup));
+  const bucket = client.store.bucket(run);
+  const upload = (): Promise<void> => bucket.upload(() => pack(setup));
   let uploading = upload();
   await uploading;
   client.answerPings(SUBJECTS.alive(run));
@@ -72,8 +73,8 @@ export async function natsTransport(
       channel.send<ToWorkers>(SUBJECTS.workers, { type: 'ended', session });
       if (!client.isConnected) return;
       await uploading
-        .then(() => client.deleteBucket(bucketOf(run)))
-        .catch(() => onNotice?.(`the bucket ${bucketOf(run)} could not be deleted`));
+        .then(() => bucket.delete())
+        .catch(() => onNotice?.(`the bucket ${bucket.name} could not be deleted`));
     },
   };
 }

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../model/errors.js';
 import { toWorker, toWorkers, unpack, type ToCoordinator, type ToWorkers } from '../../../protocol/cluster.js';
 import { hostSetup } from '../../../protocol/setup-schema.js';
-import { bucketOf, Channel, HEARTBEAT_MS, SUBJECTS } from './channel.js';
+import { Channel, HEARTBEAT_MS, SUBJECTS } from './channel.js';
 import { NatsClient } from './client.js';
 import { parseNats, type NatsOptions } from './options.js';
 import { WorkerThreads } from './worker-threads.js';
@@ -44,7 +44,7 @@ export async function runWorker({ nats, threads: count, signal, onNotice }: Work
     const state = { open: false, silentFor: 0 };
     sessions.set(session, state);
     try {
-      const bytes = await client.loadObject(bucketOf(run));
+      const bytes = await client.store.bucket(run).download();
       if (sessions.get(session) !== state) return;
       if (!bytes) throw new Error('the problem is not on the server');
       threads.open(session, unpack(hostSetup, bytes));
