@@ -1,7 +1,8 @@
-import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
+import { existsSync } from 'node:fs';
 import { checkOptions } from '../io/check-options.js';
 import { extensiveFormLines } from '../io/smps/write-extensive-form.js';
+import { formatOfFile, type FormatName } from '../io/smps/write-formats.js';
 import { smpsFiles, writeSmps } from '../io/smps/write-smps.js';
 import { writeLines } from '../io/write-lines.js';
 import { InputError } from '../model/errors.js';
@@ -12,14 +13,22 @@ import { requireWritable } from './output-files.js';
 import { notice } from './output.js';
 
 interface Flags extends ProblemFlags, SampleOptions {
-  readonly format?: 'mps' | 'smps';
+  readonly format?: FormatName | 'smps';
+  readonly minimized?: boolean;
   readonly output?: string;
   readonly nonanticipativity?: Nonanticipativity;
 }
 
 export function addExport(program: Command): void {
-  problemCommand(program, 'export', 'write the extensive form as MPS, or the problem as SMPS', SAMPLE_OPTIONS)
-    .addOption(new Option('--format <name>', 'by default mps').choices(['mps', 'smps']))
+  problemCommand(program, 'export', 'write the extensive form as MPS or LP, or the problem as SMPS', SAMPLE_OPTIONS)
+    .addOption(
+      new Option('--format <name>', 'by default mps, or lp for an output that ends in .lp').choices([
+        'mps',
+        'lp',
+        'smps',
+      ]),
+    )
+    .option('--minimized', 'write a maximisation as the minimisation of its negative, which CBC and GLPK need in MPS')
     .option('-o, --output <file>', 'write to this file, not to standard output; for SMPS, the stem of the three files')
     .addOption(
       new Option('--nonanticipativity <form>', 'shared first-stage columns, or explicit rows').choices([
@@ -28,15 +37,23 @@ export function addExport(program: Command): void {
       ]),
     )
     .action(async (paths: string[], flags: Flags) => {
-      const [original, { format, output, nonanticipativity, ...sampling }] = await loadProblem(paths, flags);
+      const [original, { format = formatOfFile(flags.output), output, nonanticipativity, minimized, ...sampling }] =
+        await loadProblem(paths, flags);
       checkOptions(sampling, SAMPLE_OPTIONS);
       const targets = output === undefined ? [] : format === 'smps' ? smpsFiles(output) : [output];
       for (const file of targets.filter(existsSync)) await requireWritable(file, await filesOf(paths));
       const problem = await sampled(original, { ...sampling, onNotice: notice });
-      if (format !== 'smps')
-        return writeLines(extensiveFormLines(problem, nonanticipativity ?? 'shared'), output ?? process.stdout);
+      if (format !== 'smps') {
+        const lines = extensiveFormLines(problem, nonanticipativity ?? 'shared', {
+          format,
+          minimized,
+          onNotice: notice,
+        });
+        return writeLines(lines, output ?? process.stdout);
+      }
       if (output === undefined) throw new InputError('--format smps writes three files, and needs --output');
-      if (nonanticipativity) throw new InputError('--nonanticipativity applies only to --format mps');
+      if (nonanticipativity) throw new InputError('--nonanticipativity applies only to --format mps or lp');
+      if (minimized) throw new InputError('--minimized applies only to --format mps or lp');
       await writeSmps(problem, output);
     });
 }

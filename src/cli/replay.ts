@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { anonymousModelLines } from '../io/smps/write-mps.js';
+import { anonymousModelLines, formatOfFile } from '../io/smps/write-formats.js';
 import { writeLines } from '../io/write-lines.js';
 import { InputError } from '../model/errors.js';
 import { MESSAGE_TYPES, messageLines } from '../run/debug/messages.js';
@@ -37,8 +37,8 @@ export function addReplay(program: Command): void {
         .conflicts('json'),
     )
     .option('--scenario <name>', "only this scenario's messages, by its name or its number from 1")
-    .option('--export-master <file>', 'write the master of that moment as MPS')
-    .option('--export-subproblem <file>', "write the --scenario's last subproblem as MPS")
+    .option('--export-master <file>', 'write the master of that moment as MPS, or as LP to a .lp file')
+    .option('--export-subproblem <file>', "write the --scenario's last subproblem as MPS, or as LP to a .lp file")
     .option('--plugin <file>', 'try this stopping rule on the run')
     .action(replay);
 }
@@ -94,7 +94,7 @@ async function replay(log: string, flags: Flags): Promise<void> {
     if (!moment) throw new InputError('the log has no events', { file: log });
     await requireWritable(file);
     const { model, constant } = moment[form]();
-    await writeLines(anonymousModelLines(model, constant), file);
+    await writeLines(anonymousModelLines(model, constant, formatOfFile(file)), file);
   }
   if (listing) return;
   if (!paused) return printResult(result, flags.json);

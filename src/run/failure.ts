@@ -1,7 +1,7 @@
 import { mkdtemp } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { anonymousModelLines } from '../io/smps/write-mps.js';
+import { anonymousModelLines } from '../io/smps/write-formats.js';
 import { writeLines } from '../io/write-lines.js';
 import { messageOf } from '../model/errors.js';
 import { SolverError } from '../solver/solver.js';

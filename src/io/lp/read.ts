@@ -1,6 +1,7 @@
 import { locate, type Location } from '../../model/errors.js';
 import type { RowType, Sense } from '../../model/problem.js';
 import { nearestName, quote } from '../names.js';
+import { rowBetween } from '../row-between.js';
 import { isUsableRow, type CoreFile } from '../smps/core-file.js';
 import type { SourceFile } from '../smps/lines.js';
 import { Draft } from './draft.js';
@@ -317,13 +318,4 @@ class LpParser {
   private warn(message: string, location: Location = this.scanner.location): void {
     this.warnings.push(locate(message, location));
   }
-}
-
-/** The type, right-hand side and range of a row with these bounds. A far lower bound would round the upper one away. */
-function rowBetween(lower: number, upper: number): [type: RowType, rhs: number, range: number] {
-  if (lower === upper) return ['E', lower, NaN];
-  if (upper === Infinity) return ['G', lower, NaN];
-  if (lower === -Infinity) return ['L', upper, NaN];
-  const range = upper - lower;
-  return lower + range === upper || Math.abs(lower) <= Math.abs(upper) ? ['G', lower, range] : ['L', upper, range];
 }

@@ -1,13 +1,61 @@
-import type { LinearModel } from '../../model/linear-model.js';
 import { transpose } from '../../model/matrix.js';
 import type { Core, RowType, Sense } from '../../model/problem.js';
+import { rowBetween } from '../row-between.js';
+import type { ExportedModel, ModelFormat, Naming } from './write-model.js';
+import { MPS_NAMES } from './write-names.js';
 
-/** What an MPS file holds. Names are looked up as needed, since an extensive form may have millions. */
-export interface MpsModel extends Omit<Core, 'columnNames' | 'rowNames'> {
-  readonly name: string;
+/** What an MPS file holds. */
+interface MpsModel extends Omit<Core, 'columnNames' | 'rowNames' | 'rowTypes'>, Omit<Naming, 'separator'> {
   readonly sense: Sense;
-  columnName(column: number): string;
-  rowName(row: number): string;
+  readonly rowTypes: readonly (RowType | 'N')[];
+  readonly sets: Readonly<Record<'rhs' | 'range' | 'bound', string>>;
+}
+
+const LONGEST_TITLE = 64;
+
+export const MPS_FORMAT: ModelFormat = { names: MPS_NAMES, lines: exportedLines };
+
+function* exportedLines(model: ExportedModel): Generator<string> {
+  const { rowLower, rowUpper, cost } = model;
+  const [rhs, range] = [new Float64Array(rowLower.length), new Float64Array(rowLower.length)];
+  const rowTypes = Array.from(rowLower, (lower, i): RowType | 'N' => {
+    const [type, side, width] = rowBetween(lower, rowUpper[i]);
+    const isFree = lower === -Infinity && side === Infinity;
+    [rhs[i], range[i]] = [isFree ? 0 : side, width];
+    return isFree ? 'N' : type;
+  });
+  // HiGHS takes a line to have no set if its first word names a row, or in BOUNDS a column.
+  const rowOrObjective = (i: number): string => (i < rhs.length ? model.rowName(i) : model.objectiveName);
+  const [rhsSet, rangeSet] = unusedNames(['RHS', 'RANGE'], rhs.length + 1, rowOrObjective);
+  const [boundSet] = unusedNames(['BOUND'], cost.length, (j) => model.columnName(j));
+  if (model.remark) yield `* ${model.remark}`;
+  yield* mpsLines({
+    ...model,
+    // Without FREE after a name, CBC reads by columns wherever a line happens to fit them.
+    name: `${MPS_NAMES.spell(model.name)
+      .replace(/[^!-~]/g, '_')
+      .slice(0, LONGEST_TITLE)
+      .replace(/^[+-]?$/, 'model')} FREE`,
+    constant: 0,
+    integer: model.integer ?? new Uint8Array(cost.length),
+    rowTypes,
+    rhs,
+    range,
+    sets: { rhs: rhsSet, range: rangeSet, bound: boundSet },
+  });
+}
+
+function unusedNames(wishes: readonly string[], count: number, nameAt: (index: number) => string): string[] {
+  const taken = new Set<string>();
+  for (let k = 0; k < count; k++) {
+    const name = nameAt(k);
+    if (wishes.some((wish) => name.startsWith(wish))) taken.add(name);
+  }
+  return wishes.map((wish) => {
+    let name = wish;
+    for (let number = 1; taken.has(name); number++) name = `${wish}${number}`;
+    return name;
+  });
 }
 
 /** The shortest text that reads back as the same number. */
@@ -17,7 +65,7 @@ export function mpsNumber(value: number): string {
 
 /** The lines of a free-format MPS file. */
 export function* mpsLines(model: MpsModel): Generator<string> {
-  const { objectiveName, rhs, range } = model;
+  const { objectiveName, rhs, range, sets } = model;
   yield `NAME ${model.name}`.trimEnd();
   if (model.sense === 'maximize') yield 'OBJSENSE\n    MAX';
   yield `ROWS\n N ${objectiveName}`;
@@ -25,11 +73,12 @@ export function* mpsLines(model: MpsModel): Generator<string> {
   yield 'COLUMNS';
   yield* columnLines(model);
   yield 'RHS';
-  if (model.constant !== 0) yield `    RHS ${objectiveName} ${-model.constant}`;
-  for (let i = 0; i < rhs.length; i++) if (rhs[i] !== 0) yield `    RHS ${model.rowName(i)} ${mpsNumber(rhs[i])}`;
+  if (model.constant !== 0) yield `    ${sets.rhs} ${objectiveName} ${-model.constant}`;
+  for (let i = 0; i < rhs.length; i++)
+    if (rhs[i] !== 0) yield `    ${sets.rhs} ${model.rowName(i)} ${mpsNumber(rhs[i])}`;
   if (range.some((width) => !Number.isNaN(width))) yield 'RANGES';
   for (let i = 0; i < rhs.length; i++) {
-    if (!Number.isNaN(range[i])) yield `    RANGE ${model.rowName(i)} ${mpsNumber(range[i])}`;
+    if (!Number.isNaN(range[i])) yield `    ${sets.range} ${model.rowName(i)} ${mpsNumber(range[i])}`;
   }
   yield 'BOUNDS';
   for (let j = 0; j < model.cost.length; j++) yield* boundLines(model, j);
@@ -56,55 +105,11 @@ function boundLines(model: MpsModel, column: number): string[] {
   const lower = model.columnLower[column];
   const upper = model.columnUpper[column];
   const line = (type: string, value?: number): string =>
-    ` ${type} BOUND ${model.columnName(column)}${value === undefined ? '' : ` ${value}`}`;
+    ` ${type} ${model.sets.bound} ${model.columnName(column)}${value === undefined ? '' : ` ${value}`}`;
   if (lower === upper) return [line('FX', lower)];
   if (lower === -Infinity && upper === Infinity) return [line('FR')];
   const lines = lower === -Infinity ? [line('MI')] : lower !== 0 || upper < 0 ? [line('LO', lower)] : [];
   if (upper < Infinity) lines.push(line('UP', upper));
   else if (model.integer[column]) lines.push(line('PL'));
   return lines;
-}
-
-/** Names fit for free format: without blanks, and still distinct. */
-export function freeFormatNames(names: readonly string[], reserved?: RegExp): string[] {
-  const taken = new Set(names);
-  return names.map((name) => {
-    let plain = (reserved?.test(name) ? '_' : '') + name.replace(/\s|^[*$]/g, '_');
-    if (plain === name) return name;
-    while (taken.has(plain)) plain += '_';
-    taken.add(plain);
-    return plain;
-  });
-}
-
-/** A core's names for an extensive form, and a separator that none of them holds, to mark their copies. */
-export function copyNames(core: Core): { columns: string[]; rows: string[]; objectiveName: string; separator: string } {
-  const columns = freeFormatNames(core.columnNames);
-  const [objectiveName, ...rows] = freeFormatNames([core.objectiveName, ...core.rowNames]);
-  let separator = '@';
-  const clashes = (name: string): boolean => name.includes(separator);
-  while (clashes(objectiveName) || columns.some(clashes) || rows.some(clashes)) separator += '@';
-  return { columns, rows, objectiveName, separator };
-}
-
-type MpsData = Omit<MpsModel, 'name' | 'sense' | 'objectiveName' | 'constant' | 'columnName' | 'rowName'>;
-
-export function asMpsData(model: LinearModel): MpsData {
-  const { rowLower, rowUpper } = model;
-  const rowTypes = Array.from(rowLower, (lower, i): RowType =>
-    lower === rowUpper[i] ? 'E' : lower > -Infinity ? 'G' : 'L',
-  );
-  return {
-    ...model,
-    integer: model.integer ?? new Uint8Array(model.cost.length),
-    rowTypes,
-    rhs: rowLower.map((lower, i) => (rowTypes[i] === 'L' ? rowUpper[i] : lower)),
-    range: rowLower.map((lower, i) => (rowTypes[i] === 'G' && rowUpper[i] < Infinity ? rowUpper[i] - lower : NaN)),
-  };
-}
-
-/** A solver's model, with its columns and rows named by number. */
-export function anonymousModelLines(model: LinearModel, constant = 0): Iterable<string> {
-  const names = { columnName: (j: number) => `C${j + 1}`, rowName: (i: number) => `R${i + 1}` };
-  return mpsLines({ ...asMpsData(model), ...names, name: '', sense: 'minimize', objectiveName: 'COST', constant });
 }

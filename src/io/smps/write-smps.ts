@@ -8,7 +8,8 @@ import { coreValue, describeEntry, isMultistage, requireProblem, type Problem } 
 import type { Span } from '../../model/vectors.js';
 import { fileError } from '../text-file.js';
 import { writeLines } from '../write-lines.js';
-import { freeFormatNames, mpsLines, mpsNumber } from './write-mps.js';
+import { mpsLines, mpsNumber } from './write-mps.js';
+import { freeFormatNames } from './write-names.js';
 
 const LAW_WORDS = { uniform: 'UNIFORM', normal: 'NORMAL', lognormal: 'LOGNORM', beta: 'BETA', gamma: 'GAMMA' };
 /** Words that a reader would not take for a column's name. */
@@ -34,7 +35,7 @@ export function smpsLines(problem: Problem): Record<'cor' | 'tim' | 'sto', Itera
   const { core } = problem;
   const name = problem.name.replace(/\s+/g, ' ');
   const columns = freeFormatNames(core.columnNames, RESERVED);
-  const [objectiveName, ...rows] = freeFormatNames([core.objectiveName, ...core.rowNames]);
+  const [objectiveName, ...rows] = freeFormatNames([core.objectiveName, ...core.rowNames], /^MARKER'?$/i);
   const periods = freeFormatNames(
     periodsOf(problem).map((period) => period.name),
     RESERVED,
@@ -48,6 +49,7 @@ export function smpsLines(problem: Problem): Record<'cor' | 'tim' | 'sto', Itera
       objectiveName,
       columnName: (j) => columns[j],
       rowName: (i) => rows[i],
+      sets: { rhs: 'RHS', range: 'RANGE', bound: 'BOUND' },
     }),
     tim: [`TIME ${name}`, ...periodLines(problem, names), 'ENDATA'],
     sto: stochLines(problem, names, name),

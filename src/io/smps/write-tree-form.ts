@@ -4,40 +4,52 @@ import { isCyclic, sumOverTree } from '../../model/graph/graph.js';
 import { StageCursors, treeForm } from '../../model/graph/tree-form.js';
 import { nodeName, nodeSize, unfold } from '../../model/graph/tree.js';
 import { LIMITS } from '../../model/limits.js';
-import { senseSign, type Graph, type Problem } from '../../model/problem.js';
-import { asMpsData, copyNames, mpsLines } from './write-mps.js';
+import type { Graph, Problem } from '../../model/problem.js';
+import type { NamedForm } from './write-model.js';
+import { FormNames, type NameRules } from './write-names.js';
 
-/** The extensive form of a tree as MPS. Below the root, a name gets `@` and its node's. */
-export function treeFormLines(problem: Problem): Iterable<string> {
+/** In a tree so deep that a node's name is longer, nodes go by their numbers. */
+const LONGEST_NODE_NAME = 64;
+
+/** The extensive form of a tree. Below the root, a name gets `@` and its node's. */
+export function namedTreeForm(problem: Problem, rules: NameRules): NamedForm {
   if (problem.distribution.continuous.length > 0)
     throw new InputError('a problem with a continuous distribution has no extensive form; use --format smps');
   const graph = graphOf(problem);
   requireExportable(graph, problem.graph ? '' : '; --format smps writes the problem without unfolding its tree');
   const nodes = [...unfold(graph)];
   const { model, constant, columnStarts, rowStarts } = treeForm(new StageCursors(graph), nodes);
-  const stages = graph.stages.map(({ problem: { core, firstColumns } }) => {
-    const names = copyNames(core);
-    return { ...names, columns: names.columns.slice(firstColumns) };
+  const paths = nodes.map(nodeName);
+  const marks = paths.some((path) => path.length > LONGEST_NODE_NAME) ? paths.map((_, n) => String(n)) : paths;
+  const originals = graph.stages.map(({ problem: { core, firstColumns } }) => ({
+    columns: core.columnNames.slice(firstColumns),
+    rows: [core.objectiveName, ...core.rowNames],
+  }));
+  const names = new FormNames(
+    rules,
+    originals.flatMap(({ columns, rows }) => [columns, rows]),
+    marks.reduce((longest, mark) => Math.max(longest, mark.length), 0),
+  );
+  const stages = originals.map(({ columns, rows }, stage) => {
+    const bare = stage === nodes[0].stage ? Infinity : 0;
+    const [objectiveName, ...fitted] = names.fit('row', rows, bare);
+    return { objectiveName, rows: fitted, columns: names.fit('column', columns, bare) };
   });
-  const separator = '@'.repeat(Math.max(...stages.map((names) => names.separator.length)));
-  const suffixes = nodes.map((node) => (node.parent ? separator + nodeName(node) : ''));
+  const suffixes = nodes.map((node, n) => (node.parent ? names.separator + marks[n] : ''));
   const namer =
     (kind: 'columns' | 'rows', starts: Int32Array) =>
     (index: number): string => {
       const n = spanHolding(starts, index);
       return stages[nodes[n].stage][kind][index - starts[n]] + suffixes[n];
     };
-  const sign = senseSign(problem.sense);
-  return mpsLines({
-    ...asMpsData(model),
-    name: problem.name,
-    sense: problem.sense,
-    objectiveName: stages[0].objectiveName,
-    cost: model.cost.map((cost) => sign * cost),
-    constant: sign * constant,
+  return {
+    model,
+    constant,
+    names,
+    objectiveName: stages[nodes[0].stage].objectiveName,
     columnName: namer('columns', columnStarts),
     rowName: namer('rows', rowStarts),
-  });
+  };
 }
 
 function requireExportable(graph: Graph, advice: string): void {
