@@ -1,10 +1,12 @@
 import type { RowType } from '../model/problem.js';
 
-/** The type, right-hand side and range of a row with these bounds. A far lower bound would round the upper one away. */
+/** A lower bound this many times the upper one would round too much of that away, if it were the right-hand side. */
+const FAR = 1e4;
+
+/** The type, right-hand side and range of a row with these bounds. */
 export function rowBetween(lower: number, upper: number): [type: RowType, rhs: number, range: number] {
   if (lower === upper) return ['E', lower, NaN];
   if (lower === -Infinity) return ['L', upper, NaN];
   if (upper === Infinity) return ['G', lower, NaN];
-  const range = upper - lower;
-  return lower + range === upper || Math.abs(lower) <= Math.abs(upper) ? ['G', lower, range] : ['L', upper, range];
+  return -lower > FAR * Math.max(1, Math.abs(upper)) ? ['L', upper, upper - lower] : ['G', lower, upper - lower];
 }

@@ -1,12 +1,13 @@
 import { locate, type Location } from '../../model/errors.js';
 import type { RowType, Sense } from '../../model/problem.js';
-import { nearestName, quote } from '../names.js';
+import { quote } from '../names.js';
 import { rowBetween } from '../row-between.js';
 import { isUsableRow, type CoreFile } from '../smps/core-file.js';
 import type { SourceFile } from '../smps/lines.js';
 import { Draft } from './draft.js';
+import { foldRangeColumns } from './range-columns.js';
 import { Scanner, type Token } from './scanner.js';
-import { HEADER, sectionOf, type Section } from './sections.js';
+import { HEADER, nearestHeader, sectionOf, type Section } from './sections.js';
 
 const INFINITE = /^inf(inity)?$/i;
 const INFINITE_FROM = 1e20;
@@ -18,6 +19,7 @@ const GLPK_CONSTANT = /^\\\* constant term = ([-+]?\d[\d.]*(?:e[-+]?\d+)?) \*\\/
 
 const isComparison = (token: Token): token is RowType => token === 'L' || token === 'G' || token === 'E';
 const isCapital = (word: string): boolean => word[0] !== word[0].toLowerCase();
+const isAbbreviation = (header: string): boolean => header.length <= 4 && sectionOf(header) !== 'end';
 
 /** Reads a model in the LP format of CPLEX, as the common solvers and modelling tools write it. */
 export function parseLp(source: SourceFile): { parsed: CoreFile; warnings: string[] } {
@@ -35,7 +37,9 @@ class LpParser {
   private hasRepeatedLabel = false;
   private readonly negativeUppers = new Map<string, Location>();
   /** How the last header was written. */
-  private style = { indent: 0, capital: false };
+  private style = { indent: 0, capital: false, short: false };
+  /** Each column by its name in lower case, once that is needed. */
+  private caseless?: Map<string, string>;
 
   constructor(private readonly scanner: Scanner) {}
 
@@ -55,7 +59,7 @@ class LpParser {
       );
     }
     const [objectiveName, ...rowNames] = this.distinctRowNames();
-    const core = draft.build(objectiveName, rowNames);
+    const core = foldRangeColumns(draft.build(objectiveName, rowNames));
     return {
       name: names.join('').trim(),
       sense: this.sense,
@@ -97,8 +101,13 @@ class LpParser {
     const { scanner, style } = this;
     if (!scanner.startsLine || scanner.token !== 'name') return undefined;
     const header = scanner.match(HEADER);
-    if (header === undefined || !this.draft.columnIndex.has(header)) return header;
-    return scanner.indent <= style.indent && isCapital(header) === style.capital ? header : undefined;
+    if (header === undefined) return undefined;
+    if (this.draft.columnIndex.has(header)) {
+      const isAlike = isCapital(header) === style.capital && (style.short || !isAbbreviation(header));
+      if (!isAlike || scanner.indent > style.indent) return undefined;
+    }
+    const startsSum = scanner.match(/(?!st\s|bounds\s)\w+[ \t]*[-+]\s/iy) !== undefined;
+    return startsSum ? undefined : header;
   }
 
   private atSectionEnd(): boolean {
@@ -108,12 +117,14 @@ class LpParser {
   private takeHeader(): Section {
     const header = this.header() ?? '';
     const section = sectionOf(header) ?? this.scanner.fail('End is missing; the file may have been cut short');
+    if (section !== 'end' && this.draft.columnIndex.has(header))
+      this.warn(`${quote(header)} is read as a section's header; indent it if it means the column`);
     this.skipHeader(header);
     return section;
   }
 
   private skipHeader(header: string): void {
-    this.style = { indent: this.scanner.indent, capital: isCapital(header) };
+    this.style = { indent: this.scanner.indent, capital: isCapital(header), short: isAbbreviation(header) };
     this.scanner.skip(header.length);
   }
 
@@ -126,7 +137,11 @@ class LpParser {
     if (!Number.isFinite(draft.constant))
       scanner.fail("the objective's constant is infinite", scanner.previousLocation);
     draft.endObjective();
-    if (!this.atSectionEnd()) this.unexpected('+, - or Subject To');
+    if (!this.atSectionEnd()) {
+      if (scanner.match(/[^\s:]+:[^<=>:]{0,1000}?\n\s*(?:subject|s\.t\.|st)\s/iy))
+        scanner.fail('several objectives are not supported');
+      this.unexpected('+, - or Subject To');
+    }
     draft.constant += Number(GLPK_CONSTANT.exec(scanner.text.slice(start, scanner.start))?.[1] ?? 0);
   }
 
@@ -172,8 +187,11 @@ class LpParser {
     }
   }
 
+  /** Where a term may come, a word that is indented further than the last header is a column, even a new one. */
   private atColumn(): boolean {
-    return this.scanner.token === 'name' && this.header() === undefined;
+    if (this.scanner.token !== 'name') return false;
+    const header = this.header();
+    return header === undefined || (this.scanner.indent > this.style.indent && sectionOf(header) !== 'rows');
   }
 
   private take(token: Token): boolean {
@@ -194,7 +212,7 @@ class LpParser {
     const { scanner } = this;
     const isInfinite = scanner.token === 'name' && INFINITE.test(scanner.word);
     if (!isInfinite && scanner.token !== 'number') this.unexpected('a number');
-    scanner.requireWholeNumber();
+    scanner.requireNumberToEnd();
     const magnitude = isInfinite || scanner.value >= INFINITE_FROM ? Infinity : scanner.value;
     scanner.next();
     return magnitude;
@@ -248,8 +266,8 @@ class LpParser {
     const name = this.readDeclaredColumn();
     if (left) this.setBound(name, MIRRORED[left[1]], left[0]);
     else if (scanner.token === 'name' && /^free$/i.test(scanner.word)) {
-      const j = draft.column(name);
-      [draft.lower[j], draft.upper[j]] = [-Infinity, Infinity];
+      // CBC writes `x <= 3` and then `x Free`, for a column that has only an upper bound.
+      draft.lower[draft.column(name)] = -Infinity;
       return scanner.next();
     }
     if (left && !isComparison(scanner.token)) return;
@@ -277,8 +295,16 @@ class LpParser {
     const { scanner } = this;
     if (scanner.token !== 'name') this.unexpected('a column');
     const name = scanner.word;
+    if (!this.draft.columnIndex.has(name)) this.warnOfSlip(name);
     scanner.next();
     return name;
+  }
+
+  /** Writers declare columns that they never use, so only a likely slip is worth a warning. */
+  private warnOfSlip(name: string): void {
+    this.caseless ??= new Map(Array.from(this.draft.columnIndex.keys(), (known) => [known.toLowerCase(), known]));
+    const meant = this.caseless.get(name.toLowerCase()) ?? (this.scanner.startsLine ? nearestHeader(name) : undefined);
+    if (meant) this.warn(`${quote(name)} is read as a column that no row holds; did you mean ${quote(meant)}?`);
   }
 
   /** The objective's name and the rows'. A row without one is `c` and its number, as in CPLEX. */
@@ -303,9 +329,7 @@ class LpParser {
     if (scanner.match(/<?->/y)) scanner.fail('indicator constraints are not supported');
     if (scanner.match(/[-+]?\s*\[|\^|\*\s*[^\s\d.]/y)) scanner.fail('quadratic terms are not supported');
     if (scanner.match(/:?\s*S[12]\s*::|::/iy)) scanner.fail('special ordered sets are not supported');
-    const nearest = scanner.startsLine
-      ? nearestName(scanner.word, ['Subject To', 'Bounds', 'Generals', 'Binaries'])
-      : undefined;
+    const nearest = scanner.startsLine ? nearestHeader(scanner.word) : undefined;
     return scanner.fail(
       `expected ${expected}, but found ${scanner.shown}${nearest ? `; did you mean ${quote(nearest)}?` : ''}`,
     );

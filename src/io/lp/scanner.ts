@@ -9,7 +9,7 @@ export type Token = 'name' | 'number' | '+' | '-' | '*' | 'L' | 'G' | 'E' | 'oth
 const codes = (characters: string): number[] => Array.from(characters, (character) => character.charCodeAt(0));
 const [NEWLINE, SPACE, BACKSLASH, PLUS, MINUS, STAR, DOT, COMMA, COLON] = codes('\n \\+-*.,:');
 const [LESS, EQUAL, GREATER, ZERO, NINE, LOWER_E, UPPER_E] = codes('<=>09eE');
-const [OPEN_ROUND, CLOSE_ROUND, OPEN_SQUARE, CLOSE_SQUARE] = codes('()[]');
+const [TAB, RETURN, OPEN_ROUND, CLOSE_ROUND, OPEN_SQUARE, CLOSE_SQUARE] = codes('\t\r()[]');
 
 /** The ASCII characters at which the plain run of a name stops. */
 const STOPS = new Uint8Array(128).fill(1, 0, SPACE + 1);
@@ -27,8 +27,11 @@ const PLAIN: Record<string, string> = { '\u2212': '-', '\u2264': '<=', '\u2265':
 
 /** Gurobi ends a name only at a blank, so `a-b` is one name in the files that it has written, and a difference elsewhere. */
 const GUROBI_HEADER = /^\\ LP format - for model browsing/m;
+/** PuLP and Gurobi put a blank after a coefficient, and let a name start with a digit: `2nd` is then not 2 times `nd`. */
+const PULP_HEADER = /^\\\* \S* \*\\\r?\nM(?:in|ax)imize\r?\n\S+:/;
 
 const isDigit = (code: number): boolean => code >= ZERO && code <= NINE;
+const isLabelPart = (code: number): boolean => code >= 128 || code === SPACE || code === TAB || !STOPS[code];
 
 /** Walks the tokens of an LP file, and words faults with their place. */
 export class Scanner {
@@ -42,6 +45,7 @@ export class Scanner {
   startsLine = true;
   private readonly file: string;
   private readonly blanksEndNames: boolean;
+  private readonly blanksEndNumbers: boolean;
   private line = 1;
   private previousLine = 1;
   private lineStart = 0;
@@ -50,6 +54,7 @@ export class Scanner {
     this.file = file;
     this.text = (text.includes('\n') ? text : text.replaceAll('\r', '\n')).replace(TYPOGRAPHY, (s) => PLAIN[s] ?? ' ');
     this.blanksEndNames = GUROBI_HEADER.test(this.text.slice(0, 1000));
+    this.blanksEndNumbers = this.blanksEndNames || PULP_HEADER.test(this.text);
     this.next();
     this.startsLine = true;
   }
@@ -100,7 +105,7 @@ export class Scanner {
       } else if (code === BACKSLASH) {
         const lineEnd = text.indexOf('\n', at);
         at = (lineEnd < 0 ? text.length : lineEnd) - 1;
-      } else if (code > SPACE) break;
+      } else if (code !== SPACE && (code < TAB || code > RETURN)) break;
     }
     this.startsLine = this.line !== this.previousLine;
     this.start = at;
@@ -122,10 +127,10 @@ export class Scanner {
     }
     this.requireShort(at);
     if (colon < 0) {
-      for (colon = at; this.codeAt(colon) <= SPACE && this.codeAt(colon) !== NEWLINE;) colon++;
+      for (colon = at; isLabelPart(this.codeAt(colon));) colon++;
       if (this.codeAt(colon) !== COLON) return undefined;
     }
-    const name = this.text.slice(start, Math.min(at, colon));
+    const name = this.text.slice(start, colon).trimEnd();
     this.skip(colon + 1 - start);
     return name;
   }
@@ -169,6 +174,7 @@ export class Scanner {
         isExact = false;
       }
     }
+    if (this.blanksEndNumbers && /[\p{L}_]/u.test(this.codeAt(at) > SPACE ? this.text[at] : '')) return this.scanName();
     this.token = 'number';
     this.end = at;
     this.value = !isExact ? Number(this.word) : point < 0 ? whole : whole / POWERS_OF_TEN[at - point - 1];
@@ -207,7 +213,7 @@ export class Scanner {
   }
 
   /** Refuses a number that runs on, as `1,5` and `1.2.3` do, whose rest would pass for a name. */
-  requireWholeNumber(): void {
+  requireNumberToEnd(): void {
     const code = this.codeAt(this.end);
     if (code !== COMMA && code !== DOT) return;
     const advice = code === COMMA ? '; write a decimal point, and no commas' : '';

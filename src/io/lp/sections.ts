@@ -1,3 +1,5 @@
+import { distance } from 'fastest-levenshtein';
+
 /** The words that open each section, with single blanks and in lower case. */
 const SPELLINGS = {
   minimize: ['minimize', 'minimise', 'minimum', 'min'],
@@ -33,6 +35,12 @@ export const HEADER = new RegExp(
   `(?:subject[ \\t]+to|such[ \\t]+that|s\\.t\\.)[ \\t]*:|(?:${ALTERNATIVES})(?=[\\s\\\\]|$)(?![ \\t]*(?:[:<=>]|free\\s))`,
   'iy',
 );
+
+/** The header that a word may be a slip for. */
+export function nearestHeader(word: string): string | undefined {
+  const isNear = (header: string): boolean => distance(word.toLowerCase(), header.toLowerCase()) <= header.length / 4;
+  return ['Subject', 'Bounds', 'Generals', 'Integers', 'Binaries', 'Binary'].find(isNear)?.replace(/t$/, 't To');
+}
 
 export function sectionOf(header: string): Section | undefined {
   return SECTIONS.get(header.toLowerCase().replace(/\s*:$/, '').replace(/\s+/, ' '));

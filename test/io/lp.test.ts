@@ -1,0 +1,228 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { describe, expect, it } from 'vitest';
+import { parseModelFile } from '../../src/io/model-file.js';
+import { extensiveFormLines } from '../../src/io/smps/write-extensive-form.js';
+import { textOfBytes } from '../../src/io/text-file.js';
+import { InputError } from '../../src/model/errors.js';
+import { rowEntries } from '../../src/model/matrix.js';
+import { rowLowerBound, rowUpperBound } from '../../src/model/problem.js';
+import { awkwardData, toProblem } from '../support/awkward.js';
+import { withSolvers } from '../support/other-solvers.js';
+import { expectOptimal, parse, scratchFolder, solveHere } from '../support/run.js';
+import { forEachSeed } from '../support/seeded.js';
+import { times } from '../support/staged-files.js';
+
+const read = (text, file = 'm.lp') => parseModelFile({ file, text });
+
+/** A model as plain data: a column is [cost, lower, upper, integer], and a row is [lower, terms, upper]. */
+function modelOf(text) {
+  const { core, sense } = read(text).parsed;
+  const { columnNames, rowNames, rowTypes, rhs, range } = core;
+  const column = (j) => [core.cost[j], core.columnLower[j], core.columnUpper[j], core.integer[j]];
+  const row = (i) => [
+    rowLowerBound(rowTypes[i], rhs[i], range[i]),
+    Object.fromEntries([...rowEntries(core.matrix, i)].map(([j, value]) => [columnNames[j], value])),
+    rowUpperBound(rowTypes[i], rhs[i], range[i]),
+  ];
+  const byName = (names, make) => Object.fromEntries(names.map((name, k) => [name, make(k)]));
+  return { sense, constant: core.constant, columns: byName(columnNames, column), rows: byName(rowNames, row) };
+}
+
+const withRows = (rows, rest = '') => `Minimize\n cost: x\nSubject To\n${rows}\n${rest}\nEnd\n`;
+const GUROBI = '\\ Model mill\n\\ LP format - for model browsing. Use MPS format to capture full model detail.\n';
+
+const MILL = {
+  sense: 'maximize',
+  constant: 0,
+  columns: { x: [3, 0, 4, 0], y: [-0.5, -Infinity, Infinity, 0], n: [1, -2, 7, 1], b: [0, 0, 1, 1] },
+  rows: { cap: [-Infinity, { x: 1, n: 2 }, 10], mix: [1, { x: 1, y: -1, b: 25 }, 6] },
+};
+
+const MILL_FILES = {
+  CPLEX: `\\ENCODING=ISO-8859-1\n\\Problem name: mill\n\nMaximize\n obj1: 3 x - 0.5 y\n       + n\nSubject To\n cap: x + 2 n <= 10
+ mix: x - y + 25 b - Rgmix  = 1\nBounds\n 0 <= x <= 4\n      y Free\n-2 <= n <= 7\n 0 <= b <= 1\n 0 <= Rgmix <= 5
+Binaries\n b \nGenerals\n n \nEnd\n`,
+  Gurobi: `${GUROBI}Maximize\n  3 x - 0.5 y + n\nSubject To\n cap: x + 2 n <= 10\n mix: x - y + 25 b + Rgmix\n   = 6
+Bounds\n x <= 4\n y free\n -2 <= n <= 7\n Rgmix <= 5\nBinaries\n b\nGenerals\n n\nEnd\n`,
+  GLPK: `\\* Problem: mill *\\\n\nMaximize\n obj: + 3 x - 0.5 y + n\n\nSubject To\n cap: + x + 2 n <= 10
+ mix: + x - y + 25 b - ~r_2 = 1\n\nBounds\n 0 <= ~r_2 <= 5\n 0 <= x <= 4\n y free\n -2 <= n <= 7\n 0 <= b <= 1\n
+Generals\n n\n b\n\nEnd\n`,
+  JuMP: `maximize\nobj: 3 x - 0.5 y + 1 n\nsubject to\ncap: 1 x + 2 n <= 10\nmix: 1 <= 1 x - 1 y + 25 b <= 6
+Bounds\n0 <= x <= 4\ny free\n-2 <= n <= 7\nb free\nGeneral\nn\nBinary\nb\nEnd\n`,
+  'Pyomo and HiGHS': `\\* Source Pyomo model name=mill *\\\n\nmax \nobj:\n+3 x\n-0.5 y\n+1 n\n\ns.t.\n\ncap:\n+1 x\n+2 n\n<= 10\n
+mix:\n+1 <= +1 x\n-1 y\n+25 b\n<= +6\n\nbounds\n   0 <= x <= 4\n    -inf <= y <= +inf\n   -2 <= n <= 7
+bin\n  b\ngen\n  n\nsemi\nend\n`,
+  'a person': `MAXIMISE: 3x-.5y+n \\ profit\n  such that:\n    cap : 10>=x+2*n\n    mix: 6 => x + -1y+2.5e1b >= 1
+  BOUNDS\n 4>=x\n y>=-1e30\n n>-2 n<7\n INTEGERS n\n BINARY b\nEND`,
+};
+
+describe('the LP reader', () => {
+  it.each(Object.entries(MILL_FILES))('reads the style of %s', (_, text) => {
+    expect(modelOf(text)).toEqual(MILL);
+    expect(read(text, 'core').warnings).toEqual([]);
+  });
+
+  it.each([
+    ['Windows line ends', (text) => Buffer.from(text.replaceAll('\n', '\r\n'))],
+    ['old Mac line ends', (text) => Buffer.from(text.replaceAll('\n', '\r'))],
+    ['UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+    ['a code page', (text) => Buffer.from(`\\ größe\n${text}\x1a`, 'latin1')],
+    ['gzip', (text) => gzipSync(text)],
+    ['typeset signs', (text) => Buffer.from(text.replaceAll('-', '−').replaceAll('<=', '≤').replaceAll(' ', '\u00a0'))],
+  ])('reads a file with %s', (_, save) => {
+    for (const text of Object.values(MILL_FILES)) expect(modelOf(textOfBytes(save(text), 'm.lp'))).toEqual(MILL);
+  });
+
+  it.each([
+    ['x + x - y + y >= 2', [2, { x: 2 }, Infinity]],
+    ['x + 3 =< 5', [-Infinity, { x: 1 }, 2]],
+    ['>= -1', [-1, {}, Infinity]],
+    ['x >= -infinity', [-Infinity, { x: 1 }, Infinity]],
+    ['-1e15 <= x <= 0.1', [-1e15, { x: 1 }, 0.1]],
+    ['2 e1 + 2e1 e + 3e == 0', [0, { e1: 2, e: 23 }, 0]],
+    ['x(-1)-ship[New York,a:b]+größe.1 = 0', [0, { 'x(-1)': 1, 'ship[New York,a:b]': -1, 'größe.1': 1 }, 0]],
+    ['gen + 2\n   bin = 1', [1, { gen: 1, bin: 2 }, 1]],
+  ])('reads the row %j', (row, expected) => expect(modelOf(withRows(` ${row}`)).rows.c1).toEqual(expected));
+
+  it('reads every number exactly', () =>
+    forEachSeed(20, ({ int, unit, pick }) => {
+      const draw = () => unit() * 10 ** int(-12, 12);
+      const numbers = times(100, () => pick([String(draw()), draw().toFixed(int(0, 16)), draw().toExponential(9)]));
+      const { cost } = read(`min ${numbers.map((number, j) => `+ ${number} x${j}`).join(' ')}\nend`).parsed.core;
+      expect([...cost]).toEqual(numbers.map(Number));
+    }));
+
+  it('reads a name as its writer meant it', () => {
+    const columns = (text) => Object.keys(modelOf(text).columns);
+    expect(columns('Minimize\n a-b + 2nd\nEnd')).toEqual(['a', 'b', 'nd']);
+    expect(columns(`${GUROBI}Minimize\n  a-b + 2nd\nEnd`)).toEqual(['a-b', '2nd']);
+    expect(columns('\\* mill *\\\nMinimize\nOBJ: 2nd + 3 1_a\nEnd')).toEqual(['2nd', '1_a']);
+    expect(columns(`${GUROBI}Minimize\n  gen\nSubject To\nEnd`)).toEqual(['gen']);
+  });
+
+  it.each(['end', 'bin', 'Gen', 'Int', 'st', 'free', 'bounds', 'max'])(
+    'tells a column called %s from a header',
+    (name) => {
+      for (const text of [
+        `Minimize\nOBJ: 2 ${name}\nSubject To\n${name}: ${name} >= 1\nBounds\n${name} <= 3\nGenerals\n${name}\nEnd`,
+        `min\no:\n+2 ${name}\ns.t.\n${name}:\n+1 ${name}\n>= 1\nbounds\n  0 <= ${name} <= 3\ngeneral\n  ${name}\nend`,
+      ]) {
+        expect(modelOf(text).columns).toEqual({ [name]: [2, 0, 3, 1] });
+      }
+    },
+  );
+
+  it("takes the objective's constant, also from GLPK's comment", () => {
+    expect(modelOf('min\n o: 2 + x - 0.5\nst\nend').constant).toBe(1.5);
+    expect(modelOf('Minimize\n o: + x\n\\* constant term = -7.5 *\\\n\nSubject To\nEnd').constant).toBe(-7.5);
+  });
+
+  it('keeps the bounds that come with "Binaries" or "Free"', () => {
+    expect(modelOf(withRows('', 'Bounds\n x = 1\n y <= 3\n y Free\nBinaries\n x')).columns).toEqual({
+      x: [1, 1, 1, 1],
+      y: [0, -Infinity, 3, 0],
+    });
+  });
+
+  it("keeps a column that only looks like a range's", () => {
+    const { columns } = modelOf(withRows(' a: x - Rga = 1\n b: Rga - Rgc = 2\n d: x - Rgd >= 1'));
+    expect(Object.keys(columns)).toEqual(['x', 'Rga', 'Rgc', 'Rgd']);
+  });
+
+  it('gives every row a name of its own', () => {
+    const text = withRows(' x >= 1\n c1: x >= 2\n my row: x >= 3\n my row: x >= 4', 'Lazy Constraints\n 1-a:b: x >= 5');
+    expect(Object.keys(modelOf(text).rows)).toEqual(['c1#2', 'c1', 'my row', 'my row#2', '1-a:b']);
+  });
+
+  it.each([
+    [withRows(' a: x >= 1\n a: x >= 2'), /^m.lp:5: several rows are named 'a'/],
+    [withRows('', 'Bounds\n x <= -1'), /^m.lp:6: 'x' has a negative upper bound, and its lower bound is 0/],
+    [withRows('', 'Generals\n X'), /^m.lp:6: 'X' is read as a column that no row holds; did you mean 'x'/],
+    [withRows('', 'Generals\n x\nBinarys'), /^m.lp:7: .* did you mean 'Binar/],
+    [withRows(' x + Binary >= 1', 'Generals\nBinary\nx'), /^m.lp:6: 'Binary' is read as a section's header/],
+    [`${withRows('')} x >= 1`, /^m.lp:7: the text after End is not read/],
+  ])('warns of what may be a slip: %#', (text, warning) => {
+    expect(read(text).warnings).toEqual([expect.stringMatching(warning)]);
+  });
+
+  it.each([
+    ['min\n x + [ x ^2 ] / 2\nend', '2: quadratic terms are not'],
+    [withRows(' q: [ x * y ] <= 1'), '4: quadratic terms are not'],
+    [withRows(' q: 2 x * y <= 1'), '4: quadratic terms are not'],
+    [withRows(' i: b = 1 -> x <= 1'), '4: indicator constraints are not'],
+    [withRows('', 'SOS\n s: S1:: x:1 y:2'), '6: special ordered sets are not'],
+    [withRows(' s: S1:: x:1 y:2'), '4: special ordered sets are not'],
+    [withRows('', 'Semi-Continuous\n x'), '6: semi-continuous columns are not'],
+    [withRows('', 'General Constraints\n g: x = MAX ( y , z )'), '6: general constraints are not'],
+    ['Minimize multi-objectives\n a: Priority=1\n x\nEnd', '1: several objectives are not'],
+    ['min\n a: x\n b: y\nst\nend', '3: several objectives are not'],
+    ['/* mill */\nmax: 3x;\nc: x <= 1;', "1: this is lp_solve's"],
+    ['My model\nmin x\nend', "1: an LP file starts with Minimize or Maximize, not with 'My'"],
+    [
+      'min x\nSubjct to\n x >= 1\nend',
+      "2: expected +, - or Subject To, but found 'Subjct'; did you mean 'Subject To'?",
+    ],
+    ['min x\nst\n x >= 1\n', '3: End is missing'],
+    ['min\nend', '2: there are no columns'],
+    [withRows(' 1,5 x >= 1'), "4: '1,5' is not a number; write a decimal point"],
+    [withRows(' x >= 2 y'), '4: expected a new line after the right-hand side'],
+    [withRows(' x >= y'), "4: expected a number, but found 'y'"],
+    [withRows(' x y >= 1'), "4: expected +, - or a comparison, but found 'y'"],
+    [withRows(' x + nan y >= 1'), "4: 'nan' is not a number"],
+    [withRows(' x \0\0 >= 1'), '4: expected +, - or a comparison'],
+    [withRows(' 1e30 x >= 1'), "4: the coefficient of 'x' is infinite"],
+    [withRows(' x + inf <= inf'), '4: no finite value'],
+    [withRows(' 3 <= x <= 2'), '4: no value lies in the range'],
+    [withRows(' 1 <= x >= 2'), '4: a range needs <= twice'],
+    [withRows('', 'Bounds\n x >= inf'), "6: no finite value can meet this bound on 'x'"],
+    [withRows(` ${'x'.repeat(70_000)} >= 1`), '4: a word is longer than the limit'],
+  ])('refuses, with its place and cause: %#', (text, message) => expect(() => read(text)).toThrow(`m.lp:${message}`));
+
+  it('gives a sound model or a located error after any seeded mutation', async () => {
+    const junk = ['', '\n', '1e999', 'inf', '-', '<=', '=', ':', '[', '(', '\\', 'end', 'free', '.', 'constructor'];
+    let refused = 0;
+    await forEachSeed(2000, ({ int, pick }) => {
+      const words = pick(Object.values(MILL_FILES)).split(/(\s+)/);
+      for (let k = int(1, 3); k > 0; k--) words[int(0, words.length - 1)] = pick([...junk, pick(words), pick(words)]);
+      let core;
+      try {
+        core = read(words.join('')).parsed.core;
+      } catch (error) {
+        expect(error, error.stack).toBeInstanceOf(InputError);
+        expect(error.message).toMatch(/^m\.lp:\d+: /);
+        return refused++;
+      }
+      expect([core.constant, ...core.cost, ...core.matrix.values].every(Number.isFinite)).toBe(true);
+      expect([...core.rhs, ...core.columnLower, ...core.columnUpper].some(Number.isNaN)).toBe(false);
+      expect(new Set([core.objectiveName, ...core.rowNames]).size).toBe(core.rhs.length + 1);
+    });
+    expect(refused).toBeGreaterThan(500);
+  });
+
+  withSolvers('reads what GLPK makes of an MPS file as the same model', () => {
+    const [mps, lp] = ['m.mps', 'm.lp'].map((name) => join(scratchFolder(), name));
+    const rounded = (model) =>
+      JSON.parse(JSON.stringify(model, (_, v) => (typeof v === 'number' ? (v + 0).toFixed(8) : v)));
+    return forEachSeed(20, (_, seed) => {
+      const problem = toProblem(awkwardData(seed, { first: 'mixed', scenarioRange: [1, 2] }));
+      const text = `${[...extensiveFormLines(problem, 'shared', { minimized: true })].join('\n')}\n`;
+      writeFileSync(mps, text);
+      spawnSync('glpsol', ['--freemps', mps, '--check', '--wlp', lp]);
+      const [ours, theirs] = [text, readFileSync(lp, 'utf8')].map((file) => rounded(modelOf(file)));
+      expect(theirs.rows).toEqual(ours.rows);
+      expect(theirs.columns).toEqual(ours.columns);
+    });
+  });
+});
+
+it('solves SMPS whose core is in LP format', async () => {
+  const problem = parse(
+    'max\n gain: -2 buy + 5 sell\nst\n shelf: buy <= 150\n stock: sell - buy <= 0\n want: sell <= 0\nend',
+    'TIME\nPERIODS\n buy shelf NOW\n sell stock LATER\nENDATA',
+    'STOCH\nINDEP DISCRETE\n RHS want 30 0.5\n RHS want 80 0.5\nENDATA',
+  );
+  expectOptimal(await solveHere(problem), 115);
+});
