@@ -234,6 +234,16 @@ it.each([
 it('broken JSON is refused with its line', () =>
   expect(() => parseSof('{\n"a": 1,\n}', 'p.sof.json')).toThrow(/^p.sof.json:3: not valid JSON/));
 
+it.each([
+  ['{"a\\"NaN": 1e5,\n"upper": -Infinity}', ':2: not valid JSON (Infinity is no JSON number; leave the bound out'],
+  ['{"a": null,\n\n"b": NaN}', ':3: not valid JSON (NaN is no'],
+  ['// saved\n{}', ':1: not valid JSON (JSON has no comments'],
+  ['{\n"a": None}', ':2: not valid JSON'],
+  [' \n', ': the file is empty'],
+])('what JSON cannot hold is refused with its line and cause (%#)', (text, message) =>
+  expect(() => parseSof(text, 'p.sof.json')).toThrow(`p.sof.json${message}`),
+);
+
 it('the command line takes a gzipped graph, also on threads', async () => {
   const path = join(scratchFolder(), 'shop.sof.json.gz');
   writeFileSync(path, gzipSync(JSON.stringify(twoDays())));

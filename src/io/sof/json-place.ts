@@ -45,14 +45,35 @@ export function byName<Value>(value: z.ZodType<Value>): z.ZodType<Map<string, Va
   );
 }
 
+/** What Python's writer and people put into JSON, which has no place for it. */
+const ADVICE = [
+  [/^Infinity$/, 'Infinity is no JSON number; leave the bound out, or write 1e30'],
+  [/^NaN$/, 'NaN is no JSON number'],
+  [/^[/#]/, 'JSON has no comments'],
+] as const;
+
+/** The first word outside strings that JSON does not know. The built-in parser does not say where that is. */
+function strayWord(text: string): RegExpExecArray | undefined {
+  let inString = false;
+  for (const match of text.matchAll(/\\.|"|[^\s\d"\\{}[\]:,.+-]+/g)) {
+    if (match[0] === '"') inString = !inString;
+    else if (!inString && !/^(true|false|null|e|E)$/.test(match[0])) return match;
+  }
+  return undefined;
+}
+
 export function parseJson(text: string, file: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
-    const position = /at position (\d+)/.exec(error.message)?.[1];
-    const line = position === undefined ? undefined : text.slice(0, Number(position)).split(/\r\n?|\n/).length;
+    if (text.trim() === '') throw new InputError('the file is empty', { file });
+    const stray = strayWord(text);
+    const given = /at position (\d+)/.exec(error.message)?.[1];
+    const position = given === undefined ? stray?.index : Number(given);
+    const line = position === undefined ? undefined : text.slice(0, position).split(/\r\n?|\n/).length;
+    const advice = stray && stray.index === position ? ADVICE.find(([word]) => word.test(stray[0]))?.[1] : undefined;
     const cause = error.message.replace(/( in JSON)? at position .*| is not valid JSON$/, '').replace(/\s+/g, ' ');
-    throw new InputError(`not valid JSON (${cause})`, { file, line });
+    throw new InputError(`not valid JSON (${advice ?? cause})`, { file, line });
   }
 }
