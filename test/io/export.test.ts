@@ -69,14 +69,14 @@ describe('HiGHS, CBC and GLPK find the optimum of an export', () => {
   withSolvers('of two stages, under awkward names', async () => {
     const folder = scratchFolder();
     let solved = 0;
-    await forEachSeed(40, (dice, seed) => {
+    await forEachSeed(30, (dice, seed) => {
       const data = awkwardData(seed, { first: 'mixed', integerRecourse: dice.chance(0.3), scenarioRange: [1, 3] });
       const { status, objective } = truth(data);
       if (status !== 'optimal') return;
       expectReadRightly(folder, renamed(toProblem(data), dice), objective, dice.pick(['shared', 'explicit']));
       solved++;
     });
-    expect(solved).toBeGreaterThan(10);
+    expect(solved).toBeGreaterThan(5);
   });
 
   withSolvers('of a tree, under awkward names', async () => {

@@ -67,6 +67,7 @@ describe('the LP reader', () => {
 
   it.each([
     ['Windows line ends', (text) => Buffer.from(text.replaceAll('\n', '\r\n'))],
+    ['trailing blanks', (text) => Buffer.from(text.replaceAll('\n', ' \t\n'))],
     ['old Mac line ends', (text) => Buffer.from(text.replaceAll('\n', '\r'))],
     ['UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
     ['a code page', (text) => Buffer.from(`\\ größe\n${text}\x1a`, 'latin1')],
@@ -99,7 +100,7 @@ describe('the LP reader', () => {
     const columns = (text) => Object.keys(modelOf(text).columns);
     expect(columns('Minimize\n a-b + 2nd\nEnd')).toEqual(['a', 'b', 'nd']);
     expect(columns(`${GUROBI}Minimize\n  a-b + 2nd\nEnd`)).toEqual(['a-b', '2nd']);
-    expect(columns('\\* mill *\\\nMinimize\nOBJ: 2nd + 3 1_a\nEnd')).toEqual(['2nd', '1_a']);
+    expect(columns('\\* mill *\\ \r\nMinimize \r\nOBJ: 2nd + 3 1_a\nEnd')).toEqual(['2nd', '1_a']);
     expect(columns(`${GUROBI}Minimize\n  gen\nSubject To\nEnd`)).toEqual(['gen']);
   });
 
@@ -166,6 +167,9 @@ describe('the LP reader', () => {
       "2: expected +, - or Subject To, but found 'Subjct'; did you mean 'Subject To'?",
     ],
     ['min x\nst\n x >= 1\n', '3: End is missing'],
+    ['\\ nothing\n', '1: the file holds no model'],
+    ['\\* m *\\\nMinimize\nOBJ: x\nst\nc: 3x >= 1\nEnd', "5: '3x' may be one name, or made of other columns"],
+    [`${GUROBI}Minimize\n  x + y\nSubject To\n c: x-2y >= 1\nEnd`, "6: 'x-2y' may be one name"],
     ['min\nend', '2: there are no columns'],
     [withRows(' 1,5 x >= 1'), "4: '1,5' is not a number; write a decimal point"],
     [withRows(' x >= 2 y'), '4: expected a new line after the right-hand side'],

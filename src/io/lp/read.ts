@@ -49,6 +49,7 @@ class LpParser {
     this.readOpening();
     for (let section = this.takeHeader(); section !== 'end'; section = this.takeHeader()) this.readSection(section);
     if (draft.columnIndex.size === 0) scanner.fail('there are no columns', scanner.previousLocation);
+    if (scanner.blanksEndNumbers) this.refuseJoinedTerms();
     if (scanner.token !== 'end') this.warn('the text after End is not read');
     for (const [name, location] of this.negativeUppers) {
       const j = draft.column(name);
@@ -77,6 +78,7 @@ class LpParser {
     const header = withColon ?? scanner.match(HEADER) ?? '';
     const section = sectionOf(header);
     if (section === 'rows') return;
+    if (scanner.token === 'end') scanner.fail('the file holds no model');
     if (section !== 'minimize' && section !== 'maximize')
       return scanner.fail(`an LP file starts with Minimize or Maximize, not with ${scanner.shown}`);
     this.sense = section;
@@ -138,7 +140,7 @@ class LpParser {
       scanner.fail("the objective's constant is infinite", scanner.previousLocation);
     draft.endObjective();
     if (!this.atSectionEnd()) {
-      if (scanner.match(/[^\s:]+:[^<=>:]{0,1000}?\n\s*(?:subject|s\.t\.|st)\s/iy))
+      if (scanner.startsLine && scanner.match(/[^\s:]+:[^<=>:]{0,1000}?\n\s*(?:subject|s\.t\.|st)\s/iy))
         scanner.fail('several objectives are not supported');
       this.unexpected('+, - or Subject To');
     }
@@ -305,6 +307,18 @@ class LpParser {
     this.caseless ??= new Map(Array.from(this.draft.columnIndex.keys(), (known) => [known.toLowerCase(), known]));
     const meant = this.caseless.get(name.toLowerCase()) ?? (this.scanner.startsLine ? nearestHeader(name) : undefined);
     if (meant) this.warn(`${quote(name)} is read as a column that no row holds; did you mean ${quote(meant)}?`);
+  }
+
+  /** Where only blanks end a word, terms such as `3x` or `x+y` that a person has added would pass for names. */
+  private refuseJoinedTerms(): void {
+    const { columnIndex } = this.draft;
+    for (const name of columnIndex.keys()) {
+      if (!/^[\d.]|[-+*]/.test(name)) continue;
+      const parts = name.split(/[-+]/).map((term) => term.replace(/^[\d.]*\*?/, ''));
+      if (!parts.every((part) => part !== name && columnIndex.has(part))) continue;
+      const cause = `${quote(name)} may be one name, or made of other columns; put blanks in it, or rename it`;
+      this.scanner.fail(cause, this.scanner.locationOf(name));
+    }
   }
 
   /** The objective's name and the rows'. A row without one is `c` and its number, as in CPLEX. */

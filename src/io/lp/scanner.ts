@@ -28,7 +28,7 @@ const PLAIN: Record<string, string> = { '\u2212': '-', '\u2264': '<=', '\u2265':
 /** Gurobi ends a name only at a blank, so `a-b` is one name in the files that it has written, and a difference elsewhere. */
 const GUROBI_HEADER = /^\\ LP format - for model browsing/m;
 /** PuLP and Gurobi put a blank after a coefficient, and let a name start with a digit: `2nd` is then not 2 times `nd`. */
-const PULP_HEADER = /^\\\* \S* \*\\\r?\nM(?:in|ax)imize\r?\n\S+:/;
+const PULP_HEADER = /^\\\* \S* \*\\\s+M(?:in|ax)imize[ \t\r]*\n\s*\S+:/;
 
 const isDigit = (code: number): boolean => code >= ZERO && code <= NINE;
 const isLabelPart = (code: number): boolean => code >= 128 || code === SPACE || code === TAB || !STOPS[code];
@@ -45,7 +45,7 @@ export class Scanner {
   startsLine = true;
   private readonly file: string;
   private readonly blanksEndNames: boolean;
-  private readonly blanksEndNumbers: boolean;
+  readonly blanksEndNumbers: boolean;
   private line = 1;
   private previousLine = 1;
   private lineStart = 0;
@@ -65,6 +65,11 @@ export class Scanner {
 
   get previousLocation(): Location {
     return { file: this.file, line: this.previousLine };
+  }
+
+  /** Where some text first stands. */
+  locationOf(text: string): Location {
+    return { file: this.file, line: this.text.slice(0, this.text.indexOf(text)).split('\n').length };
   }
 
   get word(): string {
