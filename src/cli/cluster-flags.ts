@@ -13,7 +13,10 @@ export interface NatsFlags {
 export function withNatsFlags(command: Command): Command {
   return command
     .optionsGroup('Cluster:')
-    .option('--nats <url>', 'a NATS server with JetStream; a token may also be in HEDGEROW_NATS_TOKEN')
+    .option(
+      '--nats <url>',
+      'a NATS server with JetStream, or several with commas; a token may also be in HEDGEROW_NATS_TOKEN',
+    )
     .option('--nats-creds <file>', 'a credentials file')
     .option('--nats-ca <file>', "the authority of the server's TLS certificate")
     .option('--nats-cert <file>', "this client's TLS certificate")

@@ -7,6 +7,7 @@ import { solve, SolveError } from '../../src/index.js';
 import { combineTransports } from '../../src/io/transport/combined.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { NatsClient } from '../../src/io/transport/nats/client.js';
+import { parseNats } from '../../src/io/transport/nats/options.js';
 import { natsTransport } from '../../src/io/transport/nats/transport.js';
 import { threadTransport } from '../../src/io/transport/threads.js';
 import { drive } from '../../src/run/drive.js';
@@ -18,7 +19,7 @@ import { expectNear, expectOptimal } from '../support/run.js';
 async function overNats() {
   const { url } = await natsServer();
   await Promise.all([natsWorker(url), natsWorker(url)]);
-  const client = await NatsClient.connect({ url });
+  const client = await NatsClient.connect(parseNats(url));
   onTestFinished(() => client.close());
   return async (setup) =>
     combineTransports(

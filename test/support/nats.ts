@@ -4,6 +4,7 @@ import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { onTestFinished, vi } from 'vitest';
 import { eventually, launch, start } from './command.js';
 import { needing } from './instances.js';
 import { scratchFolder } from './run.js';
@@ -56,7 +57,7 @@ export async function natsServer(config = '', { host = '127.0.0.1', jetStream = 
   };
 }
 
-async function freePorts(count) {
+export async function freePorts(count) {
   const listeners = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
   await Promise.all(listeners.map((listener) => once(listener, 'listening')));
   const ports = listeners.map((listener) => listener.address().port);
@@ -98,4 +99,10 @@ export async function streamsOn(url) {
   const streams = await (await connection.jetstreamManager()).streams.list().next();
   await connection.close();
   return streams.map(({ config }) => config.name);
+}
+
+/** Shortens the time-outs of every client that the test starts, in this process or another. */
+export function shortenTimeouts(scale = 0.2) {
+  vi.stubEnv('HEDGEROW_TIME_SCALE', String(scale));
+  onTestFinished(() => vi.unstubAllEnvs());
 }

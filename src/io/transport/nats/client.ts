@@ -1,23 +1,15 @@
-/** With jetstream.ts, the only file that knows the NATS client, so that a move to its successor stays here. */
+/** Only this file, dialler.ts, wire.ts and jetstream.ts know the NATS client, so a move to its successor stays here. */
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  connect,
-  credsAuthenticator,
-  ErrorCode,
-  Events,
-  headers,
-  type Msg,
-  type NatsConnection,
-  type NatsError,
-} from 'nats';
-import { InputError, messageOf } from '../../../model/errors.js';
+import { credsAuthenticator, ErrorCode, Events, headers, type Msg, type NatsConnection, type NatsError } from 'nats';
+import { Subject } from 'rxjs';
+import { InputError } from '../../../model/errors.js';
 import { fileError } from '../../text-file.js';
+import { Dialler } from './dialler.js';
 import { JetStream } from './jetstream.js';
 import type { NatsAddress } from './options.js';
+import { periodsOf, timing } from './timings.js';
 
-const RECONNECT_MS = 250;
-const REQUEST_MS = 3000;
 /** Room for headers within the server's payload limit. */
 const HEADER_BYTES = 512;
 const PART_HEADER = 'Hedgerow-Part';
@@ -44,17 +36,24 @@ function headersOf({ part }: Piece): { headers?: ReturnType<typeof headers> } {
 export class NatsClient {
   /** What the servers store. */
   readonly store: JetStream;
-  private connected = true;
+  /**
+   * Fires once a period, but only after a round trip to the server. Whoever counts another's silence in pulses is not
+   * misled when their own link is down, or has a queue.
+   */
+  readonly pulses = new Subject<void>();
+  private readonly connection: NatsConnection;
 
   private constructor(
-    private readonly connection: NatsConnection,
+    private readonly dialler: Dialler,
     readonly url: string,
+    private readonly onNotice?: (message: string) => void,
   ) {
-    this.store = new JetStream(connection, this);
+    this.connection = dialler.connection;
+    this.store = new JetStream(this.connection, this);
   }
 
   static async connect(address: NatsAddress, onNotice?: (message: string) => void): Promise<NatsClient> {
-    const { url, user, password, token } = address;
+    const { url, servers, user, password, token } = address;
     const [creds, ca, cert, key] = await Promise.all(
       [address.creds, address.ca, address.cert, address.key].map((file) =>
         file === undefined
@@ -62,27 +61,18 @@ export class NatsClient {
           : readFile(file, 'utf8').catch((error: unknown) => Promise.reject(fileError(error, file))),
       ),
     );
-    const secure = url.startsWith('tls:') || (ca ?? cert ?? key) !== undefined;
-    const connection = await connect({
-      servers: url,
-      name: 'hedgerow',
-      user,
-      pass: password,
-      token,
-      authenticator: creds === undefined ? undefined : credsAuthenticator(Buffer.from(creds)),
-      ...(secure && { tls: { ca, cert, key } }),
-      maxReconnectAttempts: -1,
-      reconnectTimeWait: RECONNECT_MS,
-      timeout: 5000,
-    }).catch((error: unknown) => {
-      throw new Error(`cannot connect to ${url}: ${messageOf(error)}`);
-    });
+    const authenticator = creds === undefined ? undefined : credsAuthenticator(Buffer.from(creds));
+    const login = { user, pass: password, token, authenticator };
+    const period = timing('period');
+    const dialler = await Dialler.open({ url, servers, login, certificates: { ca, cert, key }, onNotice });
+    const { connection } = dialler;
     if (!connection.info?.jetstream) {
       await connection.close();
-      throw new InputError(`${url} runs without JetStream; start it as nats-server -js`);
+      throw new InputError(`${dialler.serverUrl} runs without JetStream; start it as nats-server -js`);
     }
-    const client = new NatsClient(connection, url);
-    void client.watch(onNotice);
+    const client = new NatsClient(dialler, url, onNotice);
+    void client.watch();
+    client.keepPulse(period);
     return client;
   }
 
@@ -98,7 +88,7 @@ export class NatsClient {
 
   /** At most once: a message is lost while the connection is down. */
   publish(subject: string, piece: Piece): void {
-    if (this.connected && !this.connection.isClosed()) this.connection.publish(subject, piece.bytes, headersOf(piece));
+    if (this.isConnected) this.connection.publish(subject, piece.bytes, headersOf(piece));
   }
 
   subscribe(subject: string, onPiece: (piece: Piece) => void): void {
@@ -121,21 +111,49 @@ export class NatsClient {
   }
 
   async close(): Promise<void> {
-    if (this.connected && !this.connection.isClosed()) {
-      await Promise.race([this.connection.flush().catch(() => {}), sleep(REQUEST_MS, undefined, { ref: false })]);
+    if (this.isConnected) {
+      await Promise.race([this.roundTrip(), sleep(timing('request'), undefined, { ref: false })]);
     }
     await this.connection.close();
   }
 
   get isConnected(): boolean {
-    return this.connected;
+    return this.dialler.connected && !this.connection.isClosed();
   }
 
-  private async watch(onNotice?: (message: string) => void): Promise<void> {
+  /** Any byte is a sign of life, since a pong may be queued behind a long message. */
+  private keepPulse(period: number): void {
+    let [bytesRead, silentFor, awaited] = [0, 0, false];
+    const timer = setInterval(() => {
+      silentFor = this.isConnected && this.dialler.bytesRead === bytesRead ? silentFor + 1 : 0;
+      bytesRead = this.dialler.bytesRead;
+      if (silentFor > periodsOf('silence')) {
+        this.onNotice?.(`${this.dialler.serverUrl} has been silent for ${timing('silence') / 1000} s`);
+        this.dialler.disconnect();
+      }
+      if (awaited || !this.isConnected) return;
+      awaited = true;
+      void this.roundTrip().then((done) => {
+        awaited = false;
+        if (done) this.pulses.next();
+      });
+    }, period);
+    void this.closed.then(() => clearInterval(timer));
+  }
+
+  /** Whether the server has dealt with all that was sent so far. It has not, if the connection is lost first. */
+  private roundTrip(): Promise<boolean> {
+    return this.connection.flush().then(
+      () => true,
+      () => false,
+    );
+  }
+
+  private async watch(): Promise<void> {
+    let server = this.dialler.serverUrl;
     for await (const { type } of this.connection.status()) {
-      if (type !== Events.Disconnect && type !== Events.Reconnect) continue;
-      this.connected = type === Events.Reconnect;
-      onNotice?.(this.connected ? `reconnected to ${this.url}` : `lost the connection to ${this.url}; trying again`);
+      if (type === Events.Disconnect) this.onNotice?.(`lost the connection to ${server}; trying again`);
+      if (type === Events.Reconnect) this.onNotice?.(`reconnected to ${(server = this.dialler.serverUrl)}`);
     }
   }
 }
