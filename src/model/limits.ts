@@ -17,6 +17,9 @@ export const LIMITS = {
   treeStates: 2_000_000,
   /** Numbers in the decisions of all a tree's nodes, up to which those are written or drawn. */
   treeDecisions: 50_000_000,
+  /** Rows and columns of all nodes or scenarios together, and those nodes themselves, up to which a result has their prices. */
+  prices: 10_000_000,
+  pricedNodes: 1_000_000,
   /** Branches of one node in SDDP, each of which a backward pass solves. */
   branches: 1_000_000,
   /** Paths in one simulation of a saved policy, and the numbers in their stages where those are kept. */

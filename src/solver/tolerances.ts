@@ -41,6 +41,10 @@ export const TOLERANCES = {
   cutViolation: 1e-9,
   /** The same for a cut within a tree. Each stage may leave that much, so it is finer. */
   nodeCut: 1e-10,
+  /** An LP that is finished for its prices is solved to this share of its objective's terms. */
+  exactGap: 1e-10,
+  /** Prices are given only if their duality gap, recomputed from the problem's data, is within this share of those terms. */
+  complementarity: 1e-7,
   /** Two points that differ by less, relative to their size, are the same point. */
   samePoint: 1e-9,
   /** Without costs a feasible node's Lagrangian bound is zero. One above this, ten times `feasibility`, proves it empty. */

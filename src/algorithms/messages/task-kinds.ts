@@ -4,6 +4,7 @@ export { BUNDLE_TASK as bundles } from '../bundles/bundle-oracle.js';
 export { POLISH_TASK as polish } from '../heuristics/polish.js';
 export { REPAIR_TASK as repair } from '../heuristics/repair.js';
 export { SMALL_PROBLEM_TASK as 'small-problem' } from '../heuristics/small-problem.js';
+export { PRICES_TASK as prices } from '../prices/prices-task.js';
 export { COST_TASK as cost } from '../recourse/cost-oracle.js';
 export { OUTCOME_TASK as outcomes } from '../recourse/outcome-oracle.js';
 export { CORNER_TASK as corners } from '../tender/corner-oracle.js';

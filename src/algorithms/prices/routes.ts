@@ -1,0 +1,14 @@
+import { extensiveFormSize } from '../../model/extensive-form.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Problem } from '../../model/problem.js';
+import { SMALL_FORM_SIZE } from '../planning/method-choice.js';
+
+export const ROUTES = ['whole-form', 'cuts'] as const;
+export type Route = (typeof ROUTES)[number];
+
+/** The ways to a problem's prices, in the order in which they are tried. */
+export function routesFor(problem: Problem): Route[] {
+  const size = extensiveFormSize(problem);
+  if (size <= SMALL_FORM_SIZE) return ['whole-form', 'cuts'];
+  return size <= LIMITS.solvedFormSize ? ['cuts', 'whole-form'] : ['cuts'];
+}
