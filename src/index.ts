@@ -13,7 +13,7 @@ export type { Problem } from './model/problem.js';
 export type { Random } from './model/random.js';
 export type { Stage } from './model/stage-draft.js';
 export { inspect, type Summary } from './model/summary.js';
-export type { Activity, Progress, Result } from './protocol/results.js';
+export type { Activity, Duals, Progress, Result } from './protocol/results.js';
 export type { Solving } from './run/drive.js';
 export type { SolveOptions } from './run/options.js';
 export { replay, type ReplayOptions } from './run/replay/replay.js';

@@ -1,7 +1,7 @@
 import type { Status } from '../algorithms/shared/ledger.js';
 import { toJson } from '../io/json.js';
 import { formatCount } from '../io/names.js';
-import type { Result } from '../protocol/results.js';
+import type { Duals, Result } from '../protocol/results.js';
 
 export const EXIT_FAILURE = 1;
 export const EXIT_USAGE = 2;
@@ -52,13 +52,25 @@ export function table(rows: readonly Row[], indent = ''): string {
 }
 
 export function decisionTable(firstStage: Record<string, number>): string {
-  const values = Object.entries(firstStage);
+  return valueTable('first stage', firstStage);
+}
+
+function priceTables({ integersHeld, firstStage }: Duals): string {
+  const held = integersHeld ? ', of the LP with the integers held' : '';
+  return (
+    valueTable(`first-stage shadow prices${held}`, firstStage.shadowPrices) +
+    valueTable(`first-stage reduced costs${held}`, firstStage.reducedCosts)
+  );
+}
+
+function valueTable(title: string, named: Record<string, number>): string {
+  const values = Object.entries(named);
   if (values.length === 0) return '';
   const nonzero = values
     .filter(([, value]) => value !== 0)
     .map(([name, value]) => [name, formatNumber(value)] as const);
   const zeros = values.length - nonzero.length;
-  return `\n\nfirst stage${zeros > 0 ? ` (${zeros} at zero left out)` : ''}\n${table(nonzero, '  ')}`.trimEnd();
+  return `\n\n${title}${zeros > 0 ? ` (${zeros} at zero left out)` : ''}\n${table(nonzero, '  ')}`.trimEnd();
 }
 
 export function simulatedRows({
@@ -75,6 +87,7 @@ export function simulatedRows({
 /** Prints a result, and sets the exit code by its status. */
 export function printResult(result: Result, json: boolean | undefined, moreRows: readonly Row[] = []): void {
   process.exitCode = EXIT_CODES[result.status];
+  if (result.dualsMessage !== undefined) warn(`there are no prices: ${result.dualsMessage}`);
   if (json) return printJson(result);
   const rows = [
     ['status', `${result.status} (${result.message})`],
@@ -87,5 +100,7 @@ export function printResult(result: Result, json: boolean | undefined, moreRows:
     ['iterations', String(result.iterations)],
     ['seconds', result.seconds.toFixed(2)],
   ] as const;
-  print(table([...rows, ...moreRows]) + decisionTable(result.firstStage));
+  print(
+    table([...rows, ...moreRows]) + decisionTable(result.firstStage) + (result.duals ? priceTables(result.duals) : ''),
+  );
 }

@@ -18,6 +18,35 @@ export interface Activity extends Omit<Progress, 'improvedBy'> {
   readonly doing: string;
 }
 
+/** How the objective changes with each row's right-hand side and each column's value, in the problem's sense. */
+export interface StagePrices {
+  /** Under a risk measure, after the first stage: what the costs here count for, as a multiple of the probability. */
+  readonly riskWeight?: number;
+  readonly shadowPrices: Record<string, number>;
+  readonly reducedCosts: Record<string, number>;
+}
+
+export interface NodeLabel {
+  readonly node: string;
+  readonly parent: string | null;
+  readonly stage: string;
+  /** The one that ends here, if any. */
+  readonly scenario: string | null;
+  /** Of reaching it. */
+  readonly probability: number;
+}
+
+/** Those of a scenario or node are given that it happens: times its probability, they are the extensive form's duals. */
+export interface Duals {
+  /** Whether they are those of the LP with every integer column held at its value. */
+  readonly integersHeld: boolean;
+  readonly firstStage: StagePrices;
+  /** With two stages. */
+  readonly scenarios?: readonly (StagePrices & { readonly scenario: string; readonly probability: number })[];
+  /** With more, in tree order from the root. */
+  readonly nodes?: readonly (StagePrices & NodeLabel)[];
+}
+
 export interface Result extends Bounds, Simulated {
   readonly status: Status;
   /** Why the run ended. */
@@ -36,4 +65,7 @@ export interface Result extends Bounds, Simulated {
   readonly subproblemSolves: number;
   /** Wall-clock time, without reading the problem. */
   readonly seconds: number;
+  /** Only if asked for. Where there are none, `dualsMessage` says why. */
+  readonly duals?: Duals | null;
+  readonly dualsMessage?: string;
 }

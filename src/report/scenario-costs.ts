@@ -2,10 +2,11 @@ import { scenarioCount } from '../model/distribution.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { isMultistage, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { sequence, sum } from '../model/vectors.js';
+import type { TreeDecision } from '../run/prices/find.js';
 import { sampled } from '../run/sample.js';
 import { costsOfDecision } from '../study/decision-costs.js';
 import type { ScenarioCosts } from '../study/outcomes.js';
-import { costsOfPaths, decidedNodes, whyNoDecisions, type TreeDecision } from '../study/tree-outcomes.js';
+import { costsOfPaths, decidedNodes, whyNoDecisions } from '../study/tree-outcomes.js';
 import type { ReportData } from './data.js';
 import { stageDecisions } from './stage-decisions.js';
 

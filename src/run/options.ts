@@ -52,6 +52,8 @@ export const RUN_OPTIONS = {
     methods: ['sddp'],
     help: 'save the policy in this file, and start from it if it exists',
   },
+  /** A resumed run has them anyway if it began with them. */
+  duals: METHOD_OPTIONS.duals,
   plugins: { schema: z.custom<readonly Plugin[]>(Array.isArray), expected: 'a list of plug-ins' },
   ...HOST_OPTIONS,
 } as const satisfies Options;

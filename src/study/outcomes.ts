@@ -55,7 +55,11 @@ export function firstStageCost(problem: Problem, point: Float64Array): number {
 }
 
 /** Each scenario's cost of both stages, as minimised. */
-export function totalCosts(problem: Problem, point: Float64Array, { costs }: ScenarioOutcomes): Float64Array {
+export function totalCosts(
+  problem: Problem,
+  point: Float64Array,
+  { costs }: Pick<ScenarioOutcomes, 'costs'>,
+): Float64Array {
   const first = firstStageCost(problem, point);
   return costs.map((cost) => first + cost);
 }

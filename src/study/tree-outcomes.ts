@@ -11,6 +11,8 @@ import type { Graph, Problem } from '../model/problem.js';
 import { hasIntegerRecourse } from '../model/stages.js';
 import { joined, sum } from '../model/vectors.js';
 import type { HostOptions } from '../run/options.js';
+import type { TreeDecision } from '../run/prices/find.js';
+import type { LaterDecisions } from '../run/prices/with-prices.js';
 import { expectedCost, firstStageCost, type ScenarioCosts } from './outcomes.js';
 import { onePass } from './pass.js';
 
@@ -26,17 +28,11 @@ export interface DecidedNode {
   readonly columns: Float64Array;
 }
 
-/** A root's decision, and if known the states of the policy that goes with it. */
-export interface TreeDecision {
-  readonly point: Float64Array;
-  readonly states?: Float64Array;
-}
-
 async function askSubtrees(
   problem: Problem,
   work: Omit<DecisionsWork, 'kind' | 'from' | 'to'>,
   options: HostOptions,
-): Promise<{ costs: Float64Array; columns: Float64Array }> {
+): Promise<LaterDecisions> {
   requireTreeFits(problem);
   const graph = graphOf(problem);
   const runs = runsOf(graph, ROOT.next, BATCHES);
@@ -80,12 +76,20 @@ export async function decidedNodes(
   withColumns: boolean,
   options: HostOptions,
 ): Promise<Iterable<DecidedNode>> {
-  const graph = graphOf(problem);
   if (!decision.states && hasIntegerRecourse(problem)) requireSubtreesFit(problem);
-  const { costs, columns } = await askSubtrees(problem, { ...decision, withColumns }, options);
+  return nodesWith(problem, decision.point, await askSubtrees(problem, { ...decision, withColumns }, options));
+}
+
+/** The same, where the later decisions are known. */
+export function nodesWith(
+  problem: Problem,
+  point: Float64Array,
+  { costs, columns }: LaterDecisions,
+): Iterable<DecidedNode> {
+  const graph = graphOf(problem);
   return {
     *[Symbol.iterator]() {
-      const totals = [firstStageCost(problem, decision.point)];
+      const totals = [firstStageCost(problem, point)];
       let [place, taken] = [0, 0];
       for (const node of unfold(graph)) {
         const { depth, stage } = node;
@@ -96,7 +100,7 @@ export async function decidedNodes(
           node,
           cost,
           total: totals[depth],
-          columns: depth === 0 ? decision.point : columns.subarray(taken, (taken += ownColumns(graph, stage))),
+          columns: depth === 0 ? point : columns.subarray(taken, (taken += ownColumns(graph, stage))),
         };
       }
     },

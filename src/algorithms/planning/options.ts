@@ -42,6 +42,7 @@ export const PLAN_OPTIONS = {
 
 /** Options that the methods read as they are, from the settings. The log keeps each under its name. */
 export const METHOD_OPTIONS = {
+  duals: { ...SWITCH, help: 'add shadow prices and reduced costs, for the first stage and each scenario or node' },
   nonanticipativity: {
     ...oneOf(['shared', 'explicit']),
     default: 'shared',

@@ -1,5 +1,5 @@
 import Papa from 'papaparse';
-import type { Result } from '../../protocol/results.js';
+import type { NodeLabel, Result, StagePrices } from '../../protocol/results.js';
 import { jsonWithList, toJson } from '../json.js';
 import { writeLines } from '../write-lines.js';
 import { CSV_COLUMNS, guardText, isCsv, SOLUTION_FORMAT, SOLUTION_VERSION } from './format.js';
@@ -11,14 +11,7 @@ export interface ScenarioRecord {
   readonly recourse: Record<string, number>;
 }
 
-export interface NodeRecord {
-  readonly node: string;
-  readonly parent: string | null;
-  readonly stage: string;
-  /** The one that ends here, if any. */
-  readonly scenario: string | null;
-  /** Of reaching it. */
-  readonly probability: number;
+export interface NodeRecord extends NodeLabel {
   /** Its own, as it is once the node is reached. */
   readonly objective: number;
   readonly decision: Record<string, number>;
@@ -48,12 +41,19 @@ function* rows(record: string, owner: string, values: Record<string, number | st
   for (const [name, value] of Object.entries(values)) yield row(record, owner, name, value);
 }
 
-function* csvLines({ status, objective, bound, firstStage }: Result, later?: Recourse): Generator<string> {
+function* priceRows(owner: string, { riskWeight, shadowPrices, reducedCosts }: StagePrices): Generator<string> {
+  if (riskWeight !== undefined) yield row('risk weight', owner, '', riskWeight);
+  yield* rows('shadow price', owner, shadowPrices);
+  yield* rows('reduced cost', owner, reducedCosts);
+}
+
+function* csvLines({ status, objective, bound, firstStage, duals }: Result, later?: Recourse): Generator<string> {
   // The byte-order mark makes spreadsheets read the names as UTF-8.
   yield `\ufeff${CSV_COLUMNS.join()}`;
   yield row('format', '', SOLUTION_FORMAT, SOLUTION_VERSION);
-  yield* rows('result', '', { status, objective, bound });
+  yield* rows('result', '', { status, objective, bound, ...(duals && { integersHeld: String(duals.integersHeld) }) });
   yield* rows('first stage', '', firstStage);
+  if (duals) yield* priceRows('', duals.firstStage);
   for (const { scenario, recourse, ...figures } of later && 'secondStage' in later ? later.secondStage : []) {
     yield* rows('scenario', scenario, figures);
     yield* rows('recourse', scenario, recourse);
@@ -61,5 +61,14 @@ function* csvLines({ status, objective, bound, firstStage }: Result, later?: Rec
   for (const { node, decision, ...facts } of later && 'nodes' in later ? later.nodes : []) {
     yield* rows('node', node, facts);
     yield* rows('recourse', node, decision);
+  }
+  for (const prices of duals?.scenarios ?? []) {
+    if (!later) yield row('scenario', prices.scenario, 'probability', prices.probability);
+    yield* priceRows(prices.scenario, prices);
+  }
+  for (const prices of duals?.nodes ?? []) {
+    const { node, parent, stage, scenario, probability } = prices;
+    if (!later) yield* rows('node', node, { parent, stage, scenario, probability });
+    if (parent !== null) yield* priceRows(node, prices);
   }
 }
