@@ -10,6 +10,7 @@ import { drive, solving, type Solving } from './drive.js';
 import { RUN_OPTIONS, type RunOptions } from './options.js';
 import { checkPlugins, takesNoDecisions } from './plugin-host.js';
 import { PolicyKeeper } from './policy-keeper.js';
+import { withPrices } from './prices/with-prices.js';
 import { finalResult } from './replay/replay.js';
 import { Replayer } from './replay/replayer.js';
 
@@ -77,13 +78,15 @@ export function resume(log: string, options: ResumeOptions = {}): Solving {
             result,
             replayer.state?.coordinator.ledger.margins,
           );
-          return result;
+          const states = replayer.state?.coordinator.ledger.states;
+          return await withPrices(result, header.setup, { point: replayer.recorded.point, states }, options);
         }
         const writer = new LogWriter(await claimed.extendFrom(end));
         const transport = await deployment.transport(header.run, header.setup);
         const state = stateToGoOnFrom(replayer, writer, options, added);
         const running = drive({ state, transport, options, progress, log: writer });
-        return await (keeper ? keeper.saveAfter(running, state) : running);
+        const result = await (keeper ? keeper.saveAfter(running, state) : running);
+        return await withPrices(result, header.setup, state.coordinator.ledger, options);
       } finally {
         await claimed.close();
       }

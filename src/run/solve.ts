@@ -17,6 +17,7 @@ import { workerCount } from './hosts.js';
 import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
 import { checkPlugins, takesNoDecisions } from './plugin-host.js';
 import { PolicyKeeper } from './policy-keeper.js';
+import { withPrices } from './prices/with-prices.js';
 import { sampled } from './sample.js';
 
 function only(method: Method, allowed: readonly Method[], what: string): Method[] {
@@ -102,7 +103,8 @@ export function solve(problem: Problem, options: SolveOptions = {}): Solving {
       });
       const state = new RunState(setup, checkpoint);
       const running = drive({ state, transport, options, progress, log, started });
-      return keeper ? keeper.saveAfter(running, state) : running;
+      const result = await (keeper ? keeper.saveAfter(running, state) : running);
+      return withPrices(result, setup, state.coordinator.ledger, options);
     });
   });
 }

@@ -156,7 +156,7 @@ export function toProblem({ n1, m1, maximize, core, scenarios }) {
   return parse(cor, lines('TIME', 'PERIODS', ' C0 OBJ ONE', ` C${n1} R${m1} TWO`), sto);
 }
 
-function rowBounds({ type, rhs, range }) {
+export function rowBounds({ type, rhs, range }) {
   if (type === 'E') return [rhs + Math.min(0, range ?? 0), rhs + Math.max(0, range ?? 0)];
   const width = Math.abs(range ?? Infinity);
   return type === 'L' ? [rhs - width, rhs] : [rhs, rhs + width];
