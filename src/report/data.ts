@@ -13,10 +13,17 @@ export interface ReportData {
   readonly tentative?: readonly number[];
   readonly fans?: { readonly states: readonly FanChart[]; readonly costs: FanChart };
   readonly values?: readonly ValueChart[];
+  /** The first stage's. */
+  readonly prices?: { readonly note: string; readonly tables: readonly PriceTable[] };
   readonly scenarioCosts?: {
     readonly note: string;
     readonly bins: readonly (readonly [from: number, to: number, probability: number])[];
   };
+}
+
+export interface PriceTable {
+  readonly heads: readonly string[];
+  readonly rows: readonly { readonly name: string; readonly figures: readonly number[] }[];
 }
 
 export interface ReportStep {

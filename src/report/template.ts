@@ -14,6 +14,12 @@ select { max-width: 100%; font: inherit; }
   dl { display: flex; flex-wrap: wrap; gap: 6px 28px; margin: 0; }
   dt { font-size: 12px; color: #55615a; }
   dd { margin: 0; font-weight: 600; font-variant-numeric: tabular-nums; overflow-wrap: anywhere; }
+  #prices { display: flex; flex-wrap: wrap; align-items: start; gap: 12px 32px; margin-top: 8px; }
+  #prices div { flex: 1 1 320px; max-height: 260px; overflow: auto; }
+  table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
+  th { position: sticky; top: 0; font-size: 12px; font-weight: 400; color: #55615a; background: #fff; }
+  th, td { padding: 2px 8px; text-align: right; border-bottom: 1px solid #eef1ec; }
+  tr > :first-child { padding-left: 0; text-align: left; overflow-wrap: anywhere; }
   input { width: 100%; margin: 4px 0 8px; accent-color: #2f6b4a; }
 `;
 
@@ -37,6 +43,7 @@ export function pageHtml(data: ReportData, script: string): string {
   </section>
   <section><h2>Decision</h2><p id="decision-note"></p><div class="chart" id="decision"></div></section>
   <section><h2>Scenario costs</h2><p id="costs-note"></p><div class="chart" id="costs"></div></section>
+  <section class="wide" hidden><h2>First-stage prices</h2><p id="prices-note"></p><div id="prices"></div></section>
   <section class="wide" id="stages" hidden>
   <h2><label for="stage">Decisions in stage</label> <select id="stage"></select></h2><p id="stage-note"></p><div class="chart tall" id="stage-chart"></div>
 </section>

@@ -9,6 +9,7 @@ import { replayWith, type ReplayOptions } from '../run/replay/replay.js';
 import { trainedPolicy } from '../run/trained-policy.js';
 import type { ReportData, ReportStep } from './data.js';
 import { policyCharts } from './policy-charts.js';
+import { firstStagePrices } from './prices.js';
 import { evaluated } from './scenario-costs.js';
 import { pageHtml } from './template.js';
 import { Timelines } from './timelines.js';
@@ -43,6 +44,7 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
   const figure = (value: number | null): string => (value === null ? 'unknown' : String(Number(value.toPrecision(10))));
   const stride = Math.ceil(steps.length / MOST_STEPS);
   const final = result.objective === null ? undefined : points.at(-1);
+  const states = replayer.state?.coordinator.ledger.states;
   const isPolicy = result.method === 'sddp' && result.status !== 'infeasible' && result.status !== 'unbounded';
   const { mean = null, interval, firstStage } = result;
   const simulated = interval && `${figure(mean)} (95%: ${interval.map(figure).join(' to ')})`;
@@ -64,6 +66,7 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     steps: steps.filter((_, k) => (steps.length - 1 - k) % stride === 0),
     hosts: timelines.finish(result.seconds),
     seconds: result.seconds,
+    prices: await firstStagePrices(result, setup, { point: final, states }),
     ...(isPolicy && {
       tentative: Object.keys(firstStage).length > 0 ? columns.map((name) => firstStage[name]) : undefined,
       ...(await policyCharts(
@@ -72,9 +75,6 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     }),
     ...(final &&
       !isPolicy &&
-      (await evaluated(riskNeutral(problem), {
-        point: final.subarray(0, columns.length),
-        states: replayer.state?.coordinator.ledger.states,
-      }))),
+      (await evaluated(riskNeutral(problem), { point: final.subarray(0, columns.length), states }))),
   };
 }

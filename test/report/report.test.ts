@@ -41,6 +41,7 @@ it('the report draws its charts offline, steps through the run, and keeps names 
   expect(await page.textContent('h1')).toBe(MARKUP);
   expect([await page.locator('svg').count(), await page.locator('img').count()]).toEqual([5, 0]);
   expect(await page.textContent('#facts')).toContain(String(Number(result.objective.toPrecision(10))));
+  expect(await page.locator('#prices td').allTextContents()).toEqual([MARKUP, expect.any(String), '0']);
   expect(await page.textContent('#hosts')).toContain('thread-2');
   expect(await page.textContent('#step')).toContain('Statedone');
   await page.locator('#slider').fill('0');

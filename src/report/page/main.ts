@@ -4,7 +4,7 @@ import { BarChart, CustomChart, LineChart, ScatterChart } from 'echarts/charts';
 import { GridComponent, LegendComponent, MarkLineComponent, TooltipComponent } from 'echarts/components';
 import { init, use, type ECharts } from 'echarts/core';
 import { SVGRenderer } from 'echarts/renderers';
-import type { ReportData } from '../data.js';
+import type { PriceTable, ReportData } from '../data.js';
 import { boundsChart, costChart, cursorAt, decisionChart, gapChart, hostChart, short, stageChart } from './charts.js';
 import { fanChart, valueChart } from './policy-charts.js';
 
@@ -30,9 +30,10 @@ function chart(id: string, option: EChartsOption = {}): ECharts {
   return drawn;
 }
 
+const tagged = (tag: string, text: string): HTMLElement =>
+  Object.assign(document.createElement(tag), { textContent: text });
+
 function list(id: string, rows: ReportData['facts']): void {
-  const tagged = (tag: string, text: string): HTMLElement =>
-    Object.assign(document.createElement(tag), { textContent: text });
   element(id).replaceChildren(
     ...rows.map(([label, value]) => {
       const row = document.createElement('div');
@@ -40,6 +41,16 @@ function list(id: string, rows: ReportData['facts']): void {
       return row;
     }),
   );
+}
+
+function priceTable({ heads, rows }: PriceTable): HTMLElement {
+  const table = document.createElement('table');
+  table.insertRow().append(...heads.map((head) => tagged('th', head)));
+  for (const { name, figures } of rows)
+    table.insertRow().append(...[name, ...figures.map(short)].map((text) => tagged('td', text)));
+  const scroller = document.createElement('div');
+  scroller.append(table);
+  return scroller;
 }
 
 document.title = `${data.title}: Hedgerow report`;
@@ -71,6 +82,11 @@ function chooser<Item extends { name: string; note: string }>(
   show();
 }
 
+if (data.prices) {
+  (element('prices').closest('section') as HTMLElement).hidden = false;
+  element('prices-note').textContent = data.prices.note;
+  element('prices').append(...data.prices.tables.map(priceTable));
+}
 chooser('stage', data.stages, stageChart);
 chooser('state', data.fans?.states, fanChart);
 chooser('value', data.values, valueChart);
