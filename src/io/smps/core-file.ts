@@ -1,8 +1,10 @@
 import type { Location } from '../../model/errors.js';
-import { MatrixBuilder, transpose } from '../../model/matrix.js';
 import { rowLowerBound, rowUpperBound, type Core, type RowType, type Sense } from '../../model/problem.js';
 import { quote, unknownName } from '../names.js';
+import { applyBound, settleBounds, type BoundedColumn } from './column-bounds.js';
+import { ColumnEntries } from './column-entries.js';
 import { isNumber } from './fields.js';
+import { valuesInUse, type Labelled, type SetSection } from './labelled-sets.js';
 import type { Lines } from './lines.js';
 
 /** A core in the file's order, with what the time and stoch files need to refer to it. */
@@ -12,10 +14,11 @@ export interface CoreFile {
   readonly core: Core;
   /** For each N row, the objective among them, how many constraints come before it. */
   readonly freeRows: ReadonlyMap<string, number>;
-  readonly setNames: Readonly<Partial<Record<SetSection, string>>>;
+  /** The labels of the lines that count. */
+  readonly setNames: Readonly<Partial<Record<SetSection, ReadonlySet<string>>>>;
+  /** The lines of the BOUNDS section that count, if the format has one. */
+  readonly bounds?: readonly Labelled[];
 }
-
-type SetSection = 'RHS' | 'RANGES' | 'BOUNDS';
 
 const SECTIONS = ['NAME', 'OBJSENSE', 'OBJSENS', 'OBJNAME', 'ROWS', 'COLUMNS', 'RHS', 'RANGES', 'BOUNDS'];
 const UNSUPPORTED: Record<string, string> = {
@@ -33,16 +36,20 @@ const UNSUPPORTED: Record<string, string> = {
   USERCUTS: 'user cuts',
 };
 
-interface Column {
-  readonly name: string;
-  readonly entries: Map<number, number>;
+const BOUNDS_WITH_VALUE = ['UP', 'LO', 'FX', 'LI', 'UI'];
+const BOUND_TYPES = [...BOUNDS_WITH_VALUE, 'FR', 'MI', 'PL', 'BV'];
+const MARKER_STARTS = [...Buffer.from("'Mm")];
+const MARKER = /^'?MARKER'?$/i;
+
+interface Column extends BoundedColumn {
+  readonly index: number;
   cost?: number;
-  lower?: number;
-  upper?: number;
-  integer: boolean;
-  /** Whether any bound names it; a MARKER integer that none does is binary. */
-  bounded: boolean;
-  negativeUpperAt?: Lines['location'];
+}
+
+interface BoundForm {
+  readonly written: string;
+  readonly type: string;
+  readonly needsValue: boolean;
 }
 
 interface Row {
@@ -65,12 +72,16 @@ class CoreParser {
   private constant = 0;
   private inIntegerBlock = false;
   private hasDollarRows = false;
+  private isFromGlpk = false;
   private readonly rows: Row[] = [];
   private readonly rowIndex = new Map<string, number>();
   private readonly freeRows = new Map<string, number>();
   private readonly columns = new Map<string, Column>();
-  private readonly setNames: Partial<Record<SetSection, string>> = {};
-  private readonly skippedSets = new Set<string>();
+  /** Those of the line before, which the next mostly shares. */
+  private column?: Column;
+  private boundForm?: BoundForm;
+  private readonly entries = new ColumnEntries();
+  private readonly labelled: Record<SetSection, Labelled[]> = { RHS: [], RANGES: [], BOUNDS: [] };
 
   constructor(private readonly lines: Lines) {}
 
@@ -85,12 +96,13 @@ class CoreParser {
     }
     lines.onComment = undefined;
     lines.skipRest(() => this.refuseUnsupported());
-    const { name, freeRows, setNames } = this;
-    return { name, sense: this.settleSense(), core: this.assemble(), freeRows, setNames };
+    const { name, freeRows } = this;
+    return { name, sense: this.settleSense(), freeRows, ...this.assemble() };
   }
 
-  /** PuLP gives the sense only in a comment. */
+  /** PuLP gives the sense only in a comment, and GLPK is known by its count of entries. */
   private readComment(comment: string): void {
+    this.isFromGlpk ||= /^Non-zeros: +\d+$/.test(comment);
     const sense = senseOf(/^SENSE\s*:\s*(\w+)$/i.exec(comment)?.[1] ?? '');
     if (sense) this.senseComment ??= { sense, location: this.lines.location };
   }
@@ -126,11 +138,12 @@ class CoreParser {
     if (keyword === undefined) return undefined;
     this.refuseUnsupported();
     // PuLP writes OBJSENSE before NAME.
+    const section = SECTIONS.find((name) => name === keyword);
     if (keyword === 'NAME' && (current === undefined || current.startsWith('OBJ')))
       this.name = fields.slice(1).join(' ');
-    else if (!SECTIONS.includes(keyword) || fields.length > 2) return undefined;
+    else if (!section || fields.length > 2) return undefined;
     else if (keyword.startsWith('OBJ') && fields.length === 2) this.readObjectiveOption(keyword, fields[1]);
-    return keyword;
+    return section;
   }
 
   /** In free format a column may have such a name, but then a row and a number follow it. */
@@ -142,7 +155,8 @@ class CoreParser {
 
   private readData(section: string | undefined): void {
     const { lines } = this;
-    if (section?.startsWith('OBJ')) return this.readObjectiveOption(section, lines.fields[0]);
+    if (section === 'OBJSENSE' || section === 'OBJSENS' || section === 'OBJNAME')
+      return this.readObjectiveOption(section, lines.fields[0]);
     if (section === undefined || section === 'NAME' || (lines.keyword && lines.fields.length === 1)) {
       lines.fail(unknownName('section', lines.fields[0], SECTIONS));
     }
@@ -168,31 +182,48 @@ class CoreParser {
       this.freeRows.set(name, this.rows.length);
     } else if (type === 'L' || type === 'G' || type === 'E') {
       this.rowIndex.set(name, this.rows.length);
-      this.rows.push({ name, type });
+      this.rows.push({ name, type, rhs: undefined, range: undefined });
+      this.entries.addRow();
     } else this.lines.fail(`unknown row type ${quote(letter)}; use N, L, G or E`);
   }
 
   private readColumn(): void {
     const { lines } = this;
     const { fields } = lines;
-    const marker = fields.findIndex((field, k) => k > 0 && /^'?MARKER'?$/i.test(field) && !this.rowIndex.has(field));
-    if (marker > 0) return this.readMarker((fields[marker + 1] ?? '').replaceAll("'", '').toUpperCase());
-    lines.expectFields([3, 5], 'column row value [row value]');
-    let column = this.columns.get(fields[0]);
-    if (!column) {
-      column = { name: fields[0], entries: new Map(), integer: this.inIntegerBlock, bounded: false };
-      this.columns.set(column.name, column);
+    for (let k = 1; k < fields.length; k++) {
+      if (!isMarker(fields[k]) || this.isRow(fields[k])) continue;
+      return this.readMarker((fields[k + 1] ?? '').replaceAll("'", '').toUpperCase());
     }
+    if (lines.continues && this.column && fields.length % 2 === 0) fields.unshift(this.column.name);
+    lines.expectFields([3, 5], 'column row value [row value]');
+    if (this.column?.name !== fields[0]) this.column = this.columns.get(fields[0]) ?? this.addColumn(fields[0]);
+    const { column } = this;
     for (let k = 1; k < fields.length; k += 2) {
       const row = this.findRow(fields[k]);
       const value = lines.number(k + 1);
-      const isCost = fields[k] === this.objectiveName;
-      if (isCost ? column.cost !== undefined : row !== undefined && column.entries.has(row)) {
+      const isCost = row === undefined && fields[k] === this.objectiveName;
+      if (isCost ? column.cost !== undefined : row !== undefined && !this.entries.add(column.index, row, value)) {
         lines.fail(`column ${quote(column.name)} has two entries in row ${quote(fields[k])}`);
       }
       if (isCost) column.cost = value;
-      else if (row !== undefined) column.entries.set(row, value);
     }
+  }
+
+  private addColumn(name: string): Column {
+    // With every field from the start, all columns have one shape, which keeps the code that reads them fast.
+    const column: Column = {
+      name,
+      index: this.columns.size,
+      line: this.lines.line,
+      integer: this.inIntegerBlock,
+      cost: undefined,
+      lower: undefined,
+      upper: undefined,
+      upperLine: undefined,
+    };
+    this.columns.set(name, column);
+    this.entries.addColumn();
+    return column;
   }
 
   private readMarker(word: string): void {
@@ -205,64 +236,65 @@ class CoreParser {
     const { lines } = this;
     lines.expectFields([2, 3, 4, 5], '[set] row value [row value]');
     const start = lines.fields.length % 2;
-    const inUse = start === 0 || this.isFirstSet(section, lines.fields[0]);
     for (let k = start; k < lines.fields.length; k += 2) {
-      const name = lines.fields[k];
-      const index = this.findRow(name);
-      const value = lines.bound(k + 1);
-      if (!inUse) continue;
-      if (index === undefined) {
-        if (section === 'RHS' && name === this.objectiveName) this.constant = 0 - lines.number(k + 1);
-        continue;
+      this.findRow(lines.fields[k]);
+      const isConstant = section === 'RHS' && lines.fields[k] === this.objectiveName;
+      const value = isConstant ? lines.number(k + 1) : lines.bound(k + 1);
+      this.note(section, start === 1 ? lines.fields[0] : undefined, section, lines.fields[k], value);
+    }
+  }
+
+  /** A line without a label goes on with the set before it. */
+  private note(section: SetSection, label: string | undefined, type: string, subject: string, value: number): void {
+    const values = this.labelled[section];
+    values.push({ label: label ?? values.at(-1)?.label ?? '', line: this.lines.line, type, subject, value });
+  }
+
+  private applyRowValue({ type, subject, value, line }: Labelled): void {
+    const { lines } = this;
+    const index = this.rowIndex.get(subject);
+    if (index === undefined) {
+      if (type !== 'RHS' || subject !== this.objectiveName) return;
+      this.constant = 0 - value;
+      if (this.isFromGlpk && value !== 0) {
+        const message = `the objective's constant is read as ${-value}; GLPK, which wrote this file, means ${value} by it, so change the sign here if you do too`;
+        lines.warn(message, lines.at(line));
       }
-      const row = this.rows[index];
-      const field = section === 'RHS' ? 'rhs' : 'range';
-      if ((row[field] ?? value) !== value) lines.fail(`row ${quote(name)} has two different values in ${section}`);
-      row[field] = value;
-      if (!isUsableRow(row.type, row.rhs ?? 0, row.range ?? NaN)) {
-        lines.fail(`no finite value can meet the infinite right-hand side of row ${quote(name)}`);
-      }
+      return;
+    }
+    const row = this.rows[index];
+    if (((type === 'RHS' ? row.rhs : row.range) ?? value) !== value)
+      lines.fail(`row ${quote(subject)} has two different values in ${type}`, lines.at(line));
+    if (type === 'RHS') row.rhs = value;
+    else row.range = value;
+    if (!isUsableRow(row.type, row.rhs ?? 0, row.range ?? NaN)) {
+      lines.fail(`no finite value can meet the infinite right-hand side of row ${quote(subject)}`, lines.at(line));
     }
   }
 
   private readBound(): void {
     const { lines } = this;
     const { fields } = lines;
-    const type = fields[0].toUpperCase();
-    if (type === 'SC' || type === 'SI') lines.fail(`semi-continuous columns (${type} bounds) are not supported`);
-    const needsValue = ['UP', 'LO', 'FX', 'LI', 'UI'].includes(type);
-    if (!needsValue && !['FR', 'MI', 'PL', 'BV'].includes(type)) {
-      lines.fail(`unknown bound type ${quote(fields[0])}; use UP, LO, FX, FR, MI, PL, BV, LI or UI`);
-    }
-    lines.expectFields(needsValue ? [3, 4] : [2, 3, 4], `${type} [set] column${needsValue ? ' value' : ''}`);
+    if (fields[0] !== this.boundForm?.written) this.boundForm = this.formOfBound(fields[0]);
+    const { type, needsValue } = this.boundForm;
+    if (fields.length !== 4)
+      lines.expectFields(needsValue ? [3] : [2, 3], `${type} [set] column${needsValue ? ' value' : ''}`);
     const endsInValue = needsValue || (fields.length === 3 && !this.columns.has(fields[2]) && isNumber(fields[2]));
     const at = fields.length === 4 || (fields.length === 3 && !endsInValue) ? 2 : 1;
     if (needsValue && at === 1 && this.columns.has(fields[2]) && !isNumber(fields[2]))
       lines.fail('a number is missing');
     const column = this.columns.get(fields[at]) ?? lines.fail(unknownName('column', fields[at], this.columns.keys()));
     const value = needsValue ? lines.bound(at + 1) : 0;
-    if (at === 2 && !this.isFirstSet('BOUNDS', fields[1])) return;
-    column.bounded = true;
-    if (type === 'BV' || type === 'LI' || type === 'UI') column.integer = true;
-    if (type === 'LO' || type === 'LI' || type === 'FX' || type === 'BV') column.lower = value;
-    if (type === 'UP' || type === 'UI' || type === 'FX') column.upper = value;
-    if (type === 'FR' || type === 'MI') column.lower = -Infinity;
-    if (type === 'FR' || type === 'PL') column.upper = Infinity;
-    if (type === 'BV') column.upper = 1;
-    if (value < 0 && column.lower === undefined) column.negativeUpperAt = lines.location;
-    if (column.lower === Infinity || column.upper === -Infinity) {
-      lines.fail(`no finite value can meet this bound on ${quote(column.name)}`);
-    }
+    this.note('BOUNDS', at === 2 ? fields[1] : undefined, type, column.name, value);
   }
 
-  /** MPS lets a file hold several sets of a kind, of which the first counts. */
-  private isFirstSet(section: SetSection, name: string): boolean {
-    const first = (this.setNames[section] ??= name);
-    if (name !== first && !this.skippedSets.has(`${section} ${name}`)) {
-      this.skippedSets.add(`${section} ${name}`);
-      this.lines.warn(`${section} set ${quote(name)} is not used: only the first set, ${quote(first)}, counts`);
-    }
-    return name === first;
+  private formOfBound(written: string): BoundForm {
+    const word = written.toUpperCase();
+    if (word === 'SC' || word === 'SI') this.lines.fail(`semi-continuous columns (${word} bounds) are not supported`);
+    const type =
+      BOUND_TYPES.find((other) => other === word) ??
+      this.lines.fail(`unknown bound type ${quote(written)}; use UP, LO, FX, FR, MI, PL, BV, LI or UI`);
+    return { written, type, needsValue: BOUNDS_WITH_VALUE.includes(type) };
   }
 
   /** A constraint's index, or nothing for an N row. */
@@ -272,40 +304,47 @@ class CoreParser {
     return this.lines.fail(unknownName('row', name, [...this.rowIndex.keys(), ...this.freeRows.keys()]));
   }
 
-  private lowerBound({ name, lower, upper, negativeUpperAt }: Column): number {
-    if (lower !== undefined || !(upper !== undefined && upper < 0)) return lower ?? 0;
-    const message = `${quote(name)} has a negative upper bound and no lower bound, so its lower bound is minus infinity`;
-    this.lines.warn(message, negativeUpperAt);
-    return -Infinity;
-  }
-
-  private assemble(): Core {
-    const { objectiveName, rows } = this;
+  private assemble(): Pick<CoreFile, 'core' | 'setNames' | 'bounds'> {
+    const { objectiveName, rows, lines } = this;
     const columns = [...this.columns.values()];
     if (objectiveName === undefined || !this.freeRows.has(objectiveName)) {
-      return this.lines.fail('there is no objective: ROWS needs an N row');
+      return lines.fail('there is no objective: ROWS needs an N row');
     }
-    if (columns.length === 0) this.lines.fail('there are no columns');
-    const byColumn = new MatrixBuilder();
-    for (const { entries } of columns) {
-      for (const [row, value] of entries) if (value !== 0) byColumn.add(row, value);
-      byColumn.endRow();
+    if (columns.length === 0) lines.fail('there are no columns');
+    const [rhs, ranges, bounds] = (['RHS', 'RANGES', 'BOUNDS'] as const).map((section) =>
+      valuesInUse(section, this.labelled[section], lines),
+    );
+    for (const values of [rhs, ranges]) for (const value of values) this.applyRowValue(value);
+    for (const bound of bounds) {
+      const column = this.columns.get(bound.subject);
+      if (column) applyBound(column, bound, lines);
     }
-    return {
+    const core = {
       objectiveName,
       columnNames: columns.map(({ name }) => name),
       rowNames: rows.map(({ name }) => name),
-      cost: Float64Array.from(columns, ({ cost }) => cost ?? 0),
+      cost: new Float64Array(columns.map(({ cost }) => cost ?? 0)),
       constant: this.constant,
-      columnLower: Float64Array.from(columns, (column) => this.lowerBound(column)),
-      columnUpper: Float64Array.from(columns, (c) => c.upper ?? (c.integer && !c.bounded ? 1 : Infinity)),
-      integer: Uint8Array.from(columns, ({ integer }) => Number(integer)),
+      ...settleBounds(columns, lines),
+      integer: new Uint8Array(columns.map(({ integer }) => Number(integer))),
       rowTypes: rows.map(({ type }) => type),
-      rhs: Float64Array.from(rows, ({ rhs }) => rhs ?? 0),
-      range: Float64Array.from(rows, ({ range }) => range ?? NaN),
-      matrix: transpose(byColumn.build(rows.length)),
+      rhs: new Float64Array(rows.map((row) => row.rhs ?? 0)),
+      range: new Float64Array(rows.map(({ range }) => range ?? NaN)),
+      matrix: this.entries.matrix(),
     };
+    return { core, setNames: { RHS: labelsOf(rhs), RANGES: labelsOf(ranges), BOUNDS: labelsOf(bounds) }, bounds };
   }
+}
+
+function isMarker(field: string): boolean {
+  return field.length >= 'MARKER'.length && MARKER_STARTS.includes(field.charCodeAt(0)) && MARKER.test(field);
+}
+
+function labelsOf(values: readonly Labelled[]): Set<string> {
+  const labels = new Set<string>();
+  let last = '';
+  for (const { label } of values) if (label !== last && label !== '') labels.add((last = label));
+  return labels;
 }
 
 function senseOf(word: string): Sense | undefined {

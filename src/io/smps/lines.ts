@@ -1,7 +1,8 @@
 import { InputError, locate, type Location } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { quote } from '../names.js';
-import { fixedFields, freeFields, isBlank, isNumber, lacksFirstName, numberIn } from './fields.js';
+import { fixedFields, isNumber, lacksFirstName, numberIn } from './fields.js';
+import { LineScanner } from './line-scanner.js';
 
 export interface SourceFile {
   readonly file: string;
@@ -25,22 +26,23 @@ export class Lines {
   holdsName: HoldsName = () => false;
   /** Whether the line leaves its first name blank, as fixed format allows. */
   continues = false;
-  private line = 0;
+  line = 0;
   private indented = false;
-  private offset = 0;
-  /** Where the next `$` is, so that lines without one cost no search. */
-  private dollarAt = -1;
-  private readonly text: string;
+  private readonly scanner: LineScanner;
 
   constructor(
     private readonly source: SourceFile,
     private readonly layout: Layout,
   ) {
-    this.text = source.text.includes('\n') ? source.text : source.text.replaceAll('\r', '\n');
+    this.scanner = new LineScanner(source.text.includes('\n') ? source.text : source.text.replaceAll('\r', '\n'));
   }
 
   get location(): Location {
-    return { file: this.source.file, line: Math.max(1, this.line) };
+    return this.at(this.line);
+  }
+
+  at(line = this.line): Location {
+    return { file: this.source.file, line: Math.max(1, line) };
   }
 
   /** Moves to the next line with data. Returns false at ENDATA, without which a file counts as cut short. */
@@ -92,19 +94,15 @@ export class Lines {
     this.warnings.push(locate(message, location));
   }
 
-  fail(cause: string): never {
-    throw new InputError(cause, this.location);
+  fail(cause: string, location: Location = this.location): never {
+    throw new InputError(cause, location);
   }
 
   private advance(): boolean {
-    const { text } = this;
-    while (this.offset < text.length) {
-      const start = this.offset;
-      const end = this.find('\n', start);
-      this.offset = end + 1;
+    const { scanner } = this;
+    while (scanner.next(LIMITS.lineLength)) {
+      const { text, start, first, end } = scanner;
       this.line++;
-      let first = start;
-      while (first < end && isBlank(text.charCodeAt(first))) first++;
       if (first === end) continue;
       if (text.charCodeAt(first) === ASTERISK) {
         this.onComment?.(text.slice(first + 1, end).trim());
@@ -115,19 +113,12 @@ export class Lines {
       }
       this.indented = first > start;
       const fixed = this.layout === 'fixed' && this.indented ? text.slice(start, end) : undefined;
-      this.fields = fixed === undefined ? freeFields(text, first, end) : fixedFields(fixed);
+      this.fields = fixed === undefined ? scanner.words() : fixedFields(fixed);
       this.continues = fixed !== undefined && lacksFirstName(fixed);
-      if (this.dollarAt < start) this.dollarAt = this.find('$', start);
-      if (this.dollarAt < end) this.dropComment();
+      if (scanner.hasDollar) this.dropComment();
       if (this.fields.length > 0) return true;
     }
     return false;
-  }
-
-  /** The next place of a character, or the end of the text. */
-  private find(character: string, from: number): number {
-    const at = this.text.indexOf(character, from);
-    return at < 0 ? this.text.length : at;
   }
 
   /** Only a `$` on its own makes a whole line a comment, so that no line of data is lost for a slip in it. */

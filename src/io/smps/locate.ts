@@ -2,6 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { InputError } from '../../model/errors.js';
 import { fileError, readTextFile } from '../text-file.js';
+import { partsOf } from './one-file.js';
 
 const ROLES = ['core', 'time', 'stoch'] as const;
 type Role = (typeof ROLES)[number];
@@ -13,16 +14,18 @@ const ENDINGS: Record<Role, RegExp> = {
   stoch: /\.(sto|stoc|stoch)(\.gz)?$/i,
 };
 
+const LIST = /\.smps(\.gz)?$/i;
+
 function roleOf(path: string): Role | undefined {
   return ROLES.find((role) => ENDINGS[role].test(path));
 }
 
 function stemOf(path: string): string {
   const role = roleOf(path);
-  return role ? basename(path).replace(ENDINGS[role], '') : basename(path);
+  return role ? basename(path).replace(ENDINGS[role], '') : basename(path).replace(LIST, '');
 }
 
-/** The three files that `paths` name: themselves, or a stem, one of the files, a folder or a `.smps` list. */
+/** The three files that `paths` name: themselves, or a stem, one of the files, a folder or a `.smps` list. They may be one and the same. */
 export async function locateFiles(paths: readonly string[]): Promise<SmpsFiles> {
   if (paths.length === 3) return assignRoles(paths);
   if (paths.length !== 1) {
@@ -31,10 +34,20 @@ export async function locateFiles(paths: readonly string[]): Promise<SmpsFiles> 
   const [path] = paths;
   const entry = await stat(path).catch(() => undefined);
   if (entry?.isDirectory()) return complete(path, path, undefined, {});
-  if (/\.smps$/i.test(path)) return readList(path);
+  if (LIST.test(path)) return readList(path);
   const role = roleOf(path);
   if (role && !entry) throw new InputError('no such file or folder', { file: path });
+  if (!role && entry?.isFile() && (await rolesHeldBy(path)).length === 2)
+    return { core: path, time: path, stoch: path };
   return complete(path, dirname(path), stemOf(path), role ? { [role]: path } : {});
+}
+
+/** The parts that follow the core in its file. */
+async function rolesHeldBy(core: string): Promise<Role[]> {
+  // A pipe can be read only once.
+  if (!(await stat(core).catch(() => undefined))?.isFile()) return [];
+  const parts = partsOf(await readTextFile(core));
+  return ROLES.filter((role) => role !== 'core' && parts[role] !== undefined);
 }
 
 /** By their endings where those tell, and otherwise in the order core, time, stoch. */
@@ -44,11 +57,16 @@ function assignRoles(paths: readonly string[]): SmpsFiles {
   return { core, time, stoch };
 }
 
+/** Some tools leave the list empty, and mean the files of the same stem. Others put the whole problem in it. */
 async function readList(file: string): Promise<SmpsFiles> {
-  const names = (await readTextFile(file))
+  const text = await readTextFile(file);
+  const stem = stemOf(file);
+  if (/^ROWS\s/im.test(text)) return complete(file, dirname(file), stem, { core: file });
+  const names = text
     .split(/[\r\n]+/)
     .map((line) => line.trim())
     .filter((line) => line !== '' && !/^[*#]/.test(line));
+  if (names.length === 0) return complete(file, dirname(file), stem, {});
   if (names.length !== 3) {
     throw new InputError(`expected the core, time and stoch files, one a line, but found ${names.length}`, { file });
   }
@@ -65,8 +83,7 @@ async function complete(
   const names = await readdir(folder).catch((error: unknown) => {
     throw fileError(error, path);
   });
-  const [core, time, stoch] = ROLES.map((role) => {
-    if (known[role]) return known[role];
+  const find = (role: Role): string => {
     const ofRole = names.filter((name) => roleOf(name) === role).sort();
     const matches = stem === undefined ? ofRole : closestToStem(ofRole, stem);
     if (matches.length === 1) return join(folder, matches[0]);
@@ -75,7 +92,12 @@ async function complete(
         ? `no ${role} file found; name the core, time and stoch files`
         : `several ${role} files could be meant; name one of ${matches.join(', ')}`;
     throw new InputError(cause, { file: path });
-  });
+  };
+  const core = known.core ?? find('core');
+  const held = await rolesHeldBy(core);
+  const [time, stoch] = (['time', 'stoch'] as const).map(
+    (role) => known[role] ?? (held.includes(role) ? core : find(role)),
+  );
   if (stem !== undefined && ![core, time, stoch].some((file) => stemOf(file).toLowerCase() === stem.toLowerCase())) {
     throw new InputError('no problem has this name; name its core, time and stoch files', { file: path });
   }

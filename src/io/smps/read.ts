@@ -7,6 +7,7 @@ import { readTextFile } from '../text-file.js';
 import { settleFirstStageData } from './first-stage-data.js';
 import { parseEitherLayout, type SourceFile } from './lines.js';
 import { locateFiles } from './locate.js';
+import { partsOf } from './one-file.js';
 import { parseStoch } from './stoch-file.js';
 import { parseTime } from './time-file.js';
 
@@ -23,8 +24,13 @@ export type ReadOptions = Given<typeof READ_OPTIONS>;
 export async function readSmps(paths: string | readonly string[], options: ReadOptions = {}): Promise<Problem> {
   checkOptions(options, READ_OPTIONS);
   const { core, time, stoch } = await locateFiles(typeof paths === 'string' ? [paths] : paths);
-  const load = async (file: string): Promise<SourceFile> => ({ file, text: await readTextFile(file) });
-  const problem = parseSmps(await load(core), await load(time), await load(stoch), options);
+  const parts = partsOf(await readTextFile(core));
+  const load = async (file: string, part?: string): Promise<SourceFile> => ({
+    file,
+    text: (file === core ? part : undefined) ?? (await readTextFile(file)),
+  });
+  const sources = [await load(core, parts.core), await load(time, parts.time), await load(stoch, parts.stoch)] as const;
+  const problem = parseSmps(...sources, options);
   if (options.onWarning) for (const warning of inspect(problem).warnings) options.onWarning(`${core}: ${warning}`);
   return problem;
 }

@@ -3,6 +3,7 @@ import { coreValue } from '../../model/problem.js';
 import { nearestName, quote, unknownName } from '../names.js';
 import { isUsableRow, type CoreFile } from './core-file.js';
 import { isNumber } from './fields.js';
+import { groupedBy, type Labelled } from './labelled-sets.js';
 import type { Lines } from './lines.js';
 import { indexNames, type StagedCore } from './time-file.js';
 
@@ -32,6 +33,7 @@ export class StochEntries {
   private readonly columns: Map<string, number>;
   private readonly rows: Map<string, number>;
   private readonly setKinds = new Map<string, 'rhs' | 'range'>();
+  private boundsByColumn?: Map<string, Labelled[]>;
 
   constructor(
     private readonly lines: Lines,
@@ -57,7 +59,7 @@ export class StochEntries {
   subject(): Subject {
     const { fields } = this.lines;
     const kinds = BOUND_KINDS[fields[0].toUpperCase()];
-    if (kinds && !this.startsWithCoefficient()) {
+    if (kinds && !this.startsWithCoefficient() && !this.startsWithUntypedBound()) {
       const at = this.columns.has(fields[1]) && !this.columns.has(fields[2]) && isNumber(fields[2] ?? '') ? 1 : 2;
       const name = fields[at] ?? this.lines.fail('expected "type set column value"');
       const column = this.columns.get(name) ?? this.lines.fail(unknownName('column', name, this.columns.keys()));
@@ -73,8 +75,13 @@ export class StochEntries {
   /** The entry that a column or set has in a row. No name at all means the right-hand side. */
   inRow(name: string | undefined, rowName: string): number[] {
     const column = name === undefined ? undefined : this.columns.get(name);
-    const kind = column !== undefined ? 'matrix' : name === undefined ? 'rhs' : this.setKind(name);
     const row = this.rows.get(rowName);
+    if (row === undefined && name !== undefined && !this.file.freeRows.has(rowName)) {
+      if (column !== undefined && this.isBoundSet(rowName)) return this.untypedBound(column, rowName);
+      const second = this.columns.get(rowName);
+      if (second !== undefined && column === undefined && this.isBoundSet(name)) return this.untypedBound(second, name);
+    }
+    const kind = column !== undefined ? 'matrix' : name === undefined ? 'rhs' : this.setKind(name);
     if (row !== undefined) return [this.number(kind, row, column ?? -1)];
     if (!this.file.freeRows.has(rowName)) {
       this.lines.fail(unknownName('row', rowName, [...this.rows.keys(), ...this.file.freeRows.keys()]));
@@ -118,14 +125,53 @@ export class StochEntries {
   /** A misspelt column must not pass for a right-hand side, so a set needs the core's name or a customary one. */
   private classifySet(name: string): 'rhs' | 'range' {
     const { RHS, RANGES } = this.file.setNames;
-    if (name === RHS) return 'rhs';
-    if (name === RANGES || /^(RANGES?|RNG)\d*$/i.test(name)) return 'range';
-    if (name.toUpperCase() === RHS?.toUpperCase() || /^(RHS|RIGHT)\w*$/i.test(name)) return 'rhs';
-    if (RHS === undefined && nearestName(name, this.columns.keys()) === undefined) {
+    if (RHS?.has(name)) return 'rhs';
+    if (RANGES?.has(name) || /^(RANGES?|RNG)\d*$/i.test(name)) return 'range';
+    const labels = [...(RHS ?? [])];
+    if (labels.some((label) => label.toUpperCase() === name.toUpperCase()) || /^(RHS|RIGHT)\w*$/i.test(name))
+      return 'rhs';
+    if (labels.length === 0 && nearestName(name, this.columns.keys()) === undefined) {
       this.lines.warn(`${quote(name)} is not a column, and is taken as the name of the right-hand side`);
       return 'rhs';
     }
-    return this.lines.fail(unknownName('column or RHS set', name, [...this.columns.keys(), RHS ?? 'RHS']));
+    const known = [...this.columns.keys(), ...(labels.length > 0 ? labels : ['RHS'])];
+    return this.lines.fail(unknownName('column or RHS set', name, known));
+  }
+
+  private startsWithUntypedBound(): boolean {
+    const [first, second = '', third] = this.lines.fields;
+    return this.columns.has(first) && this.isBoundSet(second) && !this.columns.has(third) && isNumber(third);
+  }
+
+  /** The core's label for bounds, or a customary one. */
+  private isBoundSet(name: string): boolean {
+    return !this.isRow(name) && (this.file.setNames.BOUNDS?.has(name) === true || /^(BND|BOUNDS?)\d*$/i.test(name));
+  }
+
+  /** A bound without its type, as mpi-sppy has it, is the one bound that the core gives the column. */
+  private untypedBound(column: number, label: string): number[] {
+    const name = this.staged.core.columnNames[column];
+    const given = this.boundsGiven(column);
+    const labelled = given.filter((bound) => bound.label === label);
+    const types = new Set((labelled.length > 0 ? labelled : given).map(({ type }) => type));
+    const kinds = types.size === 1 ? BOUND_KINDS[[...types][0]] : undefined;
+    if (kinds) return kinds.map((kind) => this.number(kind, -1, column));
+    const has = types.size === 0 ? 'no bound' : `the bound${types.size > 1 ? 's' : ''} ${[...types].join(' and ')}`;
+    return this.lines.fail(
+      `the core gives ${quote(name)} ${has}, so it is not clear which is random; write "UP ${label} ${name} value", or the same with LO or FX`,
+    );
+  }
+
+  /** An LP file keeps no record of its bound lines, so there it is the bounds that are not the default. */
+  private boundsGiven(column: number): readonly Pick<Labelled, 'label' | 'type'>[] {
+    const { columnNames, columnLower, columnUpper } = this.staged.core;
+    if (!this.file.bounds) {
+      const [lower, upper] = [columnLower[column], columnUpper[column]];
+      const types = [...(lower !== 0 && lower > -Infinity ? ['LO'] : []), ...(upper < Infinity ? ['UP'] : [])];
+      return (lower === upper ? ['FX'] : types).map((type) => ({ label: '', type }));
+    }
+    this.boundsByColumn ??= groupedBy(this.file.bounds, 'subject');
+    return (this.boundsByColumn.get(columnNames[column]) ?? []).filter(({ type }) => type !== 'MI' && type !== 'PL');
   }
 
   private number(kind: RandomEntry['kind'], row: number, column: number): number {

@@ -58,16 +58,12 @@ export function parseTime(lines: Lines, { core, freeRows }: CoreFile): StagedCor
     if (periods.length > 2 && periods.findIndex((other) => other.name === name) < stage)
       throw new InputError(`period ${quote(name)} is declared twice`, location);
     if (!start || periods.some((other) => !other.start)) return;
-    if (before && (start.column < before.column || start.row < before.row)) {
-      const which =
-        periods.length === 2
-          ? 'the second period starts before the first'
-          : `period ${quote(name)} starts before ${quote(periods[stage - 1].name)}`;
-      throw new InputError(`${which}; list them in core order`, location);
-    }
+    if (before && (start.column < before.column || start.row < before.row))
+      throw new InputError(whyOutOfOrder(core, periods, stage), location);
     columnStages.fill(stage, before ? start.column : 0);
     rowStages.fill(stage, before ? start.row : 0);
   });
+  requirePlaced(core, periods);
   const unplaced = core.columnNames[columnStages.indexOf(-1)] ?? core.rowNames[rowStages.indexOf(-1)];
   if (unplaced !== undefined) lines.fail(`${quote(unplaced)} is given no period`);
   return requireStaircase(sortByStage(core, rowStages, columnStages, periods), periods);
@@ -75,6 +71,44 @@ export function parseTime(lines: Lines, { core, freeRows }: CoreFile): StagedCor
 
 export function indexNames(names: readonly string[]): Map<string, number> {
   return new Map(names.map((name, index) => [name, index]));
+}
+
+const EXPLICIT_CURE =
+  'or write the time file as PERIODS EXPLICIT: a line with each period\'s name, and then ROWS and COLUMNS sections with a line "name period" for every row and column';
+
+/** The time file's lines are to blame only if the core would have its periods in stairs with those lines in its order. */
+function whyOutOfOrder(core: Core, periods: readonly PeriodLine[], stage: number): string {
+  const starts = periods.flatMap(({ start }) => start ?? []);
+  const sorted = starts.toSorted((a, b) => a.column - b.column || a.row - b.row);
+  const { matrix } = core;
+  const wouldFit = sorted
+    .slice(1)
+    .every(
+      ({ column, row }, k) =>
+        row >= sorted[k].row && matrix.indices.subarray(0, matrix.starts[row]).every((other) => other < column),
+    );
+  const [early, late] = [starts[stage - 1], starts[stage]];
+  const sections = [...(late.column < early.column ? ['COLUMNS'] : []), ...(late.row < early.row ? ['ROWS'] : [])];
+  const [kind, name] =
+    late.column < early.column ? ['column', core.columnNames[late.column]] : ['row', core.rowNames[late.row]];
+  const [earlyName, lateName] = [periods[stage - 1].name, periods[stage].name].map(quote);
+  const swap =
+    wouldFit && sections.length === 2
+      ? `if ${lateName} does come first, list the periods here in core order; otherwise `
+      : '';
+  return `period ${lateName} starts before ${earlyName} in the core, at ${kind} ${quote(name)}; ${swap}in the core's ${sections.join(' and ')}, move all that belongs to ${lateName} after all that belongs to ${earlyName}, ${EXPLICIT_CURE}`;
+}
+
+/** A column before the first period's start is in no period. It counts to the first only if a row of that period holds it. */
+function requirePlaced({ matrix, columnNames }: Core, [first, second]: readonly PeriodLine[]): void {
+  if (!first.start || !second.start || first.start.column === 0) return;
+  const held = new Set(matrix.indices.subarray(0, matrix.starts[second.start.row]));
+  const stray = columnNames.slice(0, first.start.column).find((_, column) => !held.has(column));
+  if (stray === undefined) return;
+  throw new InputError(
+    `column ${quote(stray)} is in no period, since the core lists it before ${quote(columnNames[first.start.column])}, where the first starts; start the first period at ${quote(columnNames[0])} if all those columns belong to it; otherwise move each among its own period's in the core's COLUMNS, ${EXPLICIT_CURE}`,
+    first.location,
+  );
 }
 
 function sortByStage(
@@ -108,10 +142,13 @@ function requireStaircase(staged: StagedCore, periods: readonly PeriodLine[]): S
     if (stray === undefined) continue;
     const [early, late] = [periods[ofRow[row]], periods[ofColumn[stray]]];
     const [rowName, columnName] = [rowNames[row], columnNames[stray]].map(quote);
+    const cure = late.start
+      ? `; for that, list each period's rows and columns in the core after those of the period before, ${EXPLICIT_CURE}`
+      : '';
     throw new InputError(
       staged.periods
-        ? `row ${rowName} of period ${quote(early.name)} holds column ${columnName} of the later period ${quote(late.name)}; move the row there`
-        : `first-stage row ${rowName} holds second-stage column ${columnName}; move the row to the second period`,
+        ? `row ${rowName} of period ${quote(early.name)} holds column ${columnName} of the later period ${quote(late.name)}; move the row there, or the column to ${quote(early.name)}${cure}`
+        : `first-stage row ${rowName} holds second-stage column ${columnName}; move the row to the second period, or the column to the first${cure}`,
       late.location,
     );
   }

@@ -1,0 +1,61 @@
+import { listOfNames, quote } from '../names.js';
+import type { Labelled } from './labelled-sets.js';
+import type { Lines } from './lines.js';
+
+export interface BoundedColumn {
+  readonly name: string;
+  /** The line that declares it. */
+  readonly line: number;
+  lower?: number;
+  upper?: number;
+  integer: boolean;
+  /** The line of the bound that set `upper`. */
+  upperLine?: number;
+}
+
+export function applyBound(column: BoundedColumn, { type, value, line }: Labelled, lines: Lines): void {
+  if (type === 'BV' || type === 'LI' || type === 'UI') column.integer = true;
+  if (type === 'LO' || type === 'LI' || type === 'FX' || type === 'BV') column.lower = value;
+  if (type === 'UP' || type === 'UI' || type === 'FX') {
+    column.upper = value;
+    column.upperLine = line;
+  }
+  if (type === 'FR' || type === 'MI') column.lower = -Infinity;
+  if (type === 'FR' || type === 'PL') column.upper = Infinity;
+  if (type === 'BV') column.upper = 1;
+  if (column.lower === Infinity || column.upper === -Infinity) {
+    lines.fail(`no finite value can meet this bound on ${quote(column.name)}`, lines.at(line));
+  }
+}
+
+/** Fills in the bounds that the file leaves out, with a warning wherever readers differ on them. */
+export function settleBounds(
+  columns: readonly BoundedColumn[],
+  lines: Lines,
+): { columnLower: Float64Array; columnUpper: Float64Array } {
+  const columnLower = new Float64Array(columns.length);
+  const columnUpper = new Float64Array(columns.length);
+  const binaries: BoundedColumn[] = [];
+  columns.forEach((column, j) => {
+    const { name, lower, upper, integer } = column;
+    columnLower[j] = lower ?? 0;
+    columnUpper[j] = upper ?? Infinity;
+    if (lower !== undefined) return;
+    if (upper === undefined && integer) {
+      columnUpper[j] = 1;
+      binaries.push(column);
+    } else if (columnUpper[j] < 0) {
+      columnLower[j] = -Infinity;
+      const message = `${quote(name)} has a negative upper bound and no lower bound, so its lower bound is minus infinity`;
+      lines.warn(message, lines.at(column.upperLine));
+    }
+  });
+  if (binaries.length > 0) {
+    const names = listOfNames(binaries.map(({ name }) => name));
+    lines.warn(
+      `an integer column with no bound is taken as binary: ${names}; in BOUNDS, give each a PL line for no upper limit, an UP line for another limit, or a BV line to confirm`,
+      lines.at(binaries[0].line),
+    );
+  }
+  return { columnLower, columnUpper };
+}
