@@ -13,12 +13,18 @@ export class Backlog {
   rival?: { readonly request: number; readonly query: Query };
   /** The cuts on a graph's futures, in the order in which they came, with the host that has each already. */
   readonly nodeCuts: { readonly host?: string; readonly cuts: NodeCuts }[] = [];
+  /** Goes up whenever tasks are added or cancelled. */
+  revision = 0;
   private readonly requests = new Map<number, Map<number, Task>>();
   private readonly cuts = new Map<number, NumberedCut>();
 
   /** Oldest request first. */
   *tasks(): Generator<Task> {
     for (const tasks of this.requests.values()) yield* tasks.values();
+  }
+
+  isOpen(task: Task): boolean {
+    return this.requests.get(task.request)?.get(task.batch) === task;
   }
 
   get liveCuts(): NumberedCut[] {
@@ -32,6 +38,7 @@ export class Backlog {
   }
 
   noteCommand(command: Command): void {
+    if (command.type !== 'report') this.revision++;
     if (command.type === 'cancel') this.requests.delete(command.request);
     if (command.type === 'cancel' && command.request === this.rival?.request) this.rival = undefined;
     if (command.type === 'solve-rival') this.rival = command;

@@ -22,7 +22,7 @@ export function runEngine(
   clock: () => number,
 ): Observable<Turn> {
   return defer(() => {
-    const supervisor = new Supervisor(transport, state.backlog);
+    const supervisor = new Supervisor(transport, state.backlog, state.setup.settings.layout);
     const running = (): boolean => !state.coordinator.finished;
     const opening: Occurrence = { type: state.events === 0 ? 'start' : 'resumed' };
     return merge(outside, of(opening), supervisor.occurrences).pipe(

@@ -1,4 +1,6 @@
-import { kindOf, type Task } from '../algorithms/messages/tasks.js';
+import { kindOf } from '../algorithms/messages/tasks.js';
+import { Durations } from './durations.js';
+import type { Piece } from './slices.js';
 
 /** Envelopes are filled to about this much work: enough to hide a message's cost, and little enough to cancel. */
 const ENVELOPE_SECONDS = 0.012;
@@ -7,53 +9,111 @@ const PREFETCH_SECONDS = 0.03;
 /** A batch leaves its actors' memory behind when it moves, so it moves only from a host with this much to do. */
 const STEAL_SECONDS = 0.002;
 
+/** The pieces of one envelope, and whether their host has not had them before. */
+export interface Load {
+  readonly pieces: readonly Piece[];
+  readonly moved: boolean;
+}
+
 /**
- * Decides which host solves which batch. A batch stays with the host that has its actors, until an idle host
+ * Decides which host solves which piece. A piece stays with the host that has its actors, until an idle host
  * takes it over. So the shares follow the hosts' measured speed, and a newcomer fills up by itself.
  */
 export class Placement {
-  private readonly owners = new Map<number, string>();
-  private readonly secondsPerTask = new Map<string, number>();
+  private readonly owners = new Map<number | string, string>();
+  /** What waits for each host, and for any, oldest request first. No queue is empty. */
+  private readonly queues = new Map<string, Piece[]>();
+  private unowned: Piece[] = [];
+  /** Set once a host has found nothing worth taking over, until more comes. */
+  private settled = false;
 
-  /** The tasks for a host's next envelope, given those that wait, the envelopes that it has, and the hosts on offer. */
-  choose(host: string, waiting: readonly Task[], held: readonly (readonly Task[])[], hosts: readonly string[]): Task[] {
-    if (held.length > 1 || (held.length === 1 && this.seconds(held[0]) > PREFETCH_SECONDS)) return [];
-    let chosen = this.fill(waiting.filter(({ batch }) => this.owners.get(batch) === host));
-    if (chosen.length === 0) {
-      const unowned = waiting.filter(({ batch }) => !hosts.includes(this.owners.get(batch) ?? ''));
-      chosen = this.fill(unowned.slice(0, Math.ceil(unowned.length / hosts.length)));
-    }
-    if (chosen.length === 0 && held.length === 0) {
-      const movable = waiting.filter(({ work }) => !kindOf(work).needsMemory?.(work));
-      if (this.seconds(movable) >= STEAL_SECONDS)
-        chosen = this.fill(movable.slice(Math.floor(movable.length / 2)).reverse());
-    }
-    for (const { batch } of chosen) this.owners.set(batch, host);
-    return chosen;
+  constructor(private readonly durations: Durations) {}
+
+  get isEmpty(): boolean {
+    return this.queues.size === 0 && this.unowned.length === 0;
   }
 
-  measure(tasks: readonly Task[], seconds: number): void {
-    const each = seconds / tasks.length;
-    const kind = variantOf(tasks[0]);
-    this.secondsPerTask.set(kind, (each + (this.secondsPerTask.get(kind) ?? each)) / 2);
+  add(piece: Piece): void {
+    const owner = this.owners.get(keyOf(piece));
+    const queue = owner === undefined ? this.unowned : (this.queues.get(owner) ?? []);
+    if (owner !== undefined) this.queues.set(owner, queue);
+    queue.splice(queue.findLastIndex(({ task }) => task.request <= piece.task.request) + 1, 0, piece);
+    this.settled = false;
+  }
+
+  keepOnly(isWanted: (piece: Piece) => boolean): void {
+    this.unowned = this.unowned.filter(isWanted);
+    for (const [host, queue] of this.queues) this.setQueue(host, queue.filter(isWanted));
+  }
+
+  /** A host's next envelope, given those that it has, and how many hosts are on offer. */
+  choose(host: string, held: readonly Load[], hosts: number): Load | undefined {
+    if (held.length > 1 || (held.length === 1 && this.seconds(held[0].pieces) > PREFETCH_SECONDS)) return undefined;
+    const own = this.queues.get(host);
+    if (own) return { pieces: this.takeFrom(host, this.fill(own)), moved: false };
+    const share = Math.ceil(this.unowned.length / hosts);
+    const pieces =
+      share > 0
+        ? this.unowned.splice(0, this.fill(this.unowned.slice(0, share)).length)
+        : held.length === 0
+          ? this.steal()
+          : [];
+    for (const piece of pieces) this.owners.set(keyOf(piece), host);
+    return pieces.length > 0 ? { pieces, moved: true } : undefined;
+  }
+
+  /** What waits for a host may go to any. It keeps the pieces that nobody else has had by the time that it is back. */
+  setAside(host: string): void {
+    const queue = this.queues.get(host);
+    if (queue) this.unowned = [...this.unowned, ...queue].sort((a, b) => a.task.request - b.task.request);
+    this.queues.delete(host);
   }
 
   forget(host: string): void {
-    for (const [batch, owner] of this.owners) if (owner === host) this.owners.delete(batch);
+    this.setAside(host);
+    for (const [key, owner] of this.owners) if (owner === host) this.owners.delete(key);
   }
 
-  /** The first tasks of one kind that fit an envelope. */
-  private fill(tasks: readonly Task[]): Task[] {
-    if (tasks.length === 0) return [];
-    const room = Math.max(1, Math.floor(ENVELOPE_SECONDS / this.seconds([tasks[0]])));
-    return tasks.filter(({ request }) => request === tasks[0].request).slice(0, room);
+  /** From the end of the longest queue. A slice moves only if it is then done sooner, although it starts cold. */
+  private steal(): Piece[] {
+    if (this.settled) return [];
+    let longest = { host: '', movable: [] as Piece[] };
+    for (const [host, queue] of this.queues) {
+      if (queue.length <= longest.movable.length) continue;
+      const movable = queue.filter(({ task: { work } }) => !kindOf(work).needsMemory?.(work));
+      if (movable.length > longest.movable.length) longest = { host, movable };
+    }
+    const { host, movable } = longest;
+    const last = movable.at(-1)?.task;
+    const least = Math.max(STEAL_SECONDS, last?.slice ? this.durations.afterMoving(last) - this.durations.of(last) : 0);
+    this.settled = this.seconds(movable) < least;
+    return this.settled ? [] : this.takeFrom(host, this.fill(movable.slice(Math.floor(movable.length / 2)).reverse()));
   }
 
-  private seconds(tasks: readonly Task[]): number {
-    return tasks.length === 0 ? 0 : tasks.length * (this.secondsPerTask.get(variantOf(tasks[0])) ?? ENVELOPE_SECONDS);
+  private takeFrom(host: string, pieces: Piece[]): Piece[] {
+    const taken = new Set(pieces);
+    this.setQueue(host, this.queues.get(host)?.filter((piece) => !taken.has(piece)) ?? []);
+    return pieces;
+  }
+
+  private setQueue(host: string, queue: Piece[]): void {
+    if (queue.length > 0) this.queues.set(host, queue);
+    else this.queues.delete(host);
+  }
+
+  /** The first pieces, as far as they are of one request and fit an envelope. */
+  private fill(pieces: readonly Piece[]): Piece[] {
+    const [{ task: first }] = pieces;
+    const fitting = pieces.slice(0, Math.max(1, Math.floor(ENVELOPE_SECONDS / this.durations.of(first))));
+    const other = fitting.findIndex(({ task }) => task.request !== first.request);
+    return other < 0 ? fitting : fitting.slice(0, other);
+  }
+
+  private seconds(pieces: readonly Piece[]): number {
+    return pieces.length === 0 ? 0 : pieces.length * this.durations.of(pieces[0].task);
   }
 }
 
-function variantOf({ work }: Task): string {
-  return `${work.kind} ${kindOf(work).variant?.(work)}`;
+function keyOf({ task: { batch, slice } }: Piece): number | string {
+  return slice ? `${batch} ${slice[0]} ${slice[1]}` : batch;
 }

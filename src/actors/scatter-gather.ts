@@ -1,6 +1,7 @@
 import { filter, fromEvent, lastValueFrom, map, mergeMap, mergeWith, take, tap, throwError, toArray } from 'rxjs';
 import type { NodeCuts } from '../algorithms/messages/node-cuts.js';
 import type { Answer, Work } from '../algorithms/messages/tasks.js';
+import type { Layout } from '../algorithms/shared/layout.js';
 import { sequence } from '../model/vectors.js';
 import type { Transport } from '../protocol/transport.js';
 import { Backlog } from './backlog.js';
@@ -12,7 +13,7 @@ import { Supervisor } from './supervisor.js';
  */
 export function scatterGather(
   transport: Transport,
-  batches: number,
+  layout: Layout,
   workFor: (batch: number) => Work,
   {
     signal = new AbortController().signal,
@@ -21,13 +22,14 @@ export function scatterGather(
   }: { signal?: AbortSignal; onAnswer?: () => void; nodeCuts?: NodeCuts } = {},
 ): Promise<Answer[]> {
   signal.throwIfAborted();
+  const { batches } = layout;
   const backlog = new Backlog();
   backlog.noteCommand({
     type: 'solve-scenarios',
     tasks: sequence(0, batches).map((batch) => ({ request: 1, batch, work: workFor(batch) })),
   });
   if (nodeCuts) backlog.nodeCuts.push({ cuts: nodeCuts });
-  const supervisor = new Supervisor(transport, backlog);
+  const supervisor = new Supervisor(transport, backlog, layout);
   return lastValueFrom(
     supervisor.occurrences.pipe(
       mergeWith(fromEvent(signal, 'abort').pipe(mergeMap(() => throwError(() => signal.reason as Error)))),

@@ -4,6 +4,7 @@ import { kindOf, type Answer, type Reply, type Task, type Work } from '../algori
 import { NodeSolvers } from '../algorithms/nested/node-solvers.js';
 import type { HostSettings } from '../algorithms/planning/settings.js';
 import { LinearRecourse } from '../algorithms/recourse/linear-recourse.js';
+import type { Slice } from '../algorithms/shared/layout.js';
 import { strengthenedCursor } from '../algorithms/strengthening/strengthened-cursor.js';
 import { TightenedScenarios } from '../algorithms/strengthening/tightened-scenarios.js';
 import { hasIntegers } from '../model/linear-model.js';
@@ -17,18 +18,18 @@ import { ScenarioActors } from './scenario-actors.js';
 /** Carries any number of scenario actors on one thread, and lends them one solver model for each kind of work. */
 export class ScenarioHost {
   private readonly tools: ScenarioTools;
-  private readonly servers = new Map<Work['kind'], (work: Work, batch: number) => Answer>();
+  private readonly servers = new Map<Work['kind'], (work: Work, batch: number, slice?: Slice) => Answer>();
 
   constructor({ problem, settings }: HostSetup, solvers: Solvers, nodes: () => NodeSolvers) {
     this.tools = toolsFor(problem, settings, solvers, nodes);
   }
 
-  perform({ request, batch, work }: Task): Reply {
+  perform({ request, batch, work, slice }: Task): Reply {
     const { tools, servers } = this;
     const before = tools.solvers.solves;
     const serve = servers.get(work.kind) ?? kindOf(work).serve(tools);
     servers.set(work.kind, serve);
-    const answer = serve(work, batch);
+    const answer = serve(work, batch, slice);
     return { request, batch, answer, solves: tools.solvers.solves - before };
   }
 }

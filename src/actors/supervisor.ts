@@ -1,15 +1,18 @@
 import { filter, map, type Observable } from 'rxjs';
 import type { Solution } from '../algorithms/messages/queries.js';
 import type { Task } from '../algorithms/messages/tasks.js';
+import type { Layout } from '../algorithms/shared/layout.js';
 import type { CutNews, Occurrence, ReplyEnvelope, UpMessage } from '../protocol/messages.js';
 import type { HostRoles, Transport, TransportEvent } from '../protocol/transport.js';
 import { SolverError } from '../solver/solver.js';
 import type { Backlog } from './backlog.js';
-import { Placement } from './placement.js';
+import { Durations } from './durations.js';
+import { Placement, type Load } from './placement.js';
+import { joinReply, Slicer } from './slices.js';
 
 interface HostState {
   readonly roles: HostRoles;
-  readonly envelopes: Map<number, readonly Task[]>;
+  readonly envelopes: Map<number, Load>;
   /** How many of the backlog's node cuts there were when it joined, and how many it has been told of. */
   readonly joinedAt: number;
   told: number;
@@ -28,8 +31,16 @@ export class Supervisor {
   /** Fails if an actor throws. */
   readonly occurrences: Observable<Occurrence>;
   private readonly hosts = new Map<string, HostState>();
-  private readonly placement = new Placement();
-  private readonly sent = new WeakSet<Task>();
+  private readonly durations = new Durations();
+  private readonly placement = new Placement(this.durations);
+  private readonly slicer: Slicer;
+  private readonly placed = new WeakSet<Task>();
+  /** The backlog's revision when it was last looked through, and whether the queues may hold what nobody waits for. */
+  private revision = -1;
+  private stale = false;
+  /** The hosts that may have room for an envelope. */
+  private ready = new Set<string>();
+  private solving: readonly string[] = [];
   private envelopes = 0;
   private master?: Assignment;
   private rival?: Assignment;
@@ -37,7 +48,9 @@ export class Supervisor {
   constructor(
     private readonly transport: Transport,
     private readonly backlog: Backlog,
+    private readonly layout: Layout,
   ) {
+    this.slicer = new Slicer(layout, this.durations);
     this.occurrences = transport.events.pipe(
       map((event) => this.absorb(event)),
       filter((occurrence) => occurrence !== undefined),
@@ -48,26 +61,49 @@ export class Supervisor {
   dispatch(): void {
     this.dispatchRival();
     this.dispatchQuery();
-    let waiting = [...this.backlog.tasks()].filter((task) => !this.sent.has(task));
-    const hosts = this.scenarioHosts();
-    const names = hosts.map(([host]) => host);
+    if (this.revision !== this.backlog.revision || this.stale) this.refresh();
+    this.sendEnvelopes();
+  }
+
+  /** Brings the queues up to date with the backlog and the hosts. */
+  private refresh(): void {
+    const { backlog, placement, placed } = this;
+    const solving = (this.solving = this.scenarioHosts());
+    if (solving.length === 0) return;
+    [this.revision, this.stale] = [backlog.revision, false];
+    placement.keepOnly(({ whole }) => backlog.isOpen(whole));
+    for (const task of backlog.tasks()) {
+      if (!placed.has(task)) for (const piece of this.slicer.piecesOf(task, solving.length)) placement.add(piece);
+      placed.add(task);
+    }
+    this.ready = new Set(solving);
+    for (const host of this.hosts.keys()) if (!this.ready.has(host)) placement.setAside(host);
+  }
+
+  /** Each host gets one before any gets a second. */
+  private sendEnvelopes(): void {
+    const { placement, ready } = this;
     for (let round = 0; round < 2; round++) {
-      for (const [host, { envelopes }] of hosts) {
-        if (waiting.length === 0) return;
-        const tasks = this.placement.choose(host, waiting, [...envelopes.values()], names);
-        if (tasks.length === 0) continue;
-        for (const task of tasks) this.sent.add(task);
-        waiting = waiting.filter((task) => !this.sent.has(task));
-        envelopes.set(++this.envelopes, tasks);
-        this.transport.send(host, { type: 'tasks', envelope: this.envelopes, tasks, ...this.newsFor(host) });
+      for (const host of ready) {
+        if (placement.isEmpty) return;
+        const { envelopes } = this.hosts.get(host) ?? {};
+        const load = envelopes && placement.choose(host, [...envelopes.values()], this.solving.length);
+        if (!load) ready.delete(host);
+        else {
+          envelopes.set(++this.envelopes, load);
+          const tasks = load.pieces.map(({ task }) => task);
+          this.transport.send(host, { type: 'tasks', envelope: this.envelopes, tasks, ...this.newsFor(host) });
+        }
       }
     }
   }
 
   /** A search keeps the master's thread busy from query to query, so its batches go to the others if there are any. */
-  private scenarioHosts(): [string, HostState][] {
-    const all = [...this.hosts].filter(([host, { roles }]) => roles.scenarios && host !== this.rival?.host);
-    const others = all.filter(([host]) => host !== this.master?.host);
+  private scenarioHosts(): string[] {
+    const all = [...this.hosts]
+      .filter(([host, { roles }]) => roles.scenarios && host !== this.rival?.host)
+      .map(([host]) => host);
+    const others = all.filter((host) => host !== this.master?.host);
     const kind = this.backlog.query?.query.kind;
     return (kind === 'search' || kind === 'master-mip') && others.length > 0 ? others : all;
   }
@@ -107,6 +143,7 @@ export class Supervisor {
   private absorb(event: TransportEvent): Occurrence | undefined {
     const { host } = event;
     const state = this.hosts.get(host);
+    this.stale ||= event.type !== 'message' || event.message.type !== 'replies';
     if (event.type === 'joined') {
       if (state) return undefined;
       this.hosts.set(host, {
@@ -119,9 +156,9 @@ export class Supervisor {
     }
     if (!state) return undefined;
     if (event.type === 'message') return this.absorbMessage(host, state, event.message);
-    for (const tasks of state.envelopes.values()) for (const task of tasks) this.sent.delete(task);
     this.hosts.delete(host);
     this.placement.forget(host);
+    for (const { pieces } of state.envelopes.values()) for (const piece of pieces) this.placement.add(piece);
     if (this.master?.host === host) this.master = undefined;
     if (this.rival?.host === host) this.rival = undefined;
     return {
@@ -157,13 +194,19 @@ export class Supervisor {
     state: HostState,
     { envelope, replies, seconds }: ReplyEnvelope,
   ): Occurrence | undefined {
-    const tasks = state.envelopes.get(envelope);
-    if (!tasks) return undefined;
+    const load = state.envelopes.get(envelope);
+    if (!load) return undefined;
+    const tasks = load.pieces.map(({ task }) => task);
     if (tasks.some(({ request, batch }, k) => replies[k]?.request !== request || replies[k].batch !== batch)) {
       throw new Error(`${host} answered other tasks than it was sent`);
     }
     state.envelopes.delete(envelope);
-    this.placement.measure(tasks, seconds);
-    return { type: 'replies', host, seconds, replies: replies.slice(0, tasks.length) };
+    this.durations.measure(tasks, seconds, load.moved);
+    if (this.solving.includes(host)) this.ready.add(host);
+    this.stale ||= replies.some(({ answer }) => answer.kind === 'infeasible');
+    const whole = load.pieces.flatMap((piece, k) => joinReply(piece, replies[k], this.layout) ?? []);
+    if (whole.length > 0) return { type: 'replies', host, seconds, replies: whole };
+    this.dispatch();
+    return undefined;
   }
 }

@@ -21,7 +21,8 @@ function oneKindOf<Value>(schemas: readonly z.core.$ZodTypeDiscriminable[]): z.Z
 const work = oneKindOf<Work>(TASK_KINDS.map((kind) => kind.work));
 const answer = oneKindOf<Answer>([...TASK_KINDS.map((kind) => kind.answer), ...OBSTACLES]);
 
-const task: z.ZodType<Task> = z.strictObject({ request: count, batch: count, work });
+const slice = z.tuple([count, count]).refine(([index, slices]) => index < slices, 'there is no such slice');
+const task: z.ZodType<Task> = z.strictObject({ request: count, batch: count, work, slice: slice.optional() });
 const reply: z.ZodType<Reply> = z.strictObject({ request: count, batch: count, answer, solves: count });
 
 const treeNode = z.strictObject({ ranges: z.array(extended), bound: extended });

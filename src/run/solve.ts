@@ -20,6 +20,9 @@ import { PolicyKeeper } from './policy-keeper.js';
 import { withPrices } from './prices/with-prices.js';
 import { sampled } from './sample.js';
 
+/** Workers come and go, so a run on a cluster is planned for at least so many threads. Slices serve any more. */
+const LEAST_CLUSTER = 6;
+
 function only(method: Method, allowed: readonly Method[], what: string): Method[] {
   if (allowed.includes(method)) return [method];
   throw new InputError(`${what}, which works only with --method ${method} and its options`);
@@ -71,7 +74,7 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
       sampling: sample === undefined ? undefined : { sample, sampler },
     },
     allowed,
-    hosts: workerCount(options),
+    hosts: Math.max(workerCount(options), options.nats ? LEAST_CLUSTER : 0),
     canRace: canRace(options),
     start: options.start && pointByNames(problem, options.start),
     consults: plugins.some(({ penalty, fix }) => penalty ?? fix),

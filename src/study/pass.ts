@@ -33,7 +33,11 @@ export async function onePass(
   return Deployment.use({ workers, nats }, undefined, async (deployment) => {
     const transport = await deployment.transport(randomUUID(), setup);
     try {
-      const pass = scatterGather(transport, batches, workFor, { signal, nodeCuts, onAnswer: () => answered++ });
+      const pass = scatterGather(transport, setup.settings.layout, workFor, {
+        signal,
+        nodeCuts,
+        onAnswer: () => answered++,
+      });
       return await firstValueFrom(merge(pass, activityReports(options, activity)));
     } catch (error) {
       throw signal?.aborted ? signal.reason : new Error(await describeFailure(error), { cause: error });

@@ -52,7 +52,7 @@ describe.each([
   test('carries a problem and an answer of over 1 MiB', async () => {
     const setup = await prepare(farms(4000, 12), { method: 'benders', cuts: 'single', batches: 2 });
     const transport = await (await open())(setup);
-    const answers = await scatterGather(transport, 2, () => ({
+    const answers = await scatterGather(transport, setup.settings.layout, () => ({
       kind: 'outcomes',
       point: new Float64Array(36),
       withRecourse: true,
@@ -65,9 +65,9 @@ describe.each([
   test('reports an actor that throws', async () => {
     const setup = await prepare(farms(8), { method: 'benders' });
     const transport = await (await open())(setup);
-    await expect(scatterGather(transport, 1, () => ({ kind: 'corners', corners: [] }))).rejects.toThrow(
-      /no tenders to branch on/,
-    );
+    await expect(
+      scatterGather(transport, setup.settings.layout, () => ({ kind: 'corners', corners: [] })),
+    ).rejects.toThrow(/no tenders to branch on/);
     await transport.close();
   });
 });

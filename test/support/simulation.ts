@@ -7,12 +7,13 @@ const PERIOD = 10;
 
 /**
  * A cluster in simulated time, under the product's own leases. The network drops, repeats and delays messages, and
- * hosts crash, the master's among them. `delayOf` makes a host's every answer take that long.
+ * hosts crash, the master's among them. `delayOf` makes a host's every answer take that long, and
+ * `seconds` is what it then claims to have spent.
  */
 export function simulatedTransport(
   setup,
   seed,
-  { drop = 0, repeat = 0, crash = 0, delay = 1, delayOf = () => 0, hosts = 3 } = {},
+  { drop = 0, repeat = 0, crash = 0, delay = 1, delayOf = () => 0, hosts = 3, seconds = undefined } = {},
 ) {
   const { unit, chance } = dice(seed);
   const queue = [];
@@ -46,7 +47,7 @@ export function simulatedTransport(
       const answer = (message) =>
         after(delayOf(name), () => {
           held.delete(message.envelope);
-          if (living.has(name)) carry(() => leases.receive(name, message));
+          if (living.has(name)) carry(() => leases.receive(name, { ...message, ...(seconds && { seconds }) }));
         });
       living.set(name, { held, host: await Host.start(setup, answer) });
     };

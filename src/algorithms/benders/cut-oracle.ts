@@ -1,13 +1,13 @@
 import { scenarioProbability } from '../../model/distribution.js';
 import { addScaled, dot, rowOf, type Span } from '../../model/vectors.js';
 import { dualBound } from '../../solver/duality.js';
-import { type LpStatus, SolverError } from '../../solver/solver.js';
+import { SolverError, type LpStatus } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Obstacle, ScenarioTools } from '../messages/task-kind.js';
 import { Partition, suitsPartitions } from '../partitions/partition.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
 import type { SolvedRecourse } from '../recourse/solved-recourse.js';
-import { groupsOfBatch, scenariosOfBatch, scenariosOfGroup } from '../shared/layout.js';
+import { groupsOfBatch, scenariosOfBatch, scenariosOfGroup, type Slice } from '../shared/layout.js';
 import type { TightenedScenarios } from '../strengthening/tightened-scenarios.js';
 import { sampleOfSpan } from './batch-sample.js';
 import { BinaryLifting } from './binary-lifting.js';
@@ -49,18 +49,18 @@ export class CutOracle {
     this.spareSlope = new Float64Array(this.space.size);
   }
 
-  answer(batch: number, work: CutWork): CutSums | Obstacle {
+  answer(batch: number, work: CutWork, slice?: Slice): CutSums | Obstacle {
     const { space, recourse, blocks } = this;
     const { layout } = this.tools;
     const { distribution } = recourse.cursor.problem;
-    const [firstGroup, endGroup] = groupsOfBatch(layout, batch);
-    const span = scenariosOfBatch(layout, batch);
+    const [firstGroup, endGroup] = groupsOfBatch(layout, batch, slice);
+    const span = scenariosOfBatch(layout, batch, slice);
     const { point } = work;
     const values = new Float64Array((endGroup - firstGroup) * (blocks?.count ?? 1));
     const sums = { values, constants: values.slice(), gradients: new Float64Array(values.length * point.length) };
     const coordinates = space.coordinates(point);
     const sample = work.sample === undefined ? undefined : this.sample(batch, work.sample);
-    const partition = this.partitionFor(work, span);
+    const partition = this.partitionFor(work, span, slice);
     partition?.setPoint(point);
     this.setPoint(work);
     for (let g = 0; g < endGroup - firstGroup; g++) {
@@ -93,10 +93,11 @@ export class CutOracle {
   }
 
   /** A partition gives exact sums, so it also answers for an estimate or a sample where it has been as cheap as those. */
-  private partitionFor({ oracle, sample, corePoint }: CutWork, [from, to]: Span): Partition | undefined {
+  private partitionFor({ oracle, sample, corePoint }: CutWork, [from, to]: Span, slice?: Slice): Partition | undefined {
     const { partition } = this;
     if (!partition || corePoint || oracle === 'ray' || oracle === 'feasibility') return undefined;
-    if (sample !== undefined) return partition.effort * (to - from) <= sample ? partition : undefined;
+    // A sample's weights hold for a whole batch, so no slice may answer exactly for itself.
+    if (sample !== undefined) return !slice && partition.effort * (to - from) <= sample ? partition : undefined;
     return oracle === 'exact' || partition.effort < Infinity ? partition : undefined;
   }
 

@@ -1,7 +1,9 @@
 import { hasIntegers } from '../../model/linear-model.js';
+import { addScaled, joined } from '../../model/vectors.js';
 import type { TaskKind } from '../messages/task-kind.js';
+import { hasSeveralGroups, mostSlices, type Layout } from '../shared/layout.js';
 import { CutOracle } from './cut-oracle.js';
-import { type CutSums, cutSums, type CutWork, cutWork } from './cut-sums.js';
+import { cutSums, cutWork, type CutSums, type CutWork } from './cut-sums.js';
 import { PartsOracle } from './parts-oracle.js';
 
 /** Asks for cuts from the linear recourse at a point. */
@@ -11,8 +13,22 @@ export const CUT_TASK: TaskKind<CutWork, CutSums> = {
   serve(tools) {
     const inParts = tools.layout.blocks && !hasIntegers(tools.cursor.problem.core);
     const oracle = inParts ? new PartsOracle(tools) : new CutOracle(tools);
-    return (work, batch) => oracle.answer(batch, work);
+    return (work, batch, slice) => oracle.answer(batch, work, slice);
   },
+  slicing: { most: mostSlices, join: joinSums },
   variant: ({ oracle, sample, tightening }) => `${oracle} ${sample} ${tightening}`,
   needsMemory: ({ oracle }) => oracle === 'estimate',
 };
+
+/** Slices have groups of their own, or shares of the one group. */
+function joinSums(slices: readonly CutSums[], layout: Layout, batch: number): CutSums {
+  const join = (field: 'values' | 'constants' | 'gradients'): Float64Array => {
+    const parts = slices.map((sums) => sums[field]);
+    if (hasSeveralGroups(layout, batch)) return joined(parts);
+    const total = new Float64Array(parts[0].length);
+    for (const part of parts) addScaled(total, 1, part);
+    return total;
+  };
+  const proven = slices.every((sums) => sums.proven);
+  return { ...slices[0], values: join('values'), constants: join('constants'), gradients: join('gradients'), proven };
+}

@@ -2,7 +2,7 @@ import { recourseParts } from '../../model/recourse-parts.js';
 import { gather } from '../../model/vectors.js';
 import type { Obstacle, ScenarioTools } from '../messages/task-kind.js';
 import { wholeGradient } from '../shared/cuts.js';
-import { groupsOfBatch } from '../shared/layout.js';
+import { groupsOfBatch, type Slice } from '../shared/layout.js';
 import { CutOracle } from './cut-oracle.js';
 import type { CutSums, CutWork } from './cut-sums.js';
 
@@ -21,18 +21,18 @@ export class PartsOracle {
     this.columns = Int32Array.from(this.parts.flatMap(({ felt }) => [...felt]));
   }
 
-  answer(batch: number, work: CutWork): CutSums | Obstacle {
+  answer(batch: number, work: CutWork, slice?: Slice): CutSums | Obstacle {
     const { solvers } = this.tools;
     const before = solvers.solves;
-    const answer = this.sumParts(batch, work);
+    const answer = this.sumParts(batch, work, slice);
     // A solve is that of a whole scenario.
     solvers.solves = before + Math.ceil((solvers.solves - before) / this.parts.length);
     return answer;
   }
 
-  private sumParts(batch: number, work: CutWork): CutSums | Obstacle {
+  private sumParts(batch: number, work: CutWork, slice?: Slice): CutSums | Obstacle {
     const { parts, widths, columns } = this;
-    const [from, to] = groupsOfBatch(this.tools.layout, batch);
+    const [from, to] = groupsOfBatch(this.tools.layout, batch, slice);
     const groups = to - from;
     const [values, constants] = [0, 0].map(() => new Float64Array(groups * parts.length));
     const gradients = new Float64Array(groups * columns.length);
@@ -40,7 +40,7 @@ export class PartsOracle {
     let unbounded: Obstacle | undefined;
     for (let part = 0, offset = 0; part < parts.length; offset += widths[part++]) {
       const { felt, oracle } = parts[part];
-      const own = oracle.answer(batch, { ...work, point: gather(work.point, felt) });
+      const own = oracle.answer(batch, { ...work, point: gather(work.point, felt) }, slice);
       if (own.kind === 'infeasible') {
         const gradient = own.cut && wholeGradient({ ...own.cut, columns: felt }, work.point.length);
         return { ...own, cut: own.cut && gradient && { ...own.cut, gradient } };

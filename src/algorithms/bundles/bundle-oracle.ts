@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { recessionCone, type LinearModel } from '../../model/linear-model.js';
 import type { ScenarioCursor } from '../../model/stages.js';
-import { dot, rowOf } from '../../model/vectors.js';
+import { dot, rowOf, sequence } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
 import type { MipOptions, MipResult, Solvers } from '../../solver/solver.js';
 import { scaleForRarest } from '../extensive/tree-solve.js';
@@ -9,6 +9,7 @@ import { ProximalSolver } from '../hedging/proximal-solver.js';
 import { count, extended, vector } from '../messages/fields.js';
 import type { TaskKind } from '../messages/task-kind.js';
 import type { Layout } from '../shared/layout.js';
+import { sliceOf, type Slice } from '../shared/layout.js';
 import { BundleModels } from './bundle-models.js';
 import { bundleWork, type BundleForm, type BundleWork } from './bundle-work.js';
 
@@ -44,9 +45,10 @@ class BundleOracle {
     this.proximal = new ProximalSolver(solvers);
   }
 
-  answer(work: BundleWork): BundleSolutions {
+  answer(work: BundleWork, slice?: Slice): BundleSolutions {
     const subproblem = this.models.subproblems(work);
-    return { kind: 'bundles', solutions: Array.from(work.bundles, (_, k) => this.solve(subproblem(k), work, k)) };
+    const places = sequence(...sliceOf([0, work.bundles.length], slice));
+    return { kind: 'bundles', solutions: places.map((k) => this.solve(subproblem(k), work, k)) };
   }
 
   private solve({ model, constant, rarest = 1 }: BundleForm, work: BundleWork, k: number): BundleSolution {
@@ -113,6 +115,10 @@ export const BUNDLE_TASK: TaskKind<BundleWork, BundleSolutions> = {
   answer: bundleSolutions,
   serve({ cursor, layout, solvers }) {
     const oracle = new BundleOracle(cursor, layout, solvers);
-    return (work) => oracle.answer(work);
+    return (work, _, slice) => oracle.answer(work, slice);
+  },
+  slicing: {
+    most: (_, __, { bundles }) => bundles.length,
+    join: (slices) => ({ kind: 'bundles', solutions: slices.flatMap(({ solutions }) => solutions) }),
   },
 };

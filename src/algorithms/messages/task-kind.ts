@@ -5,7 +5,7 @@ import type { Solvers } from '../../solver/solver.js';
 import { NodeSolvers } from '../nested/node-solvers.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
 import type { MemoryOf } from '../recourse/scenario-memory.js';
-import type { Layout } from '../shared/layout.js';
+import type { Layout, Slice } from '../shared/layout.js';
 import type { TightenedScenarios } from '../strengthening/tightened-scenarios.js';
 import { count, cut, vector } from './fields.js';
 
@@ -44,7 +44,12 @@ export interface TaskKind<Work, Answer> {
   readonly work: z.ZodType<Work> & z.core.$ZodTypeDiscriminable;
   readonly answer: z.ZodType<Answer> & z.core.$ZodTypeDiscriminable;
   /** Called once on each host that gets such a task. */
-  serve(tools: ScenarioTools): (work: Work, batch: number) => Answer | Obstacle;
+  serve(tools: ScenarioTools): (work: Work, batch: number, slice?: Slice) => Answer | Obstacle;
+  /** Present if several hosts may share a task: into how many slices at most, and how their answers, in order, make its own. */
+  readonly slicing?: {
+    most(layout: Layout, batch: number, work: Work): number;
+    join(answers: readonly Answer[], layout: Layout, batch: number): Answer;
+  };
   /** Tells apart tasks of this kind that take very different times. */
   variant?(work: Work): string;
   /** Whether the task needs what its batch's actors remember, and so must not move to another host. */

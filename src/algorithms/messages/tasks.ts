@@ -1,5 +1,6 @@
 /** What coordinators ask of scenarios, and what they get back. */
 import * as z from 'zod';
+import type { Slice } from '../shared/layout.js';
 import type { Obstacle, TaskKind } from './task-kind.js';
 import * as KINDS from './task-kinds.js';
 
@@ -11,6 +12,8 @@ export interface Task {
   readonly request: number;
   readonly batch: number;
   readonly work: Work;
+  /** Only between the supervisor and a host. */
+  readonly slice?: Slice;
 }
 
 export interface Reply {

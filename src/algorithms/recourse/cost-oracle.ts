@@ -1,10 +1,11 @@
 import * as z from 'zod';
 import { hasIntegers } from '../../model/linear-model.js';
 import type { Span } from '../../model/vectors.js';
+import { joined, sum } from '../../model/vectors.js';
 import { resultOfLp, type MipResult } from '../../solver/solver.js';
 import { count, extended, indexVector, vector } from '../messages/fields.js';
 import type { Obstacle, ScenarioTools, TaskKind } from '../messages/task-kind.js';
-import { scenariosOfBatch } from '../shared/layout.js';
+import { mostSlices, scenariosOfBatch } from '../shared/layout.js';
 import { IntegerRecourse } from './integer-recourse.js';
 
 const costWork = z.strictObject({
@@ -96,12 +97,22 @@ class CostOracle {
   }
 }
 
+function joinCosts(slices: readonly CostSum[]): CostSum {
+  return {
+    kind: 'cost',
+    value: sum(slices.map(({ value }) => value)),
+    bound: sum(slices.map(({ bound }) => bound)),
+    integers: slices[0].integers && Int32Array.from(joined(slices.map(({ integers = [] }) => integers))),
+  };
+}
+
 /** Asks what a decision truly costs, with integer recourse as it is. */
 export const COST_TASK: TaskKind<CostWork, CostSum> = {
   work: costWork,
   answer: costSum,
   serve(tools) {
     const oracle = new CostOracle(tools);
-    return (work, batch) => oracle.answer(scenariosOfBatch(tools.layout, batch), work);
+    return (work, batch, slice) => oracle.answer(scenariosOfBatch(tools.layout, batch, slice), work);
   },
+  slicing: { most: mostSlices, join: joinCosts },
 };

@@ -14,9 +14,28 @@ export interface Layout {
   readonly thetas?: number;
 }
 
+/** One of so many consecutive parts of a batch: of its groups if it has several, and otherwise of its scenarios. */
+export type Slice = readonly [index: number, count: number];
+
 /** Part `index` of `total` things split into `parts` runs that differ in length by at most one. */
 function share(index: number, parts: number, total: number): Span {
   return [Math.floor((index * total) / parts), Math.floor(((index + 1) * total) / parts)];
+}
+
+export function sliceOf([from, to]: Span, [index, count]: Slice = [0, 1]): Span {
+  const [first, end] = share(index, count, to - from);
+  return [from + first, from + end];
+}
+
+/** The most slices that a batch has something for. */
+export function mostSlices(layout: Layout, batch: number): number {
+  const [from, to] = hasSeveralGroups(layout, batch) ? groupsOfBatch(layout, batch) : scenariosOfBatch(layout, batch);
+  return to - from;
+}
+
+export function hasSeveralGroups(layout: Layout, batch: number): boolean {
+  const [from, to] = groupsOfBatch(layout, batch);
+  return to - from > 1;
 }
 
 /** A layout with about `wantedBatches` batches. */
@@ -30,8 +49,11 @@ export function scenariosOfGroup({ scenarios, groups }: Layout, group: number): 
   return share(group, groups, scenarios);
 }
 
-export function groupsOfBatch({ groups, batches }: Layout, batch: number): Span {
-  if (groups >= batches) return share(batch, batches, groups);
+export function groupsOfBatch({ groups, batches }: Layout, batch: number, slice?: Slice): Span {
+  if (groups >= batches) {
+    const all = share(batch, batches, groups);
+    return all[1] - all[0] > 1 ? sliceOf(all, slice) : all;
+  }
   const group = Math.floor(batch / (batches / groups));
   return [group, group + 1];
 }
@@ -47,10 +69,11 @@ export function thetasOfBatch(layout: Layout, batch: number): Span {
   return [from * blocks, to * blocks];
 }
 
-export function scenariosOfBatch(layout: Layout, batch: number): Span {
-  if (layout.groups < layout.batches) return share(batch, layout.batches, layout.scenarios);
-  const [from, to] = groupsOfBatch(layout, batch);
-  return [scenariosOfGroup(layout, from)[0], scenariosOfGroup(layout, to - 1)[1]];
+export function scenariosOfBatch(layout: Layout, batch: number, slice?: Slice): Span {
+  if (layout.groups < layout.batches) return sliceOf(share(batch, layout.batches, layout.scenarios), slice);
+  const [from, to] = groupsOfBatch(layout, batch, slice);
+  const span: Span = [scenariosOfGroup(layout, from)[0], scenariosOfGroup(layout, to - 1)[1]];
+  return hasSeveralGroups(layout, batch) ? span : sliceOf(span, slice);
 }
 
 /** The batches that together complete the groups of `batch`. */

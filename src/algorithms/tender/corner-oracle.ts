@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import { rowEntries } from '../../model/matrix.js';
 import type { ScenarioCursor } from '../../model/stages.js';
-import { filled, type Span } from '../../model/vectors.js';
+import { filled, sum, type Span } from '../../model/vectors.js';
 import type { Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { count, extended, vector } from '../messages/fields.js';
 import type { TaskKind } from '../messages/task-kind.js';
 import { IntegerRecourse } from '../recourse/integer-recourse.js';
-import { scenariosOfBatch } from '../shared/layout.js';
+import { mostSlices, scenariosOfBatch } from '../shared/layout.js';
 import { requireCapacities, type Capacities } from './capacities.js';
 
 const corner = z.strictObject({ block: count, capacities: vector });
@@ -73,8 +73,6 @@ class CornerOracle {
         for (let k = 0; k < total.needs.length; k++) total.needs[k] = Math.max(total.needs[k], cost.needs[k]);
       }
     }
-    // Unbounded in one scenario and infeasible in another is infeasible.
-    const settled = (total: number): number => (Number.isNaN(total) ? Infinity : total);
     return {
       kind: 'corners',
       costs: costs.map(({ value, bound, needs }) => ({ value: settled(value), bound: settled(bound), needs })),
@@ -115,11 +113,29 @@ function lookUp(known: readonly Solved[], capacities: Float64Array): Solved | un
   return undefined;
 }
 
+/** Unbounded in one scenario and infeasible in another is infeasible. */
+function settled(total: number): number {
+  return Number.isNaN(total) ? Infinity : total;
+}
+
+function joinCorners(slices: readonly CornerSums[]): CornerSums {
+  const costs = slices[0].costs.map(({ needs }, c) => {
+    const parts = slices.map((slice) => slice.costs[c]);
+    return {
+      value: settled(sum(parts.map(({ value }) => value))),
+      bound: settled(sum(parts.map(({ bound }) => bound))),
+      needs: needs.map((_, k) => Math.max(...parts.map((part) => part.needs[k]))),
+    };
+  });
+  return { kind: 'corners', costs };
+}
+
 export const CORNER_TASK: TaskKind<CornerWork, CornerSums> = {
   work: cornerWork,
   answer: cornerSums,
   serve({ cursor, layout, solvers }) {
     const oracle = new CornerOracle(cursor, solvers);
-    return (work, batch) => oracle.answer(scenariosOfBatch(layout, batch), work);
+    return (work, batch, slice) => oracle.answer(scenariosOfBatch(layout, batch, slice), work);
   },
+  slicing: { most: mostSlices, join: joinCorners },
 };
