@@ -1,6 +1,7 @@
-import { afterAll, expect, it } from 'vitest';
+import { afterAll, expect, it, onTestFinished, vi } from 'vitest';
 import { expansion } from '../../examples/planning/expansion.js';
 import { BoxShape } from '../../src/algorithms/benders/box-shape.js';
+import { Relaxation } from '../../src/algorithms/benders/relaxation.js';
 import { TrustRegion } from '../../src/algorithms/benders/trust-region.js';
 import { solveExpectedValue } from '../../src/algorithms/extensive/whole-models.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
@@ -47,4 +48,12 @@ it('a box narrows where its centre moves to and fro, and widens again where that
   expect([...shape.sides]).toEqual([1, 0.25]);
   for (let step = 0; step < 20; step++) shape.follow(Float64Array.of(step % 2, step));
   expect([...shape.sides]).toEqual([0.25, 1]);
+});
+
+it('after a sample, a master that is still unbounded gets passes at points before any along its ray', async () => {
+  const probe = vi.spyOn(Relaxation.prototype, 'probeRay');
+  onTestFinished(() => probe.mockRestore());
+  const result = await solveHere(expansion({ zones: 2, hours: 8, scenarios: 730 }), { method: 'benders', gap: 1e-3 });
+  expect(result.status).toBe('optimal');
+  expect(probe).not.toHaveBeenCalled();
 });

@@ -177,6 +177,8 @@ export class Relaxation {
     this.bound = -Infinity;
     this.stalled = false;
     this.repeats = 0;
+    // The new model is unbounded at first, and a ray costs each scenario a solve far from its basis.
+    this.rayProbedAt = this.passes;
     this.trial = this.ray = this.lastEvaluated = undefined;
     if (feasible) this.startAt(this.center);
   }
