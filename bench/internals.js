@@ -1,10 +1,10 @@
 /** Sets that measure parts below the public API. They are bundled from the source, and run in this process. */
-import { buildSync } from 'esbuild';
-import { fileURLToPath } from 'node:url';
+
+import { pathToFileURL } from 'node:url';
 import { named, table } from './measure.js';
+import { bundleSources } from './sources.js';
 
 async function loadInternals() {
-  const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
   const modules = [
     'algorithms/recourse/linear-recourse',
     'algorithms/recourse/outcome-oracle',
@@ -18,17 +18,7 @@ async function loadInternals() {
     'model/stages',
     'solver/solvers',
   ];
-  const contents = modules.map((module) => `export * from './${module}.js';`).join('\n');
-  const outfile = path('results/internals.js');
-  buildSync({
-    stdin: { contents, resolveDir: path('../src') },
-    bundle: true,
-    platform: 'node',
-    format: 'esm',
-    packages: 'external',
-    outfile,
-  });
-  return import(new URL('results/internals.js', import.meta.url));
+  return import(pathToFileURL(bundleSources('internals', modules)));
 }
 
 async function withDecision(inner, name) {

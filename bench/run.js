@@ -9,6 +9,7 @@ import { deadlines, memory, reading } from './limits.js';
 import { options, refuse } from './options.js';
 import { overhead } from './overhead.js';
 import { planningSets } from './planning.js';
+import { scale } from './scale.js';
 import { scaling } from './scaling.js';
 import { sddpSets } from './sddp.js';
 import { studySets } from './studies.js';
@@ -18,6 +19,7 @@ const sets = {
   ...planningSets,
   ...studySets,
   ...sddpSets,
+  scale,
   scaling,
   overhead,
   hedging,

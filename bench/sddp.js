@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { hedgerow, here, named, python, requireBracket, scratch, table } from './measure.js';
 import { setOf } from './sets.js';
 
-function hydro(stages) {
+export function hydro(stages) {
   const stem = join(scratch, `hydro_${stages}`);
   execFileSync(process.execPath, [here('write-hydro.js'), String(stages), stem]);
   return stem;

@@ -33,7 +33,7 @@ export function timeLimitMessage(seconds: number | undefined): string {
   return `the time limit of ${seconds} s was reached`;
 }
 
-function decisionDueAfter({ problem, settings }: Setup): number {
+export function decisionDueAfter({ problem, settings }: Setup): number {
   const { continuous, integer, perScenarioMip } = DECISION_DUE_AFTER_MS;
   if (!hasIntegers(problem.core)) return continuous;
   return clamp(hasIntegerRecourse(problem) ? perScenarioMip * settings.layout.scenarios : 0, integer, continuous);
