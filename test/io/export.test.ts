@@ -17,7 +17,9 @@ const FORMATS = ['mps', 'lp'];
 const AWKWARD_NAMES = [
   ...`x y ab abcd abcdefgh name NAME _name _name_ RHS RHS1 RANGE BOUND BOUNDS ROWS ENDATA OBJSENSE QSECTION MARKER 'MARKER'
     max Min st s.t. subject to end free bin General integer semi sos inf inflow nano e1 E 1 1e5 .5 - + -a $a *a ;a /a \\a a\\b
-    a:b a<b a=b =x a^b a|b x[1,2] x(1,2) x(1 x[a-b] x@1 x@ @up constant constant@ obj größe grosse 日本 本日 😀`.split(/\s+/),
+    a:b a<b a=b =x a^b a|b x[1,2] x(1,2) x(1 x[a-b] x@1 x@ @up constant constant@ obj größe grosse 日本 本日 😀`.split(
+    /\s+/,
+  ),
   'two words',
   'two_words',
   'a\x01b',
@@ -88,7 +90,10 @@ describe('HiGHS, CBC and GLPK find the optimum of an export', () => {
     });
   });
 
-  const integer = (cost, bounds) => ({ columns: ` M 'MARKER' 'INTORG'\n z obj ${cost}\n M 'MARKER' 'INTEND'\n`, bounds });
+  const integer = (cost, bounds) => ({
+    columns: ` M 'MARKER' 'INTORG'\n z obj ${cost}\n M 'MARKER' 'INTEND'\n`,
+    bounds,
+  });
   for (const [kind, parts, optimum] of [
     ['short names', {}, -5.5],
     ['a column called name', { x: 'name' }, -5.5],
@@ -133,7 +138,9 @@ describe('an export', () => {
 
   it('keeps the sense of a maximisation, and says who cannot read it', () => {
     const problem = small({ head: 'OBJSENSE MAX\n', bounds: ' UP B y 6\n' });
-    const [plain, minimized, lp] = [{}, { minimized: true }, { format: 'lp' }].map((flags) => noticesOf(problem, flags));
+    const [plain, minimized, lp] = [{}, { minimized: true }, { format: 'lp' }].map((flags) =>
+      noticesOf(problem, flags),
+    );
     expect([plain, minimized].map(({ text }) => optimumOfText('mps', text))).toEqual([3, -3]);
     expect(plain.notices).toEqual([expect.stringMatching(/CBC ignores it.*--minimized/)]);
     expect(minimized.notices).toEqual([expect.stringMatching(/maximum is minus/)]);

@@ -80,6 +80,7 @@ describe('the LP reader', () => {
   it.each([
     ['x + x - y + y >= 2', [2, { x: 2 }, Infinity]],
     ['x + 3 =< 5', [-Infinity, { x: 1 }, 2]],
+    ['-inf <= x <= 2', [-Infinity, { x: 1 }, 2]],
     ['>= -1', [-1, {}, Infinity]],
     ['x >= -infinity', [-Infinity, { x: 1 }, Infinity]],
     ['-1e15 <= x <= 0.1', [-1e15, { x: 1 }, 0.1]],
@@ -178,7 +179,8 @@ describe('the LP reader', () => {
     [withRows(' x + nan y >= 1'), "4: 'nan' is not a number"],
     [withRows(' x \0\0 >= 1'), '4: expected +, - or a comparison'],
     [withRows(' 1e30 x >= 1'), "4: the coefficient of 'x' is infinite"],
-    [withRows(' x + inf <= inf'), '4: no finite value'],
+    [withRows(' x + inf >= 1'), "4: 'inf' is infinite, which only a bound may be"],
+    [withRows(' x >= inf'), '4: no finite value'],
     [withRows(' 3 <= x <= 2'), '4: no value lies in the range'],
     [withRows(' 1 <= x >= 2'), '4: a range needs <= twice'],
     [withRows('', 'Bounds\n x >= inf'), "6: no finite value can meet this bound on 'x'"],

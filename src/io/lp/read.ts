@@ -182,9 +182,13 @@ class LpParser {
       const name = scanner.word;
       if ((name.length === 3 || name.length === 8) && /^(inf|infinity|nan)$/i.test(name)) {
         if (!INFINITE.test(name)) scanner.fail(`${quote(name)} is not a number`);
-        constant += value * Infinity;
-      } else if (Number.isFinite(value)) draft.addTerm(draft.column(name), value);
-      else scanner.fail(`the coefficient of ${quote(name)} is infinite, which only a bound may be`);
+        scanner.next();
+        if (isFirst && isComparison(scanner.token)) return value * Infinity;
+        this.failAtLast(`${quote(name)} is infinite, which only a bound may be`);
+      }
+      if (!Number.isFinite(value))
+        scanner.fail(`the coefficient of ${quote(name)} is infinite, which only a bound may be`);
+      draft.addTerm(draft.column(name), value);
       scanner.next();
     }
   }

@@ -179,7 +179,7 @@ export class Scanner {
         isExact = false;
       }
     }
-    if (this.blanksEndNumbers && /[\p{L}_]/u.test(this.codeAt(at) > SPACE ? this.text[at] : '')) return this.scanName();
+    if (this.blanksEndNumbers && this.codeAt(at) > SPACE && /[\p{L}_]/u.test(this.text[at])) return this.scanName();
     this.token = 'number';
     this.end = at;
     this.value = !isExact ? Number(this.word) : point < 0 ? whole : whole / POWERS_OF_TEN[at - point - 1];
