@@ -131,7 +131,9 @@ describe('studies of a tree', () => {
     ]);
     await hedgerow('replay', log, '--export-master', join(folder, 'master.mps'));
     // The top is the root and its two children, with 6 rows, and each of the four thetas below them has a cut.
-    expect(readFileSync(join(folder, 'master.mps'), 'utf8')).toMatch(/ G R10\n[^]* FR BOUND C16\nENDATA/);
+    expect(readFileSync(join(folder, 'master.mps'), 'utf8')).toMatch(
+      / G R10\n[^]* FR BOUND C16\n FX BOUND constant@ 1\nENDATA/,
+    );
   });
 
   it('estimate is refused', async () => {
