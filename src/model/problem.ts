@@ -49,6 +49,8 @@ export interface Problem {
   readonly graph?: Graph;
   /** Set if this is the CVaR form of `neutral`. Its last first-stage column is then the threshold, not the user's. */
   readonly cvar?: { readonly alpha: number; readonly weight: number; readonly neutral: Problem };
+  /** Set if this problem has the same expected cost as the one stated, but not the same cost in each scenario. */
+  readonly stated?: Problem;
 }
 
 /** Named random numbers. Each random entry of the stage is the sum of its terms: a coefficient times some of them. */

@@ -16,7 +16,7 @@ export interface VariableOptions {
 export interface Stage {
   variable(name: string, options?: VariableOptions): Variable;
   constraint(name: string, constraint: Constraint): void;
-  /** Adds to the objective. */
+  /** Adds to the objective. It may price the variables of earlier stages too. */
   objective(term: Term): void;
 }
 
@@ -41,6 +41,8 @@ export const CONSTANT_COLUMN = '';
 export class StageDraft implements Stage {
   readonly columns = new Map<string, DraftColumn>();
   readonly rows = new Map<string, DraftRow>();
+  /** What this stage adds to the costs of earlier stages' variables. */
+  readonly lateCosts = new Map<Variable, number>();
   readonly stage: number;
   constant = 0;
   private readonly where: string;
@@ -103,7 +105,8 @@ export class StageDraft implements Stage {
     for (const [variable, cost] of coefficients) {
       const column = this.columns.get(variable.name);
       if (column?.variable === variable) column.cost += cost;
-      else throw this.misplacedCost(variable, place);
+      else if (this.stageOf(variable) < 0) throw this.foreign(variable, place);
+      else this.lateCosts.set(variable, (this.lateCosts.get(variable) ?? 0) + cost);
     }
   }
 
@@ -122,18 +125,6 @@ export class StageDraft implements Stage {
   /** The stage in which this node or one before it declared a variable, or -1. */
   stageOf(variable: Variable): number {
     return this.columns.get(variable.name)?.variable === variable ? this.stage : (this.before?.stageOf(variable) ?? -1);
-  }
-
-  private misplacedCost(variable: Variable, place: string): InputError {
-    const stage = this.stageOf(variable);
-    if (stage < 0) return this.foreign(variable, place);
-    if (this.before?.standsIn)
-      return new InputError(`${place} prices the incoming state '${variable.name}'; price a variable that equals it`);
-    return new InputError(
-      stage === 0
-        ? `${place} prices the first-stage variable '${variable.name}'; do that in the first stage`
-        : `${place} prices the variable '${variable.name}' of stage ${stage}; do that there, or price a variable that equals it`,
-    );
   }
 
   private requireOpen(what: string): void {

@@ -5,8 +5,7 @@ import { END, ROOT } from '../model/graph/graph.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { SparseMatrix } from '../model/matrix.js';
 import { spansOf } from '../model/periods.js';
-import type { Problem } from '../model/problem.js';
-import type { Fan, Graph } from '../model/problem.js';
+import type { Fan, Graph, Problem } from '../model/problem.js';
 
 const flags = z.instanceof(Uint8Array).transform((bytes) => new Uint8Array(bytes));
 
@@ -130,6 +129,7 @@ const graph: z.ZodType<Graph> = z
 export const problem: z.ZodType<Problem> = neutral
   .extend({
     cvar: z.strictObject({ alpha: z.number(), weight: z.number(), neutral }).optional(),
+    stated: neutral.refine(hangsTogether, 'inconsistent problem').optional(),
     graph: graph.optional(),
   })
   .refine((whole) => hangsTogether(whole) && stagesFit(whole), 'inconsistent problem');

@@ -75,6 +75,6 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     }),
     ...(final &&
       !isPolicy &&
-      (await evaluated(riskNeutral(problem), { point: final.subarray(0, columns.length), states }))),
+      (await evaluated(problem.stated ?? riskNeutral(problem), { point: final.subarray(0, columns.length), states }))),
   };
 }

@@ -8,6 +8,7 @@ import { checkOptions, checkStages } from '../io/check-options.js';
 import { LogWriter } from '../io/log/writer.js';
 import { quote } from '../io/names.js';
 import { InputError } from '../model/errors.js';
+import { withExpectedLateCosts } from '../model/late-costs.js';
 import { isMultistage, requireProblem, type Problem } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
 import { pointByNames } from './decisions.js';
@@ -66,7 +67,9 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
   // A seed also draws SDDP's paths, and so may come without a sample.
   const seedsPaths = sample === undefined && allowed.includes('sddp') && (samplesPaths || isMultistage(original));
   const neutral = await sampled(original, seedsPaths ? { ...options, seed: undefined } : options);
-  const problem = averse && !samplesPaths ? withCvar(neutral, alpha, riskWeight) : neutral;
+  const onlyMeansCount = !averse && risk !== 'var' && !samplesPaths && !isMultistage(neutral);
+  const reduced = onlyMeansCount ? withExpectedLateCosts(neutral) : neutral;
+  const problem = averse && !samplesPaths ? withCvar(neutral, alpha, riskWeight) : reduced;
   const { settings, reason } = plan(problem, options, {
     forSddp: {
       seed,

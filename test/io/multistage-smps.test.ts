@@ -71,7 +71,6 @@ describe('SMPS of more than two periods', () => {
     ['INDEP NORMAL\n RHS D2 0 THREE 1', TIME, /^p\.sto:3: .* cannot be revealed as late as 'THREE'/],
     ['BLOCKS\n BL B 0.5\n RHS D2 1\n BL B THREE 0.5', TIME, /^p\.sto:5: block 'B' has a value in period 'TWO'/],
     ['INDEP DISCRETE\n Z D2 1 1', TIME, /^p\.sto:3: .* puts a column of a later period in a row of period 'TWO'/],
-    ['INDEP DISCRETE\n RHS D1 1 0.5\n RHS D1 2 0.5', TIME, /^p\.sto:3: .* belongs to the first stage/],
     ['SCENARIOS\n SC A ROOT 1', TIME, /^p\.sto:3: expected "SC name parent probability period"/],
     [
       'SCENARIOS\n SC A ROOT 0.5 TWO\n SC B A 0.5 THREE\n RHS D2 1',

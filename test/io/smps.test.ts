@@ -214,12 +214,6 @@ describe('a fault is refused with its place and cause:', () => {
       /^p\.sto:3: unknown column or RHS set 'YY'; did you mean 'Y'/,
     ],
     [core(), TIME, stoch('INDEP DISCRETE\n B DEMAND 1 0.5\n B DEMAND 2 0.4'), /^p\.sto:3: .* sum to 0\.9/],
-    [
-      core(),
-      TIME,
-      stoch('INDEP DISCRETE\n B BUDGET 1 0.5\n B BUDGET 2 0.5'),
-      /^p\.sto:3: .* belongs to the first stage/,
-    ],
     [core(), TIME, stoch('SCENARIOS\n SC A B 1 TWO'), /unknown parent scenario 'B'/],
     [core(), TIME, stoch('BLOCKS LINTR'), /LINTR/],
     [core(), TIME, stoch('CHANCE'), /CHANCE/],

@@ -193,7 +193,6 @@ describe('a mistake is named', () => {
     ],
     [leaking((stage) => handOn(stage, outside)), "node 'a' returns 'x' as state, which belongs to another node"],
     [leaking((stage) => stage.constraint('c', outside.atMost(1))), "node 'a' uses 'x', which is neither its own nor"],
-    [{ recourse: (stage, { levels }) => stage.objective(levels[0]) }, "node 'a' prices the incoming state 'levels[0]'"],
     [{ recourse: (_, state) => state }, "outcome '1' of node 'a' has no variables"],
     [
       { recourse: (stage, state, data) => (stage.variable(`v${data}`), state) },

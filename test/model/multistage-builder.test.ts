@@ -191,10 +191,6 @@ describe('a model of many stages', () => {
       /stage 1 returned nothing for stage 2/,
     ],
     [
-      thrice((stage, x, _, t) => (stage.objective(t > 1 ? x : 0), stage.variable('y'))),
-      /prices the variable 'y' of stage 1/,
-    ],
-    [
       { paths: [{ data: [1, 2] }], recourse: (stage, before, _, t) => ((t > 1 ? before : stage).variable('y'), stage) },
       /'y' is added to path '1' of stage 1 after/,
     ],

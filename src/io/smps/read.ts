@@ -45,5 +45,9 @@ export function parseSmps(core: SourceFile, time: SourceFile, stoch: SourceFile,
     options.onWarning?.(warning);
   const { distribution, locations } = stochFile.parsed;
   const sense = options.maximize ? 'maximize' : (coreFile.parsed.sense ?? 'minimize');
-  return settleFirstStageData({ name: coreFile.parsed.name, sense, ...timeFile.parsed, distribution }, locations);
+  return settleFirstStageData(
+    { name: coreFile.parsed.name, sense, ...timeFile.parsed, distribution },
+    locations,
+    options.onWarning,
+  );
 }

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Variable } from '../expression.js';
 import { problemFromNodes } from '../graph/from-nodes.js';
+import { withLateCosts } from '../late-costs.js';
 import type { Problem, StageModel } from '../problem.js';
 import { StageDraft } from '../stage-draft.js';
 import { UniqueNames } from '../unique-names.js';
@@ -81,7 +82,8 @@ function stageOfNode<State, Data>(
   };
   const core = coreOfTables([before, table], ['', name]);
   const distribution = { entries: table.entries, discrete: [factor], continuous: [] };
-  return { name, problem: { ...whole, core, firstColumns: standIns.length, firstRows: 0, distribution }, outgoing };
+  const built = { core, firstColumns: standIns.length, firstRows: 0, distribution };
+  return { name, problem: { ...whole, ...withLateCosts(built, table.lateCosts(), false) }, outgoing };
 }
 
 /** Each place in the state needs a column to itself, so a variable that fills several is copied. */

@@ -1,5 +1,6 @@
 import type { DiscreteFactor } from '../distribution.js';
 import { InputError } from '../errors.js';
+import { withLateCosts, type LateCost } from '../late-costs.js';
 import type { SparseMatrix } from '../matrix.js';
 import { coreWith } from '../problem.js';
 import { CONSTANT_COLUMN, StageDraft } from '../stage-draft.js';
@@ -56,9 +57,11 @@ export class StageRecorder<State, Data> {
       table.entries.map((entry) => ({ ...entry, column: placeOf.get(entry.column) ?? -1 })),
     );
     let before = 0;
+    const lateCosts: LateCost[][] = [];
     const outcomes = tables.map((table) => {
       const own = table.buildOutcomes();
       const indices = own.indices.map((entry) => before + entry);
+      lateCosts.push(table.lateCosts(before));
       before += own.columns;
       return { ...own, indices, columns: entries.length };
     });
@@ -68,13 +71,14 @@ export class StageRecorder<State, Data> {
       firstRow,
     }));
     const constant = [...fixed].reduce((total, j) => total + whole.cost[j], whole.constant);
-    return {
+    const built = {
       core: { ...coreWith(whole, sequence(0, whole.rhs.length), kept), constant },
       firstColumns: periods[1].firstColumn,
       firstRows: periods[1].firstRow,
       periods,
       distribution: { entries, discrete: factorsOf(outcomes), continuous: [] },
     };
+    return withLateCosts(built, lateCosts.flat());
   }
 
   private recourse(draft: StageDraft, parent: Declared<State>, data: Data): State {

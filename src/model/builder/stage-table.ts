@@ -1,6 +1,7 @@
 import type { RandomEntry } from '../distribution.js';
 import { InputError } from '../errors.js';
 import type { Variable } from '../expression.js';
+import type { LateCost } from '../late-costs.js';
 import { MatrixBuilder, type SparseMatrix } from '../matrix.js';
 import type { DraftRow, StageDraft } from '../stage-draft.js';
 
@@ -37,6 +38,7 @@ export class StageTable {
       this.note('lower', -1, j, lower, core.lower);
       this.note('upper', -1, j, upper, core.upper);
     });
+    for (const [variable, cost] of node.lateCosts) this.note('cost', -1, this.columnOf(variable, node), cost, 0);
     rows.forEach(([core, row], k) => {
       const i = this.firstRow + k;
       const values = this.byIndex(row, node);
@@ -53,6 +55,15 @@ export class StageTable {
   /** The core's column for a variable of this node or of one before it. */
   columnOf(variable: Variable, node: StageDraft): number {
     return (this.earlier[node.stageOf(variable)] ?? this).columnIndex.get(variable.name) ?? -1;
+  }
+
+  /** The entries that price earlier stages' columns, where this table's are numbered from `firstEntry`. */
+  lateCosts(firstEntry = 0): LateCost[] {
+    return this.entries.flatMap(({ kind, column }, k) =>
+      kind === 'cost' && column < this.firstColumn
+        ? { entry: firstEntry + k, stage: this.pattern.stage, usual: 0 }
+        : [],
+    );
   }
 
   buildOutcomes(): SparseMatrix {

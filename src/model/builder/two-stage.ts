@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import { withLateCosts } from '../late-costs.js';
 import type { Problem } from '../problem.js';
 import { StageDraft } from '../stage-draft.js';
 import { coreOfTables } from './core-of-tables.js';
@@ -37,10 +38,11 @@ export function buildTwoStages<Decisions, Data>(
     outcomes: table.buildOutcomes(),
     outcomeNames: roll.names,
   };
-  return {
+  const built = {
     core: coreOfTables([firstTable, table], stageNames ?? []),
     firstColumns: first.columns.size,
     firstRows: first.rows.size,
     distribution: { entries: table.entries, discrete: [factor], continuous: [] },
   };
+  return withLateCosts(built, table.lateCosts());
 }
