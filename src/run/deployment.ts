@@ -1,17 +1,31 @@
 import { existsSync } from 'node:fs';
 import { createFileLog, fileSource, reopenFileLog } from '../io/log/file.js';
 import type { LogSource } from '../io/log/reader.js';
-import { StreamLog } from '../io/log/stream.js';
+import { createStreamLog, reopenStreamLog, streamSource } from '../io/log/stream.js';
 import type { ExtendableLog, LogSink } from '../io/log/writer.js';
 import { combineTransports } from '../io/transport/combined.js';
 import type { NatsClient } from '../io/transport/nats/client.js';
-import { isNatsUrl, parseNats } from '../io/transport/nats/options.js';
+import { isNatsUrl, parseNats, type NatsAddress } from '../io/transport/nats/options.js';
 import { natsTransport } from '../io/transport/nats/transport.js';
 import { InputError } from '../model/errors.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Transport } from '../protocol/transport.js';
 import { localTransport } from './hosts.js';
 import type { RunOptions } from './options.js';
+
+export async function withClient<Value>(
+  address: NatsAddress,
+  onNotice: RunOptions['onNotice'],
+  work: (client: NatsClient) => Promise<Value>,
+): Promise<Value> {
+  // The client takes long to load, so a local run does without it.
+  const client = await (await import('../io/transport/nats/client.js')).NatsClient.connect(address, onNotice);
+  try {
+    return await work(client);
+  } finally {
+    await client.close();
+  }
+}
 
 /** Where a run's hosts and its log are: on this machine, or also on a NATS server. */
 export class Deployment {
@@ -34,14 +48,10 @@ export class Deployment {
     if (!nats) return work(new Deployment(options));
     const address = parseNats(nats);
     if (byUrl && address.run === undefined) throw new InputError(`name a run on the server, as in ${address.url}/RUN`);
-    // The client takes long to load, so a local run does without it.
-    const client = await (await import('../io/transport/nats/client.js')).NatsClient.connect(address, options.onNotice);
-    try {
-      const loggedRun = byUrl ? address.run : log !== undefined && !existsSync(log) ? log : undefined;
-      return await work(new Deployment({ ...options, nats }, client, loggedRun));
-    } finally {
-      await client.close();
-    }
+    const loggedRun = byUrl ? address.run : log !== undefined && !existsSync(log) ? log : undefined;
+    return withClient(address, options.onNotice, (client) =>
+      work(new Deployment({ ...options, nats }, client, loggedRun)),
+    );
   }
 
   async transport(run: string, setup: HostSetup): Promise<Transport> {
@@ -52,20 +62,18 @@ export class Deployment {
 
   async newLog(run: string, file: string | undefined): Promise<LogSink | undefined> {
     if (file !== undefined) return createFileLog(file);
-    const log = this.client && (await StreamLog.create(this.client, run));
-    if (log) this.options.onNotice?.(`the log is ${log.name}`);
-    return log;
+    return this.client && createStreamLog(this.client, run, this.options.onNotice);
   }
 
   async readLog(name: string): Promise<LogSource> {
-    return (await this.streamLog())?.source ?? fileSource(name);
+    const { client, loggedRun } = this;
+    return client && loggedRun !== undefined ? streamSource(client, loggedRun) : fileSource(name);
   }
 
-  async claimLog(name: string): Promise<ExtendableLog> {
-    return (await this.streamLog())?.requireUnclaimed() ?? reopenFileLog(name);
-  }
-
-  private async streamLog(): Promise<StreamLog | undefined> {
-    return this.client && this.loggedRun !== undefined ? StreamLog.open(this.client, this.loggedRun) : undefined;
+  claimLog(name: string): Promise<ExtendableLog> {
+    const { client, loggedRun, options } = this;
+    return client && loggedRun !== undefined
+      ? reopenStreamLog(client, loggedRun, options.onNotice)
+      : reopenFileLog(name);
   }
 }

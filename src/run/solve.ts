@@ -104,7 +104,7 @@ export function solve(problem: Problem, options: SolveOptions = {}): Solving {
       const log = sink && LogWriter.begin(sink, run, setup);
       if (checkpoint) log?.append({ record: 'restart', checkpoint });
       const transport = await deployment.transport(run, setup).catch(async (error: unknown) => {
-        await log?.close();
+        await log?.discard();
         throw error;
       });
       const state = new RunState(setup, checkpoint);

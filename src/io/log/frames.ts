@@ -26,7 +26,10 @@ export interface Frame {
  * The whole frames in a stream of bytes. A last frame that is cut short, or only zeros from some point on, is what
  * a crash leaves, and is dropped. Since the length has a checksum of its own, damage cannot pass for that.
  */
-export async function* readFrames(chunks: AsyncIterable<Uint8Array>, file: string): AsyncGenerator<Frame[]> {
+export async function* readFrames(
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  file: string,
+): AsyncGenerator<Frame[]> {
   let held: Uint8Array[] = [];
   let heldBytes = 0;
   let needed = MAGIC.length;

@@ -8,9 +8,9 @@ import { LOG_VERSION, storable, type LogEntry, type LogHeader } from './records.
 /** Where a log's bytes go. Its holder is the log's only writer. */
 export interface LogSink {
   append(bytes: Uint8Array): Promise<void>;
-  /** The run has ended, so appends should no longer wait without limit. */
-  beginClosing?(): void;
   close(): Promise<void>;
+  /** In place of `close`, for a run that never began: leaves nothing on a server. */
+  discard?(): Promise<void>;
 }
 
 /** An existing log that this process has claimed. */
@@ -55,8 +55,13 @@ export class LogWriter {
 
   close(): Promise<void> {
     if (!this.closing) this.flush();
-    this.sink.beginClosing?.();
     return (this.closing ??= this.written.finally(() => this.sink.close()));
+  }
+
+  /** In place of `close`, for a run that never began. It does not fail. */
+  async discard(): Promise<void> {
+    this.flush();
+    await this.written.finally(() => this.sink.discard?.() ?? this.sink.close()).catch(() => {});
   }
 
   private flush(): void {

@@ -1,103 +1,109 @@
-/** With client.ts, the only file that knows the NATS client: this one makes every call to JetStream. */
-import { headers, type NatsConnection, type NatsError } from 'nats';
-import type { Piece } from './client.js';
+/** With client.ts, the only file that knows the NATS client: this one makes every request to JetStream. */
+import { ErrorCode, headers, type Msg, type NatsConnection, type NatsError } from 'nats';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Bucket } from './bucket.js';
+import type { Fields, StoreApi, StoredMessage } from './store-api.js';
+import { away, denied, patienceFor, refusal, stopped, STORE_TIMES, StoreFault, unanswered } from './store-faults.js';
 
-const REQUEST_MS = 3000;
-const PART_HEADER = 'Hedgerow-Part';
-const OBJECT_NAME = 'setup';
-const STREAM_NOT_FOUND = 10059;
-const WRONG_LAST_SEQUENCE = 10071;
+/** A piece this small passes a slow link within a second or so, whichever link it was stored over. */
+const PIECE_BYTES = 2 ** 15;
+/** When a request that was given up is forgotten. */
+const FORGET_MS = 600_000;
 
 /** What the store needs to know of the connection. */
 export interface Link {
-  readonly url: string;
   readonly pieceBytes: number;
   readonly isConnected: boolean;
 }
 
-export interface DownloadOptions {
-  /** Called whenever bytes have arrived. */
-  readonly onProgress?: (received: number, total: number) => void;
-  readonly signal?: AbortSignal;
+/** Whether someone answers on a subject, listens without answering, or is not there. */
+export type Presence = 'answers' | 'silent' | 'absent';
+
+const json = (body?: object): Uint8Array => Buffer.from(body ? JSON.stringify(body) : '');
+
+function answerIn<Answer>({ data }: Msg): Answer {
+  const answer = JSON.parse(Buffer.from(data).toString()) as Answer & {
+    error?: { err_code?: number; description: string };
+  };
+  if (answer.error) throw refusal(answer.error.err_code, answer.error.description);
+  return answer;
 }
 
-/** Where a run's problem waits for workers. */
-export interface Bucket {
-  readonly name: string;
-  /** Stores the problem, unless it is there. */
-  upload(bytes: () => Uint8Array): Promise<void>;
-  /** Nothing, if the problem is not there. */
-  download(options?: DownloadOptions): Promise<Uint8Array | undefined>;
-  delete(): Promise<void>;
-}
-
-const apiCode = (error: unknown): number | undefined => (error as NatsError).api_error?.err_code;
-
-export class JetStream {
+export class JetStream implements StoreApi {
   constructor(
     private readonly connection: NatsConnection,
     private readonly link: Link,
   ) {}
 
+  get pieceBytes(): number {
+    return Math.min(this.link.pieceBytes, PIECE_BYTES);
+  }
+
   bucket(run: string): Bucket {
-    const name = `hedgerow-${run}`;
-    return {
-      name,
-      upload: async (bytes) => {
-        const store = await this.connection.jetstream().views.os(name);
-        if (await store.info(OBJECT_NAME)) return;
-        const options = { max_chunk_size: Math.min(this.link.pieceBytes, 2 ** 18) };
-        await store.putBlob({ name: OBJECT_NAME, options }, bytes());
-      },
-      download: async ({ onProgress, signal } = {}) => {
-        // Opening a bucket would create it, and so leave one behind after its run.
-        if ((await this.lastSequence(`OBJ_${name}`)) === undefined) return undefined;
-        const bytes = await (await this.connection.jetstream().views.os(name)).getBlob(OBJECT_NAME);
-        signal?.throwIfAborted();
-        if (bytes) onProgress?.(bytes.length, bytes.length);
-        return bytes ?? undefined;
-      },
-      delete: async () => {
-        await (await this.connection.jetstreamManager({ timeout: REQUEST_MS })).streams.delete(`OBJ_${name}`);
-      },
-    };
+    return new Bucket(this, run);
   }
 
-  async createStream(name: string, subject: string): Promise<void> {
-    await (await this.connection.jetstreamManager()).streams.add({ name, subjects: [subject] });
+  async call<Answer>(subject: string, body?: object): Promise<Answer> {
+    const reply = await this.ask(`$JS.API.${subject}`, json(body));
+    if (reply) return answerIn(reply);
+    // Only this request is answered for an account without JetStream.
+    const account = await this.ask('$JS.API.INFO', json());
+    if (!account) throw stopped();
+    answerIn(account);
+    throw unanswered();
   }
 
-  /** Nothing, if there is no such stream. */
-  async lastSequence(stream: string): Promise<number | undefined> {
+  async publish(subject: string, bytes: Uint8Array, fields: Fields): Promise<boolean> {
+    const reply = await this.ask(subject, bytes, fields);
+    if (reply) answerIn(reply);
+    return reply !== undefined;
+  }
+
+  async getDirectly(stream: string, sequence: number): Promise<StoredMessage | undefined> {
+    const reply = await this.ask(`$JS.API.DIRECT.GET.${stream}`, json({ seq: sequence })).catch(() => undefined);
+    if (!reply || reply.headers?.hasError === true) return undefined;
+    return { bytes: reply.data, field: (name) => reply.headers?.get(name) || undefined };
+  }
+
+  async presence(subject: string): Promise<Presence> {
     try {
-      return (await (await this.connection.jetstreamManager()).streams.info(stream)).state.last_seq;
+      return (await this.ask(subject, json())) ? 'answers' : 'absent';
     } catch (error) {
-      if (apiCode(error) === STREAM_NOT_FOUND) return undefined;
+      if (patienceFor(error) > 0 && this.link.isConnected) return 'silent';
       throw error;
     }
   }
 
-  /** Appends only if the stream ends at `after`. A repeat with the same id is harmless. Returns false if unanswered. */
-  async append(subject: string, piece: Piece, after: number, id: string): Promise<boolean> {
-    const fields = headers();
-    if (piece.part !== undefined) fields.set(PART_HEADER, piece.part);
+  /** Nothing, if nobody listens. */
+  private async ask(subject: string, bytes: Uint8Array, fields?: Fields): Promise<Msg | undefined> {
+    if (this.connection.isClosed()) throw new StoreFault('the connection is closed');
+    if (!this.link.isConnected) throw away();
+    const header = fields && headers();
+    for (const [name, value] of Object.entries(fields ?? {})) header?.set(name, value);
+    const settled = new AbortController();
     try {
-      const options = { headers: fields, msgID: id, timeout: REQUEST_MS, expect: { lastSequence: after } };
-      await this.connection.jetstream().publish(subject, piece.bytes, options);
-      return true;
+      const request = this.connection.request(subject, bytes, { timeout: FORGET_MS, headers: header });
+      return await Promise.race([request, this.overdue(settled.signal)]);
     } catch (error) {
-      if (apiCode(error) === WRONG_LAST_SEQUENCE)
-        throw new Error('another coordinator has extended this log', { cause: error });
-      if (apiCode(error) !== undefined || this.connection.isClosed()) throw error;
-      return false;
+      const { code, permissionContext } = error as NatsError;
+      if (code === (ErrorCode.NoResponders as string)) return undefined;
+      if (permissionContext) throw denied(permissionContext.operation, permissionContext.subject);
+      if (code === (ErrorCode.MaxPayloadExceeded as string)) throw new StoreFault('max_payload is too small');
+      throw error instanceof StoreFault && this.link.isConnected ? error : away();
+    } finally {
+      settled.abort(null);
     }
   }
 
-  async *readStream(stream: string, last: number): AsyncGenerator<Piece> {
-    const { streams } = await this.connection.jetstreamManager();
-    for (let seq = 1; seq <= last; seq++) {
-      const { data, header } = await streams.getMessage(stream, { seq });
-      yield { bytes: data, part: header?.get(PART_HEADER) || undefined };
+  /**
+   * No fixed time suits every link. A ping queues behind the request, and the next one's pong behind the answer, so
+   * only after both is an answer overdue.
+   */
+  private async overdue(signal: AbortSignal): Promise<never> {
+    for (let round = 0; round < 2; round++) {
+      await sleep(STORE_TIMES.answerMs / 2, undefined, { signal });
+      await this.connection.flush();
     }
+    throw unanswered();
   }
 }

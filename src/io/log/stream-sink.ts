@@ -1,0 +1,139 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../model/errors.js';
+import type { NatsClient } from '../transport/nats/client.js';
+import { patienceFor, STORE_TIMES } from '../transport/nats/store-faults.js';
+import type { LocalCopy } from './local-copy.js';
+import { RescueFile } from './rescue-file.js';
+import { Shipper } from './shipper.js';
+import { logStream } from './stream-blocks.js';
+import type { LogSink } from './writer.js';
+
+/** How long a log may be held up before the user hears of it, and it is saved to a file too. */
+const GRACE_MS = 3000;
+const POLL_MS = 50;
+
+/**
+ * Writes a log to a server by way of a local copy, so that nothing the server does can lose it or stop the run. A
+ * server that has lost the log gets it again. While one does not take it, it also goes to a file, which stays unless
+ * the server has everything at the end.
+ */
+export class StreamSink implements LogSink {
+  private readonly shipper: Shipper;
+  /** Why the server does not take the log just now. */
+  private fault?: { readonly error: unknown; readonly since: number };
+  private told?: string;
+  private overtaken?: Error;
+  private rescue?: Promise<RescueFile | undefined>;
+  /** Why there is no whole file either. */
+  private rescueFailure?: string;
+  private closing?: Promise<void>;
+
+  /** The stream has what is in `copy`, and ends at `sequence`. */
+  constructor(
+    private readonly client: NatsClient,
+    private readonly run: string,
+    private readonly copy: LocalCopy,
+    sequence: number,
+    private readonly onNotice?: (message: string) => void,
+  ) {
+    this.shipper = new Shipper(logStream(client.store, run), run, copy, sequence, {
+      onFault: (error, since) => {
+        this.fault = { error, since };
+        if (performance.now() - since >= Math.min(GRACE_MS, patienceFor(error))) this.startRescue(messageOf(error));
+      },
+      onMended: () => {
+        if (this.told !== undefined) onNotice?.('the server takes the log again');
+        this.fault = this.told = undefined;
+      },
+      onRebuild: () => onNotice?.('the server has lost the log; storing it again from its start'),
+    });
+    this.shipper.done.catch((cause: unknown) => {
+      this.overtaken = new Error(`${client.url}/${run}: another coordinator has extended this log`, { cause });
+    });
+  }
+
+  async append(bytes: Uint8Array): Promise<void> {
+    if (this.overtaken) throw this.overtaken;
+    await this.copy.append(bytes);
+    this.shipper.wake();
+    this.rescue &&= this.rescue.then(async (file) => {
+      try {
+        await file?.catchUp();
+        return file;
+      } catch (error) {
+        await file?.close().catch(() => {});
+        return this.rescueFailed(error);
+      }
+    });
+    await this.rescue;
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.finish().finally(() => this.copy.close()));
+  }
+
+  discard(): Promise<void> {
+    return (this.closing ??= this.remove().finally(() => this.copy.close()));
+  }
+
+  private startRescue(cause: string): void {
+    if (cause === this.told) return;
+    this.told = cause;
+    void this.rescued().then((file) =>
+      this.onNotice?.(`the log is held up: ${cause}${file ? `. It is also written to ${file.name}` : ''}`),
+    );
+  }
+
+  private rescued(): Promise<RescueFile | undefined> {
+    return (this.rescue ??= RescueFile.create(this.run, this.copy).catch((error: unknown) => this.rescueFailed(error)));
+  }
+
+  private rescueFailed(error: unknown): undefined {
+    this.rescueFailure = messageOf(error);
+    this.onNotice?.(`the log cannot be saved to a file: ${this.rescueFailure}`);
+  }
+
+  private async finish(): Promise<void> {
+    const isStored = await this.awaitServer();
+    this.shipper.stop();
+    const cause = this.fault ? messageOf(this.fault.error) : 'the server does not answer';
+    const file = await (isStored || this.overtaken ? this.rescue : this.rescued());
+    await (isStored || this.overtaken ? file?.remove() : file?.close());
+    if (this.overtaken) throw this.overtaken;
+    if (isStored) return void (file && this.onNotice?.(`the server has the whole log, so ${file.name} is removed`));
+    const outcome = file ? `The whole log is ${file.name}` : `It could not be saved either: ${this.rescueFailure}`;
+    // Even a quiet run must tell where its log is.
+    (this.onNotice ?? ((text) => process.emitWarning(text)))(`the server lacks part of the log: ${cause}. ${outcome}`);
+  }
+
+  /** Waits for as long as the server takes messages, or soon may. True if it has the whole log. */
+  private async awaitServer(): Promise<boolean> {
+    const { shipper, client } = this;
+    const began = performance.now();
+    // An earlier fault is put to the test once more.
+    const earlier = this.fault;
+    shipper.finish();
+    const ended = shipper.done.then(
+      () => true,
+      () => false,
+    );
+    for (;;) {
+      const isStored = await Promise.race([ended, sleep(POLL_MS)]);
+      if (isStored !== undefined) return isStored;
+      const now = performance.now();
+      const patience = client.isConnected ? STORE_TIMES.patienceMs : GRACE_MS;
+      if (now - Math.max(began, shipper.progressAt) > patience) return false;
+      const { fault } = this;
+      if (fault && fault !== earlier && now - fault.since >= patienceFor(fault.error)) return false;
+      if (now - began > GRACE_MS && !this.rescue) this.startRescue('its end is still on the way to the server');
+    }
+  }
+
+  private async remove(): Promise<void> {
+    this.shipper.stop();
+    // It must not make the stream anew.
+    await Promise.race([this.shipper.done.catch(() => {}), sleep(GRACE_MS, undefined, { ref: false })]);
+    await (await this.rescue)?.remove();
+    if (this.client.isConnected) await logStream(this.client.store, this.run).delete();
+  }
+}
