@@ -12,6 +12,7 @@ import { EXIT_CODES, EXIT_FAILURE, EXIT_USAGE } from './output.js';
 import { addReplay } from './replay.js';
 import { addReport } from './report.js';
 import { addResume } from './resume.js';
+import { addRuns } from './runs.js';
 import { addSimulate } from './simulate.js';
 import { addSolve } from './solve.js';
 import { addWorker } from './worker.js';
@@ -39,6 +40,7 @@ for (const add of [
   addResume,
   addReport,
   addWorker,
+  addRuns,
   addGenerate,
 ])
   add(program);
