@@ -2,6 +2,7 @@
 import * as againstBaseline from './against-baseline.js';
 import { cluster } from './cluster.js';
 import { estimates } from './estimates.js';
+import { folders } from './folders.js';
 import { hedging, penalties } from './hedging.js';
 import { kernel, samplers } from './internals.js';
 import { known } from './known.js';
@@ -29,6 +30,7 @@ const sets = {
   samplers,
   kernel,
   reading,
+  folders,
   deadlines,
   memory,
   known,

@@ -3,6 +3,7 @@ export type { Status } from './algorithms/shared/ledger.js';
 export type { Decision, HedgingView, Plugin, RunView } from './algorithms/shared/plugins.js';
 export { readPaths } from './io/csv/paths.js';
 export { readScenarios } from './io/csv/scenarios.js';
+export { readScenarioFolder, type FolderOptions } from './io/folder/read.js';
 export { readSmps, type ReadOptions } from './io/smps/read.js';
 export { writeSmps } from './io/smps/write-smps.js';
 export { readSof } from './io/sof/read.js';

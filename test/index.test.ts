@@ -5,8 +5,8 @@ import { expectOptimal, farmer, FARMER_OPTIMUM } from './support/run.js';
 
 it('the library exports what was promised, and no more', () =>
   expect(Object.keys(hedgerow).sort().join(' ')).toBe(
-    'InputError SolveError analyze buildProblem estimate evaluate inspect readPaths readPolicy readScenarios readSmps readSof ' +
-      'replay resume sampleScenarios simulate solve sumOf writeSmps',
+    'InputError SolveError analyze buildProblem estimate evaluate inspect readPaths readPolicy readScenarioFolder readScenarios ' +
+      'readSmps readSof replay resume sampleScenarios simulate solve sumOf writeSmps',
   ));
 
 it('the built library prints nothing, and lets its program end, whatever flags that has', async () => {

@@ -1,5 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Options } from '../algorithms/planning/option.js';
+import { listFolder, type Listing } from '../io/folder/listing.js';
+import { isNamedForProbabilities } from '../io/folder/probabilities.js';
+import { readScenarioFolder } from '../io/folder/read.js';
 import { locateFiles } from '../io/smps/locate.js';
 import { READ_OPTIONS, readSmps, type ReadOptions } from '../io/smps/read.js';
 import { isSofPath, readSof } from '../io/sof/read.js';
@@ -9,7 +12,7 @@ import { withNatsFlags } from './cluster-flags.js';
 import { withFlags } from './flags.js';
 import { warn } from './output.js';
 
-export type ProblemFlags = Omit<ReadOptions, 'onWarning'>;
+export type ProblemFlags = Omit<ReadOptions, 'onWarning'> & { readonly firstStage?: readonly string[] };
 
 /** A command that takes a problem, and these options. */
 export function problemCommand(program: Command, name: string, description: string, options: Options = {}): Command {
@@ -18,7 +21,13 @@ export function problemCommand(program: Command, name: string, description: stri
     .description(description)
     .argument(
       '<problem...>',
-      'the core, time and stoch files; or their stem, one of them, a folder or a .smps list; or a .sof.json file',
+      'the core, time and stoch files; or their stem, one of them, a folder or a .smps list; or a .sof.json file; ' +
+        'or a folder with an LP or MPS file for each scenario',
+    )
+    .option(
+      '--first-stage <patterns>',
+      "in a folder of scenarios, the first stage's columns, as one or more shell-style patterns",
+      (pattern: string, before: readonly string[] = []) => [...before, pattern],
     );
   return withFlags(command, { ...READ_OPTIONS, ...options });
 }
@@ -30,16 +39,47 @@ export function sofPathOf(paths: readonly string[]): string | undefined {
   throw new InputError('a StochOptFormat file holds a whole problem; name no other file with it', { file });
 }
 
+/** The first of some paths that is a folder with LP or MPS files. */
+async function folderOfModels(paths: readonly string[]): Promise<Listing | undefined> {
+  for (const path of paths) {
+    const listing = await listFolder(path).catch(() => undefined);
+    if (listing?.models.size) return listing;
+  }
+  return undefined;
+}
+
+/** A lone MPS file may hold all three parts of SMPS. */
+function holdsScenarios({ models, nonants, holdsSmps }: Listing): boolean {
+  return !holdsSmps && (models.size > 1 || nonants.size > 0);
+}
+
+/** The files that hold the problem. What is wrong with a folder of models is left for `loadProblem` to say. */
 export async function filesOf(paths: readonly string[]): Promise<string[]> {
-  return sofPathOf(paths) === undefined ? Object.values(await locateFiles(paths)) : [...paths];
+  if (sofPathOf(paths) !== undefined) return [...paths];
+  const listing = await folderOfModels(paths);
+  const smps = async (): Promise<string[]> => Object.values(await locateFiles(paths));
+  if (!listing) return smps();
+  const { models, nonants, tables } = listing;
+  const own = [...models.values(), ...nonants.values(), ...tables.filter(isNamedForProbabilities)];
+  return holdsScenarios(listing) ? own : smps().catch(() => own);
 }
 
 /** Reads the problem, and hands back the flags that are about something else. */
 export async function loadProblem<Flags extends ProblemFlags>(
   paths: readonly string[],
-  { maximize, normalizeProbabilities, ...rest }: Flags,
+  { maximize, normalizeProbabilities, firstStage, ...rest }: Flags,
 ): Promise<[Problem, Omit<Flags, keyof ProblemFlags>]> {
-  const [file, options] = [sofPathOf(paths), { maximize, normalizeProbabilities, onWarning: warn }];
+  const options = { maximize, normalizeProbabilities, onWarning: warn };
+  const listing = await folderOfModels(paths);
+  if (firstStage) {
+    // The flag takes one word, so that it cannot swallow the folder. Its further patterns arrive among the paths.
+    const folder = listing?.folder ?? paths[0];
+    const patterns = [...firstStage, ...paths.toSpliced(paths.indexOf(folder), 1)];
+    return [await readScenarioFolder(folder, { ...options, firstStage: patterns }), rest];
+  }
+  if (listing && paths.length === 1 && holdsScenarios(listing))
+    return [await readScenarioFolder(listing.folder, options), rest];
+  const file = sofPathOf(paths);
   return [await (file === undefined ? readSmps(paths, options) : readSof(file, options)), rest];
 }
 

@@ -39,8 +39,10 @@ export function addSimulate(program: Command): void {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const [nats, { json, quiet, policy: file, output, validation, maximize, normalizeProbabilities, ...own }] =
-    takeNats(flags);
+  const [
+    nats,
+    { json, quiet, policy: file, output, validation, maximize, normalizeProbabilities, firstStage, ...own },
+  ] = takeNats(flags);
   const options = { ...own, ...nats, records: output !== undefined };
   checkSimulateOptions(options);
   const sofPath = sofPathOf(paths);
@@ -54,8 +56,9 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   if (resultFile !== undefined) await requireWritable(resultFile, inUse.concat(output ?? []));
 
   const reading = { maximize, normalizeProbabilities };
-  const sof = sofPath === undefined ? undefined : await readSofFile(sofPath, { ...reading, onWarning: warn });
-  const problem = sof?.problem ?? (await loadProblem(paths, reading))[0];
+  const sof =
+    sofPath === undefined || firstStage ? undefined : await readSofFile(sofPath, { ...reading, onWarning: warn });
+  const problem = sof?.problem ?? (await loadProblem(paths, { ...reading, firstStage }))[0];
   const trained = await openPolicy(problem, file);
   const policy = sof && own.history !== undefined ? onGraphForm(trained, sof) : trained;
   const running = { ...options, ...hostOptions(quiet) };

@@ -1,0 +1,54 @@
+/** Whether the files of a folder are scenarios of one model. */
+import { basename } from 'node:path';
+import { InputError, locate } from '../../model/errors.js';
+import { parseModelFile } from '../model-file.js';
+import { listOfNames, nearestName, quote } from '../names.js';
+import { readTextFile } from '../text-file.js';
+import { familiesOf } from './patterns.js';
+import type { SharedColumn, SharedCore } from './shared-core.js';
+
+/** Files that name their rows and columns alike have together hardly more than each has. */
+const GROWTH_WORTH_A_WARNING = 2;
+
+/**
+ * Writers leave out a column whose numbers are all zero. But a first-stage column is taken for missing, not for unused,
+ * if all other files give it the same cost, or if the file has a similar name that those with the column do not have.
+ */
+export async function requireFirstStageFits(shared: SharedCore, warn: (message: string) => void): Promise<void> {
+  const { files } = shared;
+  const lacking = new Map<string, SharedColumn[]>();
+  // The column that most files have comes first, so that the odd file is the one to be named.
+  for (const column of shared.columns.filter(({ stage }) => stage === 0).sort((a, b) => b.holders - a.holders)) {
+    if (column.firstWithout === undefined) continue;
+    const file = files[column.firstWithout];
+    if (!lacking.get(file)?.push(column)) lacking.set(file, [column]);
+  }
+  for (const [file, columns] of lacking) {
+    const own = parseModelFile({ file, text: await readTextFile(file) }).parsed.core.columnNames;
+    for (const { name, holders, steadyCost, file: holder } of columns) {
+      const strangers = own.filter((other) => (shared.column(other)?.holders ?? 0) + holders <= files.length);
+      const similar = nearestName(name, strangers);
+      if (similar === undefined && !steadyCost) continue;
+      const others = strangers.length > 0 ? `in its place are ${listOfNames(strangers)}` : undefined;
+      const hint = similar === undefined ? others : `it has ${quote(similar)}`;
+      throw new InputError(
+        `the file lacks the first-stage column ${quote(name)} of ${basename(holder)}; ` +
+          `${hint ?? `its columns are ${listOfNames(familiesOf(own))}`}. ` +
+          'Use one name in all files, and write a column that a scenario does not use with a cost of 0',
+        { file },
+      );
+    }
+  }
+  for (const [file, [{ name }]] of [...lacking].slice(0, 1))
+    warn(
+      locate(`the file lacks the first-stage column ${quote(name)}, which so costs and does nothing here`, { file }),
+    );
+}
+
+/** `largest` has the most rows and columns of any one file. */
+export function warnOfUnlikeNames(shared: SharedCore, largest: number, warn: (message: string) => void): void {
+  const all = shared.rows.length + shared.columns.length;
+  if (all <= GROWTH_WORTH_A_WARNING * largest) return;
+  const finding = `the files have ${all} names of rows and columns, but none has more than ${largest}`;
+  warn(locate(`${finding}; name them alike in all scenarios, for a faster solve`, { file: shared.files[0] }));
+}
