@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, vi } from 'vitest';
 import { replay, resume, solve } from '../../src/index.js';
-import { reopenStreamLog } from '../../src/io/log/stream.js';
+import { createStreamLog, reopenStreamLog } from '../../src/io/log/stream.js';
 import { eventually } from '../support/command.js';
 import { withNats as it, natsServer, natsWorker } from '../support/nats.js';
 import { farms, optimumOf } from '../support/problems.js';
@@ -114,6 +114,23 @@ describe('a log on a server', () => {
     await expectSameBytes(readFileSync((await log.until(RESCUED))[1]), log);
   });
 
+  it('goes to a file when the server is stuck, as a full disk leaves it', async () => {
+    const server = await natsServer();
+    inScratchFolder();
+    const client = await clientOf(server.url);
+    // The log's time-outs only, so that the client does not leave the server first.
+    vi.stubEnv('HEDGEROW_TIME_SCALE', '0.1');
+    const { onNotice, until } = listener();
+    const sink = await createStreamLog(client, 'r', onNotice);
+    vi.unstubAllEnvs();
+    server.freeze();
+    await sink.append(Buffer.from('all of it'));
+    const [, file] = await until(/the server is stuck.*also written to (\S+)/);
+    await server.kill();
+    await sink.close();
+    expect(readFileSync(file, 'utf8')).toBe('all of it');
+  });
+
   it('is rebuilt whole after a resume too', async () => {
     const server = await natsServer();
     const log = await randomLog(server.url);
@@ -126,7 +143,6 @@ describe('a log on a server', () => {
     await server.restart({ empty: true });
     await sink.append(Buffer.from('more'));
     await sink.close();
-    await eventually(() => log.read().catch(() => false));
     expect(Buffer.compare(await log.read(), Buffer.concat([log.written(), Buffer.from('more')]))).toBe(0);
   });
 

@@ -82,7 +82,7 @@ export async function natsCluster({ config = '', gossip = true } = {}) {
   const connection = await connect({ servers: servers[0].url });
   const { streams } = await connection.jetstreamManager({ checkAPI: false, timeout: 500 });
   const succeeds = (request) => eventually(() => request().catch(() => sleep(50)));
-  await succeeds(() => streams.add({ name: 'probe', num_replicas: 3 }));
+  await succeeds(() => streams.add({ name: 'probe', num_replicas: 3, max_bytes: 1024 }));
   await succeeds(() => streams.delete('probe').catch((error) => error.code === '404' || Promise.reject(error)));
   await connection.close();
   return { servers, url: servers.map(({ url }) => url).join(',') };

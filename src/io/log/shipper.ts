@@ -12,8 +12,8 @@ const CHECK_MS = 2000;
 export interface ShipperListener {
   /** The server does not take the log, since that time by `performance.now()`. Called for each try. */
   onFault(fault: unknown, since: number): void;
-  /** It takes it again. */
-  onMended(): void;
+  /** It has taken a message. */
+  onStored(): void;
   /** It had lost the log, which is now sent again from its start. */
   onRebuild(): void;
 }
@@ -22,8 +22,8 @@ export interface ShipperListener {
 export class Shipper {
   /** Rejects if another writer has overtaken this one. */
   readonly done: Promise<void>;
-  /** When the server last took a message, by `performance.now()`. */
-  progressAt = performance.now();
+  /** Since when the server has taken nothing of what is due, by `performance.now()`. */
+  waitingSince?: number;
   private appender: Appender;
   /** The blocks that the server has, and that it will have once the appender is empty. */
   private stored: number;
@@ -83,6 +83,7 @@ export class Shipper {
 
   private async ship(): Promise<void> {
     const { copy, stored, appender } = this;
+    this.waitingSince ??= performance.now();
     if (appender.isEmpty) {
       const { bytes, next } = await copy.read(stored, BLOCK_BYTES);
       appender.add(messagesOf(this.run, bytes, copy.offsetOf(stored), this.stream.api.pieceBytes));
@@ -90,10 +91,11 @@ export class Shipper {
     }
     await appender.drain(() => {
       if (this.stopped) throw new Error('stopped');
-      this.progressAt = performance.now();
-      if (this.faultSince !== undefined) this.listener.onMended();
+      this.waitingSince = performance.now();
+      this.listener.onStored();
       this.faultSince = undefined;
     });
+    this.waitingSince = undefined;
     copy.release((this.stored = this.queued));
   }
 

@@ -2,15 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../model/errors.js';
 import type { NatsClient } from '../transport/nats/client.js';
 import { patienceFor, STORE_TIMES } from '../transport/nats/store-faults.js';
+import { timing } from '../transport/nats/timings.js';
 import type { LocalCopy } from './local-copy.js';
 import { RescueFile } from './rescue-file.js';
 import { Shipper } from './shipper.js';
 import { logStream } from './stream-blocks.js';
 import type { LogSink } from './writer.js';
 
-/** How long a log may be held up before the user hears of it, and it is saved to a file too. */
-const GRACE_MS = 3000;
-const POLL_MS = 50;
+const POLL_MS = 100;
 
 /**
  * Writes a log to a server by way of a local copy, so that nothing the server does can lose it or stop the run. A
@@ -18,7 +17,10 @@ const POLL_MS = 50;
  * the server has everything at the end.
  */
 export class StreamSink implements LogSink {
+  /** How long a log may be held up before the user hears of it, and it is saved to a file too. */
+  private readonly graceMs = timing('request');
   private readonly shipper: Shipper;
+  private readonly watchdog = setInterval(() => this.watch(), POLL_MS).unref();
   /** Why the server does not take the log just now. */
   private fault?: { readonly error: unknown; readonly since: number };
   private told?: string;
@@ -39,9 +41,9 @@ export class StreamSink implements LogSink {
     this.shipper = new Shipper(logStream(client.store, run), run, copy, sequence, {
       onFault: (error, since) => {
         this.fault = { error, since };
-        if (performance.now() - since >= Math.min(GRACE_MS, patienceFor(error))) this.startRescue(messageOf(error));
+        this.watch();
       },
-      onMended: () => {
+      onStored: () => {
         if (this.told !== undefined) onNotice?.('the server takes the log again');
         this.fault = this.told = undefined;
       },
@@ -76,7 +78,19 @@ export class StreamSink implements LogSink {
     return (this.closing ??= this.remove().finally(() => this.copy.close()));
   }
 
-  private startRescue(cause: string): void {
+  private get cause(): string {
+    return messageOf(this.fault?.error ?? this.client.store.unanswered());
+  }
+
+  /** A server that is stuck brings no fault, only silence. That is borne longer, as a slow link looks the same. */
+  private watch(): void {
+    const { fault, graceMs } = this;
+    const now = performance.now();
+    const isHeldUp = fault
+      ? now - fault.since >= Math.min(graceMs, patienceFor(fault.error))
+      : now - (this.shipper.waitingSince ?? now) > 2 * graceMs;
+    if (!isHeldUp || this.overtaken) return;
+    const { cause } = this;
     if (cause === this.told) return;
     this.told = cause;
     void this.rescued().then((file) =>
@@ -93,10 +107,15 @@ export class StreamSink implements LogSink {
     this.onNotice?.(`the log cannot be saved to a file: ${this.rescueFailure}`);
   }
 
+  private stop(): void {
+    this.shipper.stop();
+    clearInterval(this.watchdog);
+  }
+
   private async finish(): Promise<void> {
     const isStored = await this.awaitServer();
-    this.shipper.stop();
-    const cause = this.fault ? messageOf(this.fault.error) : 'the server does not answer';
+    this.stop();
+    const { cause } = this;
     const file = await (isStored || this.overtaken ? this.rescue : this.rescued());
     await (isStored || this.overtaken ? file?.remove() : file?.close());
     if (this.overtaken) throw this.overtaken;
@@ -121,18 +140,21 @@ export class StreamSink implements LogSink {
       const isStored = await Promise.race([ended, sleep(POLL_MS)]);
       if (isStored !== undefined) return isStored;
       const now = performance.now();
-      const patience = client.isConnected ? STORE_TIMES.patienceMs : GRACE_MS;
-      if (now - Math.max(began, shipper.progressAt) > patience) return false;
       const { fault } = this;
+      const patience = client.isConnected ? STORE_TIMES.patienceMs : this.graceMs;
+      if (now - Math.max(began, shipper.waitingSince ?? fault?.since ?? now) > patience) return false;
       if (fault && fault !== earlier && now - fault.since >= patienceFor(fault.error)) return false;
-      if (now - began > GRACE_MS && !this.rescue) this.startRescue('its end is still on the way to the server');
+      if (now - began > this.graceMs && !this.rescue)
+        void this.rescued().then(
+          (file) => file && this.onNotice?.(`still sending the log; all of it is in ${file.name}`),
+        );
     }
   }
 
   private async remove(): Promise<void> {
-    this.shipper.stop();
+    this.stop();
     // It must not make the stream anew.
-    await Promise.race([this.shipper.done.catch(() => {}), sleep(GRACE_MS, undefined, { ref: false })]);
+    await Promise.race([this.shipper.done.catch(() => {}), sleep(this.graceMs, undefined, { ref: false })]);
     await (await this.rescue)?.remove();
     if (this.client.isConnected) await logStream(this.client.store, this.run).delete();
   }

@@ -43,6 +43,10 @@ export class JetStream implements StoreApi {
     return new Bucket(this, run);
   }
 
+  unanswered(): StoreFault {
+    return unanswered(this.connection.info?.cluster !== undefined);
+  }
+
   async call<Answer>(subject: string, body?: object): Promise<Answer> {
     const reply = await this.ask(`$JS.API.${subject}`, json(body));
     if (reply) return answerIn(reply);
@@ -50,7 +54,7 @@ export class JetStream implements StoreApi {
     const account = await this.ask('$JS.API.INFO', json());
     if (!account) throw stopped();
     answerIn(account);
-    throw unanswered();
+    throw this.unanswered();
   }
 
   async publish(subject: string, bytes: Uint8Array, fields: Fields): Promise<boolean> {
@@ -104,6 +108,6 @@ export class JetStream implements StoreApi {
       await sleep(STORE_TIMES.answerMs / 2, undefined, { signal });
       await this.connection.flush();
     }
-    throw unanswered();
+    throw this.unanswered();
   }
 }

@@ -1,6 +1,6 @@
 /** The requests that streams and buckets are made of, and how to pace and repeat them. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { patienceFor, STORE_TIMES } from './store-faults.js';
+import { patienceFor, STORE_TIMES, type StoreFault } from './store-faults.js';
 
 export type Fields = Readonly<Record<string, string>>;
 
@@ -14,6 +14,8 @@ export interface StoredMessage {
 export interface StoreApi {
   /** The most bytes to store in one message. */
   readonly pieceBytes: number;
+  /** The fault of a request that had no answer. */
+  unanswered(): StoreFault;
   /** A request to `$JS.API.` and this subject. */
   call<Answer>(subject: string, body?: object): Promise<Answer>;
   /** False if no stream listens on the subject. */

@@ -57,10 +57,12 @@ export const ignoring =
 
 const MAKE_ROOM = 'remove old runs with "hedgerow runs"';
 const NO_LEADER = 'the servers are electing a leader, or too many of them are down';
+const STUCK = "the server is stuck, as on a full disk; see the server's log";
 const STOPPED = 'JetStream has stopped on the server, as it does when its disk is full; make room, and restart it';
 
 export const away = (): StoreFault => passing('the server is away');
-export const unanswered = (): StoreFault => passing(`JetStream does not answer: ${NO_LEADER}`);
+export const unanswered = (isCluster: boolean): StoreFault =>
+  passing(`JetStream does not answer: ${isCluster ? `${NO_LEADER}, or ` : ''}${STUCK}`);
 export const stopped = (): StoreFault => new StoreFault(STOPPED, STORE_TIMES.shutdownMs);
 
 export function denied(operation: string, subject: string): StoreFault {

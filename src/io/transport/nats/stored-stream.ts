@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Patience, patiently, pipelined, type Fields, type StoreApi, type StoredMessage } from './store-api.js';
-import { CODES, hasCode, ignoring, passing, StoreFault, unanswered } from './store-faults.js';
+import { CODES, hasCode, ignoring, passing, StoreFault } from './store-faults.js';
 
 /** Two would not outlive a server either, so the choice is three or one. */
 const REPLICAS = [3, 1];
@@ -60,7 +60,7 @@ export class StoredStream {
           .catch(ignoring(CODES.sizeRequired))
           .then((info) => info ?? add({ num_replicas: replicas, max_bytes: bytes }));
       } catch (error) {
-        if (hasCode(error, CODES.nameInUse)) return (await this.info()) ?? Promise.reject(unanswered());
+        if (hasCode(error, CODES.nameInUse)) return (await this.info()) ?? Promise.reject(this.api.unanswered());
         if (!(error instanceof StoreFault) || error.code === undefined) throw error;
         refusal = error;
       }
@@ -199,6 +199,6 @@ export class Appender {
     if (!state) throw stream.lost();
     if (state.last_seq < after) throw passing(`the server has lost the end of ${stream.name}`);
     if (state.last_seq > after && state.messages < state.last_seq && taken === undefined) return false;
-    throw unanswered();
+    throw stream.api.unanswered();
   }
 }
