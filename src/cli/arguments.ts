@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Options } from '../algorithms/planning/option.js';
-import { listFolder, type Listing } from '../io/folder/listing.js';
+import { listFolder, requireModels, type Listing } from '../io/folder/listing.js';
 import { isNamedForProbabilities } from '../io/folder/probabilities.js';
 import { readScenarioFolder } from '../io/folder/read.js';
 import { locateFiles } from '../io/smps/locate.js';
@@ -28,7 +28,8 @@ export function problemCommand(program: Command, name: string, description: stri
       '--first-stage <patterns>',
       "in a folder of scenarios, the first stage's columns, as one or more shell-style patterns",
       (pattern: string, before: readonly string[] = []) => [...before, pattern],
-    );
+    )
+    .hook('preAction', (self) => requireFolderIfMeant(self.args, self.opts<ProblemFlags>()));
   return withFlags(command, { ...READ_OPTIONS, ...options });
 }
 
@@ -48,9 +49,16 @@ async function folderOfModels(paths: readonly string[]): Promise<Listing | undef
   return undefined;
 }
 
+/** Before a command looks for SMPS files, and says that it finds none. */
+async function requireFolderIfMeant(paths: readonly string[], { firstStage }: ProblemFlags): Promise<void> {
+  const isMeant = firstStage ?? (paths.length > 1 && paths.every((path) => /\.lp(\.gz)?$/i.test(path)));
+  if (isMeant && !(await folderOfModels(paths))) requireModels(await listFolder(paths[0]));
+}
+
 /** A lone MPS file may hold all three parts of SMPS. */
 function holdsScenarios({ models, nonants, holdsSmps }: Listing): boolean {
-  return !holdsSmps && (models.size > 1 || nonants.size > 0);
+  const [first] = models.values();
+  return !holdsSmps && (models.size > 1 || nonants.size > 0 || !/\.mps(\.gz)?$/i.test(first));
 }
 
 /** The files that hold the problem. What is wrong with a folder of models is left for `loadProblem` to say. */
@@ -71,9 +79,9 @@ export async function loadProblem<Flags extends ProblemFlags>(
 ): Promise<[Problem, Omit<Flags, keyof ProblemFlags>]> {
   const options = { maximize, normalizeProbabilities, onWarning: warn };
   const listing = await folderOfModels(paths);
-  if (firstStage) {
+  if (listing && firstStage) {
     // The flag takes one word, so that it cannot swallow the folder. Its further patterns arrive among the paths.
-    const folder = listing?.folder ?? paths[0];
+    const { folder } = listing;
     const patterns = [...firstStage, ...paths.toSpliced(paths.indexOf(folder), 1)];
     return [await readScenarioFolder(folder, { ...options, firstStage: patterns }), rest];
   }

@@ -255,6 +255,12 @@ describe("mpi-sppy's layout", () => {
     ]);
   });
 
+  it("refuses a later node's column that one file has under another name", () => {
+    const files = layout(() => ({ ROOT, ROOT_0: { nonAnts: ['buy_corn'] } }));
+    const folder = folderOf({ ...files, 'good.lp': files['good.lp'].replaceAll('buy_corn', 'buy_korn') });
+    return expect(readScenarioFolder(folder)).rejects.toThrow(/good.lp: .* stage 2's column 'buy_corn' .* 'buy_korn'/);
+  });
+
   it.each([
     [{ ROOT: { nonAnts: ROOT.nonAnts.slice(1) } }, /'acres_wheat_' is in stage 2 here, but in stage 1 of fair.lp/],
     [{ ROOT: { nonAnts: [...ROOT.nonAnts, 'sel_corn'] } }, /fit good.lp: unknown column 'sel_corn'; .* 'sell_corn'/],
@@ -289,6 +295,7 @@ it.each([
   [{ 'p.csv': 'name,prob\npoor,0.5\nfair,0.5' }, /p.csv: there is no probability for 'good'/],
   [{ 'p.csv': 'name,prob\npoor,0.5\nfiar,0.3' }, /p.csv:3: unknown scenario file 'fiar'; did you mean 'fair'/],
   [{ 'p.csv': 'name,prob\npoor,0.5\npoor.lp,0.3' }, /p.csv:3: scenario 'poor.lp' is listed twice/],
+  [{ 'p.csv': 'name,prob\n' }, /p.csv: there are no scenarios below the header/],
   [{ 'p.csv': 'name,prob\npoor,-1' }, /p.csv:2: a probability cannot be negative/],
   [{ 'p.csv': 'name,prob\n1,0.5\n2,0.5' }, /p.csv:1: no column names the scenarios as their files do: 'fair'/],
   [{ 'p.csv': 'poor,5\nfair,3\ngood,2' }, /p.csv: .* sum to 10; .* --normalize-probabilities/],
@@ -306,6 +313,11 @@ describe('the command', () => {
     expect(code, stderr).toBe(0);
     expectOptimal(await solveHere(await readSmps(join(folder, 'farm.cor'))), PROFIT);
     expect((await hedgerow('inspect', folder, '--json')).json().firstStage.columns).toBe(3);
+  });
+
+  it('asks for the folder in place of its files', async () => {
+    const { stderr } = await hedgerow('solve', join(FARMER, 'good.lp'), '--first-stage', 'acres_*');
+    expect(stderr).toMatch(/good.lp: is a file; name a folder/);
   });
 
   it("does not write over a scenario's file", async () => {

@@ -10,39 +10,42 @@ import type { SharedColumn, SharedCore } from './shared-core.js';
 /** Files that name their rows and columns alike have together hardly more than each has. */
 const GROWTH_WORTH_A_WARNING = 2;
 
+function describe({ name, stage }: SharedColumn): string {
+  return stage === 0 ? `the first-stage column ${quote(name)}` : `stage ${stage + 1}'s column ${quote(name)}`;
+}
+
 /**
- * Writers leave out a column whose numbers are all zero. But a first-stage column is taken for missing, not for unused,
+ * Writers leave out a column whose numbers are all zero. But one that scenarios share is taken for missing, not for unused,
  * if all other files give it the same cost, or if the file has a similar name that those with the column do not have.
  */
-export async function requireFirstStageFits(shared: SharedCore, warn: (message: string) => void): Promise<void> {
-  const { files } = shared;
+export async function requireSharedColumnsFit(shared: SharedCore, warn: (message: string) => void): Promise<void> {
+  const { files, lastStage } = shared;
   const lacking = new Map<string, SharedColumn[]>();
   // The column that most files have comes first, so that the odd file is the one to be named.
-  for (const column of shared.columns.filter(({ stage }) => stage === 0).sort((a, b) => b.holders - a.holders)) {
+  for (const column of shared.columns.filter(({ stage }) => stage < lastStage).sort((a, b) => b.holders - a.holders)) {
     if (column.firstWithout === undefined) continue;
     const file = files[column.firstWithout];
     if (!lacking.get(file)?.push(column)) lacking.set(file, [column]);
   }
   for (const [file, columns] of lacking) {
     const own = parseModelFile({ file, text: await readTextFile(file) }).parsed.core.columnNames;
-    for (const { name, holders, steadyCost, file: holder } of columns) {
+    for (const column of columns) {
+      const { name, holders, steadyCost, file: holder } = column;
       const strangers = own.filter((other) => (shared.column(other)?.holders ?? 0) + holders <= files.length);
       const similar = nearestName(name, strangers);
       if (similar === undefined && !steadyCost) continue;
       const others = strangers.length > 0 ? `in its place are ${listOfNames(strangers)}` : undefined;
       const hint = similar === undefined ? others : `it has ${quote(similar)}`;
       throw new InputError(
-        `the file lacks the first-stage column ${quote(name)} of ${basename(holder)}; ` +
+        `the file lacks ${describe(column)} of ${basename(holder)}; ` +
           `${hint ?? `its columns are ${listOfNames(familiesOf(own))}`}. ` +
           'Use one name in all files, and write a column that a scenario does not use with a cost of 0',
         { file },
       );
     }
   }
-  for (const [file, [{ name }]] of [...lacking].slice(0, 1))
-    warn(
-      locate(`the file lacks the first-stage column ${quote(name)}, which so costs and does nothing here`, { file }),
-    );
+  for (const [file, [column]] of [...lacking].slice(0, 1))
+    warn(locate(`the file lacks ${describe(column)}, which is taken as unused here`, { file }));
 }
 
 /** `largest` has the most rows and columns of any one file. */

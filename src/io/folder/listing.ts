@@ -52,3 +52,7 @@ export async function listFolder(folder: string): Promise<Listing> {
     holdsSmps: names.some((name) => SMPS.test(name)),
   };
 }
+
+export function requireModels({ folder, models }: Listing): void {
+  if (models.size === 0) throw new InputError('there is no .lp or .mps file in this folder', { file: folder });
+}

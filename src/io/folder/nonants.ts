@@ -4,10 +4,10 @@ import * as z from 'zod';
 import { InputError, locate } from '../../model/errors.js';
 import { quote, unknownName } from '../names.js';
 import { byName, JsonPlace, parseJson } from '../sof/json-place.js';
-import { readTextFile } from '../text-file.js';
 import type { Listing } from './listing.js';
 import { Patterns } from './patterns.js';
 import type { SharedCore } from './shared-core.js';
+import { readOneOfMany } from './small-files.js';
 import type { Staging } from './staging.js';
 
 /** Files round their probabilities, so a node's may differ by this much from what its scenarios give it. */
@@ -31,7 +31,7 @@ interface Path {
 
 async function readPath(file: string): Promise<Path> {
   const top = new JsonPlace(file);
-  const { scenarioData, treeData } = top.parse(DOCUMENT, parseJson(await readTextFile(file), file));
+  const { scenarioData, treeData } = top.parse(DOCUMENT, parseJson(await readOneOfMany(file), file));
   const nodes = [...treeData.nodes].map(([name, node]) => ({ name, ...node }));
   nodes.sort((a, b) => a.name.length - b.name.length);
   const place = top.at('treeData', 'nodes');

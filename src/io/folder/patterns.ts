@@ -62,7 +62,8 @@ export function familiesOf(columns: readonly string[]): string[] {
   const families = new Map<string, string>();
   for (const name of columns) {
     const stem = /^[^[(]+[[(]|^.[^\d_]*_?/s.exec(name)?.[0] ?? name;
-    families.set(stem, families.has(stem) ? `${stem}*` : name);
+    const closing = /[[(]$/.test(stem) ? (/[\])]$/.exec(name)?.[0] ?? '') : '';
+    families.set(stem, families.has(stem) ? `${stem}*${closing}` : name);
   }
   return [...families.values()];
 }

@@ -3,7 +3,7 @@ import { InputError, locate } from '../../model/errors.js';
 import { filled } from '../../model/vectors.js';
 import { checkedName, findColumn, PROBABILITY_COLUMNS } from '../csv/columns.js';
 import { numberReader } from '../csv/numbers.js';
-import { parseTable, type Table } from '../csv/table.js';
+import { columnKey, parseTable, type Table } from '../csv/table.js';
 import { listOfNames, quote, unknownName } from '../names.js';
 import { readTextFile } from '../text-file.js';
 import { scenarioNameOf, type Listing } from './listing.js';
@@ -68,9 +68,11 @@ function weightsIn(text: string, file: string, listing: Listing): Weights | unde
     const all = [{ line: header.line, cell: (column: string) => column }, ...rows];
     return { file, table: { ...table, rows: all }, names: first, weights: second };
   }
+  if (rows.length === 0 && header.cells.some((name) => PROBABILITY_COLUMNS.includes(columnKey(name))))
+    throw new InputError('there are no scenarios below the header', { file });
   const weights = rows.length > 0 ? findColumn(table, WEIGHT_COLUMNS) : undefined;
   if (weights === undefined) return undefined;
-  const candidates = [...NAME_COLUMNS, ...header.cells.filter((name) => name.toLowerCase() !== weights)];
+  const candidates = [...NAME_COLUMNS, ...header.cells.filter((name) => columnKey(name) !== weights)];
   const names = candidates.find((column) => rows.some((row) => isScenario(row.cell(column))));
   if (names !== undefined) return { file, table, names, weights };
   if (!PROBABILITY_COLUMNS.includes(weights)) return undefined;

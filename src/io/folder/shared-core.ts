@@ -67,7 +67,7 @@ export class SharedCore {
   /** The coefficients of the row in hand, by column. It is zero between rows. */
   private scattered = new Float64Array(0);
 
-  constructor(private readonly lastStage: number) {}
+  constructor(readonly lastStage: number) {}
 
   get columnNames(): string[] {
     return this.columns.map(({ name }) => name);

@@ -2,7 +2,24 @@ import { checkProbabilitySum, type DiscreteFactor } from '../../model/distributi
 import { InputError, type Location } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { MatrixBuilder } from '../../model/matrix.js';
-import { sum } from '../../model/vectors.js';
+import { sum, type Numbers } from '../../model/vectors.js';
+
+/** Probabilities as a file gives them, or rescaled to sum to one. */
+export function checkedProbabilities(
+  name: string,
+  written: Numbers,
+  normalize: boolean,
+  location: Location,
+): { probabilities: Float64Array; warning?: string } {
+  const total = sum(written);
+  if (normalize && total > 0) return { probabilities: Float64Array.from(written, (p) => p / total) };
+  const cure = total === 0 ? 'correct them' : 'correct them, or rescale with --normalize-probabilities';
+  const finding = checkProbabilitySum(name, total, cure, location);
+  return {
+    probabilities: Float64Array.from(written),
+    warning: finding && `${finding}; --normalize-probabilities rescales them`,
+  };
+}
 
 /** A discrete factor while its outcomes are being read. */
 export class FactorDraft {
@@ -34,15 +51,11 @@ export class FactorDraft {
 
   finish(entries: number, normalize: boolean, warn: (message: string, location: Location) => void): DiscreteFactor {
     this.written.endRow();
-    const total = sum(this.probabilities);
-    if (!normalize || total === 0) {
-      const cure = total === 0 ? 'correct them' : 'correct them, or rescale with --normalize-probabilities';
-      const warning = checkProbabilitySum(this.name, total, cure, this.location);
-      if (warning) warn(`${warning}; --normalize-probabilities rescales them`, this.location);
-    }
+    const { probabilities, warning } = checkedProbabilities(this.name, this.probabilities, normalize, this.location);
+    if (warning) warn(warning, this.location);
     return {
       name: this.name,
-      probabilities: Float64Array.from(this.probabilities, (p) => (normalize ? p / total : p)),
+      probabilities,
       outcomes: this.inherit(entries),
       outcomeNames: this.named.size > 0 ? [...this.named.keys()] : undefined,
     };
