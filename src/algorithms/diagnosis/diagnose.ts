@@ -7,7 +7,10 @@ import type { Diagnosis, DiagnosisQuery } from '../messages/queries.js';
 import { LinearRecourse } from '../recourse/linear-recourse.js';
 import { findConflict, type Conflict, type Place } from './conflict.js';
 import { treeConflicts } from './tree-conflict.js';
-import { infeasibleIn, UNBOUNDED_DIRECTION, unboundedIn, withColumn, withRows } from './wording.js';
+import { infeasibleIn, UNBOUNDED_DIRECTION, unboundedIn, withColumn, withRows, withSenseHint } from './wording.js';
+
+/** If the first so many scenarios are all unbounded, the rest are not tried. */
+const SCENARIOS_COMPARED = 100;
 
 /** Says why a problem is infeasible or unbounded, in ever more detail. The verdict is proven already, and stands. */
 export function diagnose(
@@ -34,13 +37,20 @@ export function diagnose(
 
 /** A recourse is unbounded if its recession cone is, whatever the decision. */
 function whyUnbounded(problem: Problem, solvers: Solvers): string {
-  const { distribution, firstColumns } = problem;
+  const { distribution, firstColumns, sense } = problem;
   const recourse = new LinearRecourse(new ScenarioCursor(problem), solvers);
   recourse.atPoint.setPoint(new Float64Array(firstColumns), { receding: true });
+  let cause: string | undefined;
+  let someAreBounded = false;
   for (let scenario = 0; scenario < recourse.cursor.count; scenario++) {
-    if (recourse.solve(scenario) === 'unbounded') return unboundedIn(distribution, scenario);
+    if (recourse.solve(scenario) === 'unbounded') cause ??= unboundedIn(distribution, scenario);
+    else someAreBounded ||= recourse.cursor.probability > 0;
+    // Where the scenarios differ, their data are to blame and not the sense.
+    if (cause && (someAreBounded || sense === 'maximize')) return cause;
+    if (cause && scenario >= SCENARIOS_COMPARED) break;
   }
-  return UNBOUNDED_DIRECTION;
+  cause ??= UNBOUNDED_DIRECTION;
+  return sense === 'minimize' ? withSenseHint(cause) : cause;
 }
 
 function describe({ core, distribution }: Problem, { scenarios, integral, rows, column }: Conflict): string {

@@ -24,6 +24,11 @@ export function unboundedIn(distribution: Distribution, scenario: number): strin
   return `the recourse of scenario ${scenarioName(distribution, scenario)} is unbounded`;
 }
 
+/** Many writers of MPS leave the sense out, and a maximisation that is minimised is often unbounded. */
+export function withSenseHint(verdict: string): string {
+  return `${verdict}; it was minimised, so if you meant to maximise, pass --maximize`;
+}
+
 export function withColumn(verdict: string, column: string): string {
   return `${verdict}: the bounds of column ${column} leave it no value`;
 }
