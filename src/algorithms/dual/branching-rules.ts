@@ -52,12 +52,16 @@ export function branchOnDispersion({ box, mean, deviation, integer, nonconvex }:
   mean.forEach((value, j) => {
     const room = Math.min(value - box.lower[j], box.upper[j] - value);
     const noise = TOLERANCES.feasibility * (1 + Math.abs(value));
-    const fractional = integer?.[j] && Math.abs(value - Math.round(value)) > FRACTIONAL_FROM;
+    const fractional = integer?.[j] && isFractional(value);
     const eligible = integer?.[j] ? box.lower[j] < box.upper[j] : nonconvex[j] && room > noise / ROOM_BELOW_NOISE;
     const score = eligible && deviation[j] > noise ? deviation[j] * (fractional ? FRACTIONAL_PRIORITY : 1) : 0;
     if (score > bestScore) [best, bestScore] = [j, score];
   });
   return best < 0 ? undefined : splitAt(box, best, mean[best], integer);
+}
+
+export function isFractional(mean: number): boolean {
+  return Math.abs(mean - Math.round(mean)) > FRACTIONAL_FROM;
 }
 
 /** For a node that is not settled although its bundles agree: any integer column that is still free. */

@@ -7,18 +7,19 @@ import { offerCandidates } from '../bundles/candidates.js';
 import { ColumnPool, type Mixture } from '../bundles/column-pool.js';
 import { floorsFrom } from '../bundles/pricing.js';
 import { Directions } from '../bundles/tenders.js';
-import type { Box } from '../messages/fields.js';
+import type { Box, Cut } from '../messages/fields.js';
 import type { Reply } from '../messages/tasks.js';
 import type { Settings } from '../planning/settings.js';
 import { Frontier } from '../shared/branching.js';
 import { cutValue } from '../shared/cuts.js';
 import type { Run } from '../shared/run.js';
-import { branchAnywhere, branchOnDispersion, dispersion, type Branching } from './branching-rules.js';
+import { branchAnywhere, branchOnDispersion, dispersion, isFractional, type Branching } from './branching-rules.js';
 import { CUTTING_PLANE } from './cutting-plane.js';
 import type { ColumnScales, DualSearch } from './dual-search.js';
 import { INTERIOR_CUTTING_PLANE } from './interior-cutting-plane.js';
 import { MOST_ITERATIONS, NodeDual, type DualNode } from './node-dual.js';
 import { PROXIMAL_BUNDLE } from './proximal-bundle.js';
+import { Slices } from './slices.js';
 import { SUBGRADIENT } from './subgradient.js';
 import { Tightening } from './tightening.js';
 import { VOLUME } from './volume.js';
@@ -36,12 +37,15 @@ const ROOT_ITERATIONS = 150;
 const NODE_ITERATIONS = 25;
 const ITERATIONS_IN_DOUBT = 30;
 
+type Region = Pick<DualNode, 'box' | 'sides'>;
+
 /** Dual decomposition: branch-and-bound on the first stage, with Lagrangian bounds (Carøe and Schultz). */
 export class DualTree {
   /** The node in hand. */
   dual?: NodeDual;
   private frontier = new Frontier<DualNode>();
   private branchable?: Directions;
+  private slices?: Slices;
   private readonly search: DualSearch;
   private readonly tightening: Tightening;
   private scales?: ColumnScales;
@@ -102,9 +106,7 @@ export class DualTree {
     const { dual } = this;
     if (!dual) return;
     const cuts = this.tightening.cuts();
-    const allowed = ({ point, ray }: Column): boolean =>
-      cuts.every((cut) => cutValue(ray ? { ...cut, constant: 0 } : cut, point) <= TOLERANCES.feasibility);
-    if (cuts.length > 0) dual.node.pool.keepOnly(allowed);
+    if (cuts.length > 0) dual.node.pool.keepOnly((column) => meets(column, cuts));
     dual.price(cuts);
   }
 
@@ -138,16 +140,17 @@ export class DualTree {
     const { dual } = this;
     if (!dual) return;
     if (this.run.settings.branching === 'none') return this.close();
-    const halves = this.halves(dual) ?? branchAnywhere(this.branching(dual, dual.solutions));
+    const halves = this.halves(dual) ?? inBoxes(dual.node, branchAnywhere(this.branching(dual, dual.solutions)));
     if (!halves) return this.close();
     this.run.search.localSearch = true;
     const { node } = dual;
     dual.abandon();
-    for (const box of halves) {
-      const pool = node.pool.copy().keepOnly((column) => this.liesIn(column, box));
+    for (const { box, sides = [] } of halves) {
+      const pool = node.pool.copy().keepOnly((column) => this.liesIn(column, box) && meets(column, sides));
       this.frontier.add({
         ...node,
         box,
+        sides,
         pool,
         depth: node.depth + 1,
         stride: dual.needsMaster ? node.stride : this.search.initialStride,
@@ -191,9 +194,21 @@ export class DualTree {
     if (!this.run.unboundedBecause && (bound < Infinity || this.run.ledger.point)) this.run.ledger.offerBound(bound);
   }
 
+  /** Fractional integer columns come first, then slices, and then any other direction. */
+  private halves(dual: NodeDual): Region[] | undefined {
+    const { problem, settings, first } = this.run;
+    if (settings.branching === 'none') return undefined;
+    const { node, mixture } = dual;
+    const boxes = inBoxes(node, this.boxHalves(dual));
+    if (!mixture) return boxes;
+    const consensus = dual.mean(mixture);
+    if (boxes && consensus.some((mean, j) => first.integer?.[j] && isFractional(mean))) return boxes;
+    const sides = (this.slices ??= new Slices(problem, settings.layout)).split(mixture, consensus);
+    return sides?.map((side) => ({ box: node.box, sides: [...(node.sides ?? []), side] })) ?? boxes;
+  }
+
   /** The chosen rule's split, or the other's where that finds none. */
-  private halves(dual: NodeDual): [Box, Box] | undefined {
-    if (this.run.settings.branching === 'none') return undefined;
+  private boxHalves(dual: NodeDual): [Box, Box] | undefined {
     const mixtures = [dual.mixture ?? dual.solutions, dual.solutions];
     if (this.run.settings.branching === 'average') mixtures.reverse();
     return (
@@ -219,4 +234,12 @@ export class DualTree {
       );
     });
   }
+}
+
+function inBoxes({ sides }: Region, boxes?: readonly Box[]): Region[] | undefined {
+  return boxes?.map((box) => ({ box, sides }));
+}
+
+function meets({ point, ray }: Column, cuts: readonly Cut[]): boolean {
+  return cuts.every((cut) => cutValue(ray ? { ...cut, constant: 0 } : cut, point) <= TOLERANCES.feasibility);
 }

@@ -17,6 +17,8 @@ import type { ColumnScales, DualSearch } from './dual-search.js';
 /** What a node hands down to its children. */
 export interface DualNode {
   readonly box: Box;
+  /** The sides that it has taken of planes between slices. */
+  readonly sides?: readonly Cut[];
   readonly depth: number;
   bound: number;
   pool: ColumnPool;
@@ -130,7 +132,13 @@ export class NodeDual {
 
   price(cuts: readonly Cut[]): void {
     const { run, node } = this;
-    const pricing = new Pricing(run, this.next, node.pool, { box: node.box, cuts, relativeGap: 0 }, node.center);
+    const pricing = new Pricing(
+      run,
+      this.next,
+      node.pool,
+      { box: node.box, cuts: [...cuts, ...(node.sides ?? [])], relativeGap: 0 },
+      node.center,
+    );
     this.latest = pricing;
     this.open.set(pricing.request, { pricing, reference: this.centerValue, promised: this.promised });
     if (pricing.finished) this.settle(pricing);

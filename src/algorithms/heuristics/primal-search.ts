@@ -5,9 +5,11 @@ import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Cut } from '../messages/fields.js';
 import type { Reply, Work } from '../messages/tasks.js';
+import { suitsBenders } from '../planning/method-choice.js';
 import { cutValue } from '../shared/cuts.js';
 import type { Evaluation, Evaluator } from '../shared/evaluator.js';
 import type { RunCore } from '../shared/run-core.js';
+import { IntegerRepairs } from './integer-repair.js';
 import { neighbors } from './neighbors.js';
 
 interface Candidate {
@@ -15,7 +17,11 @@ interface Candidate {
   readonly source: string;
   /** Repairs after feasibility cuts that it has left. */
   readonly retries: number;
-  readonly stage?: 'repaired' | 'polished';
+  readonly stage?: 'repaired' | 'fitted' | 'polished';
+  /** The scenario that has just refused it. */
+  readonly refusedBy?: number;
+  /** If it has been fitted to some scenarios' integers: the point that it came from. */
+  readonly origin?: Float64Array;
 }
 
 const QUEUE_LENGTH = 12;
@@ -45,6 +51,7 @@ export class PrimalSearch {
   localSearch = false;
   private readonly polishes: boolean;
   private readonly hasNeighbors: boolean;
+  private readonly integerRepairs?: IntegerRepairs;
   private readonly queue: Candidate[] = [];
   private smallProblems?: typeof SMALL_PROBLEMS;
   private current?: { candidate: Candidate; evaluation?: Evaluation; request?: number; next?: Candidate['stage'] };
@@ -60,6 +67,8 @@ export class PrimalSearch {
       isMixedInteger(problem) && (!isMultistage(problem) || extensiveFormSize(problem) <= SEARCHED_TREE_SIZE);
     this.polishes =
       hasIntegerRecourse(problem) && !isMultistage(problem) && !allBinary(first) && values <= POLISH_VALUES;
+    // Branching soon lists the values of integer columns, and has no need of these.
+    if (!isMultistage(problem) && !suitsBenders(problem)) this.integerRepairs = new IntegerRepairs(run);
   }
 
   get idle(): boolean {
@@ -87,12 +96,14 @@ export class PrimalSearch {
     if (this.current?.request !== request) return false;
     const { candidate, next } = this.current;
     this.current = undefined;
+    if (next === 'fitted') this.integerRepairs?.noteAnswer(answer.kind === 'suggestion' && answer.point !== undefined);
     if (answer.kind === 'suggestion' && answer.point) {
-      const source = next === 'polished' ? 'polish' : candidate.source;
+      const source = next === 'polished' ? 'polish' : next === 'fitted' ? 'repair' : candidate.source;
       this.begin({ ...candidate, point: answer.point, source, stage: next });
     } else if (answer.kind === 'suggestion' && next === 'repaired' && !this.run.ledger.point) {
       this.run.concludeInfeasible();
     } else if (answer.kind === 'infeasible') this.retry(candidate, answer);
+    else if (answer.kind === 'cuts') this.fitToIntegers(candidate);
     return true;
   }
 
@@ -105,7 +116,11 @@ export class PrimalSearch {
       // A tree's evaluation brings its cut along.
       if (infeasible && isMultistage(run.problem)) this.retry(current.candidate, infeasible);
       else if (infeasible)
-        this.ask(current.candidate, { kind: 'cuts', point, oracle: 'feasibility' }, infeasible.batch);
+        this.ask(
+          { ...current.candidate, refusedBy: infeasible.scenario },
+          { kind: 'cuts', point, oracle: 'feasibility' },
+          infeasible.batch,
+        );
     }
     while (!this.current && !run.ledger.verdict && !this.evaluator.awaitsGuide) {
       const small = this.queue.length === 0 ? this.smallProblems?.shift() : undefined;
@@ -128,6 +143,14 @@ export class PrimalSearch {
     this.run.blamed.add(scenario);
     this.cuts.push(cut);
     if (candidate.retries > 0) this.begin({ ...candidate, retries: candidate.retries - 1, stage: undefined });
+  }
+
+  /** For a point that is refused, although the scenarios' relaxations accept it. */
+  private fitToIntegers(candidate: Candidate): void {
+    const { point, origin = point, refusedBy, retries } = candidate;
+    if (refusedBy === undefined || retries === 0) return;
+    const work = this.integerRepairs?.ask(origin, refusedBy, candidate.origin !== undefined);
+    if (work) this.ask({ ...candidate, origin }, work, 0, 'fitted');
   }
 
   private begin(candidate: Candidate): void {
