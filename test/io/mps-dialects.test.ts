@@ -314,6 +314,23 @@ describe('the files', () => {
     ['three beside a list of remarks', { ...three, 'b.SMPS': '* none\r\n' }, 'b.SMPS'],
   ])('may be %s', async (_, files, name) => expect(await saved(files, name)).toEqual(parse(CORE, TIME, STOCH)));
 
+  it('are not split at a name in an LP core', async () => {
+    const lp =
+      'min\nCOST: BAKE - 3 SELL + periods\nst\nOVEN: BAKE <= 9\nBAKED: SELL - BAKE <= 0\nDEMAND: SELL <= 1\ngenerals\nperiods\nend\n';
+    expect([...(await saved({ ...three, 'b.cor': lp })).core.integer]).toEqual([0, 0, 1]);
+  });
+
+  it('as one give a problem or a located error after any seeded mutation', () =>
+    forEachSeed(150, async ({ int, pick }) => {
+      const words = whole.split(/(\s+)/);
+      for (let k = int(1, 3); k > 0; k--)
+        words[int(0, words.length - 1)] = pick(['', '\n', ' $ ', '$x', 'BND', '\nSTOCH', '\nPERIODS\n', pick(words)]);
+      const outcome = await saved({ 'b.mps': words.join('') }, 'b.mps').catch((error) => error);
+      if (outcome instanceof Error)
+        expect([outcome.name, outcome.message]).toEqual(['InputError', expect.stringMatching(/b\.mps:/)]);
+      else expect(outcome.core.cost.some(Number.isNaN)).toBe(false);
+    }));
+
   it('are not split at a column named as a header', async () => {
     const rename = (text) =>
       text

@@ -18,6 +18,8 @@ const STARTS = {
 
 /** Each part reads as a file of its own, in which the lines have kept their numbers. */
 export function partsOf(whole: string): Parts {
+  // In LP format any name may stand on a line of its own.
+  if (!/^ROWS\s/im.test(whole) || !/^COLUMNS\s/im.test(whole)) return { core: whole };
   const text = whole.includes('\n') ? whole : whole.replaceAll('\r', '\n');
   const [time, stoch] = [text.search(STARTS.time), text.search(STARTS.stoch)];
   const partFrom = (start: number): string => {
