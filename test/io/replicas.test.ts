@@ -21,7 +21,6 @@ describe('three servers', () => {
     const infos = await Promise.all(['hedgerow-log-', 'OBJ_hedgerow-'].map((start) => streams.info(start + sddp.run)));
     expect(infos.map(({ config }) => config.num_replicas)).toEqual([3, 3]);
     await servers[infos[0].cluster.leader.slice(1)].kill();
-    first.child.kill('SIGKILL');
 
     const [trained, resumed, fresh] = await Promise.all([
       sddp.running,

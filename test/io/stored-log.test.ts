@@ -17,6 +17,7 @@ import {
   operatorOf,
   pausedRun,
   randomLog,
+  storedBytes,
 } from '../support/stored.js';
 
 const PROBLEM = farms(40, 2);
@@ -204,6 +205,18 @@ describe('a log on a server', () => {
     await log.sink.close();
     await expectSameBytes(log.read(), log);
     expect([link.carried.up < 36_000, link.carried.down < 50_000]).toEqual([true, true]);
+  });
+
+  it('is read with many requests in flight', async () => {
+    const log = await randomLog((await natsServer()).url);
+    await log.write(2_000_000);
+    await log.sink.close();
+    const { store } = log.client;
+    const call = store.call.bind(store);
+    let [inFlight, most] = [0, 0];
+    store.call = (...request) => ((most = Math.max(most, ++inFlight)), call(...request).finally(() => inFlight--));
+    await expectSameBytes(storedBytes(log.client, log.run), log);
+    expect(most).toBeGreaterThan(3);
   });
 
   it('says so if a part of it was deleted', async () => {

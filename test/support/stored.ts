@@ -71,7 +71,7 @@ export async function randomLog(url, direct = url) {
   };
 }
 
-/** A run on one worker, which is frozen after the second iteration until `goOn`. */
+/** A run on one worker, which leaves after the second iteration. The run waits for another. */
 export async function pausedRun(problem, worker, options) {
   const heard = listener();
   const running = solve(problem, { workers: 0, onNotice: heard.onNotice, ...options });
@@ -79,11 +79,12 @@ export async function pausedRun(problem, worker, options) {
     running.catch(reject);
     const watching = running.progress.subscribe(({ iteration }) => {
       if (iteration < 2) return;
-      worker.child.kill('SIGSTOP');
+      worker.child.kill('SIGTERM');
       watching.unsubscribe();
       resolve();
     });
   });
+  await worker.done;
   const [, log, run] = await heard.until(/the log is (\S+\/(\S+))/);
-  return { ...heard, running, log, run, goOn: () => (worker.child.kill('SIGCONT'), running) };
+  return { ...heard, running, log, run };
 }
