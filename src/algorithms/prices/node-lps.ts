@@ -6,6 +6,7 @@ import type { Basis, LpSolver, Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { FEASIBILITY, type Box } from '../messages/fields.js';
 import { proveInfeasible } from '../recourse/infeasibility.js';
+import { recourseLp, reduceRecourse } from '../recourse/recourse-presolve.js';
 import { withoutNoise, type FutureCuts } from './future-cuts.js';
 import type { HeldNode, HeldTree, LoadedNode } from './held-tree.js';
 import type { Plane, Proof } from './proofs.js';
@@ -40,7 +41,7 @@ export interface NodeQuestion {
   readonly withCosts?: boolean;
 }
 
-/** Solves the LP of one node at a time, as the user wrote it: nothing is presolved or strengthened. Each keeps its basis. */
+/** Solves the LP of one node at a time, and answers for the rows that the user wrote: none is strengthened. Each keeps its basis. */
 export class NodeLps {
   private readonly leaves = new Map<number, { lp: LpSolver; revision: number }>();
   private readonly bases: (Basis | undefined)[];
@@ -86,7 +87,11 @@ export class NodeLps {
   }
 
   private leafLp({ stage }: HeldNode, { atPoint, revision }: LoadedNode): LpSolver {
-    const known = this.leaves.get(stage) ?? { lp: this.solvers.lp(relaxed(atPoint.model)), revision };
+    const { model, cursor } = atPoint;
+    const known = this.leaves.get(stage) ?? {
+      lp: recourseLp(relaxed(model), reduceRecourse(cursor), this.solvers),
+      revision,
+    };
     if (known.revision !== revision) known.lp.matrixChanged();
     this.leaves.set(stage, { lp: known.lp, revision });
     return known.lp;
