@@ -1,5 +1,5 @@
 import { multiply, type SparseMatrix } from '../../model/matrix.js';
-import { concatenate, dot, filled, maxNorm, typicalMagnitude } from '../../model/vectors.js';
+import { concatenate, dot, filled, joined, maxNorm, typicalMagnitude } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { HeldNode, HeldTree } from './held-tree.js';
 
@@ -59,6 +59,7 @@ export function supportOf(
   const reducedCosts: Float64Array[] = [];
   const gaps = filled(tree.nodes.length, 0);
   const largestDual = given.reduce((most, own) => Math.max(most, maxNorm(own)), 0);
+  const typicalCost = typicalMagnitude(joined(tree.graph.stages.map(({ problem }) => problem.core.cost))) || 0;
   let [objective, magnitude] = [0, 0];
 
   /** Returns what the node and all below it add to the reduced costs of its incoming state. */
@@ -90,7 +91,8 @@ export function supportOf(
     const all = { values: concatenate(incoming.values, local.values), terms: concatenate(incoming.terms, local.terms) };
     const outgoing = tree.outgoing(node);
     addSums(all, later, (k) => outgoing[k]);
-    const floor = TOLERANCES.kernelDual * (typicalMagnitude(costs) || 0) + TOLERANCES.rayNoise * maxNorm(all.terms);
+    const usualCost = typicalMagnitude(costs) || (weight || 1) * typicalCost;
+    const floor = TOLERANCES.kernelDual * usualCost + TOLERANCES.rayNoise * maxNorm(all.terms);
     reducedCosts[index] = own.map((value, j) => {
       const [reduced, terms] = [all.values[state.length + j], all.terms[state.length + j]];
       const slack = slackFor(reduced, value, model.columnLower[j], model.columnUpper[j], Math.abs(value));
