@@ -1,6 +1,7 @@
 import type { Status } from '../algorithms/shared/ledger.js';
 import { toJson } from '../io/json.js';
 import { formatCount } from '../io/names.js';
+import { resultJson } from '../io/solution/result-json.js';
 import type { Duals, Result } from '../protocol/results.js';
 
 export const EXIT_FAILURE = 1;
@@ -25,6 +26,11 @@ export function print(text: string): void {
 
 export function printJson(value: unknown): void {
   process.stdout.write(`${toJson(value)}\n`);
+}
+
+function printPieces(pieces: Iterable<string>): void {
+  for (const piece of pieces) process.stdout.write(piece);
+  process.stdout.write('\n');
 }
 
 export function notice(message: string): void {
@@ -88,7 +94,7 @@ export function simulatedRows({
 export function printResult(result: Result, json: boolean | undefined, moreRows: readonly Row[] = []): void {
   process.exitCode = EXIT_CODES[result.status];
   if (result.dualsMessage !== undefined) warn(`there are no prices: ${result.dualsMessage}`);
-  if (json) return printJson(result);
+  if (json) return printPieces(resultJson(result));
   const rows = [
     ['status', `${result.status} (${result.message})`],
     ['objective', `${formatNumber(result.objective)} (${result.sense})`],

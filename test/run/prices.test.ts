@@ -7,6 +7,7 @@ import { writeSolution } from '../../src/io/solution/write.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { withPrices } from '../../src/run/prices/with-prices.js';
 import { prepare } from '../../src/run/solve.js';
+import { scenarioRecords } from '../../src/study/recourse.js';
 import { hedgerow } from '../support/command.js';
 import { farmer, FARMER_OPTIMUM, scratchFolder, solveHere } from '../support/run.js';
 import { reservoir, treeProblem } from '../support/trees.js';
@@ -94,10 +95,17 @@ it('solution files have them, and can still be read as decisions', async () => {
   const result = await solve(kiosk(), { duals: true });
   const [csv, json] = ['p.csv', 'p.json'].map((name) => join(scratchFolder(), name));
   for (const file of [csv, json]) {
-    await writeSolution(result, file);
+    await writeSolution(
+      result,
+      file,
+      file === json ? { secondStage: await scenarioRecords(kiosk(), result, {}) } : undefined,
+    );
     expect(await readDecision(file)).toEqual({ buy: 100 });
   }
-  expect(JSON.parse(readFileSync(json, 'utf8')).duals).toEqual(result.duals);
+  expect(JSON.parse(readFileSync(json, 'utf8'))).toMatchObject({
+    ...result,
+    secondStage: [{ recourse: { sell: 40 } }, { objective: -300 }],
+  });
   expect(readFileSync(csv, 'utf8').split('\n')).toEqual(
     expect.arrayContaining([
       'result,,integersHeld,false',

@@ -1,8 +1,8 @@
 import Papa from 'papaparse';
 import type { NodeLabel, Result, StagePrices } from '../../protocol/results.js';
-import { jsonWithList, toJson } from '../json.js';
 import { writeLines } from '../write-lines.js';
 import { CSV_COLUMNS, guardText, isCsv, SOLUTION_FORMAT, SOLUTION_VERSION } from './format.js';
+import { resultJson } from './result-json.js';
 
 export interface ScenarioRecord {
   readonly scenario: string;
@@ -27,9 +27,7 @@ export function writeSolution(result: Result, file: string, recourse?: Recourse)
 
 function jsonLines(result: Result, recourse?: Recourse): Iterable<string> {
   const head = { format: SOLUTION_FORMAT, version: SOLUTION_VERSION, ...result };
-  if (!recourse) return [toJson(head)];
-  const [[field, records]] = Object.entries<Iterable<object>>(recourse);
-  return jsonWithList(head, field, records);
+  return resultJson(head, recourse);
 }
 
 function row(record: string, owner: string, name: string, value: number | string | null): string {
