@@ -9,22 +9,30 @@ const PROTOCOL_VERSION = 2;
 
 /** To all workers. A run that is resumed keeps its name, and gets a new session. */
 export const toWorkers = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('running'), run: runName, session: runName }),
+  z.strictObject({ type: z.literal('running'), run: runName, session: runName, period: count }),
   z.strictObject({ type: z.literal('ended'), session: runName }),
 ]);
 
 export const toWorker = z.strictObject({ session: runName, host: runName, message: taskEnvelope });
 
-/** A worker's answer to `running`: its hosts, each with the envelopes that it has and has not answered. */
+/** What a worker says once a period. */
 const heartbeat = z.strictObject({
   type: z.literal('heartbeat'),
   worker: runName,
+  /** It changes when the worker opens the run anew, and so has lost all that its hosts were told. */
+  opening: count,
+  /** The period of the last `running` that has reached it. */
+  heard: count,
+  /** Each with the envelopes that it has and has not answered. */
   hosts: z.array(z.strictObject({ host: runName, held: z.array(count) })),
+  /** The envelopes whose answers are still to be sent, in whole or in part. */
+  answering: z.array(count),
 });
 
 export const toCoordinator = z.discriminatedUnion('type', [
   heartbeat,
   z.strictObject({ type: z.literal('answer'), host: runName, message: answerToTasks }),
+  z.strictObject({ type: z.literal('loading'), worker: runName }),
   z.strictObject({ type: z.literal('leaving'), worker: runName }),
   z.strictObject({ type: z.literal('refusal'), worker: runName, reason: z.string() }),
 ]);

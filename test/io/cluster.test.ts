@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished } from 'vitest';
 import { solve } from '../../src/index.js';
 import { parseNats } from '../../src/io/transport/nats/options.js';
 import { hedgerow } from '../support/command.js';
-import { withNats as it, natsServer, natsWorker } from '../support/nats.js';
+import { withNats as it, natsServer, natsWorker, shortenTimeouts } from '../support/nats.js';
 import { farms, optimumOf } from '../support/problems.js';
 import { expectOptimal, FARMER_OPTIMUM, scratchFolder } from '../support/run.js';
 
@@ -26,6 +26,7 @@ describe('a cluster', () => {
   });
 
   it('without workers waits until the time limit', async () => {
+    shortenTimeouts(0.1);
     const { url } = await natsServer();
     const outcome = await hedgerow(...FARMER, '--nats', url, '--time-limit', '2.5');
     expect([outcome.code, outcome.json().status, outcome.stderr]).toEqual([

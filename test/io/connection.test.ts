@@ -85,6 +85,18 @@ describe('a server', () => {
     expect(servers.slice(1).map(({ url }) => `reconnected to ${url}`)).toContain(notices[2]);
   });
 
+  it('that sends, but receives nothing, is left', async () => {
+    shortenTimeouts(0.03);
+    const server = await natsServer();
+    const link = await proxyTo(server.port);
+    const [{ client, until }, other] = await Promise.all([clientOf(link.url), clientOf(server.url)]);
+    client.subscribe('a', () => {});
+    await client.roundTrip();
+    other.client.pulses.subscribe(() => other.client.publish('a', { bytes: new Uint8Array(1) }));
+    link.swallow('up');
+    await until('lost the connection');
+  });
+
   for (const way of ['up', 'down']) {
     it(`is not left while pings queue behind data on the way ${way}`, async () => {
       shortenTimeouts(0.15);

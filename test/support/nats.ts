@@ -5,9 +5,11 @@ import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished, vi } from 'vitest';
+import { runWorker } from '../../src/io/transport/nats/worker.js';
 import { eventually, launch, start } from './command.js';
 import { needing } from './instances.js';
 import { scratchFolder } from './run.js';
+import { listener } from './stored.js';
 
 export function findProgram(name) {
   return [...process.env.PATH.split(delimiter), '/usr/sbin'].map((folder) => join(folder, name)).find(existsSync);
@@ -50,7 +52,12 @@ export async function natsServer(config = '', { host = '127.0.0.1', jetStream = 
     async reload(next) {
       const reloads = () => server.output.stderr.split('Reloaded server configuration').length;
       const before = reloads();
-      writeFileSync(file, (config = next));
+      config = next;
+      // A reload forgets the command line's JetStream.
+      writeFileSync(
+        file,
+        jetStream && !/^jetstream/m.test(next) ? `${next}\njetstream { store_dir: "${store}" }` : next,
+      );
       server.child.kill('SIGHUP');
       await eventually(() => reloads() > before);
     },
@@ -92,6 +99,23 @@ export async function natsWorker(url, ...flags) {
   const worker = start('worker', '--nats', url, '--workers', '1', ...flags);
   await worker.until(/is ready/);
   return worker;
+}
+
+/** A worker with one thread in this process, which is quicker to start. */
+export async function workerHere(nats, onNotice = () => {}) {
+  const stop = new AbortController();
+  const heard = listener();
+  const done = runWorker({
+    nats,
+    threads: 1,
+    signal: stop.signal,
+    onNotice: (notice) => (heard.onNotice(notice), onNotice(notice)),
+  });
+  const drain = () => (stop.abort(), done);
+  const until = (pattern) => Promise.race([heard.until(pattern), done]);
+  onTestFinished(() => drain().catch(() => {}));
+  await until(/is ready/);
+  return { notices: heard.notices, until, drain };
 }
 
 export async function streamsOn(url) {

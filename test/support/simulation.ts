@@ -51,14 +51,15 @@ export function simulatedTransport(
         });
       living.set(name, { held, host: await Host.start(setup, answer) });
     };
-    leases = new Leases(3, emit, (_, name, message) =>
+    leases = new Leases(3, emit, (_, name, message, { onSent }) => {
+      onSent();
       carry(() => {
         const target = living.get(name);
         if (!target || target.held.has(message.envelope)) return;
         target.held.add(message.envelope);
         target.host.receive(message);
-      }),
-    );
+      });
+    });
     const beat = async () => {
       for (const [name, { host }] of [...living]) {
         if (!chance(crash)) continue;
@@ -73,7 +74,8 @@ export function simulatedTransport(
       }
       while (living.size < hosts) await startHost();
       for (const [name, { held }] of living) {
-        const heartbeat = { type: 'heartbeat', worker: name, hosts: [{ host: name, held: [...held] }] };
+        const hosts = [{ host: name, held: [...held] }];
+        const heartbeat = { type: 'heartbeat', worker: name, opening: 1, heard: leases.period, hosts, answering: [] };
         carry(() => leases.heartbeat(heartbeat));
       }
       leases.tick();

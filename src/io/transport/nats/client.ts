@@ -1,14 +1,14 @@
 /** Only this file, dialler.ts, wire.ts and jetstream.ts know the NATS client, so a move to its successor stays here. */
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { credsAuthenticator, ErrorCode, Events, headers, type Msg, type NatsConnection, type NatsError } from 'nats';
+import { credsAuthenticator, Events, headers, type Msg, type NatsConnection, type Subscription } from 'nats';
 import { Subject } from 'rxjs';
 import { InputError } from '../../../model/errors.js';
 import { fileError } from '../../text-file.js';
 import { Dialler } from './dialler.js';
 import { JetStream } from './jetstream.js';
 import type { NatsAddress } from './options.js';
-import { periodsOf, timing } from './timings.js';
+import { periodsOf, timing, type Timing } from './timings.js';
 
 /** Room for headers within the server's payload limit. */
 const HEADER_BYTES = 512;
@@ -18,6 +18,20 @@ const PART_HEADER = 'Hedgerow-Part';
 export interface Piece {
   readonly bytes: Uint8Array;
   readonly part?: string;
+}
+
+export interface Denial {
+  readonly action: 'publish' | 'subscribe';
+  readonly subject: string;
+}
+
+/** A count that goes up while a server is well, and the periods for which it has not. */
+interface SignOfLife {
+  readonly count: () => number;
+  readonly limit: Timing;
+  readonly fault: string;
+  last: number;
+  periods: number;
 }
 
 const pieceOf = (message: Pick<Msg, 'data' | 'headers'>): Piece => ({
@@ -41,7 +55,10 @@ export class NatsClient {
    * misled when their own link is down, or has a queue.
    */
   readonly pulses = new Subject<void>();
+  /** What the server's permissions have refused. */
+  readonly denials = new Subject<Denial>();
   private readonly connection: NatsConnection;
+  private readonly subscriptions = new Map<string, { onMessage: (message: Msg) => void; handle: Subscription }>();
 
   private constructor(
     private readonly dialler: Dialler,
@@ -71,7 +88,7 @@ export class NatsClient {
       throw new InputError(`${dialler.serverUrl} runs without JetStream; start it as nats-server -js`);
     }
     const client = new NatsClient(dialler, url, onNotice);
-    void client.watch();
+    client.watch();
     client.keepPulse(period);
     return client;
   }
@@ -86,33 +103,45 @@ export class NatsClient {
     return this.connection.closed();
   }
 
-  /** At most once: a message is lost while the connection is down. */
-  publish(subject: string, piece: Piece): void {
-    if (this.isConnected) this.connection.publish(subject, piece.bytes, headersOf(piece));
+  /** At most once. False while the connection is down. `sender` is the subject on which the sender listens. */
+  publish(subject: string, piece: Piece, sender?: string): boolean {
+    if (this.isConnected) this.connection.publish(subject, piece.bytes, { ...headersOf(piece), reply: sender });
+    return this.isConnected;
   }
 
-  subscribe(subject: string, onPiece: (piece: Piece) => void): void {
-    this.connection.subscribe(subject, { callback: (error, message) => void (error ?? onPiece(pieceOf(message))) });
+  subscribe(subject: string, onPiece: (piece: Piece, sender?: string) => void): void {
+    this.listen(subject, (message) => onPiece(pieceOf(message), message.reply));
   }
 
   answerPings(subject: string): void {
-    this.connection.subscribe(subject, { callback: (error, message) => void (error ?? message.respond()) });
+    if (!this.listensOn(subject)) this.listen(subject, (message) => message.respond());
   }
 
-  /** Whether anyone answers on the subject. */
-  async ping(subject: string): Promise<boolean> {
-    try {
-      await this.connection.request(subject, undefined, { timeout: 1000 });
-      return true;
-    } catch (error) {
-      if ([ErrorCode.NoResponders, ErrorCode.Timeout].includes((error as NatsError).code as ErrorCode)) return false;
-      throw error;
-    }
+  listensOn(subject: string): boolean {
+    return this.subscriptions.has(subject);
   }
 
+  /** Asks again for those that the server has denied. */
+  renewSubscriptions(): void {
+    for (const [subject, { onMessage, handle }] of this.subscriptions)
+      if (handle.isClosed() && this.isConnected) this.listen(subject, onMessage);
+  }
+
+  /** Whether the server has dealt with all that was sent so far. It has not, if the connection is lost first. */
+  async roundTrip(): Promise<boolean> {
+    if (!this.isConnected) return false;
+    return this.connection.flush().then(
+      () => true,
+      () => false,
+    );
+  }
+
+  /** Waits for what was sent, for as long as the server shows life. */
   async close(): Promise<void> {
-    if (this.isConnected) {
-      await Promise.race([this.roundTrip(), sleep(timing('request'), undefined, { ref: false })]);
+    const sent = this.roundTrip().then(() => true);
+    for (let bytesRead = -1; bytesRead !== this.dialler.bytesRead;) {
+      bytesRead = this.dialler.bytesRead;
+      if (await Promise.race([sent, sleep(timing('request'), false, { ref: false })])) break;
     }
     await this.connection.close();
   }
@@ -123,13 +152,19 @@ export class NatsClient {
 
   /** Any byte is a sign of life, since a pong may be queued behind a long message. */
   private keepPulse(period: number): void {
-    let [bytesRead, silentFor, awaited] = [0, 0, false];
+    const { dialler } = this;
+    const signs: SignOfLife[] = [
+      { limit: 'silence', fault: 'has been silent', count: () => dialler.bytesRead, last: 0, periods: 0 },
+      { limit: 'deafness', fault: 'has answered no ping', count: () => dialler.pongCount, last: 0, periods: 0 },
+    ];
+    let awaited = false;
     const timer = setInterval(() => {
-      silentFor = this.isConnected && this.dialler.bytesRead === bytesRead ? silentFor + 1 : 0;
-      bytesRead = this.dialler.bytesRead;
-      if (silentFor > periodsOf('silence')) {
-        this.onNotice?.(`${this.dialler.serverUrl} has been silent for ${timing('silence') / 1000} s`);
-        this.dialler.disconnect();
+      for (const sign of signs) {
+        sign.periods = this.isConnected && sign.count() === sign.last ? sign.periods + 1 : 0;
+        sign.last = sign.count();
+        if (sign.periods !== periodsOf(sign.limit)) continue;
+        this.onNotice?.(`${dialler.serverUrl} ${sign.fault} for ${timing(sign.limit) / 1000} s`);
+        dialler.disconnect();
       }
       if (awaited || !this.isConnected) return;
       awaited = true;
@@ -141,19 +176,25 @@ export class NatsClient {
     void this.closed.then(() => clearInterval(timer));
   }
 
-  /** Whether the server has dealt with all that was sent so far. It has not, if the connection is lost first. */
-  private roundTrip(): Promise<boolean> {
-    return this.connection.flush().then(
-      () => true,
-      () => false,
-    );
+  private listen(subject: string, onMessage: (message: Msg) => void): void {
+    const handle = this.connection.subscribe(subject, {
+      callback: (error, message) => void (error ?? onMessage(message)),
+    });
+    this.subscriptions.set(subject, { onMessage, handle });
   }
 
-  private async watch(): Promise<void> {
+  private watch(): void {
     let server = this.dialler.serverUrl;
-    for await (const { type } of this.connection.status()) {
+    this.dialler.statuses.subscribe(({ type, permissionContext: denied }) => {
+      if (denied)
+        this.denials.next({
+          action: denied.operation === 'publish' ? 'publish' : 'subscribe',
+          subject: denied.subject,
+        });
       if (type === Events.Disconnect) this.onNotice?.(`lost the connection to ${server}; trying again`);
-      if (type === Events.Reconnect) this.onNotice?.(`reconnected to ${(server = this.dialler.serverUrl)}`);
-    }
+      if (type !== Events.Reconnect) return;
+      server = this.dialler.serverUrl;
+      this.onNotice?.(`reconnected to ${server}`);
+    });
   }
 }

@@ -1,11 +1,12 @@
 /** This file and wire.ts extend classes that the NATS client does not export, which is why its version is pinned. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ErrorCode, type ConnectionOptions, type NatsConnection, type NatsError } from 'nats';
+import { ErrorCode, type ConnectionOptions, type NatsConnection, type NatsError, type Status } from 'nats';
 import { NatsConnectionImpl } from 'nats/lib/nats-base-client/nats.js';
 import { ProtocolHandler } from 'nats/lib/nats-base-client/protocol.js';
 import { ServerImpl } from 'nats/lib/nats-base-client/servers.js';
 import { setTransportFactory } from 'nats/lib/nats-base-client/transport.js';
 import { nodeResolveHost, NodeTransport } from 'nats/lib/src/node_transport.js';
+import { Subject } from 'rxjs';
 import { messageOf } from '../../../model/errors.js';
 import { timing } from './timings.js';
 import { TlsError, Wire, type Certificates } from './wire.js';
@@ -26,6 +27,9 @@ export interface DialOptions {
 
 /** Keeps a connection to one server or another: those of the URL in their order, and then those that they tell of. */
 export class Dialler extends ProtocolHandler {
+  /** As the connection's own, but at once, so that an error comes before the pong that follows it. */
+  readonly statuses = new Subject<Status>();
+  pongCount = 0;
   private readonly listed: readonly ServerImpl[];
   private learnt: readonly ServerImpl[] = [];
   private wire?: Wire;
@@ -96,6 +100,16 @@ export class Dialler extends ProtocolHandler {
     if (!this.established) return;
     this.established = false;
     await super.disconnected(error);
+  }
+
+  override dispatchStatus(status: Status): void {
+    super.dispatchStatus(status);
+    this.statuses.next(status);
+  }
+
+  override processPong(): void {
+    this.pongCount++;
+    super.processPong();
   }
 
   override processInfo(bytes: Uint8Array): void {

@@ -14,6 +14,8 @@ const TIMINGS = {
   lease: 5000,
   /** Until a silent server is left. */
   silence: 10_000,
+  /** Until a server is left that sends, but shows no sign of receiving. */
+  deafness: 60_000,
   /** Until a worker lets go of a run whose coordinator is silent. It can open the run again. */
   forget: 30_000,
   /** Between reports of a download that goes on. */
