@@ -18,7 +18,10 @@ async function solveOnCluster(problem, options, seed, faults = {}) {
   const inner = simulatedTransport(setup, seed, { hosts: 7, seconds: 1, ...faults });
   const [kinds, busy, reports] = [new Set(), new Set(), []];
   const send = (host, message) => {
-    for (const { slice, work } of message.tasks ?? []) if (slice) kinds.add(work.kind) && busy.add(host);
+    for (const { work } of message.tasks?.filter(({ slice }) => slice) ?? []) {
+      kinds.add(work.kind);
+      busy.add(host);
+    }
     inner.send(host, message);
   };
   const progress = { next: (report) => reports.push(report) };

@@ -43,7 +43,7 @@ async function perform(problem: Problem, work: readonly Work[], { transportFor, 
   const layout = { scenarios: pathCounts(graphOf(problem))[ROOT.next], groups: work.length, batches: work.length };
   const transport = transportFor({ problem, settings: { layout } });
   try {
-    return await scatterGather(transport, work.length, (batch) => work[batch], { signal });
+    return await scatterGather(transport, layout, (batch) => work[batch], { signal });
   } finally {
     await transport.close();
   }
