@@ -33,7 +33,9 @@ describe('under dropped, repeated and late messages and crashes', () => {
     const folder = scratchFolder();
     const totals = { dropped: 0, repeated: 0, crashed: 0 };
     for (const seed of seeds(schedules)) {
-      const transport = simulatedTransport(setup, seed, { drop: 0.05, repeat: 0.1, crash: 0.03, delay: 8 });
+      // Envelopes are filled by the time that hosts report, so only a given time makes a seed's schedule repeat.
+      const seconds = seed % 2 ? 0.02 : 0.001;
+      const transport = simulatedTransport(setup, seed, { drop: 0.05, repeat: 0.1, crash: 0.03, delay: 8, seconds });
       const file = join(folder, `${seed}.log`);
       const reports = [];
       const log = LogWriter.begin(await createFileLog(file), 'simulated', setup);
