@@ -1,11 +1,13 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { Durations } from '../../src/actors/durations.js';
 import { RunState } from '../../src/actors/run-state.js';
-import { Slicer } from '../../src/actors/slices.js';
+import { ScenarioHost } from '../../src/actors/scenario-host.js';
+import { joinReply, Slicer } from '../../src/actors/slices.js';
 import { createLayout, groupsOfBatch, mostSlices, scenariosOfBatch } from '../../src/algorithms/shared/layout.js';
 import { sequence } from '../../src/model/vectors.js';
 import { drive } from '../../src/run/drive.js';
 import { prepare } from '../../src/run/solve.js';
+import { loadSolvers } from '../../src/solver/solvers.js';
 import { awkwardData, toProblem, truth } from '../support/awkward.js';
 import { capacities, farms, optimumOf, servers } from '../support/problems.js';
 import { expectOptimal, expectValidBounds } from '../support/run.js';
@@ -72,6 +74,30 @@ describe('slices', () => {
       expect(kinds).toContain(kind);
       expect(busy).toBeGreaterThan(5);
     });
+  });
+
+  it.each([1, 6])('of a sample in %d groups add up to the sums of the whole batch', async (cuts) => {
+    const setup = await prepare(farms(40), { method: 'benders', cuts, batches: 1 });
+    const { layout } = setup.settings;
+    const solvers = await loadSolvers();
+    onTestFinished(() => solvers.dispose());
+    const host = new ScenarioHost(setup, solvers);
+    const work = {
+      kind: 'cuts',
+      oracle: 'exact',
+      sample: 4,
+      point: new Float64Array(setup.problem.firstColumns).fill(90),
+    };
+    const whole = { request: 1, batch: 0, work };
+    const pieces = new Slicer(layout, new Durations()).piecesOf(whole, 100);
+    const replies = pieces.map(({ task }) => host.perform(task));
+    const joined = pieces.map((piece, k) => joinReply(piece, replies[k], layout)).at(-1);
+
+    expect(pieces).toHaveLength(4);
+    if (cuts === 1) expect(replies.map(({ solves }) => solves)).toEqual([1, 1, 1, 1]);
+    // As one slice, since a whole batch may answer exactly instead.
+    const expected = host.perform({ ...whole, slice: [0, 1] }).answer.values;
+    expect([...joined.answer.values]).toEqual([...expected].map((value) => expect.closeTo(value, 6)));
   });
 
   it('leave awkward problems their truth', async () => {

@@ -7,7 +7,14 @@ import type { Obstacle, ScenarioTools } from '../messages/task-kind.js';
 import { Partition, suitsPartitions } from '../partitions/partition.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
 import type { SolvedRecourse } from '../recourse/solved-recourse.js';
-import { groupsOfBatch, scenariosOfBatch, scenariosOfGroup, type Slice } from '../shared/layout.js';
+import {
+  groupsOfBatch,
+  hasSeveralGroups,
+  scenariosOfBatch,
+  scenariosOfGroup,
+  sliceOf,
+  type Slice,
+} from '../shared/layout.js';
 import type { TightenedScenarios } from '../strengthening/tightened-scenarios.js';
 import { sampleOfSpan } from './batch-sample.js';
 import { BinaryLifting } from './binary-lifting.js';
@@ -60,6 +67,7 @@ export class CutOracle {
     const sums = { values, constants: values.slice(), gradients: new Float64Array(values.length * point.length) };
     const coordinates = space.coordinates(point);
     const sample = work.sample === undefined ? undefined : this.sample(batch, work.sample);
+    const sampled = sample && this.sampledIn(batch, [...sample.keys()], slice);
     const partition = this.partitionFor(work, span, slice);
     partition?.setPoint(point);
     this.setPoint(work);
@@ -71,7 +79,7 @@ export class CutOracle {
         sums.constants[g] = partition.value - dot(gradient, point);
         continue;
       }
-      const scenarios = sample && [...sample.keys()].filter((scenario) => scenario >= from && scenario < to);
+      const scenarios = sampled?.([from, to]);
       const slopeSum = new Float64Array(space.size);
       for (let k = 0, count = scenarios?.length ?? to - from; k < count; k++) {
         const scenario = scenarios ? scenarios[k] : from + k;
@@ -170,6 +178,13 @@ export class CutOracle {
       }
     }
     this.setPoint(work);
+  }
+
+  /** The scenarios of a sample that fall to a span. The slices of one group share them evenly, wherever they lie. */
+  private sampledIn(batch: number, scenarios: readonly number[], slice?: Slice): (span: Span) => number[] {
+    return hasSeveralGroups(this.tools.layout, batch)
+      ? ([from, to]) => scenarios.filter((scenario) => scenario >= from && scenario < to)
+      : () => scenarios.slice(...sliceOf([0, scenarios.length], slice));
   }
 
   private sample(batch: number, size: number): Map<number, number> {

@@ -15,7 +15,10 @@ export const CUT_TASK: TaskKind<CutWork, CutSums> = {
     const oracle = inParts ? new PartsOracle(tools) : new CutOracle(tools);
     return (work, batch, slice) => oracle.answer(batch, work, slice);
   },
-  slicing: { most: mostSlices, join: joinSums },
+  slicing: {
+    most: (layout, batch, { sample = Infinity }) => Math.min(sample, mostSlices(layout, batch)),
+    join: joinSums,
+  },
   variant: ({ oracle, sample, tightening }) => `${oracle} ${sample} ${tightening}`,
   needsMemory: ({ oracle }) => oracle === 'estimate',
 };
