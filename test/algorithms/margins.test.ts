@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { Sddp } from '../../src/algorithms/sddp/sddp.js';
 import { buildProblem, readPolicy, simulate, solve, sumOf } from '../../src/index.js';
 import { scratchFile } from '../support/policies.js';
 import { expectNear, scratchFolder } from '../support/run.js';
@@ -66,5 +67,17 @@ describe('a policy with integers and continuous states', () => {
       seen: Object.fromEntries(opened.stages[HOURS - 2].seen.map((name) => [name, 10])),
     });
     expectNear(action.futureValue, opened.valueAfter({ stage: HOURS - 2, state: action.state }).value);
+  });
+
+  it.each([
+    [2000, true],
+    [1100, false],
+  ])('that costs %d has a bound that is flat, as it creeps from 1000 to 1020: %s', (low, flat) => {
+    const ledger = { bound: 1000 };
+    const sddp = new Sddp({ problem: tanks, settings: { plateau: 1e-3 }, ledger });
+    sddp.tighten();
+    vi.spyOn(sddp.passes, 'runningEstimate', 'get').mockReturnValue({ low, high: low + 1 });
+    for (; sddp.passes.count <= 200; sddp.passes.count += 10, ledger.bound++) sddp.noteBound();
+    expect(sddp.isOnPlateau).toBe(flat);
   });
 });
