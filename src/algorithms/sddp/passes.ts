@@ -9,6 +9,8 @@ import { STREAMS } from './paths.js';
 
 /** A task is filled to about this many solves, or fewer with integers, which hides its message, but never to more than this share of the passes so far. */
 const TASK = { solves: 5000, mips: 500, share: 0.05 };
+/** Passes that start together follow one policy, and while that is poor they all find the same cuts. So beyond the least width, they are at most this share of the passes so far. */
+const WIDTH = { least: 16, share: 0.125 };
 /** The running estimate is over this many of the latest forward passes, once there are the fewest. */
 const WINDOW = { most: 200, fewest: 10 };
 
@@ -16,7 +18,8 @@ const WINDOW = { most: 200, fewest: 10 };
 export class Passes {
   count = 0;
   solves = 0;
-  private current?: CutFamily; /** Whether an asynchronous run asks a batch again as soon as it has answered. */
+  private current?: CutFamily;
+  /** Whether an asynchronous run asks a batch again as soon as it has answered. */
   flowing = false;
   /** Paths of the simulation on which the policy has failed. */
   retraining: number[] = [];
@@ -55,7 +58,8 @@ export class Passes {
   /** One task a host. Without a barrier each has another waiting. */
   private get width(): number {
     const { hosts, settings } = this.run;
-    return clamp(hosts, 1, settings.layout.batches);
+    const useful = Math.max(WIDTH.least, Math.floor(WIDTH.share * this.count));
+    return clamp(hosts, 1, Math.min(useful, settings.layout.batches));
   }
 
   ask(): void {
