@@ -1,34 +1,12 @@
-import * as z from 'zod';
-import { joinedSize, joinScenarios } from '../../model/extensive-form.js';
+import { joinedSize } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
-import type { Problem } from '../../model/problem.js';
-import { firstStage, ScenarioCursor } from '../../model/stages.js';
-import { clamp } from '../../model/vectors.js';
-import { ReusableMip } from '../../solver/reusable-mip.js';
-import type { Solvers } from '../../solver/solver.js';
-import { indexVector, vector } from '../messages/fields.js';
-import { suggestion, type TaskKind } from '../messages/task-kind.js';
 import type { RunCore } from '../shared/run-core.js';
-import { nearestTo } from './nearest.js';
+import type { IntegerRepairWork } from './integer-repair-task.js';
 
-const integerRepairWork = z.strictObject({
-  kind: z.literal('integer-repair'),
-  point: vector,
-  scenarios: indexVector,
-  seconds: z.number(),
-  /** Whether only the point's close surroundings are searched, which costs about as much as evaluating it. */
-  near: z.boolean(),
-});
-type IntegerRepairWork = z.infer<typeof integerRepairWork>;
-
-/** Any near decision will do. */
-const REPAIR_GAP = 0.1;
 /** Seconds for the first MIP. They double whenever one finds nothing. */
 const FIRST_SECONDS = 0.25;
 /** While wide searches have had more than this share of the run's time, only near ones are made. */
 const TIME_SHARE = 0.2;
-/** A near search moves no column by more than this, relatively. A tree's consensus comes that close to its slices. */
-const NEAR_REACH = 1e-3;
 
 /**
  * Where equalities tie an integer recourse to continuous columns, the feasible decisions lie on thin slices that a
@@ -61,34 +39,3 @@ export class IntegerRepairs {
     if (!found && taken >= this.seconds) this.seconds *= 2;
   }
 }
-
-function repair(problem: Problem, work: IntegerRepairWork, solvers: Solvers): Float64Array | undefined {
-  const { point, scenarios, seconds, near } = work;
-  const cursor = new ScenarioCursor(problem);
-  const { model } = joinScenarios(firstStage(problem), cursor, scenarios.length, (position) => {
-    cursor.moveTo(scenarios[position]);
-    return 0;
-  });
-  for (let j = 0; near && j < point.length; j++) {
-    const [lower, upper] = [model.columnLower[j], model.columnUpper[j]];
-    const center = clamp(model.integer?.[j] ? Math.round(point[j]) : point[j], lower, upper);
-    const reach = model.integer?.[j] ? 0 : NEAR_REACH * (1 + Math.abs(center));
-    model.columnLower[j] = Math.max(lower, center - reach);
-    model.columnUpper[j] = Math.min(upper, center + reach);
-  }
-  const mip = new ReusableMip(solvers);
-  try {
-    const { solution } = mip.solve(nearestTo(model, [...point.entries()]), { relativeGap: REPAIR_GAP, seconds });
-    return solution?.slice(0, point.length);
-  } finally {
-    mip.dispose();
-  }
-}
-
-export const INTEGER_REPAIR_TASK: TaskKind<IntegerRepairWork, z.infer<typeof suggestion>> = {
-  work: integerRepairWork,
-  answer: suggestion,
-  serve:
-    ({ cursor, solvers }) =>
-    (work) => ({ kind: 'suggestion', point: repair(cursor.problem, work, solvers) }),
-};

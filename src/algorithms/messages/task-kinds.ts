@@ -1,7 +1,7 @@
 /** Every kind of scenario task, under the `kind` of its work. */
 export { CUT_TASK as cuts } from '../benders/cut-task.js';
 export { BUNDLE_TASK as bundles } from '../bundles/bundle-oracle.js';
-export { INTEGER_REPAIR_TASK as 'integer-repair' } from '../heuristics/integer-repair.js';
+export { INTEGER_REPAIR_TASK as 'integer-repair' } from '../heuristics/integer-repair-task.js';
 export { POLISH_TASK as polish } from '../heuristics/polish.js';
 export { REPAIR_TASK as repair } from '../heuristics/repair.js';
 export { SMALL_PROBLEM_TASK as 'small-problem' } from '../heuristics/small-problem.js';
