@@ -192,7 +192,8 @@ export class Appender {
     const found = taken === false ? undefined : await stream.get(after + 1);
     if (found) {
       const other = found.field(ID_FIELD);
-      if (other?.startsWith(this.writer) !== true) throw new Overtaken(`another coordinator has written to ${stream.name}`);
+      if (other?.startsWith(this.writer) !== true)
+        throw new Overtaken(`another coordinator has written to ${stream.name}`);
       return other === id;
     }
     const state = (await stream.info())?.state;
