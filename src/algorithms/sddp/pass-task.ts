@@ -30,6 +30,8 @@ const passed = z.strictObject({
   /** Each path's cost on the way forward: Infinity if the root is infeasible, and -Infinity if the problem is unbounded. */
   costs: vector,
   nodeCuts,
+  /** How long the host took. */
+  seconds: z.number().min(0),
 });
 
 type Passed = z.infer<typeof passed>;
@@ -97,8 +99,14 @@ export const PASS_TASK: TaskKind<PassWork, Passed> = {
   serve({ nodes }) {
     const pass = new PathPass(nodes());
     return (work) => {
+      const started = performance.now();
       const costs = Float64Array.from(work.paths, (number) => pass.run(drawPath(nodes(), { ...work, number }), work));
-      return { kind: 'passed', costs, nodeCuts: nodes().store.takeLearnt() };
+      return {
+        kind: 'passed',
+        costs,
+        nodeCuts: nodes().store.takeLearnt(),
+        seconds: (performance.now() - started) / 1000,
+      };
     };
   },
 };

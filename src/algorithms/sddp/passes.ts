@@ -9,8 +9,12 @@ import { STREAMS } from './paths.js';
 
 /** A task is filled to about this many solves, or fewer with integers, which hides its message, but never to more than this share of the passes so far. */
 const TASK = { solves: 5000, mips: 500, share: 0.05 };
-/** Passes that start together follow one policy, and while that is poor they all find the same cuts. So beyond the least width, they are at most this share of the passes so far. */
-const WIDTH = { least: 16, share: 0.125 };
+/**
+ * Beyond the least, the hosts in use have two limits. Passes that start together follow one policy, and while that is
+ * poor they find the same cuts: so they are at most a share of the passes so far. And every host is sent every cut,
+ * which grows with the square of their number: so that is kept to what a coordinator can send with ease.
+ */
+const WIDTH = { least: 16, share: 0.125, bytesASecond: 50e6 };
 /** The running estimate is over this many of the latest forward passes, once there are the fewest. */
 const WINDOW = { most: 200, fewest: 10 };
 
@@ -28,6 +32,8 @@ export class Passes {
   private drawn = 0;
   private answered = 0;
   private recent: number[] = [];
+  /** The hosts' time so far, and the size of the cuts found in it. */
+  private readonly found = { seconds: 0, bytes: 0 };
 
   constructor(private readonly run: Run) {}
 
@@ -55,18 +61,24 @@ export class Passes {
     return this.recent.length >= WINDOW.fewest ? estimateOf(this.recent) : undefined;
   }
 
-  /** One task a host. Without a barrier each has another waiting. */
+  /** How many hosts are in use. */
   private get width(): number {
     const { hosts, settings } = this.run;
-    const useful = Math.max(WIDTH.least, Math.floor(WIDTH.share * this.count));
-    return clamp(hosts, 1, Math.min(useful, settings.layout.batches));
+    const { seconds, bytes } = this.found;
+    const useful = Math.min(WIDTH.share * this.count, Math.sqrt((WIDTH.bytesASecond * seconds) / (bytes || 1)));
+    return clamp(hosts, 1, Math.min(Math.max(WIDTH.least, Math.floor(useful)), settings.layout.batches));
+  }
+
+  /** One a host. Without a barrier each has another waiting, unless an idle host would take that. */
+  private get tasks(): number {
+    const { width } = this;
+    return this.flowing && width >= this.run.hosts ? 2 * width : width;
   }
 
   ask(): void {
-    const { quorum } = this.run.settings;
     this.answered = 0;
-    this.flowing = quorum < 1;
-    this.askFree(sequence(0, (quorum < 1 ? 2 : 1) * this.width));
+    this.flowing = this.run.settings.quorum < 1;
+    this.askFree(sequence(0, this.tasks));
   }
 
   absorb({ request, batch, answer, solves }: Reply): void {
@@ -75,10 +87,12 @@ export class Passes {
     this.answered++;
     this.count += answer.costs.length;
     this.solves += solves;
+    this.found.seconds += answer.seconds;
+    this.found.bytes += answer.nodeCuts.keys.byteLength + answer.nodeCuts.rows.byteLength;
     if (answer.costs.includes(-Infinity)) this.run.noteUnbounded(UNBOUNDED_TREE);
     if (answer.costs.includes(Infinity)) this.run.concludeInfeasible();
     this.recent = [...this.recent, ...answer.costs].slice(-Math.min(WINDOW.most, Math.ceil(this.count / 2)));
-    if (this.flowing && !this.run.ledger.verdict) this.askFree([batch]);
+    if (this.flowing && batch < this.tasks && !this.run.ledger.verdict) this.askFree([batch]);
   }
 
   private askFree(batches: readonly number[]): void {
