@@ -21,7 +21,7 @@ export const PLAN_OPTIONS = {
   batches: {
     ...wholeFrom(1),
     methods: DECOMPOSITIONS,
-    help: 'units of dispatch; the most threads that can be busy (default: 48, or 8 a thread)',
+    help: 'units of dispatch; in a tree, the most threads that can be busy (default: 48, or 8 a thread)',
   },
   start: {
     schema: z.record(z.string(), z.number()).readonly(),
