@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { Passes } from '../../src/algorithms/sddp/passes.js';
+import { Plateau } from '../../src/algorithms/sddp/plateau.js';
 
 /** The tasks that start together after so many passes, which have taken a second and found so many bytes of cuts. */
 function tasksAfter({ hosts, passes: count, bytes = 8, quorum = 1 }) {
@@ -28,4 +29,10 @@ it.each([
   [25, { hosts: 256, passes: 10_000, bytes: 80_000 }],
 ])('SDDP starts %d tasks together with %j', (tasks, state) => {
   expect(tasksAfter(state)).toBe(tasks);
+});
+
+it('a bound that stands still through a few wide rounds is not yet flat', () => {
+  const plateau = new Plateau();
+  const gains = Array.from({ length: 12 }, () => (plateau.note(16, 100), plateau.gain));
+  expect(gains).toEqual([...Array(11).fill(Infinity), 0]);
 });
