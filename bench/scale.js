@@ -17,7 +17,7 @@ const STRAGGLERS = 0.05;
 const INSTANCES = [
   { name: 'expansion_1000', method: 'benders', build: () => expansion({ scenarios: 1000 }) },
   { name: 'sslp_10_50_1000', method: 'benders', build: () => readSmps(named('sslp_10_50_1000')[0].args) },
-  // The level is the plain SDDP's after 240 s.
+  // The level is about the plain SDDP's after 240 s.
   { name: 'hydro_120', method: 'sddp', level: 177.3e6, build: () => readSmps(hydro(120)) },
 ];
 
