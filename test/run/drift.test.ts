@@ -70,6 +70,12 @@ describe.each(['ef', 'benders', 'tree', 'dd', 'tender', 'ph', 'early'])('the unf
   });
 });
 
+it.each([false, true])('the unfinished format-2 log of SDDP resumes to the optimum (altered: %s)', async (altered) => {
+  if (altered) skipRequest(6);
+  const notices = await expectResumes(storedLog('format-2.unfinished-sddp'));
+  expect(notices).toEqual(altered ? [expect.stringMatching(RESTART)] : []);
+});
+
 describe.each([
   ['Benders', farms(30, 2), { method: 'benders', cuts: 3, maxIterations: 6 }, / \d+ cuts/],
   ['the integer L-shaped method', servers(6), { method: 'benders', maxIterations: 4 }, / \d+ cuts/],
