@@ -7,6 +7,7 @@ import { graphOf } from '../../src/model/graph/build-graph.js';
 import { ROOT } from '../../src/model/graph/graph.js';
 import { solve } from '../../src/run/solve.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
+import { dice } from '../support/awkward.js';
 import { replayed, resumed } from '../support/logs.js';
 import {
   expectNear,
@@ -140,6 +141,14 @@ describe('SDDP on awkward trees, against an extensive form built here', () => {
         tighter++;
     });
     expect(tighter).toBeGreaterThan(0);
+  });
+
+  it('ends by itself where only rounding still moves the bound', async () => {
+    const tree = awkwardTree(dice(5035), { integers: 'binary', stages: 3 });
+    const options = { method: 'sddp', paths: 10, lagrangianCuts: 'none', maxIterations: 600 };
+    const result = await solveHere(treeProblem(tree), options);
+    expect(result.status, result.message).toBe('converged');
+    expectValidBounds([result], (await truthOf(tree)).objective, result.sense);
   });
 });
 

@@ -20,6 +20,8 @@ const GAP_SHARE = { subtree: 0.2, master: 0.3 };
 const MOST_OPEN_PASSES = 4;
 /** Rounding can bring new cuts without end, so a run also stalls after this many passes that move neither bound. */
 const PATIENCE = { usual: 200, ifCutsFallShort: 10 };
+/** Rounding also makes a bound creep. It has moved once that adds up to this share of the gap. */
+const LEAST_MOVE = 1e-3;
 
 interface Pass {
   readonly found: NonNullable<TopSolution['found']>;
@@ -48,7 +50,7 @@ export class Nested {
   /** Passes in a row that have brought no cut, and that have moved no bound. */
   private fruitless = 0;
   private idle = 0;
-  private lastBounds = '';
+  private lastBounds = [NaN, NaN];
   private readonly patience: number;
 
   constructor(private readonly run: Run) {
@@ -171,9 +173,7 @@ export class Nested {
 
   private complete({ found, later, receding, costless, learnt, states }: Pass): void {
     const { run } = this;
-    const bounds = `${run.ledger.objective} ${run.ledger.bound}`;
-    this.idle = bounds === this.lastBounds ? this.idle + 1 : 0;
-    this.lastBounds = bounds;
+    this.noteBounds();
     this.fruitless = learnt ? 0 : this.fruitless + 1;
     if (later === Infinity) {
       if (!learnt && this.leniency * LENIENCY.growth <= LENIENCY.most)
@@ -181,6 +181,14 @@ export class Nested {
     } else if (receding) {
       if (descends(found.cost, later)) run.noteUnbounded(UNBOUNDED_TREE);
     } else if (costless === (run.unboundedBecause !== undefined)) this.offer(found, found.cost + later, states);
+  }
+
+  private noteBounds(): void {
+    const { objective, bound, gap } = this.run.ledger;
+    const isNear = (now: number, before: number): boolean =>
+      now === before || (Number.isFinite(now) && Math.abs(now - before) <= LEAST_MOVE * gap * gapScale(now));
+    if (isNear(objective, this.lastBounds[0]) && isNear(bound, this.lastBounds[1])) this.idle++;
+    else [this.idle, this.lastBounds] = [0, [objective, bound]];
   }
 
   private offer(found: Pass['found'], cost: number, below: readonly Float64Array[]): void {
