@@ -55,5 +55,6 @@ function toolsFor(
   const tightened = (): TightenedScenarios => (own ??= new TightenedScenarios(linear(), solvers));
   const forPart = (part: Problem): ScenarioTools =>
     toolsFor(part, { layout: { ...layout, blocks: undefined } }, solvers, nodes, 1 / (layout.blocks ?? 1));
-  return { cursor, layout, solvers, memoryOf, storedDuals, strengthened, linear, tightened, nodes, forPart };
+  const now = (): number => performance.now() / 1000;
+  return { cursor, layout, solvers, memoryOf, storedDuals, strengthened, linear, tightened, nodes, now, forPart };
 }

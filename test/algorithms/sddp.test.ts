@@ -45,7 +45,7 @@ const truthUnder = (tree, options) =>
 async function samplePasses(problem, options, count, family = undefined) {
   const nestedRisk = options.risk && { alpha: options.alpha, weight: options.riskWeight };
   const nodes = new NodeSolvers(graphOf(problem), { thetas: options.cuts ?? 1, nestedRisk }, await loadSolvers());
-  const serve = PASS_TASK.serve({ nodes: () => nodes });
+  const serve = PASS_TASK.serve({ nodes: () => nodes, now: () => 0 });
   const bounds = [];
   for (let pass = 0; pass < count; pass++) {
     serve({ seed: 1, stream: 0, paths: Int32Array.of(pass), costless: false, selective: true, family });

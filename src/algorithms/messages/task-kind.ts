@@ -25,6 +25,8 @@ export interface ScenarioTools {
   readonly tightened: () => TightenedScenarios;
   /** For more than two stages: the graph's LPs and cuts. */
   readonly nodes: () => NodeSolvers;
+  /** The host's clock in seconds, for a task that reports how long it took. */
+  readonly now: () => number;
   /** The same for a part of the recourse, as a problem of its own. */
   readonly forPart: (part: Problem) => ScenarioTools;
 }

@@ -96,16 +96,16 @@ class PathPass {
 export const PASS_TASK: TaskKind<PassWork, Passed> = {
   work: passWork,
   answer: passed,
-  serve({ nodes }) {
+  serve({ nodes, now }) {
     const pass = new PathPass(nodes());
     return (work) => {
-      const started = performance.now();
+      const started = now();
       const costs = Float64Array.from(work.paths, (number) => pass.run(drawPath(nodes(), { ...work, number }), work));
       return {
         kind: 'passed',
         costs,
         nodeCuts: nodes().store.takeLearnt(),
-        seconds: (performance.now() - started) / 1000,
+        seconds: now() - started,
       };
     };
   },
