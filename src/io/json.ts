@@ -10,11 +10,23 @@ export function toJson(value: unknown): string {
 
 /** The lines of an object whose last field is a list that may be too long for one string. */
 export function* jsonWithList(head: object, field: string, items: Iterable<unknown>): Generator<string> {
-  yield `${toJson(head).slice(0, -1)},"${field}":[`;
-  let separator = ' ';
-  for (const item of items) {
-    yield separator + toJson(item);
-    separator = ',';
+  yield leftOpen(head);
+  yield* withLists({ [field]: items });
+}
+
+/** An object with a field or more, to which others can be added. */
+export function leftOpen(object: object): string {
+  return toJson(object).slice(0, -1);
+}
+
+/** The last fields of an object, and its end. */
+export function* withLists(lists: Readonly<Record<string, Iterable<unknown> | undefined>>): Generator<string> {
+  for (const [field, items] of Object.entries(lists)) {
+    if (!items) continue;
+    yield `,"${field}":[`;
+    let count = 0;
+    for (const item of items) yield (count++ > 0 ? ',' : '') + toJson(item);
+    yield ']';
   }
-  yield ']}';
+  yield '}';
 }

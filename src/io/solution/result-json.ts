@@ -1,5 +1,5 @@
 import type { Result } from '../../protocol/results.js';
-import { toJson } from '../json.js';
+import { leftOpen, toJson, withLists } from '../json.js';
 
 /** A result as JSON, with further lists at its end. It comes in pieces, since these and its prices may not fit in one string. */
 export function* resultJson(result: Result, lists: Readonly<Record<string, Iterable<object>>> = {}): Generator<string> {
@@ -15,20 +15,4 @@ export function* resultJson(result: Result, lists: Readonly<Record<string, Itera
     yield* withLists({ scenarios, nodes });
   }
   yield* withLists(lists);
-}
-
-function leftOpen(object: object): string {
-  return toJson(object).slice(0, -1);
-}
-
-/** The last fields of an object, and its end. */
-function* withLists(lists: Readonly<Record<string, Iterable<object> | undefined>>): Generator<string> {
-  for (const [field, items] of Object.entries(lists)) {
-    if (!items) continue;
-    yield `,"${field}":[`;
-    let count = 0;
-    for (const item of items) yield (count++ > 0 ? ',' : '') + toJson(item);
-    yield ']';
-  }
-  yield '}';
 }
