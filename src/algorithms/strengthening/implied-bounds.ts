@@ -6,9 +6,6 @@ import type { Box } from '../messages/fields.js';
 import { Activities, sideOf, SIDES } from './activity.js';
 import { boundFlows } from './flow-bounds.js';
 
-/** Implied bounds are widened by this, relatively, so that rounding cannot make them cut anything off. */
-const MARGIN = 1e-10;
-
 /**
  * Bounds on the current scenario's recourse within which, for every decision in the first stage's box, it has a
  * solution as good as any. Each argument narrows the model that the ones before it have left, and so they combine.
@@ -23,12 +20,12 @@ export function impliedBounds({ recourse, technologyMatrix }: ScenarioCursor, fi
   return { lower: model.columnLower, upper: model.columnUpper };
 }
 
-/** Imposes sign * y[column] <= limit, unless that would cross the other bound. */
+/** Imposes sign * y[column] <= limit, unless that would cross the other bound. A margin would let flow through closed rows. */
 function narrow({ columnLower, columnUpper, integer }: LinearModel, column: number, sign: number, limit: number): void {
   if (!Number.isFinite(limit)) return;
-  const widened = integer?.[column] ? Math.floor(limit + TOLERANCES.integrality) : limit + MARGIN * Math.abs(limit);
-  if (sign > 0) columnUpper[column] = Math.min(columnUpper[column], Math.max(widened, columnLower[column]));
-  else columnLower[column] = Math.max(columnLower[column], Math.min(-widened, columnUpper[column]));
+  const own = integer?.[column] ? Math.floor(limit + TOLERANCES.integrality) : limit;
+  if (sign > 0) columnUpper[column] = Math.min(columnUpper[column], Math.max(own, columnLower[column]));
+  else columnLower[column] = Math.max(columnLower[column], Math.min(-own, columnUpper[column]));
 }
 
 /** The primal argument: a term can take no more than its row leaves when all other terms take least. */
