@@ -96,6 +96,8 @@ export interface MipResult {
   /** Proven: no solution lies below it. */
   readonly bound: number;
   readonly solution?: Float64Array;
+  /** Of an LP that was solved once. */
+  readonly duals?: Float64Array;
   /** The search has run out of time, and so may be far from the gap asked for. */
   readonly timedOut?: boolean;
 }

@@ -1,5 +1,6 @@
 import highsModule, { type Model } from 'highs';
-import { modelSize, type LinearModel } from '../model/linear-model.js';
+import { hasIntegers, modelSize, type LinearModel } from '../model/linear-model.js';
+import { hazardOf, widestRow } from './hazard.js';
 import { HighsLp, STRICT_OPTIONS } from './highs/lp.js';
 import { HighsMip, LEAN_OPTIONS } from './highs/mip.js';
 import type { Highs } from './highs/model.js';
@@ -30,7 +31,11 @@ let mainRuntime: Promise<Highs> | undefined;
 let quadraticRuntime: Promise<{ highs?: Highs }> | undefined;
 
 /** Solvers for one host. Without `quadratic`, every QP is left to its caller's fallback. */
-export async function loadSolvers({ quadratic = false, kernel = true } = {}): Promise<Solvers> {
+export async function loadSolvers({
+  quadratic = false,
+  careful = false,
+  kernel = !careful,
+}: { quadratic?: boolean; careful?: boolean; kernel?: boolean } = {}): Promise<Solvers> {
   const runtime = await (mainRuntime ??= loadRuntime());
   const apart = quadratic ? await (quadraticRuntime ??= loadRuntime().then((highs) => ({ highs }))) : {};
   let models: Model[] = [];
@@ -43,7 +48,7 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
   };
   const highsLp = (model: LinearModel): HighsLp => new HighsLp(highs, model, WARM_OPTIONS);
   const highsMip = (model: LinearModel): HighsMip =>
-    new HighsMip(highs, model, modelSize(model.matrix) <= LEAN_MIP_SIZE ? LEAN_OPTIONS : {});
+    new HighsMip(highs, model, modelSize(model.matrix) <= LEAN_MIP_SIZE ? LEAN_OPTIONS : {}, careful);
   const tallLps: TallLp[] = [];
   const kernels: KernelSetting = {
     createFallback: highsLp,
@@ -54,6 +59,9 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
         : undefined,
     living: new Set(),
   };
+  // The kernel's search has neither presolve nor cuts, which are where HiGHS goes wrong on extreme ranges.
+  const needsPlainSearch = (model: LinearModel): boolean =>
+    kernel && hasIntegers(model) && !isSparse(model) && hazardOf(widestRow(model), model.cost) === 'extreme';
   return {
     solves: 0,
     lp: (model) => (kernel ? new KernelLp(model, kernels) : highsLp(model)),
@@ -65,12 +73,13 @@ export async function loadSolvers({ quadratic = false, kernel = true } = {}): Pr
       return lp;
     },
     mip: (model) =>
-      kernel && model.matrix.rows <= KERNEL_MIP_ROWS ? new KernelMip(model, kernels, highsMip) : highsMip(model),
+      (kernel && model.matrix.rows <= KERNEL_MIP_ROWS) || needsPlainSearch(model)
+        ? new KernelMip(model, kernels, highsMip)
+        : highsMip(model),
     solveOnce(model, options) {
-      const solver = new HighsMip(highs, model, {
-        solver: options.algorithm ?? 'choose',
-        ...(options.fineCosts && STRICT_OPTIONS),
-      });
+      const settings = { solver: options.algorithm ?? 'choose', ...(options.fineCosts && STRICT_OPTIONS) };
+      const byHighs = (): HighsMip => new HighsMip(highs, model, settings, careful);
+      const solver = needsPlainSearch(model) ? new KernelMip(model, kernels, byHighs) : byHighs();
       try {
         return solver.solve(options);
       } finally {

@@ -1,5 +1,6 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { dualBound, hasCrossedBounds } from '../duality.js';
+import { hazardOf, widestRow } from '../hazard.js';
 import { basisWithRows, SolverError, type Basis, type LpSolver, type LpStatus } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import {
@@ -11,6 +12,7 @@ import {
   type Highs,
   type HighsOptions,
 } from './model.js';
+import { optimumWhenRescaled } from './rescaled.js';
 
 /** Tried in turn, each from scratch, after the first run has ended without a verdict. */
 export const RETRIES: readonly HighsOptions[] = [
@@ -52,6 +54,7 @@ export class HighsLp implements LpSolver {
       status = highsModel.run(retry);
     }
     if (status === OPTIMAL && !this.takeOptimum()) status = this.runStrictly();
+    if (status !== OPTIMAL && this.isInDoubt(status) && this.takeRescaledOptimum()) return 'optimal';
     if (status === UNBOUNDED_OR_INFEASIBLE) status = highsModel.runWithoutCosts() === OPTIMAL ? UNBOUNDED : INFEASIBLE;
     if (status === INFEASIBLE) return (this.status = 'infeasible');
     if (status === UNBOUNDED) return (this.status = 'unbounded');
@@ -99,6 +102,24 @@ export class HighsLp implements LpSolver {
     this.primal = solution.colValue;
     this.duals = solution.rowDual.map((dual) => dual / costScale);
     this.objective = native.getObjectiveValue() / costScale;
+    return this.isProven();
+  }
+
+  /** A failure is, and so is a verdict without proof on extreme ranges. */
+  private isInDoubt(status: number): boolean {
+    const { model, lastRay } = this;
+    if (status === INFEASIBLE && lastRay && dualBound(model, lastRay) > 0) return false;
+    return (status !== INFEASIBLE && status !== UNBOUNDED) || hazardOf(widestRow(model), model.cost) === 'extreme';
+  }
+
+  /** Such an optimum counts if its duals prove it in the model's own units. It leaves no basis. */
+  private takeRescaledOptimum(): boolean {
+    const found = optimumWhenRescaled(this.highs, this.model);
+    if (found) ({ objective: this.objective, primal: this.primal, duals: this.duals } = found);
+    return found !== undefined && this.isProven();
+  }
+
+  private isProven(): boolean {
     const gap = this.objective - dualBound(this.model, this.duals, this.model.cost);
     return gap <= TOLERANCES.dualZero * (1 + Math.abs(this.objective));
   }

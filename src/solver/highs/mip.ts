@@ -1,8 +1,10 @@
 import { hasIntegers, relaxed, type LinearModel } from '../../model/linear-model.js';
+import { clamp } from '../../model/vectors.js';
 import { hasCrossedBounds } from '../duality.js';
 import { leakingColumn } from '../leaks.js';
 import { SolverError, type MipResult, type MipSolver } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
+import { hazardOf, widestRow } from '../hazard.js';
 import { HighsLp, RETRIES } from './lp.js';
 import {
   HighsModel,
@@ -35,36 +37,96 @@ const UNBOUNDED_RESULT: MipResult = { objective: -Infinity, bound: -Infinity };
 const FEASIBLE_SOLUTION = 2;
 const VERDICTS = [OPTIMAL, INFEASIBLE, OBJECTIVE_BOUND, UNBOUNDED, UNBOUNDED_OR_INFEASIBLE];
 
+/** A second opinion may take as long as the first, or this long. */
+const LEAST_SECOND_SECONDS = 1;
+
+/** The better solution and the weaker bound. A second solve that has run out of time counts only by what it has found. */
+function bothOf(first: MipResult, second: MipResult): MipResult {
+  const best = second.objective < first.objective ? second : first;
+  const refutes = second.objective < first.bound;
+  const bound = Math.min(first.bound, best.objective, second.timedOut && !refutes ? Infinity : second.bound);
+  return { objective: best.objective, solution: best.solution, bound };
+}
+
+/** Holds the bounds of a first opinion back from ending a run before the second is in. */
+function leavingGapOpen({ onProgress, relativeGap, absoluteGap = 0 }: WatchedOptions): WatchedOptions['onProgress'] {
+  const held = (bound: number): number => bound - 2 * Math.max(absoluteGap, relativeGap * Math.abs(bound));
+  return onProgress && ((news) => onProgress({ ...news, bound: held(news.bound) }));
+}
+
+/** A penalised column that is a hair below zero would take a real amount off the objective. */
+function withinBounds({ cost, columnLower, columnUpper, integer }: LinearModel, result: MipResult): MipResult {
+  const { solution: found } = result;
+  if (!found || !integer) return result;
+  const solution = found.map((value, j) => (integer[j] ? value : clamp(value, columnLower[j], columnUpper[j])));
+  const added = solution.reduce((total, value, j) => total + cost[j] * (value - found[j]), 0);
+  // One that strays beyond a far bound must be seen to.
+  const strays = found.some((value, j) => Math.abs(value - solution[j]) > 1 + TOLERANCES.feasibility * Math.abs(value));
+  return strays ? result : { ...result, solution, objective: result.objective + Math.max(0, added) };
+}
+
 /** Solves with HiGHS from scratch each time. The model may also be a plain LP. */
 export class HighsMip implements MipSolver {
   private readonly highsModel: HighsModel;
   private readonly units: ModelUnits;
   private strict = false;
+  private rowRatio: number;
+  /** The settings of a second opinion, while one is being taken. */
+  private otherwise: HighsOptions = {};
 
   constructor(
     private readonly highs: Highs,
     readonly model: LinearModel,
     options?: HighsOptions,
+    /** Treats every model as extreme. */
+    private readonly careful = false,
   ) {
     this.units = new ModelUnits(model);
     this.highsModel = new HighsModel(highs, this.units.model, options);
+    this.rowRatio = widestRow(this.units.model);
   }
 
-  /** No solution counts that leaks through a big M. The strictest tolerance is tried first, and then branching. */
+  /** A MIP with wide ranges is solved at the strictest tolerance, and one with extreme ranges twice. */
   solve(options: WatchedOptions): MipResult {
-    const result = this.run(options);
-    if (!this.leaks(result)) return result;
-    this.strict = true;
-    return this.withoutLeaks(options, { left: LEAK_BRANCHES });
+    if (!hasIntegers(this.model)) return this.run(options);
+    this.units.follow();
+    const hazard = this.careful ? 'extreme' : hazardOf(this.rowRatio, this.units.model.cost);
+    this.strict ||= hazard !== 'none';
+    if (hazard !== 'extreme') return this.solveTightly(options);
+    const started = performance.now();
+    const first = this.solveTightly({ ...options, onProgress: leavingGapOpen(options) });
+    if (first.timedOut) return first;
+    const spent = (performance.now() - started) / 1000;
+    const seconds = Math.min(Math.max(spent, LEAST_SECOND_SECONDS), options.seconds ?? Infinity);
+    this.otherwise = { presolve: 'off' };
+    try {
+      return bothOf(first, this.solveTightly({ ...options, seconds, start: undefined, onProgress: undefined }));
+    } catch (error) {
+      if (!(error instanceof SolverError)) throw error;
+      return first;
+    } finally {
+      this.otherwise = {};
+    }
   }
 
   matrixChanged(): void {
     this.units.follow();
     this.highsModel.matrixChanged();
+    this.rowRatio = widestRow(this.units.model);
   }
 
   dispose(): void {
     this.highsModel.native.dispose();
+  }
+
+  /** No solution counts that leaks through a big M. The strictest tolerance is tried first, and then branching. */
+  private solveTightly(options: WatchedOptions): MipResult {
+    if (!this.strict) {
+      const result = this.run(options);
+      if (!this.leaks(result)) return result;
+      this.strict = true;
+    }
+    return this.withoutLeaks(options, { left: LEAK_BRANCHES });
   }
 
   private leaks({ solution }: MipResult): boolean {
@@ -130,11 +192,11 @@ export class HighsMip implements MipSolver {
       ...(this.strict && { mip_feasibility_tolerance: TOLERANCES.strictIntegrality }),
     };
     const report = ({ objective, bound, solution }: MipResult): void => {
-      const news = {
+      const news = withinBounds(this.model, {
         objective: objective / scale,
         bound: bound / scale,
         solution: solution && this.units.inSourceUnits(solution),
-      };
+      });
       if (!this.leaks(news) && !this.units.strays(news)) onProgress?.(news);
     };
     native.changeObjectiveOffset(scale * constant);
@@ -145,7 +207,7 @@ export class HighsMip implements MipSolver {
       const callbacks = integral
         ? onProgress && progressCallbacks(report)
         : onIterations && iterationCallbacks(onIterations);
-      status = highsModel.run({ ...limits, ...retry }, callbacks);
+      status = highsModel.run({ ...limits, ...this.otherwise, ...retry }, callbacks);
       if (status === OPTIMAL) return this.result(integral, cutoff);
       if (status === TIME_LIMIT) return { ...this.resultSoFar(cutoff), timedOut: true };
       if (!VERDICTS.includes(status)) continue;
@@ -172,7 +234,12 @@ export class HighsMip implements MipSolver {
       integral ? Number(native.info.get('mip_dual_bound')) / costScale : Infinity,
     );
     if (objective >= cutoff) return { objective: Infinity, bound };
-    return { objective, bound, solution: this.units.inSourceUnits(native.getSolution().colValue) };
+    const { colValue, rowDual } = native.getSolution();
+    const duals = this.model.integer ? undefined : rowDual.map((dual) => dual / costScale);
+    return {
+      ...withinBounds(this.model, { objective, bound, solution: this.units.inSourceUnits(colValue) }),
+      ...(duals && { duals }),
+    };
   }
 
   private resultSoFar(cutoff: number): MipResult {

@@ -205,13 +205,29 @@ export class KernelLp implements LpSolver {
       const weight = sign * row[j];
       const bound = weight > 0 ? upper[j] : lower[j];
       if (Math.abs(bound) === Infinity) {
-        if (Math.abs(weight) > TOLERANCES.rayNoise) return false;
+        if (Math.abs(weight) > TOLERANCES.rayNoise || !this.isNoise(j)) return false;
       } else {
         largest += weight * bound;
         magnitude += Math.abs(weight * bound);
       }
     }
     return largest < -TOLERANCES.kernelResidual * (1 + TOLERANCES.kernelTermShare * magnitude);
+  }
+
+  /** A tiny entry of the pivot row is real if nothing has cancelled in it, as for a theta beside a very steep cut. */
+  private isNoise(variable: number): boolean {
+    const { row, n, matrix } = this.tableau;
+    const { starts, indices, values } = matrix.byColumn;
+    if (variable >= n) return true;
+    let [entry, terms] = [0, 0];
+    for (let k = starts[variable]; k < starts[variable + 1]; k++) {
+      const multiplier = row[n + indices[k]];
+      if (Math.abs(multiplier) <= TOLERANCES.rayNoise) continue;
+      entry -= multiplier * values[k];
+      terms += Math.abs(multiplier * values[k]);
+    }
+    const limit = (entry * this.dualSimplex.raySign > 0 ? this.tableau.upper : this.tableau.lower)[variable];
+    return Math.abs(limit) < Infinity || Math.abs(entry) <= TOLERANCES.kernelTermShare * terms;
   }
 
   private unscale(): void {

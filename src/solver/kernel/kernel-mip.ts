@@ -1,5 +1,5 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import type { MipOptions, MipResult, MipSolver } from '../solver.js';
+import type { MipOptions, MipResult, MipSolver, OneOffOptions } from '../solver.js';
 import type { KernelSetting } from './kernel-lp.js';
 import { pruningThreshold, TreeSearch, type SearchResult } from './tree-search.js';
 
@@ -32,8 +32,12 @@ export class KernelMip implements MipSolver {
     this.search = new TreeSearch(model, setting);
   }
 
-  solve(options: MipOptions): MipResult {
-    const { finished, ...found } = this.searchWithRestarts(this.search, options, NODES_BEFORE_RESTART);
+  solve(options: OneOffOptions): MipResult {
+    const { constant = 0, cutoff = Infinity } = options;
+    // With a constant, the search's own objective is not what a relative gap refers to.
+    const own = constant === 0 ? options : { ...options, relativeGap: 0, cutoff: cutoff - constant };
+    const { finished, ...bare } = this.searchWithRestarts(this.search, own, NODES_BEFORE_RESTART);
+    const found = { ...bare, objective: bare.objective + constant, bound: bare.bound + constant };
     this.nodeLimit = finished
       ? Math.min(MOST_NODES, LIMIT_RECOVERY * this.nodeLimit)
       : Math.max(FEWEST_NODES, this.nodeLimit / 2);
