@@ -8,6 +8,7 @@ import type { Reply, Work } from '../messages/tasks.js';
 import { suitsBenders } from '../planning/method-choice.js';
 import { cutValue } from '../shared/cuts.js';
 import type { Evaluation, Evaluator } from '../shared/evaluator.js';
+import { relativeGap } from '../shared/gap.js';
 import type { RunCore } from '../shared/run-core.js';
 import { IntegerRepairs } from './integer-repair.js';
 import { neighbors } from './neighbors.js';
@@ -34,6 +35,8 @@ const RETRIES = 8;
 const MOST_CUTS = 200;
 /** A decision this close to the incumbent, relatively, is worth polishing. */
 const POLISH_MARGIN = 0.005;
+/** A smaller relative gain may be tolerances alone, on which local search would go round for ever. */
+const LEAST_GAIN = 1e-7;
 const POLISH_VALUES = 1e6;
 /** No floors stop an evaluation in a tree early, so past this size local search would outlast the method. */
 const SEARCHED_TREE_SIZE = 30_000;
@@ -55,7 +58,7 @@ export class PrimalSearch {
   private readonly queue: Candidate[] = [];
   private smallProblems?: typeof SMALL_PROBLEMS;
   private current?: { candidate: Candidate; evaluation?: Evaluation; request?: number; next?: Candidate['stage'] };
-  private neighborhood?: { center: Float64Array; points: Iterator<Float64Array, void> };
+  private neighborhood?: { center: Float64Array; objective: number; points: Iterator<Float64Array, void> };
 
   constructor(
     private readonly run: RunCore,
@@ -183,9 +186,10 @@ export class PrimalSearch {
     if (!this.localSearch || !ledger.point || !this.hasNeighbors) return undefined;
     let next = this.neighborhood?.points.next();
     // A neighbourhood of continuous columns is finished first: starting over at each small gain would never reach its end.
-    const stale = this.neighborhood?.center !== ledger.point && (next?.done || allBinary(first));
+    const gain = relativeGap(this.neighborhood?.objective ?? Infinity, ledger.objective);
+    const stale = gain > LEAST_GAIN && (next?.done || allBinary(first));
     if (!next || stale) {
-      this.neighborhood = { center: ledger.point, points: neighbors(first, ledger.point) };
+      this.neighborhood = { center: ledger.point, objective: ledger.objective, points: neighbors(first, ledger.point) };
       next = this.neighborhood.points.next();
     }
     if (next.done || !this.neighborhood) return undefined;
