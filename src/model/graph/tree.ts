@@ -49,6 +49,12 @@ export function nodeName({ parent, place }: TreeNode): string {
   return parent ? `${nodeName(parent)}_${place}` : 'ROOT';
 }
 
+/** The columns that a node of this stage decides. */
+export function ownColumns({ stages }: Graph, stage: number): number {
+  const { core, firstColumns } = stages[stage].problem;
+  return core.matrix.columns - firstColumns;
+}
+
 /** Rows, columns and nonzeros that a node of this stage adds to an extensive form. */
 export function nodeSize({ stages }: Graph, stage: number): number {
   const { core, firstColumns } = stages[stage].problem;
