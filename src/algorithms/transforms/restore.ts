@@ -1,0 +1,110 @@
+import { graphOf } from '../../model/graph/build-graph.js';
+import { END } from '../../model/graph/graph.js';
+import { ownColumns, unfold } from '../../model/graph/tree.js';
+import { byStage, type ByPlace } from '../../model/sizes/by-stage.js';
+import { CutPacker, unpackCuts, type NodeCuts } from '../messages/node-cuts.js';
+import type { Origin } from './transform.js';
+
+/**
+ * Turns the engine's values into the user's. With `inverse`, it turns the user's into the engine's. Without units,
+ * each comes back as it is.
+ */
+export class Restorer {
+  private stages?: readonly ByPlace[];
+
+  constructor(
+    private readonly origin: Origin | undefined,
+    private readonly inverse = false,
+  ) {}
+
+  /** Any values after the user's own, such as CVaR's threshold, stay as they are. */
+  point(point: Float64Array): Float64Array {
+    const { units, problem } = this.origin ?? {};
+    return units && problem ? this.times(point, units[0].columns.subarray(0, problem.firstColumns)) : point;
+  }
+
+  /** Of a node of this stage, without its incoming state. */
+  columns(stage: number, values: Float64Array): Float64Array {
+    const units = this.ownUnits(stage);
+    return units ? this.times(values, units) : values;
+  }
+
+  /** Those of all nodes after the root, in tree order. */
+  laterColumns(values: Float64Array): Float64Array {
+    if (!this.origin?.units || values.length === 0) return values;
+    const graph = graphOf(this.origin.problem);
+    const restored = new Float64Array(values.length);
+    let at = 0;
+    for (const { stage, depth } of unfold(graph)) {
+      if (depth === 0 || at >= values.length) continue;
+      const width = ownColumns(graph, stage);
+      restored.set(this.columns(stage, values.subarray(at, at + width)), at);
+      at += width;
+    }
+    return restored;
+  }
+
+  duals(stage: number, duals: Float64Array): Float64Array {
+    const units = this.unitsOf(stage)?.rows;
+    return units ? this.times(duals, units, true) : duals;
+  }
+
+  /** One that a future begins at. */
+  state(future: number, state: Float64Array): Float64Array {
+    const units = this.stateUnits(future);
+    return units ? this.times(state, units) : state;
+  }
+
+  /** Those of a tree's later inner nodes, in tree order. */
+  states(states: Float64Array): Float64Array {
+    if (!this.origin?.units || states.length === 0) return states;
+    const graph = graphOf(this.origin.problem);
+    const restored = new Float64Array(states.length);
+    let at = 0;
+    for (const { stage, next, depth } of unfold(graph)) {
+      if (depth === 0 || next === END) continue;
+      const width = graph.stages[stage].outgoing.length;
+      restored.set(this.state(next, states.subarray(at, at + width)), at);
+      at += width;
+    }
+    return restored;
+  }
+
+  cuts(cuts: NodeCuts): NodeCuts {
+    if (!this.origin?.units) return cuts;
+    const packer = new CutPacker();
+    for (const { row, feasibility, ...run } of unpackCuts(cuts)) {
+      const restored = row.slice();
+      restored.set(this.times(row.subarray(1), this.stateUnits(run.future) ?? [], true), 1);
+      packer.add(run, feasibility, restored);
+    }
+    return packer.pack();
+  }
+
+  /** What one of the engine's units is in the user's, for one of a stage's own columns. */
+  unitOf(stage: number, column: number): number {
+    return this.ownUnits(stage)?.[column] ?? 1;
+  }
+
+  private ownUnits(stage: number): Float64Array | undefined {
+    const { origin } = this;
+    return origin && this.unitsOf(stage)?.columns.subarray(graphOf(origin.problem).stages[stage].problem.firstColumns);
+  }
+
+  private stateUnits(future: number): Float64Array | undefined {
+    if (!this.origin?.units) return undefined;
+    const { futures, stages } = graphOf(this.origin.problem);
+    const [{ stage }] = futures[future];
+    return this.unitsOf(stage)?.columns.subarray(0, stages[stage].problem.firstColumns);
+  }
+
+  private unitsOf(stage: number): ByPlace | undefined {
+    const { origin } = this;
+    return origin?.units && (this.stages ??= byStage(origin.problem, origin.units))[stage];
+  }
+
+  /** A price is per unit, and so goes the other way. */
+  private times(values: Float64Array, units: ArrayLike<number>, isPrice = false): Float64Array {
+    return values.map((value, j) => (isPrice === this.inverse ? value * (units[j] ?? 1) : value / (units[j] ?? 1)));
+  }
+}
