@@ -37,6 +37,13 @@ export class Backlog {
     return query && isAboutCuts(query) ? { ...query, cuts: this.liveCuts } : query;
   }
 
+  /** Forgets what is open. The cuts stay. */
+  clear(): void {
+    this.requests.clear();
+    this.query = this.rival = undefined;
+    this.revision++;
+  }
+
   noteCommand(command: Command): void {
     if (command.type !== 'report') this.revision++;
     if (command.type === 'cancel') this.requests.delete(command.request);

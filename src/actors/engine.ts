@@ -17,12 +17,13 @@ export interface Turn {
  */
 export function runEngine(
   state: RunState,
-  transport: Transport,
+  hosts: Transport | Supervisor,
   outside: Observable<Occurrence>,
   clock: () => number,
 ): Observable<Turn> {
   return defer(() => {
-    const supervisor = new Supervisor(transport, state.backlog, state.setup.settings.layout);
+    const supervisor =
+      hosts instanceof Supervisor ? hosts : new Supervisor(hosts, state.backlog, state.setup.settings.layout);
     const running = (): boolean => !state.coordinator.finished;
     const opening: Occurrence = { type: state.events === 0 ? 'start' : 'resumed' };
     return merge(outside, of(opening), supervisor.occurrences).pipe(

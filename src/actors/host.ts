@@ -1,5 +1,6 @@
 import { STABILIZATIONS } from '../algorithms/benders/stabilizations.js';
 import { DEFAULT_THETAS, NodeSolvers } from '../algorithms/nested/node-solvers.js';
+import { REMEDIES } from '../algorithms/planning/remedies.js';
 import { messageOf } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { isMixedInteger } from '../model/stages.js';
@@ -39,7 +40,11 @@ export class Host {
       settings.method === 'ph'
         ? !isMixedInteger(setup.problem)
         : settings.method === 'benders' && STABILIZATIONS[settings.stabilization ?? 'none'].usesQuadratic;
-    return new Host(setup, await loadSolvers({ quadratic }), post);
+    return new Host(
+      setup,
+      await loadSolvers({ quadratic, careful: settings.remedy && REMEDIES[settings.remedy].careful }),
+      post,
+    );
   }
 
   receive(message: DownMessage): void {
@@ -70,11 +75,11 @@ export class Host {
     if (message.type === 'query') {
       const { request, query } = message;
       this.master ??= new MasterActor(this.setup, this.solvers, this.nodes);
-      const solution = this.master.solve(
-        query,
-        (news) => this.post({ type: 'solution', request, solution: news }),
-        (iterations) => this.post({ type: 'iterations', request, ...iterations }),
-      );
+      const solution = this.master.solve(query, {
+        onNews: (news) => this.post({ type: 'solution', request, solution: news }),
+        onIterations: (iterations) => this.post({ type: 'iterations', request, ...iterations }),
+        onWitness: (witness) => this.post({ type: 'witness', ...witness }),
+      });
       return { type: 'solution', request, solution };
     }
     const scenarios = (this.scenarios ??= new ScenarioHost(this.setup, this.solvers, this.nodes));

@@ -2,7 +2,7 @@ import { BendersMaster } from '../algorithms/benders/master.js';
 import { STABILIZATIONS } from '../algorithms/benders/stabilizations.js';
 import { diagnose } from '../algorithms/diagnosis/diagnose.js';
 import { solveDualMaster } from '../algorithms/dual/master.js';
-import { solveExpectedValue, solveExtensiveForm } from '../algorithms/extensive/whole-models.js';
+import { solveExpectedValue, solveExtensiveForm, type Witness } from '../algorithms/extensive/whole-models.js';
 import type { Query, Solution } from '../algorithms/messages/queries.js';
 import { NodeSolvers } from '../algorithms/nested/node-solvers.js';
 import { TopMaster, topSplit } from '../algorithms/nested/top-master.js';
@@ -20,6 +20,13 @@ function watched(solvers: Solvers, onIterations: WatchedOptions['onIterations'])
   return { ...solvers, solveOnce: (model, options) => solvers.solveOnce(model, watching(options)) };
 }
 
+/** Who hears from a query before it is answered. */
+interface Listeners {
+  readonly onNews: (solution: Solution) => void;
+  readonly onIterations: WatchedOptions['onIterations'];
+  readonly onWitness: (witness: Witness) => void;
+}
+
 /** Solves whatever spans all scenarios. Its state is a cache of the cuts that it has been sent. */
 export class MasterActor {
   private supply?: SupplyMaster;
@@ -32,12 +39,12 @@ export class MasterActor {
     private readonly nodes: () => NodeSolvers,
   ) {}
 
-  solve(query: Query, onNews: (solution: Solution) => void, onIterations?: WatchedOptions['onIterations']): Solution {
-    const { problem, settings } = this.setup;
+  solve(query: Query, { onNews, onIterations, onWitness }: Listeners): Solution {
+    const { problem, settings, origin } = this.setup;
     switch (query.kind) {
       case 'extensive':
         return query.valueAtRisk === undefined
-          ? solveExtensiveForm(problem, query, watched(this.solvers, onIterations), onNews)
+          ? solveExtensiveForm(problem, query, watched(this.solvers, onIterations), onNews, onWitness)
           : solveValueAtRisk(problem, query.valueAtRisk, query.gap, this.solvers, onNews);
       case 'expected-value':
         return solveExpectedValue(problem, this.solvers);
@@ -52,7 +59,7 @@ export class MasterActor {
         this.top ??= new TopMaster(this.nodes(), topSplit(problem, settings));
         return this.top.solve(query);
       case 'diagnosis':
-        return diagnose(problem, query, this.solvers, onNews);
+        return diagnose(origin?.problem ?? problem, query, this.solvers, onNews);
       case 'dual':
         return solveDualMaster(query, this.solvers);
       case 'benders':

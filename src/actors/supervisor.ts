@@ -1,4 +1,4 @@
-import { filter, map, type Observable } from 'rxjs';
+import { filter, map, share, type Observable } from 'rxjs';
 import type { Solution } from '../algorithms/messages/queries.js';
 import type { Task } from '../algorithms/messages/tasks.js';
 import type { Layout } from '../algorithms/shared/layout.js';
@@ -28,7 +28,7 @@ const NOTHING_FOUND: Solution = { kind: 'whole', objective: Infinity, bound: -In
 
 /** Works off the backlog on whatever hosts there are, so that the coordinator sees each answer exactly once. */
 export class Supervisor {
-  /** Fails if an actor throws. */
+  /** Fails if an actor throws. The first subscriber starts the hosts, which then live until the transport is closed. */
   readonly occurrences: Observable<Occurrence>;
   private readonly hosts = new Map<string, HostState>();
   private readonly durations = new Durations();
@@ -47,13 +47,14 @@ export class Supervisor {
 
   constructor(
     private readonly transport: Transport,
-    private readonly backlog: Backlog,
+    readonly backlog: Backlog,
     private readonly layout: Layout,
   ) {
     this.slicer = new Slicer(layout, this.durations);
     this.occurrences = transport.events.pipe(
       map((event) => this.absorb(event)),
       filter((occurrence) => occurrence !== undefined),
+      share({ resetOnError: false, resetOnComplete: false, resetOnRefCountZero: false }),
     );
   }
 
@@ -63,6 +64,14 @@ export class Supervisor {
     this.dispatchQuery();
     if (this.revision !== this.backlog.revision || this.stale) this.refresh();
     this.sendEnvelopes();
+  }
+
+  /** Drops all that is open, so that the hosts can take other work. One that is deep in a query is started afresh. */
+  abandon(): void {
+    const { backlog, master } = this;
+    const isBusy = backlog.query !== undefined && master !== undefined;
+    backlog.clear();
+    if (isBusy) this.transport.restart?.(master.host);
   }
 
   /** Brings the queues up to date with the backlog and the hosts. */
@@ -183,6 +192,7 @@ export class Supervisor {
       case 'solution':
         return host === this.master?.host && message.request === this.backlog.query?.request ? message : undefined;
       case 'iterations':
+      case 'witness':
         return undefined;
       case 'replies':
         return this.absorbReplies(host, state, message);

@@ -6,6 +6,7 @@ import type { Duals, Result } from '../protocol/results.js';
 
 export const EXIT_FAILURE = 1;
 export const EXIT_USAGE = 2;
+export const EXIT_FALSE = 3;
 export const EXIT_CODES: Record<Status, number> = {
   optimal: 0,
   converged: 0,
@@ -101,6 +102,7 @@ export function printResult(result: Result, json: boolean | undefined, moreRows:
     ['bound', formatNumber(result.bound)],
     ['gap', formatGap(result.gap)],
     ...simulatedRows(result),
+    ...(result.check?.passed ? [['check', result.check.message] as const] : []),
     ['method', result.method],
     ['scenarios', `${formatCount(result.scenarios)}${result.sampled ? ' (a sample average approximation)' : ''}`],
     ['iterations', String(result.iterations)],

@@ -62,8 +62,8 @@ async function replay(log: string, flags: Flags): Promise<void> {
     new InputError(`${drift}; what follows can only be shown`, { file: log });
 
   const watcher: ReplayWatcher = {
-    onTurn(turn, number, { header, state, drift }) {
-      const { problem, settings } = header.setup;
+    onTurn(turn, number, { setup, state, drift }) {
+      const { problem, settings } = setup;
       if (number === 1 && flags.scenario !== undefined)
         scenario = findScenario(problem, settings.layout, flags.scenario);
       if (listing)
@@ -74,7 +74,7 @@ async function replay(log: string, flags: Flags): Promise<void> {
         moment.follow(turn);
         const snapshots = turn.commands.flatMap((command) => (command.type === 'report' ? [command.snapshot] : []));
         const answers = snapshots.flatMap((snapshot) =>
-          new PluginHost(header.setup, plugins).review(snapshot, turn.event.time),
+          new PluginHost(setup, plugins).review(snapshot, turn.event.time),
         );
         for (const stop of answers) state.apply({ ...stop, time: turn.event.time });
         if (answers.length > 0) return false;

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { readDecision } from '../io/solution/read.js';
+import { SOLVED_WITH, type SolvedWith } from '../io/solution/statement.js';
 import { writeSolution } from '../io/solution/write.js';
 import { startThreadsAhead } from '../io/transport/solver-thread.js';
 import { InputError } from '../model/errors.js';
@@ -50,6 +51,12 @@ async function overlapStartUp(paths: readonly string[], { workers = availablePar
   if (sum(sizes) >= BYTES_WORTH_OVERLAPPING) startThreadsAhead(Math.min(workers, MOST_THREADS_AHEAD));
 }
 
+/** The options that `verify` must know of, if any are given. Without a sample, a seed only draws paths. */
+function solvedWith(options: Omit<SolveOptions, 'start' | 'nats'>): { solvedWith?: SolvedWith } {
+  const given = SOLVED_WITH.filter((name) => options[name] !== undefined && (name !== 'seed' || options.sample));
+  return given.length > 0 ? { solvedWith: Object.fromEntries(given.map((name) => [name, options[name]])) } : {};
+}
+
 async function run(paths: string[], flags: Flags): Promise<void> {
   const [nats, local] = takeNats(flags);
   await overlapStartUp(paths, flags);
@@ -64,15 +71,16 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     if (output === undefined) return;
     if (result.objective === null && Object.keys(result.firstStage).length === 0)
       return warn(`there is no decision, so ${output} is not written`);
+    const written = { ...result, ...solvedWith(options) };
     // The decision goes first, since the recourse takes a further pass that may fail or be interrupted.
-    await writeSolution(result, output);
+    await writeSolution(written, output);
     if (!withRecourse) return;
     if (result.objective === null)
       return warn('the policy is only simulated, so there is no recourse to write; use --policy and simulate');
     const hosts = { ...nats, workers: options.workers, ...hostOptions(quiet) };
     const solved = await sampled(problem, options);
     await writeSolution(
-      result,
+      written,
       output,
       isMultistage(solved)
         ? { nodes: await nodeRecords(solved, result, hosts) }

@@ -22,8 +22,8 @@ export class Coordinator {
   private readonly run: Run;
   private readonly actor: Actor<typeof runMachine>;
 
-  constructor({ problem, settings }: Setup, checkpoint?: Checkpoint) {
-    this.run = new Run(problem, settings, checkpoint);
+  constructor({ problem, settings, origin }: Setup, checkpoint?: Checkpoint) {
+    this.run = new Run(problem, settings, checkpoint, origin);
     this.ledger = this.run.ledger;
     this.actor = createActor(runMachine, { input: this.run });
     // Without a listener XState would rethrow a failed action on a later tick; `handle` throws it at once.

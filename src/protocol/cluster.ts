@@ -5,7 +5,7 @@ import { encode } from './encoding.js';
 import { answerToTasks, decodeAs, runName, taskEnvelope } from './schemas.js';
 
 /** Goes up with any change to the messages, or to what a host does with them. Both ends must have the same. */
-const PROTOCOL_VERSION = 2;
+const PROTOCOL_VERSION = 3;
 
 /** To all workers. A run that is resumed keeps its name, and gets a new session. */
 export const toWorkers = z.discriminatedUnion('type', [

@@ -1,7 +1,9 @@
+import type { Witness } from '../algorithms/extensive/whole-models.js';
 import type { NodeCuts } from '../algorithms/messages/node-cuts.js';
 import type { Query, Solution } from '../algorithms/messages/queries.js';
 import type { Reply, Task } from '../algorithms/messages/tasks.js';
 import type { HostSettings, Settings } from '../algorithms/planning/settings.js';
+import type { Origin } from '../algorithms/transforms/transform.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { Problem } from '../model/problem.js';
 import type { IterationCount } from '../solver/highs/progress.js';
@@ -10,6 +12,8 @@ import type { IterationCount } from '../solver/highs/progress.js';
 export interface HostSetup {
   readonly problem: Problem;
   readonly settings: HostSettings;
+  /** For a diagnosis, which is in the user's terms. */
+  readonly origin?: Origin;
 }
 
 /** All that a run's coordinator and its hosts start from. */
@@ -18,6 +22,8 @@ export interface Setup {
   readonly settings: Settings;
   /** Whether the problem is a sample of the user's. */
   readonly sampled?: boolean;
+  /** Set if the problem is a transform of the user's, or of that sample. */
+  readonly origin?: Origin;
 }
 
 /** On a graph, a message to a host brings the cuts that the others have found since the last one. */
@@ -60,6 +66,8 @@ export type UpMessage =
   | ReplyEnvelope
   | { readonly type: 'solution'; readonly request: number; readonly solution: Solution }
   | LpIterations
+  /** For the final check. No log keeps it, and like a query it never leaves the machine. */
+  | ({ readonly type: 'witness' } & Witness)
   | Failure;
 
 /** Everything that can happen to a coordinator. */

@@ -47,6 +47,24 @@ export interface Duals {
   readonly nodes?: readonly (StagePrices & NodeLabel)[];
 }
 
+/** What was recomputed from the user's own problem, apart from the code that found the answer. */
+export interface Check {
+  /** False if anything was found wrong. */
+  readonly passed: boolean;
+  /** What was checked or what is wrong, in words. */
+  readonly message: string;
+  /** The scenarios in which every row, bound and integer was recomputed, and whether these are only a sample. */
+  readonly scenarios: number;
+  readonly sampled: boolean;
+  /** As recomputed, which takes all scenarios. */
+  readonly objective: number | null;
+  /** Relative to the terms of what is broken, and where that is. */
+  readonly worstViolation: number;
+  readonly worstPlace: string | null;
+  /** By duals, or against other decisions or a simulation, or not at all. */
+  readonly bound: 'proven' | 'tested' | 'trusted';
+}
+
 export interface Result extends Bounds, Simulated {
   readonly status: Status;
   /** Why the run ended. */
@@ -65,6 +83,8 @@ export interface Result extends Bounds, Simulated {
   readonly subproblemSolves: number;
   /** Wall-clock time, without reading the problem. */
   readonly seconds: number;
+  /** Absent where there is no decision, the run was interrupted, or `verify` is `none`. */
+  readonly check?: Check;
   /** Only if asked for. Where there are none, `dualsMessage` says why. */
   readonly duals?: Duals | null;
   readonly dualsMessage?: string;

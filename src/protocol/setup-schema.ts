@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { count, pathCount, vector } from '../algorithms/messages/fields.js';
 import { METHODS, type Option } from '../algorithms/planning/option.js';
 import { METHOD_OPTIONS } from '../algorithms/planning/options.js';
+import { REMEDY_NAMES } from '../algorithms/planning/remedies.js';
 import type { Settings } from '../algorithms/planning/settings.js';
 import { PLAIN_SAMPLERS } from '../algorithms/sampling/names.js';
 import { scenarioCount } from '../model/distribution.js';
@@ -9,6 +10,7 @@ import { graphOf } from '../model/graph/build-graph.js';
 import { pathCounts, ROOT } from '../model/graph/graph.js';
 import { LIMITS } from '../model/limits.js';
 import { isMultistage } from '../model/problem.js';
+import { partsOf } from '../model/sizes/hull.js';
 import type { HostSetup, Setup } from './messages.js';
 import { problem } from './problem-schema.js';
 
@@ -42,6 +44,7 @@ const settings = z.strictObject({
   nestedRisk: z.strictObject({ alpha: z.number(), weight: z.number() }).optional(),
   sampling: z.strictObject({ sample: count, sampler: z.enum(PLAIN_SAMPLERS) }).optional(),
   race: z.enum(['benders', 'dd']).optional(),
+  remedy: z.enum(REMEDY_NAMES).optional(),
 }) as z.ZodType as z.ZodType<Settings>;
 
 function isLaidOut({ problem, settings }: HostSetup): boolean {
@@ -59,10 +62,27 @@ function isLaidOut({ problem, settings }: HostSetup): boolean {
   );
 }
 
+const origin = z.strictObject({
+  problem,
+  units: z.array(z.strictObject({ rows: vector, columns: vector })).optional(),
+  relaxed: z.boolean(),
+  mildPenalties: z.boolean(),
+});
+
+function hasItsUnits({ problem: stated, units }: z.infer<typeof origin>): boolean {
+  const shapes = partsOf(stated).map(({ core: { matrix } }) => [matrix.rows, matrix.columns]);
+  return !units || units.map(({ rows, columns }) => [rows.length, columns.length]).join() === shapes.join();
+}
+
 const MISFIT = 'the settings do not fit the problem';
 
 export const setup: z.ZodType<Setup> = z
-  .strictObject({ problem, settings, sampled: z.boolean().optional() })
+  .strictObject({
+    problem,
+    settings,
+    sampled: z.boolean().optional(),
+    origin: origin.refine(hasItsUnits, 'the units do not fit the problem').optional(),
+  })
   .refine(isLaidOut, MISFIT);
 
 export const hostSetup: z.ZodType<HostSetup> = z

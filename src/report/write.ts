@@ -1,11 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
+import { Restorer } from '../algorithms/transforms/restore.js';
 import { formatCount } from '../io/names.js';
 import { writeLines } from '../io/write-lines.js';
 import { LIMITS } from '../model/limits.js';
-import { decisionNames, riskNeutral } from '../model/problem.js';
+import { decisionNames } from '../model/problem.js';
 import { sum } from '../model/vectors.js';
 import { replayWith, type ReplayOptions } from '../run/replay/replay.js';
+import { statedProblem } from '../run/setups.js';
 import { trainedPolicy } from '../run/trained-policy.js';
 import type { ReportData, ReportStep } from './data.js';
 import { policyCharts } from './policy-charts.js';
@@ -25,6 +27,7 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
   const timelines = new Timelines();
   const steps: ReportStep[] = [];
   const points: Float64Array[] = [];
+  let latest: Float64Array | undefined;
   let solves = 0;
   let foundBy = '';
   const { replayer, result } = await replayWith(log, options, {
@@ -32,19 +35,21 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
       timelines.note(event);
       if (event.type === 'replies') solves += sum(event.replies.map((reply) => reply.solves));
     },
-    onProgress({ improvedBy, ...progress }, { events, recorded: { state, point } }) {
-      if (point && point !== points.at(-1)) points.push(point);
+    onProgress({ improvedBy, ...progress }, { events, setup, recorded: { state, point } }) {
+      if (point && point !== latest) points.push(new Restorer(setup.origin).point(point));
+      latest = point;
       foundBy = improvedBy ?? foundBy;
       steps.push({ ...progress, state, event: events, solves, decision: points.length - 1, foundBy });
     },
   });
-  const { setup } = replayer.header;
+  const { setup } = replayer;
   const { problem } = setup;
   const columns = decisionNames(problem);
   const figure = (value: number | null): string => (value === null ? 'unknown' : String(Number(value.toPrecision(10))));
   const stride = Math.ceil(steps.length / MOST_STEPS);
-  const final = result.objective === null ? undefined : points.at(-1);
+  const final = result.objective === null ? undefined : latest;
   const states = replayer.state?.coordinator.ledger.states;
+  const restorer = new Restorer(setup.origin);
   const isPolicy = result.method === 'sddp' && result.status !== 'infeasible' && result.status !== 'unbounded';
   const { mean = null, interval, firstStage } = result;
   const simulated = interval && `${figure(mean)} (95%: ${interval.map(figure).join(' to ')})`;
@@ -56,6 +61,7 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
         ? [`Simulated mean (${result.sense})`, simulated]
         : [`Objective (${result.sense})`, figure(result.objective)],
       ['Bound', figure(result.bound)],
+      ...(result.check ? [['Check', result.check.message] as [string, string]] : []),
       ['Method', result.method],
       ['Scenarios', `${formatCount(result.scenarios, LIMITS.scenarios)}${result.sampled ? ' (a sample)' : ''}`],
       ['Iterations', String(result.iterations)],
@@ -75,6 +81,9 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     }),
     ...(final &&
       !isPolicy &&
-      (await evaluated(problem.stated ?? riskNeutral(problem), { point: final.subarray(0, columns.length), states }))),
+      (await evaluated(statedProblem(setup), {
+        point: restorer.point(final).subarray(0, columns.length),
+        states: states && restorer.states(states),
+      }))),
   };
 }

@@ -25,6 +25,11 @@ export function limitStart(options: object): number | undefined {
   return (options as { [LIMIT_START]?: number })[LIMIT_START];
 }
 
+export function hasTimeLeft(options: RunOptions, started: number): boolean {
+  const { timeLimit = Infinity, signal } = options;
+  return !signal?.aborted && performance.now() < (limitStart(options) ?? started) + 1000 * timeLimit;
+}
+
 export function stop(status: 'limit' | 'interrupted', message: string): Occurrence {
   return { type: 'stop', status, message };
 }

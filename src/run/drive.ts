@@ -1,20 +1,13 @@
-import { EMPTY, lastValueFrom, merge, Subject, switchMap, tap, type Observable, type Observer } from 'rxjs';
-import { runEngine, type Turn } from '../actors/engine.js';
-import type { RunState } from '../actors/run-state.js';
-import { WorkInHand } from '../actors/work-in-hand.js';
-import type { Snapshot } from '../algorithms/messages/outbox.js';
-import { boundsOf } from '../algorithms/shared/views.js';
-import type { LogWriter } from '../io/log/writer.js';
-import type { Occurrence } from '../protocol/messages.js';
-import type { Activity, Progress, Result } from '../protocol/results.js';
-import type { Transport, TransportEvent } from '../protocol/transport.js';
-import { activityReports } from './activity.js';
-import { clockEvents, diagnosisTimeout, limitStart, stop } from './clock-events.js';
+import { Subject, type Observable, type Observer } from 'rxjs';
+import { RunState } from '../actors/run-state.js';
+import type { Setup } from '../protocol/messages.js';
+import type { Progress, Result } from '../protocol/results.js';
+import type { Transport } from '../protocol/transport.js';
+import { attempt, type Course } from './attempt.js';
+import { hasTimeLeft } from './clock-events.js';
 import { ADVICE, describeFailure } from './failure.js';
-import type { RunOptions } from './options.js';
-import { PluginHost } from './plugin-host.js';
-import { digestOf } from './replay/digest.js';
-import { progressOf, resultOf, SolveError } from './result.js';
+import { SolveError } from './result.js';
+import { retryAfter, type Ending } from './retries.js';
 
 /** A promise of the result, with the run's progress beside it. */
 export interface Solving extends Promise<Result> {
@@ -31,100 +24,57 @@ export function solving(work: (progress: Observer<Progress>) => Promise<Result>)
   return Object.assign(result, { progress: progress.asObservable() });
 }
 
-export interface Driving {
+export interface Driving extends Pick<Course, 'options' | 'progress' | 'log'>, Partial<Pick<Course, 'started'>> {
   readonly state: RunState;
   readonly transport: Transport;
-  readonly options: RunOptions;
-  readonly progress?: Observer<Progress>;
-  readonly log?: LogWriter;
-  /** When this call to solve or resume began, by `performance.now()`. */
-  readonly started?: number;
+  /** Gives the hosts for a further attempt. Without it there is none. */
+  readonly connect?: (setup: Setup) => Promise<Transport>;
+  readonly onRetry?: (state: RunState) => void;
 }
 
-/** Runs a new or replayed state to its end. Limits count afresh. The transport and the log are closed after it. */
-export async function drive({
-  state,
-  transport,
-  options,
-  progress,
-  log,
-  started = performance.now(),
-}: Driving): Promise<Result> {
-  const { ledger } = state.coordinator;
-  const { sense } = state.setup.problem;
-  const spent = (): number => (performance.now() - started) / 1000;
+/**
+ * Runs a new or replayed state to a checked answer, in further attempts if the numbers go wrong. Limits count afresh.
+ * The transport and the log are closed after it.
+ */
+export async function drive(driving: Driving): Promise<Result> {
+  const { connect, onRetry, options, log, started = performance.now() } = driving;
+  let { state } = driving;
   const timeBefore = state.time;
-  const lastIteration = ledger.iteration + (options.maxIterations ?? Infinity);
-  const plugins = new PluginHost(state.setup, options.plugins ?? []);
-  const answers = new Subject<Occurrence>();
-  const diagnosisBegins = new Subject<void>();
-  const work = new WorkInHand(state.backlog);
-
-  const activity = (): Activity => ({
-    iteration: ledger.iteration,
-    ...boundsOf(ledger.snapshot(), sense),
-    seconds: timeBefore + spent(),
-    doing: work.describe(),
-  });
-  const overhear = (event: TransportEvent): void => {
-    if (event.type === 'message' && event.message.type === 'iterations') work.noteIterations(event.message);
+  const course = {
+    ...driving,
+    started,
+    clock: () => timeBefore + (performance.now() - started) / 1000,
+    lastIteration: state.coordinator.ledger.iteration + (options.maxIterations ?? Infinity),
   };
-
-  /** SDDP simulates its policy before a stop that can wait. */
-  let heldStop: Occurrence | undefined;
-  const answerReport = (answer: Occurrence, { simulated }: Snapshot): void => {
-    if (answer.type !== 'stop' || state.setup.settings.method !== 'sddp' || simulated) return answers.next(answer);
-    if (!heldStop) answers.next({ type: 'estimate-due', brief: false });
-    heldStop ??= answer;
-  };
-
-  const observe = ({ event, commands }: Turn): void => {
-    log?.append({ record: 'event', event, digest: digestOf(commands, ledger) });
-    if (event.type === 'host' && event.change === 'lost') options.onNotice?.(`${event.host} was lost: ${event.cause}`);
-    for (const command of commands) {
-      work.noteCommand(command);
-      if (command.type === 'consult') answers.next(plugins.advise(command.view));
-      if (command.type === 'solve-master' && command.query.kind === 'diagnosis') diagnosisBegins.next();
-      if (command.type !== 'report') continue;
-      const { snapshot } = command;
-      const report = progressOf(snapshot, sense, event.time);
-      log?.append({
-        record: 'progress',
-        progress: report,
-        state: state.coordinator.state,
-        point: snapshot.improvedBy ? snapshot.point : undefined,
-        multipliers: snapshot.multipliers,
-        faulty: snapshot.faulty,
-      });
-      progress?.next(report);
-      const reviews = plugins.review(snapshot, event.time);
-      if (ledger.verdict) continue;
-      if (heldStop && snapshot.simulated) answers.next(heldStop);
-      for (const answer of reviews) answerReport(answer, snapshot);
-      if (snapshot.iteration >= lastIteration)
-        answerReport(stop('limit', `the limit of ${options.maxIterations} iterations was reached`), snapshot);
-    }
-  };
-
+  let { transport } = driving;
+  let ending: Ending = await attempt(state, transport, course);
   try {
-    const outside = merge(
-      answers,
-      clockEvents(options, limitStart(options) ?? started, state),
-      diagnosisBegins.pipe(switchMap(diagnosisTimeout)),
-      log?.failures ?? EMPTY,
-      activityReports(options, activity),
-    );
-    const overheard = { ...transport, events: transport.events.pipe(tap(overhear)) };
-    await lastValueFrom(runEngine(state, overheard, outside, () => timeBefore + spent()).pipe(tap(observe)));
-    const result = resultOf(state);
+    for (
+      let retry;
+      connect && hasTimeLeft(options, started) && (retry = retryAfter(ending, state, options.policy !== undefined));
+    ) {
+      options.onNotice?.(retry.cause);
+      log?.append({ record: 'retry', ...retry });
+      await transport.close();
+      transport = await connect(retry.setup);
+      state = new RunState(retry.setup, retry.checkpoint, course.clock());
+      onRetry?.(state);
+      ending = await attempt(state, transport, course);
+    }
+    const { result, error } = ending;
+    if ('error' in ending) throw error;
     log?.append({ record: 'result', result });
     await log?.close();
-    if (ledger.faulty) throw new Error(`${result.message}. ${ADVICE}`);
+    if (state.coordinator.ledger.faulty || result.check?.passed === false)
+      throw new Error(`${result.message}. ${ADVICE}`);
     return result;
   } catch (error) {
     await log?.close().catch(() => {});
     const message = await describeFailure(error);
-    throw new SolveError(message, { ...resultOf(state), ...(!ledger.verdict && { message }) }, { cause: error });
+    const { result } = ending;
+    // An answer whose check was broken off is not proven.
+    const unproven = !state.coordinator.ledger.verdict || ('error' in ending && result.status === 'optimal');
+    throw new SolveError(message, unproven ? { ...result, status: 'interrupted', message } : result, { cause: error });
   } finally {
     await transport.close();
   }

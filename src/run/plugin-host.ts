@@ -1,7 +1,9 @@
 import * as z from 'zod';
+import { sharedColumns } from '../algorithms/bundles/shared-columns.js';
 import type { Snapshot } from '../algorithms/messages/outbox.js';
 import type { Decision, HedgingView, Plugin } from '../algorithms/shared/plugins.js';
 import { viewOf } from '../algorithms/shared/views.js';
+import { Restorer } from '../algorithms/transforms/restore.js';
 import { quote, unknownName } from '../io/names.js';
 import { InputError, messageOf } from '../model/errors.js';
 import { isMultistage } from '../model/problem.js';
@@ -24,6 +26,8 @@ export function checkPlugins(plugins: readonly Plugin[] = []): readonly Plugin[]
 
 /** Calls the plug-ins, checks what they return, and turns it into events. A fault is thrown under the plug-in's name. */
 export class PluginHost {
+  private sharedUnits?: Float64Array;
+
   constructor(
     private readonly setup: Setup,
     private readonly plugins: readonly Plugin[],
@@ -31,10 +35,11 @@ export class PluginHost {
 
   review(snapshot: Snapshot, seconds: number): Occurrence[] {
     if (this.plugins.length === 0) return [];
-    const { problem, settings } = this.setup;
+    const { problem, settings, origin } = this.setup;
     // Those of hedging may count on its view, which a warm-up does not have.
     if (snapshot.warmingUp && settings.method === 'ph') return [];
-    const view = viewOf(snapshot, problem, settings.method, seconds);
+    const hedging = snapshot.hedging && this.restored(snapshot.hedging);
+    const view = viewOf({ ...snapshot, hedging }, this.setup, settings.method, seconds);
     return this.plugins.flatMap((plugin) =>
       guarded(plugin, (): Occurrence[] => {
         synchronous(plugin.observe?.(view));
@@ -43,7 +48,9 @@ export class PluginHost {
           plugin.propose?.(view),
           'a decision or a list of them',
         );
-        const candidates = [proposed ?? []].flat().map((values) => pointByNames(problem, values));
+        const candidates = [proposed ?? []]
+          .flat()
+          .map((values) => new Restorer(origin, true).point(pointByNames(problem, values)));
         const answers = candidates.map((point): Occurrence => ({ type: 'candidate', point, source: plugin.name }));
         const reason = checked(z.union([z.boolean(), z.string()]), plugin.stop?.(view), 'true, false or a reason');
         const message = `${plugin.name} ended the run${typeof reason === 'string' ? `: ${reason}` : ''}`;
@@ -53,7 +60,9 @@ export class PluginHost {
   }
 
   /** Where several plug-ins speak of the same thing, the last has its way. */
-  advise(view: HedgingView): Occurrence {
+  advise(engineView: HedgingView): Occurrence {
+    const view = this.restored(engineView);
+    const units = this.units();
     const names = view.columns.map(({ name }) => name);
     const positive = z.array(z.number().positive()).length(names.length);
     const places = new Map(names.map((name, place) => [name, place]));
@@ -62,17 +71,41 @@ export class PluginHost {
     for (const plugin of this.plugins) {
       guarded(plugin, () => {
         const advised = checked(positive, plugin.penalty?.(view), `${names.length} positive penalties`);
-        if (advised) penalties = Float64Array.from(advised);
+        if (advised) penalties = Float64Array.from(advised, (penalty, j) => penalty * units[j] * units[j]);
         const fixed: Decision = checked(decision, plugin.fix?.(view), 'values by column name') ?? {};
         for (const [name, value] of Object.entries(fixed)) {
           const place = places.get(name);
           const kind = isMultistage(this.setup.problem) ? 'hedged column' : 'first-stage column';
           if (place === undefined) throw new Error(unknownName(kind, name, names));
-          (fixings ??= new Float64Array(names.length).fill(NaN))[place] = value;
+          (fixings ??= new Float64Array(names.length).fill(NaN))[place] = value / units[place];
         }
       });
     }
     return { type: 'advice', penalties, fixings };
+  }
+
+  private units(): Float64Array {
+    const { problem, settings, origin } = this.setup;
+    return (this.sharedUnits ??= sharedColumns(problem, settings.layout, origin).units);
+  }
+
+  /** In the user's units. */
+  private restored(view: HedgingView): HedgingView {
+    if (!this.setup.origin?.units) return view;
+    const columns = view.columns.map((column, j) => {
+      const unit = this.units()[j];
+      return Object.freeze({
+        ...column,
+        cost: column.cost / unit,
+        values: Object.freeze(column.values.map((value) => value * unit)),
+        weights: Object.freeze(column.weights.map((weight) => weight / unit)),
+        consensus: column.consensus * unit,
+        previousConsensus: column.previousConsensus * unit,
+        deviation: column.deviation * unit,
+        penalty: column.penalty / (unit * unit),
+      });
+    });
+    return Object.freeze({ ...view, columns: Object.freeze(columns) });
   }
 }
 

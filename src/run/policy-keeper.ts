@@ -3,6 +3,7 @@ import { RunState } from '../actors/run-state.js';
 import { cutCount, type NodeCuts } from '../algorithms/messages/node-cuts.js';
 import type { Margins } from '../algorithms/nested/cut-store.js';
 import { thetasFor } from '../algorithms/planning/sddp-plan.js';
+import { Restorer } from '../algorithms/transforms/restore.js';
 import type { Training } from '../io/policy/format.js';
 import { cutsFor, marginsOf, readPolicyFile, type PolicyFile } from '../io/policy/read.js';
 import { writePolicy } from '../io/policy/write.js';
@@ -49,7 +50,7 @@ export class PolicyKeeper {
   }
 
   /** Hands over the file's cuts, but for those that are `known`. A policy that does not fit the run is refused. */
-  takeCuts({ problem, settings }: Setup, known: readonly NodeCuts[] = []): NodeCuts | undefined {
+  takeCuts({ problem, settings, origin }: Setup, known: readonly NodeCuts[] = []): NodeCuts | undefined {
     const { earlier, file } = this;
     if (!earlier) return undefined;
     this.earlier = undefined;
@@ -61,22 +62,26 @@ export class PolicyKeeper {
           { file },
         );
     }
-    const cuts = distinctCuts([cutsFor(problem, earlier)], known);
+    const cuts = distinctCuts([new Restorer(origin, true).cuts(cutsFor(origin?.problem ?? problem, earlier))], known);
     this.margins = marginsOf(earlier);
     if (cutCount(cuts) === 0) return undefined;
     this.onNotice?.(`taking ${cutCount(cuts)} cuts from the policy in ${file}`);
     return cuts;
   }
 
-  /** Saves a run's policy however the run ends. After a contradiction no cut is trusted. */
-  async saveAfter(running: Promise<Result>, { setup, backlog, coordinator }: RunState): Promise<Result> {
-    const save = (result: Result): Promise<void> =>
-      this.save(
+  /** Saves a run's policy however the run ends. After a contradiction or a failed check no cut is trusted. */
+  async saveAfter(running: Promise<Result>, lastState: () => RunState): Promise<Result> {
+    const save = (result: Result): Promise<void> => {
+      const { setup, backlog, coordinator } = lastState();
+      const { faulty, margins } = coordinator.ledger;
+      const trusted = faulty || result.check?.passed === false ? [] : backlog.nodeCuts;
+      return this.save(
         setup,
-        coordinator.ledger.faulty ? [] : backlog.nodeCuts.map(({ cuts }) => cuts),
+        trusted.map(({ cuts }) => cuts),
         result,
-        coordinator.ledger.margins,
+        margins,
       );
+    };
     const result = await running.catch(async (error: unknown) => {
       if (error instanceof SolveError)
         await save(error.result).catch((failure: unknown) => this.onNotice?.(messageOf(failure)));
@@ -88,7 +93,8 @@ export class PolicyKeeper {
 
   async save(setup: Setup, cuts: readonly NodeCuts[], result: Result, margins?: Margins): Promise<void> {
     const hasEnded = result.status === 'converged' || result.status === 'optimal';
-    const policy = trainedPolicy(setup, cuts, margins ?? (hasEnded ? undefined : this.margins));
+    const trained = trainedPolicy(setup, cuts, margins);
+    const policy = { ...trained, margins: trained.margins ?? (hasEnded ? undefined : this.margins) };
     if (cutCount(policy.cuts) === 0 || result.status === 'infeasible' || result.status === 'unbounded')
       return this.onNotice?.(`there is no policy, so ${this.file} is not written`);
     await writePolicy(policy, this.file).catch((error: unknown) => {

@@ -3,10 +3,11 @@ import type { Snapshot } from '../algorithms/messages/outbox.js';
 import type { Settings } from '../algorithms/planning/settings.js';
 import type { Ledger, Status } from '../algorithms/shared/ledger.js';
 import { boundsOf, namedPoint, reportedEstimate, simulatedOf } from '../algorithms/shared/views.js';
+import { Restorer } from '../algorithms/transforms/restore.js';
 import type { Sense } from '../model/problem.js';
 import { senseSign } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
-import type { Progress, Result } from '../protocol/results.js';
+import type { Check, Progress, Result } from '../protocol/results.js';
 
 /** A run that failed midway. `result` holds the best decision and bound up to then. */
 export class SolveError extends Error {
@@ -32,9 +33,23 @@ export function progressOf(snapshot: Snapshot, sense: Sense, seconds: number): P
   };
 }
 
+/** With mild penalties an objective may be too low, and is not shown until the check has recomputed it. */
+export function shown({ origin }: Pick<Setup, 'origin'>, snapshot: Snapshot): Snapshot {
+  if (!origin?.mildPenalties) return snapshot;
+  const tentative = snapshot.point ?? snapshot.tentative;
+  return {
+    ...snapshot,
+    objective: Infinity,
+    tentative,
+    estimate: undefined,
+    running: undefined,
+    innerBound: undefined,
+  };
+}
+
 /** A run without a verdict counts as interrupted. */
 export function resultFrom(
-  { problem, settings, sampled = false }: Setup,
+  { problem, settings, sampled = false, origin }: Setup,
   snapshot: Snapshot,
   { solves, verdict }: Pick<Ledger, 'solves' | 'verdict'>,
   seconds: number,
@@ -44,8 +59,8 @@ export function resultFrom(
     status,
     message,
     sense: problem.sense,
-    ...boundsOf(snapshot, problem.sense),
-    firstStage: namedPoint(problem, snapshot.objective < Infinity ? snapshot.point : snapshot.tentative),
+    ...boundsOf(shown({ origin }, snapshot), problem.sense),
+    firstStage: namedPoint({ problem, origin }, snapshot.objective < Infinity ? snapshot.point : snapshot.tentative),
     ...(settings.method === 'sddp' && policyFigures(snapshot, status, settings, problem.sense)),
     method: settings.method,
     scenarios: settings.layout.scenarios,
@@ -74,13 +89,35 @@ function policyFigures(
 /** The result so far. */
 export function resultOf({ setup, coordinator: { ledger }, time }: RunState): Result {
   const result = resultFrom(setup, ledger.snapshot(), ledger, time);
-  if (ledger.states) policyStates.set(result, ledger.states);
+  const { states } = ledger;
+  if (states) policyStates.set(result, () => new Restorer(setup.origin).states(states));
   return result;
 }
 
-const policyStates = new WeakMap<Result, Float64Array>();
+/**
+ * Adds the final check to a result, which stays the same object. One that has failed proves nothing, and its objective
+ * is what the decision was found to be worth, if it is feasible.
+ */
+export function withCheck(result: Result, check: Check | undefined, seconds: number): Result {
+  if (!check) return result;
+  const failure = !check.passed && {
+    status: 'interrupted',
+    message: `the answer has failed its check: ${check.message}`,
+    objective: check.objective,
+    bound: null,
+    gap: null,
+  };
+  const sign = senseSign(result.sense);
+  const [objective, bound] = [sign * (check.objective ?? NaN), sign * (result.bound ?? -sign * Infinity)];
+  const recomputed =
+    result.objective === null &&
+    boundsOf({ iteration: 0, objective, bound: Math.min(bound, objective) || bound }, result.sense);
+  return Object.assign(result, recomputed, failure, { seconds, check });
+}
+
+const policyStates = new WeakMap<Result, () => Float64Array>();
 
 /** For a tree: the states of the policy that a result's objective is of, which are too many for the result itself. */
 export function statesOfResult(result: Result): Float64Array | undefined {
-  return policyStates.get(result);
+  return policyStates.get(result)?.();
 }

@@ -5,8 +5,11 @@ import { readLog } from '../io/log/reader.js';
 import { LogWriter } from '../io/log/writer.js';
 import { InputError } from '../model/errors.js';
 import { sum } from '../model/vectors.js';
+import type { Setup } from '../protocol/messages.js';
+import type { Transport } from '../protocol/transport.js';
+import { conclude } from './conclude.js';
 import { Deployment } from './deployment.js';
-import { drive, solving, type Solving } from './drive.js';
+import { solving, type Solving } from './drive.js';
 import { RUN_OPTIONS, type RunOptions } from './options.js';
 import { checkPlugins, takesNoDecisions } from './plugin-host.js';
 import { PolicyKeeper } from './policy-keeper.js';
@@ -16,16 +19,15 @@ import { Replayer } from './replay/replayer.js';
 
 export type ResumeOptions = RunOptions;
 
-/** A run that was stopped or has failed can go on, unless the stop only cut its diagnosis short. */
-function hasEnded({ state, isVerified, recorded: { result, faulty }, stop }: Replayer): boolean {
-  if (faulty) return false;
-  if (result) return !stop || result.status === 'infeasible' || result.status === 'unbounded';
-  return isVerified && state?.coordinator.ledger.verdict !== undefined;
+/** A run that was stopped or has failed can go on, unless the stop only cut its diagnosis short. One without a result still needs its check. */
+function hasEnded({ recorded: { result, faulty }, stop }: Replayer): boolean {
+  if (faulty || !result) return false;
+  return !stop || result.status === 'infeasible' || result.status === 'unbounded';
 }
 
 /** The replayed state if that can be trusted and a policy has no cuts to add, and otherwise a new one from what is proven. */
 function stateToGoOnFrom(replayer: Replayer, log: LogWriter, { onNotice }: ResumeOptions, added?: NodeCuts): RunState {
-  const { state, recorded, header } = replayer;
+  const { state, recorded, setup } = replayer;
   const isTrusted = state && replayer.isVerified && !recorded.faulty;
   if (isTrusted && !added) return state;
   const proven = recorded.checkpoint;
@@ -46,7 +48,7 @@ function stateToGoOnFrom(replayer: Replayer, log: LogWriter, { onNotice }: Resum
   ].filter(Boolean);
   onNotice?.(`${cause}; the method restarts${kept.length > 0 ? `, and keeps ${kept.join(', ')}` : ''}`);
   log.append({ record: 'restart', checkpoint });
-  return new RunState(header.setup, checkpoint, recorded.time);
+  return new RunState(setup, checkpoint, recorded.time);
 }
 
 /** Goes on with a run from its log, which it extends. Limits count afresh. A run that has ended is only replayed. */
@@ -58,8 +60,8 @@ export function resume(log: string, options: ResumeOptions = {}): Solving {
       try {
         const { source } = claimed;
         const { visitor: replayer, end } = await readLog(source, (header) => new Replayer(header));
-        const { header } = replayer;
-        const { settings } = header.setup;
+        const { header, setup } = replayer;
+        const { settings } = setup;
         checkOptions(options, RUN_OPTIONS, [settings.method]);
         if (checkPlugins(options.plugins).some(({ penalty, fix }) => penalty ?? fix) && !settings.consults) {
           throw new InputError('a penalty or fixing rule can join a run only if it began with one');
@@ -69,24 +71,18 @@ export function resume(log: string, options: ResumeOptions = {}): Solving {
         if (replayer.state?.coordinator.ledger.faulty) replayer.recorded.faulty = true;
         const keeper = await PolicyKeeper.open(options, log);
         const { nodeCuts = [] } = replayer.recorded.checkpoint;
-        const added = keeper?.takeCuts(header.setup, nodeCuts);
+        const added = keeper?.takeCuts(setup, nodeCuts);
         if (hasEnded(replayer)) {
           const result = finalResult(replayer, options);
-          await keeper?.save(
-            header.setup,
-            nodeCuts.concat(added ?? []),
-            result,
-            replayer.state?.coordinator.ledger.margins,
-          );
+          await keeper?.save(setup, nodeCuts.concat(added ?? []), result, replayer.state?.coordinator.ledger.margins);
           const states = replayer.state?.coordinator.ledger.states;
-          return await withPrices(result, header.setup, { point: replayer.recorded.point, states }, options);
+          return await withPrices(result, setup, { point: replayer.recorded.point, states }, options);
         }
         const writer = new LogWriter(await claimed.extendFrom(end));
-        const transport = await deployment.transport(header.run, header.setup);
+        const transport = await deployment.transport(header.run, setup);
         const state = stateToGoOnFrom(replayer, writer, options, added);
-        const running = drive({ state, transport, options, progress, log: writer });
-        const result = await (keeper ? keeper.saveAfter(running, state) : running);
-        return await withPrices(result, header.setup, state.coordinator.ledger, options);
+        const connect = (next: Setup): Promise<Transport> => deployment.transport(header.run, next);
+        return await conclude({ state, transport, connect, options, progress, log: writer }, keeper);
       } finally {
         await claimed.close();
       }

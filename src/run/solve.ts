@@ -4,6 +4,8 @@ import { METHODS, withDefaults, type Method } from '../algorithms/planning/optio
 import { plan } from '../algorithms/planning/plan.js';
 import { withCvar } from '../algorithms/risk/cvar.js';
 import { NOTHING_PROVEN } from '../algorithms/shared/checkpoint.js';
+import { Restorer } from '../algorithms/transforms/restore.js';
+import { transform } from '../algorithms/transforms/transform.js';
 import { checkOptions, checkStages } from '../io/check-options.js';
 import { LogWriter } from '../io/log/writer.js';
 import { quote } from '../io/names.js';
@@ -11,14 +13,15 @@ import { InputError } from '../model/errors.js';
 import { withExpectedLateCosts } from '../model/late-costs.js';
 import { isMultistage, requireProblem, type Problem } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
+import type { Transport } from '../protocol/transport.js';
+import { conclude } from './conclude.js';
 import { pointByNames } from './decisions.js';
 import { Deployment } from './deployment.js';
-import { drive, solving, type Solving } from './drive.js';
+import { solving, type Solving } from './drive.js';
 import { workerCount } from './hosts.js';
 import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
 import { checkPlugins, takesNoDecisions } from './plugin-host.js';
 import { PolicyKeeper } from './policy-keeper.js';
-import { withPrices } from './prices/with-prices.js';
 import { sampled } from './sample.js';
 
 /** Workers come and go, so a run on a cluster is planned for at least so many threads. Slices serve any more. */
@@ -68,8 +71,10 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
   const seedsPaths = sample === undefined && allowed.includes('sddp') && (samplesPaths || isMultistage(original));
   const neutral = await sampled(original, seedsPaths ? { ...options, seed: undefined } : options);
   const onlyMeansCount = !averse && risk !== 'var' && !samplesPaths && !isMultistage(neutral);
-  const reduced = onlyMeansCount ? withExpectedLateCosts(neutral) : neutral;
-  const problem = averse && !samplesPaths ? withCvar(neutral, alpha, riskWeight) : reduced;
+  // Only the check would tell that a far bound matters.
+  const { problem: transformed, origin } = transform(neutral, { keepFarBounds: options.verify === 'none' });
+  const reduced = onlyMeansCount ? withExpectedLateCosts(transformed) : transformed;
+  const problem = averse && !samplesPaths ? withCvar(transformed, alpha, riskWeight) : reduced;
   const { settings, reason } = plan(problem, options, {
     forSddp: {
       seed,
@@ -79,14 +84,14 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
     allowed,
     hosts: Math.max(workerCount(options), options.nats ? LEAST_CLUSTER : 0),
     canRace: canRace(options),
-    start: options.start && pointByNames(problem, options.start),
+    start: options.start && new Restorer(origin, true).point(pointByNames(problem, options.start)),
     consults: plugins.some(({ penalty, fix }) => penalty ?? fix),
     valueAtRisk: risk === 'var' ? alpha : undefined,
   });
   if (seedsPaths && options.seed !== undefined && settings.method !== 'sddp')
     throw new InputError('--seed needs --sample, or --method sddp');
   options.onNotice?.(`method ${settings.method}: ${reason}`);
-  return { problem, settings, sampled: options.sample !== undefined };
+  return { problem, settings, sampled: options.sample !== undefined, ...(origin && { origin }) };
 }
 
 /** Solves a problem. It rejects with an `InputError` for bad options, and a `SolveError` if the run fails midway. */
@@ -108,9 +113,8 @@ export function solve(problem: Problem, options: SolveOptions = {}): Solving {
         throw error;
       });
       const state = new RunState(setup, checkpoint);
-      const running = drive({ state, transport, options, progress, log, started });
-      const result = await (keeper ? keeper.saveAfter(running, state) : running);
-      return withPrices(result, setup, state.coordinator.ledger, options);
+      const connect = (next: Setup): Promise<Transport> => deployment.transport(run, next);
+      return conclude({ state, transport, connect, options, progress, log, started }, keeper);
     });
   });
 }

@@ -2,6 +2,7 @@ import { unpackCuts, type NodeCuts } from '../algorithms/messages/node-cuts.js';
 import { CutStore, type Margins } from '../algorithms/nested/cut-store.js';
 import { DEFAULT_PATHS } from '../algorithms/planning/sddp-plan.js';
 import type { Settings } from '../algorithms/planning/settings.js';
+import { Restorer } from '../algorithms/transforms/restore.js';
 import type { TrainedPolicy, Training } from '../io/policy/format.js';
 import { anotherProblem, cutsFor, marginsOf, readPolicyFile } from '../io/policy/read.js';
 import { InputError } from '../model/errors.js';
@@ -13,13 +14,19 @@ export function trainingOf({ layout, nestedRisk, sampling, seed = 0, paths = DEF
   return { thetas: layout.thetas ?? 1, risk: nestedRisk ?? null, sampling: sampling ?? null, seed, paths };
 }
 
-/** The policy that an SDDP run's cuts make. */
+/** The policy that an SDDP run's cuts make, in the user's units. */
 export function trainedPolicy(
-  { problem, settings }: Setup,
+  { problem, settings, origin }: Setup,
   cuts: readonly NodeCuts[],
   margins?: Margins,
 ): TrainedPolicy {
-  return { problem, training: trainingOf(settings), cuts: distinctCuts(cuts), margins };
+  const restorer = new Restorer(origin);
+  return {
+    problem: origin?.problem ?? problem,
+    training: trainingOf(settings),
+    cuts: restorer.cuts(distinctCuts(cuts)),
+    margins: margins?.map((margin, future) => restorer.state(future, margin)),
+  };
 }
 
 /** Each cut once, and none that is `known`. Several hosts may have found the same. */

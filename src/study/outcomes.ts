@@ -1,5 +1,7 @@
 import type { OutcomeWork } from '../algorithms/recourse/outcome-oracle.js';
 import { createLayout } from '../algorithms/shared/layout.js';
+import { Restorer } from '../algorithms/transforms/restore.js';
+import { inEvenUnits } from '../algorithms/transforms/transform.js';
 import { requireEnumerable, scenarioCount, scenarioProbability } from '../model/distribution.js';
 import type { Problem } from '../model/problem.js';
 import { firstStage, fixedConstant } from '../model/stages.js';
@@ -34,12 +36,18 @@ export async function scenarioOutcomes(
   requireEnumerable(problem.distribution);
   const scenarios = scenarioCount(problem.distribution);
   const layout = createLayout(scenarios, 1, Math.min(scenarios, BATCHES));
-  const answers = await onePass({ problem, settings: { layout } }, () => ({ kind: 'outcomes', ...work }), options);
+  const { problem: scaled, origin } = inEvenUnits(problem);
+  const point = work.point && new Restorer(origin, true).point(work.point);
+  const answers = await onePass(
+    { problem: scaled, settings: { layout } },
+    () => ({ kind: 'outcomes', ...work, point }),
+    options,
+  );
   const parts = answers.filter((answer) => answer.kind === 'outcomes');
   return {
     probabilities: new Float64Array(scenarios).map((_, s) => scenarioProbability(problem.distribution, s)),
     costs: concatenate(...parts.map(({ costs }) => costs)),
-    recourse: concatenate(...parts.map(({ recourse }) => recourse ?? [])),
+    recourse: new Restorer(origin).laterColumns(concatenate(...parts.map(({ recourse }) => recourse ?? []))),
   };
 }
 

@@ -1,11 +1,21 @@
 import type { DecisionsWork } from '../algorithms/nested/node-decisions.js';
 import { runsOf } from '../algorithms/nested/node-solvers.js';
 import { requireTreeFits } from '../algorithms/planning/tree-plan.js';
+import { Restorer } from '../algorithms/transforms/restore.js';
+import { inEvenUnits } from '../algorithms/transforms/transform.js';
 import { InputError } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { branchesOf, END, pathCounts, ROOT, sumOverTree } from '../model/graph/graph.js';
 import { ScenarioNames } from '../model/graph/scenario-names.js';
-import { discountAt, formSizes, stateCounts, statesFit, unfold, type TreeNode } from '../model/graph/tree.js';
+import {
+  discountAt,
+  formSizes,
+  ownColumns,
+  stateCounts,
+  statesFit,
+  unfold,
+  type TreeNode,
+} from '../model/graph/tree.js';
 import { LIMITS } from '../model/limits.js';
 import type { Graph, Problem } from '../model/problem.js';
 import { hasIntegerRecourse } from '../model/stages.js';
@@ -37,26 +47,32 @@ async function askSubtrees(
   const graph = graphOf(problem);
   const runs = runsOf(graph, ROOT.next, BATCHES);
   const counts = stateCounts(graph);
+  const { problem: scaled, origin } = inEvenUnits(problem);
+  const inward = new Restorer(origin, true);
+  const [point, all] = [work.point && inward.point(work.point), work.states && inward.states(work.states)];
   let taken = 0;
   const states = runs.map(({ future, from, to }) => {
     const sizes = branchesOf(graph, future, from, to).map(({ stage, next }) =>
       next === END ? 0 : graph.stages[stage].outgoing.length + counts[next],
     );
-    return work.states?.slice(taken, (taken += sum(sizes)));
+    return all?.slice(taken, (taken += sum(sizes)));
   });
   const layout = { scenarios: pathCounts(graph)[ROOT.next], groups: runs.length, batches: runs.length };
   const answers = await onePass(
-    { problem, settings: { layout } },
-    (batch) => ({ kind: 'decisions', ...work, from: runs[batch].from, to: runs[batch].to, states: states[batch] }),
+    { problem: scaled, settings: { layout } },
+    (batch) => ({
+      kind: 'decisions',
+      ...work,
+      point,
+      from: runs[batch].from,
+      to: runs[batch].to,
+      states: states[batch],
+    }),
     options,
   );
   const parts = answers.filter((answer) => answer.kind === 'decisions');
-  return { costs: joined(parts.map(({ costs }) => costs)), columns: joined(parts.map(({ columns }) => columns)) };
-}
-
-function ownColumns(graph: Graph, stage: number): number {
-  const { core, firstColumns } = graph.stages[stage].problem;
-  return core.matrix.columns - firstColumns;
+  const columns = new Restorer(origin).laterColumns(joined(parts.map((part) => part.columns)));
+  return { costs: joined(parts.map(({ costs }) => costs)), columns };
 }
 
 /** Why every node's decision cannot be had, if it cannot. */

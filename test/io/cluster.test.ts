@@ -44,7 +44,7 @@ describe('a cluster', () => {
     for (const bytes of [
       [1, 2, 3],
       [0x48, 99, 0x80],
-      [0x48, 2, 0x80],
+      [0x48, 3, 0x80],
     ])
       connection.publish('hedgerow.workers', Uint8Array.from(bytes));
     await worker.until(/not a Hedgerow message[^]*protocol version 99[^]*type: /);

@@ -51,8 +51,8 @@ describe('a replay', () => {
   it('of a later format is refused', async () => {
     const { file } = await loggedFarmer({ maxIterations: 3 });
     const [header, ...rest] = await readRecords(file);
-    writeRecords(file, [{ ...header, version: 3, setup: null }, ...rest]);
-    await expect(replay(file)).rejects.toThrow(/format 3.*upgrade/);
+    writeRecords(file, [{ ...header, version: 4, setup: null }, ...rest]);
+    await expect(replay(file)).rejects.toThrow(/format 4.*upgrade/);
   });
 
   it.each(['format-1.ph', 'format-2'])(

@@ -31,7 +31,7 @@ export async function trained(problem, options = {}) {
   const setup = await prepare(problem, { method: 'sddp', ...options });
   const state = new RunState(setup);
   const keeper = await PolicyKeeper.open({ policy: file });
-  const result = await keeper.saveAfter(drive({ state, transport: memoryTransport(setup, 1), options }), state);
+  const result = await keeper.saveAfter(drive({ state, transport: memoryTransport(setup, 1), options }), () => state);
   return { file, result };
 }
 

@@ -25,7 +25,8 @@ export async function solveHere(problem, options = {}, seen = [], settings = {})
   const planned = await prepare(problem, options);
   const setup = { ...planned, settings: { ...planned.settings, ...settings } };
   const progress = { next: (report) => seen.push(report), error() {}, complete() {} };
-  return drive({ state: new RunState(setup), transport: memoryTransport(setup, 2), options, progress });
+  const connect = async (own) => memoryTransport(own, 2);
+  return drive({ state: new RunState(setup), transport: await connect(setup), connect, options, progress });
 }
 
 export function expectNear(actual, expected, tolerance = 1e-5) {

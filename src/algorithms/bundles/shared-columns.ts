@@ -3,9 +3,11 @@ import { StageCursors } from '../../model/graph/tree-form.js';
 import { nodeName, ROOT_NODE } from '../../model/graph/tree.js';
 import { isMultistage, type Graph, type Problem } from '../../model/problem.js';
 import { firstStage } from '../../model/stages.js';
-import { sequence } from '../../model/vectors.js';
+import { filled, sequence } from '../../model/vectors.js';
 import type { Box } from '../messages/fields.js';
 import type { Layout } from '../shared/layout.js';
+import { Restorer } from '../transforms/restore.js';
+import type { Origin } from '../transforms/transform.js';
 import { bundleProbabilities } from './probabilities.js';
 import { Sharing } from './sharing.js';
 import { Directions } from './tenders.js';
@@ -19,15 +21,18 @@ export interface SharedColumns {
   readonly nodeNames: readonly string[];
   readonly cost: Float64Array;
   readonly integer?: Uint8Array;
+  /** What one of each is in the user's units. */
+  readonly units: Float64Array;
   /** Their bounds, and with two stages then those of the tenders. */
   readonly whole: Box;
 }
 
 /** What fills a slot for which a node has no column. */
-const UNUSED = { cost: 0, lower: 0, upper: 0, integer: 0 };
+const UNUSED = { cost: 0, lower: 0, upper: 0, integer: 0, unit: 1 };
 
-export function sharedColumns(problem: Problem, layout: Layout): SharedColumns {
-  if (isMultistage(problem)) return sharedInTree(graphOf(problem), layout.groups);
+export function sharedColumns(problem: Problem, layout: Layout, origin?: Origin): SharedColumns {
+  const restorer = new Restorer(origin);
+  if (isMultistage(problem)) return sharedInTree(graphOf(problem), layout.groups, restorer);
   const { cost, integer } = firstStage(problem);
   return {
     sharing: Sharing.ofRoot(bundleProbabilities(problem.distribution, layout), cost.length),
@@ -35,11 +40,12 @@ export function sharedColumns(problem: Problem, layout: Layout): SharedColumns {
     nodeNames: [nodeName(ROOT_NODE)],
     cost,
     integer,
+    units: restorer.point(filled(cost.length, 1)),
     whole: new Directions(problem).whole,
   };
 }
 
-function sharedInTree(graph: Graph, bundles: number): SharedColumns {
+function sharedInTree(graph: Graph, bundles: number, restorer: Restorer): SharedColumns {
   const { top, columns, sharing } = bundleTree(graph, bundles);
   const cursors = new StageCursors(graph);
   const nodeNames = top.map(nodeName);
@@ -51,16 +57,19 @@ function sharedInTree(graph: Graph, bundles: number): SharedColumns {
       const j = columns[n].at(k);
       if (j === undefined) return { ...UNUSED, name: `unused ${k}${suffix}` };
       const name = core.columnNames[firstColumns + j] + suffix;
-      return { name, cost: cost[j], lower: columnLower[j], upper: columnUpper[j], integer: integer?.[j] ?? 0 };
+      const box = { lower: columnLower[j], upper: columnUpper[j] };
+      return { name, cost: cost[j], ...box, integer: integer?.[j] ?? 0, unit: restorer.unitOf(stage, j) };
     });
   });
-  const field = (key: 'cost' | 'lower' | 'upper'): Float64Array => Float64Array.from(all, (column) => column[key]);
+  const field = (key: 'cost' | 'lower' | 'upper' | 'unit'): Float64Array =>
+    Float64Array.from(all, (column) => column[key]);
   return {
     sharing,
     names: all.map(({ name }) => name),
     nodeNames,
     cost: field('cost'),
     integer: Uint8Array.from(all, ({ integer }) => integer),
+    units: field('unit'),
     whole: { lower: field('lower'), upper: field('upper') },
   };
 }

@@ -37,6 +37,7 @@ export function solveTreeForm(
     ...result,
     objective: result.objective / scale,
     bound: result.bound / scale,
+    duals: result.duals?.map((dual) => dual / scale),
   });
   const { absoluteGap = 0, onProgress } = options;
   return unscaled(
@@ -78,18 +79,17 @@ export function solveWholeTree(
   options: OneOffOptions,
   solvers: Solvers,
   onNews: (solution: WholeSolution) => void,
+  onFound: (found: MipResult) => void,
 ): WholeSolution {
   const nodes = [...unfold(graph)];
   const form = treeForm(new StageCursors(graph), nodes);
   const withStates = statesFit(graph);
-  const whole = ({ objective, bound, solution }: MipResult, final: boolean): WholeSolution => ({
-    kind: 'whole',
-    objective,
-    bound,
-    point: solution?.slice(0, form.columnStarts[1]),
-    states: solution && withStates ? statesInForm(form, nodes, solution) : undefined,
-    final,
-  });
+  const whole = (found: MipResult, final: boolean): WholeSolution => {
+    const { objective, bound, solution } = found;
+    const states = solution && withStates ? statesInForm(form, nodes, solution) : undefined;
+    onFound(found);
+    return { kind: 'whole', objective, bound, point: solution?.slice(0, form.columnStarts[1]), states, final };
+  };
   return whole(
     solveTreeForm(form, nodes, { ...options, onProgress: (progress) => onNews(whole(progress, false)) }, solvers),
     true,

@@ -22,6 +22,13 @@ const COMPLETION = { relativeGap: 1e-3, seconds: 2 };
  */
 const START = { leastSeconds: 0.5, secondsPerRow: 5e-6, secondsPerSquaredRow: 5e-8 };
 
+/** A solution of the extensive form, node after node in tree order, which spares the final check from finding one. */
+export interface Witness {
+  readonly objective: number;
+  readonly columns: Float64Array;
+  readonly duals?: Float64Array;
+}
+
 /** A whole solution with this decision, if one is soon found. */
 function completed(model: LinearModel, decision: Float64Array, solvers: Solvers): Float64Array | undefined {
   const fixed = copyModel(model);
@@ -35,17 +42,19 @@ export function solveExtensiveForm(
   { nonanticipativity, algorithm, gap, start }: ExtensiveQuery,
   solvers: Solvers,
   onNews: (solution: WholeSolution) => void,
+  onWitness: (witness: Witness) => void = () => {},
 ): WholeSolution {
+  const tell = ({ objective, solution: columns, duals }: MipResult): void => {
+    if (columns && nonanticipativity === 'shared') onWitness({ objective, columns, duals });
+  };
   const gaps = { algorithm, relativeGap: ASKED_SHARE * gap, absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor };
-  if (isMultistage(problem)) return solveWholeTree(graphOf(problem), gaps, solvers, onNews);
+  if (isMultistage(problem)) return solveWholeTree(graphOf(problem), gaps, solvers, onNews, tell);
   const { model, constant } = extensiveForm(problem, nonanticipativity);
-  const firstStageOf = ({ objective, bound, solution }: MipResult, final: boolean): WholeSolution => ({
-    kind: 'whole',
-    objective,
-    bound,
-    point: solution?.slice(0, problem.firstColumns),
-    final,
-  });
+  const firstStageOf = (found: MipResult, final: boolean): WholeSolution => {
+    const { objective, bound, solution } = found;
+    tell(found);
+    return { kind: 'whole', objective, bound, point: solution?.slice(0, problem.firstColumns), final };
+  };
   const result = solvers.solveOnce(model, {
     ...gaps,
     constant,

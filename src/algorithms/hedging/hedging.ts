@@ -19,6 +19,8 @@ import { hedgingStop } from './stopping-rule.js';
 
 /** A bound costs as much as an iteration, so only some iterations get one. */
 const ITERATIONS_PER_BOUND = 4;
+/** A bound is stuck after this many iterations without a rise, and as many again as it had taken to the last. */
+const STUCK_ITERATIONS = 100;
 /** An improvement counts against stalling if it closes this share of the gap. */
 const IMPROVEMENT = 0.01;
 /** The bundles' MIPs may leave open a share of the run's gap, which counts as no wider than this. */
@@ -46,6 +48,7 @@ export class Hedging {
   private fixingFailed = false;
   private timedOut = false;
   private iteration = -1;
+  private boundRoseAt = 0;
   private mark = { iteration: 0, objective: Infinity, bound: -Infinity };
 
   constructor(
@@ -69,7 +72,7 @@ export class Hedging {
     );
     const stop = hedgingStop(!this.integral, frankWolfe, isMultistage(problem));
     this.rules = {
-      penalty: penaltyRule(settings, this.integral || frankWolfe, isMultistage(problem)),
+      penalty: penaltyRule(settings, this.integral || frankWolfe, isMultistage(problem), run.shared.units),
       fixing: fixingRules(settings),
       stop,
     };
@@ -84,9 +87,15 @@ export class Hedging {
     return this.timedOut && !this.pool.complete;
   }
 
-  /** Hedging cannot prove that a problem is infeasible or unbounded, so it hands over if it suspects either. */
+  /** Hedging cannot prove that a problem is infeasible or unbounded, so it hands over if it suspects either, or is stuck. */
   get shouldHandOver(): boolean {
-    return this.run.settings.handOver === true || this.run.isInDoubt;
+    return this.run.settings.handOver === true || this.run.isInDoubt || this.boundIsStuck;
+  }
+
+  /** On a linear problem the weights should prove ever more. Those of CVaR's free threshold may never prove anything. */
+  private get boundIsStuck(): boolean {
+    const { integral, iteration, boundRoseAt, run } = this;
+    return !integral && !isMultistage(run.problem) && iteration >= STUCK_ITERATIONS + 2 * boundRoseAt;
   }
 
   /** While the run's gap is wide, there is no use in closing the bundles' MIPs much further. */
@@ -120,6 +129,7 @@ export class Hedging {
     this.timedOut = pricing.timedOut;
     if (run.unboundedBecause || pricing.infeasible || !(pricing.value > run.ledger.bound)) return;
     this.bestMultipliers = pricing.multipliers;
+    this.boundRoseAt = Math.max(0, this.iteration);
     run.search.floors = floorsFrom(run, pricing);
     run.ledger.offerBound(pricing.value);
   }
@@ -195,8 +205,8 @@ export class Hedging {
       columns: iterate.record((j) => Number.isFinite(this.fixings[j])),
     }));
     ledger.endIteration({ trial: iterate.consensus, hedging, multipliers: iterate.multipliers });
-    const reason = this.rules.stop(viewOf({ ...ledger.snapshot(), hedging }, run.problem, 'ph', run.time));
-    if (reason || run.unboundedBecause) this.stopReason = String(reason);
+    const reason = this.rules.stop(viewOf({ ...ledger.snapshot(), hedging }, { problem: run.problem }, 'ph', run.time));
+    if (reason || run.unboundedBecause || this.boundIsStuck) this.stopReason = String(reason);
   }
 
   /** Applies the built-in rules, and over them whatever the plug-ins have advised. */

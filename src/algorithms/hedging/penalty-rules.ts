@@ -12,11 +12,11 @@ const ADAPTIVE_ITERATIONS = 100;
 const TREE_START = 0.1;
 
 /** A rule that sets the penalties once, from each column and the size of its cost. */
-function once(penalty: (column: HedgedColumn, cost: number) => number): PenaltyRule {
+function once(penalty: (column: HedgedColumn, cost: number, place: number) => number): PenaltyRule {
   return (view) => {
     if (view.iteration > 0) return undefined;
     const costs = costScales(view.columns.map(({ cost }) => cost));
-    return view.columns.map((column, j) => penalty(column, costs[j]));
+    return view.columns.map((column, j) => penalty(column, costs[j], j));
   };
 }
 
@@ -47,13 +47,21 @@ function adaptive(factor: number, balancing: boolean): PenaltyRule {
   };
 }
 
-/** Without `balancing` the adaptive rule sets only the first penalties, and restarts adjust them from there. */
-export function penaltyRule({ penalty, rho }: Settings, balancing: boolean, inTree: boolean): PenaltyRule {
+/**
+ * Without `balancing` the adaptive rule sets only the first penalties, and restarts adjust them from there. Fixed and
+ * cost-proportional penalties are meant in the user's units.
+ */
+export function penaltyRule(
+  { penalty, rho }: Settings,
+  balancing: boolean,
+  inTree: boolean,
+  units: Float64Array,
+): PenaltyRule {
   switch (penalty) {
     case 'fixed':
-      return once(() => rho);
+      return once((_, __, j) => rho * units[j] * units[j]);
     case 'cost':
-      return once((_, cost) => rho * cost);
+      return once((_, cost, j) => rho * cost * units[j]);
     case 'sep':
       // Watson and Woodruff's two formulas.
       return once(

@@ -8,6 +8,9 @@ export { SMALL_PROBLEM_TASK as 'small-problem' } from '../heuristics/small-probl
 export { PRICES_TASK as prices } from '../prices/prices-task.js';
 export { COST_TASK as cost } from '../recourse/cost-oracle.js';
 export { OUTCOME_TASK as outcomes } from '../recourse/outcome-oracle.js';
+export { RECOURSE_TASK as recourse } from '../evidence/recourse-task.js';
+export { NODES_TASK as nodes } from '../evidence/nodes-task.js';
+export { RIVAL_TASK as rival } from '../evidence/rival-task.js';
 export { CORNER_TASK as corners } from '../tender/corner-oracle.js';
 
 export { SWEEP_TASK as sweep } from '../nested/sweep-task.js';

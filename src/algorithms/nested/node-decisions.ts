@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { END, ROOT } from '../../model/graph/graph.js';
 import { treeForm } from '../../model/graph/tree-form.js';
 import type { TreeNode } from '../../model/graph/tree.js';
-import { childrenOf, discountAt, nodeName, pathTo, ROOT_NODE, unfold } from '../../model/graph/tree.js';
+import { childrenOf, discountAt, pathTo, ROOT_NODE, unfold } from '../../model/graph/tree.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { dot, filled, gather, joined, maxNorm } from '../../model/vectors.js';
 import { ReusableMip } from '../../solver/reusable-mip.js';
@@ -43,7 +43,7 @@ const decisions = z.strictObject({
 type Decisions = z.infer<typeof decisions>;
 
 /** Answers node by node, where the methods only ever need sums. */
-class DecisionOracle {
+export class DecisionOracle {
   private readonly sweeper: Sweeper;
   private readonly byStage: ReusableMip[] = [];
   private readonly alone: ReusableMip;
@@ -106,11 +106,7 @@ class DecisionOracle {
   }
 
   /** A node's cheapest decision that leads from one state to another. */
-  private between(
-    node: TreeNode,
-    incoming: Float64Array,
-    outgoing: Float64Array,
-  ): { cost: number; solution: Float64Array } {
+  between(node: TreeNode, incoming: Float64Array, outgoing: Float64Array): { cost: number; solution: Float64Array } {
     const { cursors, solvers } = this.nodes;
     const { model, constant, states } = treeForm(cursors, [node], () => 1);
     const fix = (column: number, value: number): void => {
@@ -133,7 +129,10 @@ class DecisionOracle {
       if (result.solution)
         return { cost: constant + dot(model.cost, result.solution), solution: result.solution.slice(incoming.length) };
     }
-    throw new SolverError(`HiGHS cannot rebuild the decision of node ${nodeName(node)}`, model);
+    throw new SolverError(
+      `HiGHS cannot rebuild the decision of a node in ${cursors.graph.stages[node.stage].name}`,
+      model,
+    );
   }
 
   private withForesight(leaf: TreeNode): number {

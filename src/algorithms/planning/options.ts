@@ -43,6 +43,11 @@ export const PLAN_OPTIONS = {
 /** Options that the methods read as they are, from the settings. The log keeps each under its name. */
 export const METHOD_OPTIONS = {
   duals: { ...SWITCH, help: 'add shadow prices and reduced costs, for the first stage and each scenario or node' },
+  verify: {
+    ...oneOf(['quick', 'full', 'none']),
+    default: 'quick',
+    help: 'the final check: within a tenth of the time, all of it however long that takes, or none',
+  },
   nonanticipativity: {
     ...oneOf(['shared', 'explicit']),
     default: 'shared',

@@ -46,6 +46,10 @@ export interface Circumstances {
   readonly canRace: boolean;
 }
 
+export function defaultGap(problem: Problem): number {
+  return DEFAULT_GAP[isMixedInteger(problem) ? 'integer' : 'continuous'];
+}
+
 /** Turns options into settings. */
 export function plan(problem: Problem, options: MethodOptions, circumstances: Circumstances): Plan {
   const multistage = isMultistage(problem);
@@ -74,7 +78,7 @@ function planFor(
   const shared = {
     ...withDefaults(METHOD_OPTIONS, options),
     method,
-    gap: Math.max(options.gap ?? DEFAULT_GAP[integral ? 'integer' : 'continuous'], TOLERANCES.smallestGap),
+    gap: Math.max(options.gap ?? defaultGap(problem), TOLERANCES.smallestGap),
     quorum: options.quorum ?? (options.async ? DEFAULT_QUORUM : 1),
     start,
   };

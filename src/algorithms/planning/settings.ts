@@ -3,6 +3,7 @@ import { PLAIN_SAMPLERS } from '../sampling/names.js';
 import type { Layout } from '../shared/layout.js';
 import type { Chosen, Method } from './option.js';
 import type { METHOD_OPTIONS } from './options.js';
+import type { Remedy } from './remedies.js';
 
 /** Everything that decides how a coordinator answers its events. Limits are not here: they arrive as events. */
 export interface Settings extends Chosen<typeof METHOD_OPTIONS> {
@@ -24,6 +25,8 @@ export interface Settings extends Chosen<typeof METHOD_OPTIONS> {
   readonly sampling?: { readonly sample: number; readonly sampler: (typeof PLAIN_SAMPLERS)[number] };
   /** The decomposition that runs side by side with the extensive form. `method` is the one of the two that starts. */
   readonly race?: 'benders' | 'dd';
+  /** Set after an attempt has gone wrong. */
+  readonly remedy?: Remedy;
 }
 
 /** What a host goes by. Work outside any method has only a layout. */

@@ -6,6 +6,7 @@ import type { Reply } from '../messages/tasks.js';
 import type { CutFamily } from '../nested/integer-node.js';
 import { cutsMayFallShort } from '../nested/integer-node.js';
 import { gapScale, relativeGap } from '../shared/gap.js';
+import { ROUNDING_STALL } from '../shared/ledger.js';
 import { Run } from '../shared/run.js';
 import { estimateOf } from './estimate.js';
 import { MarginSearch } from './margin-search.js';
@@ -194,7 +195,7 @@ export class Sddp {
     const { ledger, problem, settings } = this.run;
     if (hasIntegerRecourse(problem))
       return 'the bound has stopped rising; with integers after the first stage the cuts need not reach the optimum, nor their policy, so a gap may remain';
-    if (this.takesAllPaths) return 'rounding errors keep the gap from closing further';
+    if (this.takesAllPaths) return ROUNDING_STALL;
     if (!ledger.estimate) return 'the bound has stopped rising, but the policy has no decision on some simulated paths';
     if (settings.nestedRisk)
       return 'the bound on the risk has stopped rising; the simulated mean is that of the plain objective, and cannot confirm it';

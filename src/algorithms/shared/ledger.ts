@@ -12,6 +12,9 @@ export interface Verdict {
   readonly message: string;
 }
 
+/** Why a method that should close the gap has stopped making progress. */
+export const ROUNDING_STALL = 'rounding errors keep the gap from closing further';
+
 /** Nodes are pruned at just under the gap, so that rounding cannot leave it open. */
 const PRUNED_SHARE = 0.999;
 
@@ -105,7 +108,7 @@ export class Ledger {
     this.verdict &&= { ...this.verdict, message };
   }
 
-  concludeStalled(message = 'rounding errors keep the gap from closing further'): void {
+  concludeStalled(message = ROUNDING_STALL): void {
     this.stalled ||= !this.verdict;
     this.conclude('converged', message);
   }

@@ -3,6 +3,7 @@ import { Budget } from '../bundles/budget.js';
 import { sharedColumns, type SharedColumns } from '../bundles/shared-columns.js';
 import { PrimalSearch } from '../heuristics/primal-search.js';
 import type { Settings } from '../planning/settings.js';
+import type { Origin } from '../transforms/transform.js';
 import type { Checkpoint } from './checkpoint.js';
 import { Evaluator } from './evaluator.js';
 import { RunCore } from './run-core.js';
@@ -14,7 +15,12 @@ export class Run extends RunCore {
   readonly budget: Budget;
   private columns?: SharedColumns;
 
-  constructor(problem: Problem, settings: Settings, checkpoint?: Checkpoint) {
+  constructor(
+    problem: Problem,
+    settings: Settings,
+    checkpoint?: Checkpoint,
+    private readonly origin?: Origin,
+  ) {
     super(problem, settings, checkpoint);
     this.budget = new Budget(problem, settings.layout);
     this.evaluator = new Evaluator(this);
@@ -23,7 +29,7 @@ export class Run extends RunCore {
 
   /** What the bundles must agree on, in a run that has bundles. */
   get shared(): SharedColumns {
-    return (this.columns ??= sharedColumns(this.problem, this.settings.layout));
+    return (this.columns ??= sharedColumns(this.problem, this.settings.layout, this.origin));
   }
 
   /** With no decision or no bound, a problem may be infeasible or unbounded. */

@@ -1,6 +1,8 @@
-import { decisionNames, senseSign, type Problem, type Sense } from '../../model/problem.js';
+import { decisionNames, senseSign, type Sense } from '../../model/problem.js';
 import type { PolicyEstimate, Snapshot } from '../messages/outbox.js';
 import type { Method } from '../planning/option.js';
+import { Restorer } from '../transforms/restore.js';
+import type { Transformed } from '../transforms/transform.js';
 import { relativeGap } from './gap.js';
 import type { Bounds, RunView, Simulated } from './plugins.js';
 
@@ -22,12 +24,15 @@ export function reportedEstimate({ simulated, estimate, running }: Snapshot, sen
   return shown ? simulatedOf(shown, sense) : {};
 }
 
-export function namedPoint(problem: Problem, point: Float64Array | undefined): Record<string, number> {
-  return point ? Object.fromEntries(decisionNames(problem).map((name, j) => [name, point[j] + 0])) : {};
+/** The engine's point in the user's names and units. */
+export function namedPoint({ problem, origin }: Transformed, point: Float64Array | undefined): Record<string, number> {
+  const own = point && new Restorer(origin).point(point);
+  return own ? Object.fromEntries(decisionNames(problem).map((name, j) => [name, own[j] + 0])) : {};
 }
 
 /** A snapshot in the user's terms. */
-export function viewOf(snapshot: Snapshot, problem: Problem, method: Method, seconds: number): RunView {
+export function viewOf(snapshot: Snapshot, solved: Transformed, method: Method, seconds: number): RunView {
+  const { problem } = solved;
   const { iteration, point, trial, hedging } = snapshot;
   return Object.freeze({
     method,
@@ -36,8 +41,8 @@ export function viewOf(snapshot: Snapshot, problem: Problem, method: Method, sec
     seconds,
     ...boundsOf(snapshot, problem.sense),
     ...reportedEstimate(snapshot, problem.sense),
-    firstStage: Object.freeze(namedPoint(problem, point)),
-    trial: trial && Object.freeze(namedPoint(problem, trial)),
+    firstStage: Object.freeze(namedPoint(solved, point)),
+    trial: trial && Object.freeze(namedPoint(solved, trial)),
     hedging,
   });
 }

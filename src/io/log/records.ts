@@ -11,7 +11,7 @@ import { runEvent, runName } from '../../protocol/schemas.js';
 import { setup } from '../../protocol/setup-schema.js';
 
 /** Goes up with any change to the records that an older reader would misread. */
-export const LOG_VERSION = 2;
+export const LOG_VERSION = 3;
 
 export interface LogHeader {
   readonly record: 'header';
@@ -38,12 +38,13 @@ export interface ProgressRecord extends Pick<Details, 'multipliers' | 'faulty'> 
 
 /**
  * Events are the run. Progress and results follow from them, and are kept so that any later version can show them,
- * and go on from them. The events after a restart are those of a new coordinator.
+ * and go on from them. The events after a restart are those of a new coordinator, and after a retry also of a new setup.
  */
 export type LogEntry =
   | EventRecord
   | ProgressRecord
   | { readonly record: 'restart'; readonly checkpoint: Checkpoint }
+  | { readonly record: 'retry'; readonly cause: string; readonly setup: Setup; readonly checkpoint: Checkpoint }
   | { readonly record: 'result'; readonly result: Result };
 
 export const versioned = z.object({ record: z.literal('header'), version: count });
@@ -68,21 +69,32 @@ export function storable(entry: LogEntry): unknown {
   return { ...entry, result: { ...entry.result, firstStage: Object.entries(entry.result.firstStage) } };
 }
 
+const checkpoint = z.strictObject({
+  iteration: count,
+  solves: count,
+  point: vector.optional(),
+  objective: extended,
+  bound: extended,
+  cuts: z.array(cut),
+  nodeCuts: z.array(nodeCuts).optional(),
+  multipliers: vector.optional(),
+});
+
+const check = z.strictObject({
+  passed: z.boolean(),
+  message: z.string(),
+  scenarios: count,
+  sampled: z.boolean(),
+  objective: z.number().nullable(),
+  worstViolation: z.number(),
+  worstPlace: z.string().nullable(),
+  bound: z.enum(['proven', 'tested', 'trusted']),
+});
+
 export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
   z.strictObject({ record: z.literal('event'), event: runEvent, digest: count.optional() }),
-  z.strictObject({
-    record: z.literal('restart'),
-    checkpoint: z.strictObject({
-      iteration: count,
-      solves: count,
-      point: vector.optional(),
-      objective: extended,
-      bound: extended,
-      cuts: z.array(cut),
-      nodeCuts: z.array(nodeCuts).optional(),
-      multipliers: vector.optional(),
-    }),
-  }),
+  z.strictObject({ record: z.literal('restart'), checkpoint }),
+  z.strictObject({ record: z.literal('retry'), cause: z.string(), setup, checkpoint }),
   z.strictObject({
     record: z.literal('progress'),
     progress: z.strictObject({
@@ -113,6 +125,7 @@ export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
       iterations: count,
       subproblemSolves: count,
       seconds: z.number(),
+      check: check.optional(),
     }),
   }),
 ]);

@@ -4,11 +4,21 @@ import { parseTable } from '../csv/table.js';
 import { quote } from '../names.js';
 import { readTextFile } from '../text-file.js';
 import { isCsv, SOLUTION_FORMAT, SOLUTION_VERSION, unguardText } from './format.js';
+import { restOfCsv } from './read-csv-solution.js';
+import { asSolution, type Solution } from './statement.js';
 
 /** The decision in a solution file, in a result's JSON, or in a plain JSON object or CSV table of names and values. */
 export async function readDecision(file: string): Promise<Record<string, number>> {
   const text = await readTextFile(file);
-  return isCsv(file) ? fromCsv(text, file) : fromJson(text, file);
+  return isCsv(file) ? fromCsv(text, file) : decisionIn(parseJson(text, file), file);
+}
+
+/** All that such a file says. */
+export async function readSolution(file: string): Promise<Solution> {
+  const text = await readTextFile(file);
+  if (isCsv(file)) return restOfCsv(text, file, fromCsv(text, file));
+  const content = parseJson(text, file);
+  return asSolution(isObject(content.firstStage) ? content : decisionIn(content, file), file);
 }
 
 function requireReadable(version: unknown, file: string): void {
@@ -22,7 +32,7 @@ function requireReadable(version: unknown, file: string): void {
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-function fromJson(text: string, file: string): Record<string, number> {
+function parseJson(text: string, file: string): Record<string, unknown> {
   let content: unknown;
   try {
     content = JSON.parse(text);
@@ -31,6 +41,10 @@ function fromJson(text: string, file: string): Record<string, number> {
   }
   if (!isObject(content)) throw new InputError('expected an object from column names to numbers', { file });
   if (content.format === SOLUTION_FORMAT) requireReadable(content.version, file);
+  return content;
+}
+
+function decisionIn(content: Record<string, unknown>, file: string): Record<string, number> {
   const values = isObject(content.firstStage) ? content.firstStage : content;
   const stray = Object.keys(values).find((name) => !Number.isFinite(values[name]));
   if (stray !== undefined) throw new InputError(`the value of ${quote(stray)} is not a number`, { file });

@@ -3,6 +3,7 @@ import type { NodeLabel, Result, StagePrices } from '../../protocol/results.js';
 import { writeLines } from '../write-lines.js';
 import { CSV_COLUMNS, guardText, isCsv, SOLUTION_FORMAT, SOLUTION_VERSION } from './format.js';
 import { resultJson } from './result-json.js';
+import type { SolvedWith } from './statement.js';
 
 export interface ScenarioRecord {
   readonly scenario: string;
@@ -21,7 +22,11 @@ export interface NodeRecord extends NodeLabel {
 export type Recourse = { readonly secondStage: Iterable<ScenarioRecord> } | { readonly nodes: Iterable<NodeRecord> };
 
 /** Writes a result's decision as CSV if the file's name ends in `.csv`, and otherwise as JSON. */
-export function writeSolution(result: Result, file: string, recourse?: Recourse): Promise<void> {
+export function writeSolution(
+  result: Result & { readonly solvedWith?: SolvedWith },
+  file: string,
+  recourse?: Recourse,
+): Promise<void> {
   return writeLines(isCsv(file) ? csvLines(result, recourse) : jsonLines(result, recourse), file);
 }
 
@@ -45,11 +50,15 @@ function* priceRows(owner: string, { riskWeight, shadowPrices, reducedCosts }: S
   yield* rows('reduced cost', owner, reducedCosts);
 }
 
-function* csvLines({ status, objective, bound, firstStage, duals }: Result, later?: Recourse): Generator<string> {
+function* csvLines(
+  { status, objective, bound, firstStage, duals, solvedWith = {} }: Result & { readonly solvedWith?: SolvedWith },
+  later?: Recourse,
+): Generator<string> {
   // The byte-order mark makes spreadsheets read the names as UTF-8.
   yield `\ufeff${CSV_COLUMNS.join()}`;
   yield row('format', '', SOLUTION_FORMAT, SOLUTION_VERSION);
   yield* rows('result', '', { status, objective, bound, ...(duals && { integersHeld: String(duals.integersHeld) }) });
+  yield* rows('solved with', '', solvedWith);
   yield* rows('first stage', '', firstStage);
   if (duals) yield* priceRows('', duals.firstStage);
   for (const { scenario, recourse, ...figures } of later && 'secondStage' in later ? later.secondStage : []) {

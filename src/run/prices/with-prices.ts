@@ -1,6 +1,7 @@
 import type { Prices } from '../../algorithms/prices/prices-task.js';
 import { gapScale } from '../../algorithms/shared/gap.js';
 import { boundsOf, namedPoint, simulatedOf } from '../../algorithms/shared/views.js';
+import { Restorer } from '../../algorithms/transforms/restore.js';
 import { messageOf } from '../../model/errors.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { graphOf } from '../../model/graph/build-graph.js';
@@ -16,6 +17,7 @@ import { activityReports } from '../activity.js';
 import { deadline, timeLimitMessage } from '../clock-events.js';
 import { pointByNames } from '../decisions.js';
 import type { RunOptions } from '../options.js';
+import { untransformed } from '../setups.js';
 import { findPrices, localMeans, type Means, type TreeDecision } from './find.js';
 import { namedDuals } from './named.js';
 
@@ -73,7 +75,7 @@ function finished(result: Result, { problem, settings }: Setup, { objective, mag
   const noise = TOLERANCES.crossing * Math.max(gapScale(objective), magnitude);
   if (objective > reached + noise || objective < proven - noise)
     throw new Error(`they belong to an objective of ${sign * objective}, which contradicts the run's`);
-  const firstStage = namedPoint(problem, columns);
+  const firstStage = namedPoint({ problem }, columns);
   if (objective >= reached - TOLERANCES.exactGap * magnitude) return { ...result, firstStage };
   const bound = Math.min(proven, objective);
   const isProvenPolicy = settings.method === 'sddp' && status === 'optimal' && !settings.nestedRisk;
@@ -91,13 +93,17 @@ function finished(result: Result, { problem, settings }: Setup, { objective, mag
  */
 export async function withPrices(
   result: Result,
-  setup: Setup,
-  { point, states }: Partial<TreeDecision>,
+  solved: Setup,
+  found: Partial<TreeDecision>,
   options: RunOptions,
   means?: Means,
 ): Promise<Result> {
+  if (!(options.duals ?? solved.settings.duals)) return result;
+  // A row with a tightened M has other prices.
+  const setup = untransformed(solved);
   const { problem, settings } = setup;
-  if (!(options.duals ?? settings.duals)) return result;
+  const restorer = new Restorer(solved.origin);
+  const [point, states] = [found.point && restorer.point(found.point), found.states && restorer.states(found.states)];
   const started = performance.now();
   const seconds = (): number => result.seconds + (performance.now() - started) / 1000;
   const { signal, timeout } = deadline(options, started);

@@ -28,9 +28,8 @@ export class RecordedRun {
   state = 'idle';
   point?: Float64Array;
   multipliers?: Float64Array;
-  /** Whether the run has ended in a contradiction. */
+  /** Whether the run has ended in a contradiction, or failed its check. */
   faulty = false;
-  time = 0;
   private bounds: Pick<Checkpoint, 'iteration' | 'objective' | 'bound'> = {
     iteration: 0,
     objective: Infinity,
@@ -42,7 +41,10 @@ export class RecordedRun {
   private nodeCuts: NodeCuts[] = [];
   private readonly passes = new Map<number, (CutSums | undefined)[]>();
 
-  constructor(private readonly setup: Setup) {}
+  constructor(
+    private readonly setup: Setup,
+    public time = 0,
+  ) {}
 
   /** After a contradiction nothing is trusted, and the decision is only a point to start from. */
   get checkpoint(): Checkpoint {
@@ -66,7 +68,10 @@ export class RecordedRun {
 
   note(entry: LogEntry): void {
     const sign = senseSign(this.setup.problem.sense);
-    if (entry.record === 'result') this.result = entry.result;
+    if (entry.record === 'result') {
+      this.result = entry.result;
+      this.faulty ||= entry.result.check?.passed === false;
+    }
     if (entry.record === 'event') this.noteEvent(entry.event);
     if (entry.record === 'progress') {
       const { iteration, objective, bound } = entry.progress;
@@ -79,7 +84,7 @@ export class RecordedRun {
       this.faulty = entry.faulty ?? false;
       this.take(entry);
     }
-    if (entry.record === 'restart') {
+    if (entry.record === 'restart' || entry.record === 'retry') {
       const { iteration, objective, bound, cuts } = entry.checkpoint;
       this.bounds = { iteration, objective, bound };
       this.faulty = false;

@@ -5,9 +5,9 @@ import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
 import { Misfit, type LogVisitor } from '../../io/log/reader.js';
 import type { EventRecord, LogEntry, LogHeader } from '../../io/log/records.js';
 import { messageOf } from '../../model/errors.js';
-import type { RunEvent } from '../../protocol/messages.js';
+import type { RunEvent, Setup } from '../../protocol/messages.js';
 import type { Progress, Result } from '../../protocol/results.js';
-import { resultOf } from '../result.js';
+import { resultOf, withCheck } from '../result.js';
 import { digestOf } from './digest.js';
 import { FormatOneAudit } from './format-1-audit.js';
 import { RecordedRun } from './recorded-run.js';
@@ -25,7 +25,9 @@ export class Replayer implements LogVisitor {
   state?: RunState;
   /** Where and how it last did, in words. */
   drift?: string;
-  readonly recorded: RecordedRun;
+  /** Those of the latest attempt. */
+  setup: Setup;
+  recorded: RecordedRun;
   events = 0;
   /** A stop counts only if the run was not resumed after it, which the next event tells. */
   stop?: RunEvent;
@@ -36,6 +38,7 @@ export class Replayer implements LogVisitor {
     readonly header: LogHeader,
     private readonly watcher: ReplayWatcher = {},
   ) {
+    this.setup = header.setup;
     this.recorded = new RecordedRun(header.setup);
     const state = this.begin();
     if (header.version === 1) this.audit = new FormatOneAudit(state);
@@ -47,11 +50,16 @@ export class Replayer implements LogVisitor {
   }
 
   visit(entry: LogEntry): boolean | void {
+    if (entry.record === 'retry') {
+      this.setup = entry.setup;
+      this.recorded = new RecordedRun(entry.setup, this.recorded.time);
+    }
     this.recorded.note(entry);
     switch (entry.record) {
       case 'result':
         return true;
       case 'restart':
+      case 'retry':
         this.stop = this.audit = undefined;
         return void this.begin(entry.checkpoint);
       case 'progress':
@@ -66,16 +74,17 @@ export class Replayer implements LogVisitor {
     }
   }
 
-  /** The result as of the last record read. A verdict counts only if it is verified. */
+  /** The result as of the last record read. A verdict counts only if it is verified. The final check took a solver, and is as recorded. */
   finish(): Result {
     if (!this.state || (this.state.coordinator.ledger.verdict && !this.isVerified)) return this.recorded.resultSoFar;
     if (this.stop) this.state.apply(this.stop);
-    return resultOf(this.state);
+    const { check, seconds = 0 } = this.recorded.result ?? {};
+    return withCheck(resultOf(this.state), check, seconds);
   }
 
   private begin(checkpoint?: Checkpoint): RunState {
     try {
-      return (this.state = new RunState(this.header.setup, checkpoint, this.recorded.time));
+      return (this.state = new RunState(this.setup, checkpoint, this.recorded.time));
     } catch (error) {
       throw new Misfit(messageOf(error), { cause: error });
     }

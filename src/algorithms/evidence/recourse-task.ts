@@ -1,0 +1,86 @@
+import * as z from 'zod';
+import { hasIntegers } from '../../model/linear-model.js';
+import { riskNeutral } from '../../model/problem.js';
+import { ScenarioCursor } from '../../model/stages.js';
+import { resultOfLp, type MipResult } from '../../solver/solver.js';
+import { indexVector, vector } from '../messages/fields.js';
+import type { Obstacle, ScenarioTools, TaskKind } from '../messages/task-kind.js';
+import { IntegerRecourse } from '../recourse/integer-recourse.js';
+import { LinearRecourse } from '../recourse/linear-recourse.js';
+
+const recourseWork = z.strictObject({
+  kind: z.literal('recourse'),
+  /** The user's first-stage columns. */
+  point: vector,
+  scenarios: indexVector,
+  absoluteGap: z.number(),
+  withDuals: z.boolean(),
+});
+type RecourseWork = z.infer<typeof recourseWork>;
+
+/** The decisions of some nodes, one after the other. It is for the final check, which trusts none of it. */
+export const solvedNodes = z.strictObject({
+  kind: z.literal('solved'),
+  columns: vector,
+  /** Of the nodes' rows, each as if it were sure to be reached. */
+  duals: vector.optional(),
+  /** The most by which the expected cost may be above the best, since MIPs stop at a gap. */
+  slack: z.number(),
+});
+export type SolvedNodes = z.infer<typeof solvedNodes>;
+
+/** Solves the recourse as the user has it, without the columns of a risk measure. */
+class RecourseFinder {
+  private readonly recourse: IntegerRecourse | LinearRecourse;
+  /** Whether it is the run's own model, so that each scenario's last basis fits it. */
+  private readonly isWarm: boolean;
+
+  constructor(private readonly tools: ScenarioTools) {
+    const { cursor, solvers } = tools;
+    const plain = cursor.problem.stated ?? riskNeutral(cursor.problem);
+    const own = new ScenarioCursor(plain);
+    const isInteger = hasIntegers(own.recourse);
+    this.isWarm = plain === cursor.problem && !isInteger;
+    this.recourse = isInteger
+      ? new IntegerRecourse(own, solvers)
+      : this.isWarm
+        ? tools.linear()
+        : new LinearRecourse(own, solvers);
+  }
+
+  answer({ point, scenarios, absoluteGap, withDuals }: RecourseWork): SolvedNodes | Obstacle {
+    const { recourse } = this;
+    const { cursor } = recourse.atPoint;
+    const { rows, columns: width } = cursor.recourse.matrix;
+    const columns = new Float64Array(scenarios.length * width);
+    const duals = withDuals ? new Float64Array(scenarios.length * rows) : undefined;
+    let slack = 0;
+    recourse.atPoint.setPoint(point);
+    for (const [k, scenario] of scenarios.entries()) {
+      const { objective, bound, solution } = this.solve(scenario, absoluteGap);
+      if (!solution || objective === -Infinity)
+        return { kind: bound === Infinity ? 'infeasible' : 'unbounded', scenario };
+      columns.set(solution, k * width);
+      if (recourse instanceof LinearRecourse) duals?.set(recourse.lp.duals, k * rows);
+      slack += cursor.probability * (objective - bound);
+    }
+    return { kind: 'solved', columns, duals, slack };
+  }
+
+  private solve(scenario: number, absoluteGap: number): MipResult {
+    const { recourse } = this;
+    if (recourse instanceof IntegerRecourse) return recourse.result(scenario, absoluteGap);
+    const basis = this.isWarm ? this.tools.memoryOf(scenario)?.basis : undefined;
+    return resultOfLp(recourse.lp, recourse.solve(scenario, basis));
+  }
+}
+
+/** Asks for the recourse of some scenarios at a decision. */
+export const RECOURSE_TASK: TaskKind<RecourseWork, SolvedNodes> = {
+  work: recourseWork,
+  answer: solvedNodes,
+  serve(tools) {
+    const finder = new RecourseFinder(tools);
+    return (work) => finder.answer(work);
+  },
+};

@@ -1,0 +1,216 @@
+import type { Witness } from '../../algorithms/extensive/whole-models.js';
+import { SMALL_FORM_SIZE } from '../../algorithms/planning/method-choice.js';
+import { gapScale } from '../../algorithms/shared/gap.js';
+import {
+  describeViolation,
+  intervalFault,
+  isFar,
+  policyFault,
+  violationFault,
+} from '../../algorithms/verify/faults.js';
+import { extensiveFormSize } from '../../model/extensive-form.js';
+import { sumOverTree } from '../../model/graph/graph.js';
+import { nodeSize, type TreeNode } from '../../model/graph/tree.js';
+import { isMultistage, senseSign } from '../../model/problem.js';
+import { isMixedInteger } from '../../model/stages.js';
+import { clamp, sum } from '../../model/vectors.js';
+import type { Check } from '../../protocol/results.js';
+import { BoundTests, type Contested } from './bound-tests.js';
+import {
+  alongStates,
+  laterNodes,
+  NoRecourse,
+  ofScenarios,
+  simulatedPaths,
+  witnessed,
+  type Evidence,
+} from './evidence.js';
+import { examine, type Examined } from './examine.js';
+import type { Inquiry } from './inquiry.js';
+import { samplePaths } from './samples.js';
+
+/** An extensive form up to this size is always checked whole. A larger one starts with a sample of a third of it. */
+const WHOLE_SIZE = 10 * SMALL_FORM_SIZE;
+const SAMPLE_SIZE = WHOLE_SIZE / 3;
+/** Of a run's time: what checking all scenarios may take, and what testing the bound may be added up to. */
+const SHARES = { decision: 0.08, bound: 0.04 };
+/**
+ * However short the run, a tiny problem's bound may be tested for this long. Without integers that is one small LP.
+ * With them it is longer if the model needed a transform, since that is where solvers go wrong.
+ */
+const TINY = { size: SMALL_FORM_SIZE / 10, seconds: { continuous: 1, tidy: 0.03, transformed: 0.25 } };
+/** The share of the gap that the recourse MIPs may leave open. */
+const GAP_SHARE = 0.1;
+const SIMULATED_PATHS = { least: 1, most: 20 };
+
+/** What a run says of its answer, as minimised. The point is in the user's units. */
+export interface Claim {
+  readonly point: Float64Array;
+  /** Infinity for a policy that is only simulated. */
+  readonly objective: number;
+  readonly bound: number;
+  /** The relative gap that was asked for. */
+  readonly gap: number;
+  readonly states?: Float64Array;
+  readonly witness?: Witness;
+  readonly interval?: { readonly low: number; readonly high: number };
+}
+
+export interface Checked {
+  readonly check: Check;
+  /** A decision that beats the bound. */
+  readonly better?: Float64Array;
+  /** Whether what is broken may be a bound that was left out. */
+  readonly passesFarBound?: boolean;
+}
+
+export interface Effort {
+  /** How long the run has taken. Infinity asks for the whole check. */
+  readonly seconds: number;
+  readonly testsBound: boolean;
+}
+
+interface Pass {
+  readonly examined: Examined;
+  readonly isWhole: boolean;
+  readonly seconds: number;
+}
+
+async function timed(inquiry: Inquiry, point: Float64Array, evidence: Evidence, isWhole: boolean): Promise<Pass> {
+  const started = performance.now();
+  const examined = await examine(inquiry, point, evidence);
+  return { examined, isWhole, seconds: (performance.now() - started) / 1000 };
+}
+
+export function absoluteGapOf({ objective, gap }: Pick<Claim, 'objective' | 'gap'>): number {
+  return GAP_SHARE * gap * gapScale(Number.isFinite(objective) ? objective : 0);
+}
+
+/** The root's decision, and a few paths under the cuts. */
+async function examineSimulation(inquiry: Inquiry, { point }: Claim): Promise<Pass> {
+  const { graph, setup } = inquiry;
+  const pathSize = sum(graph.stages.map((_, stage) => nodeSize(graph, stage)));
+  const count = clamp(Math.floor(SAMPLE_SIZE / pathSize), SIMULATED_PATHS.least, SIMULATED_PATHS.most);
+  const paths = setup.settings.method === 'sddp' ? await simulatedPaths(inquiry, count) : [];
+  let examined = await examine(inquiry, point, []);
+  for (const nodes of paths.filter(({ length }) => length > 0)) {
+    const { worst } = await examine(inquiry, nodes[0].columns, [{ nodes }]);
+    const isWorse = (worst?.size ?? 0) > (examined.worst?.size ?? 0);
+    examined = { ...examined, scenarios: examined.scenarios + 1, worst: isWorse ? worst : examined.worst };
+  }
+  return { examined, isWhole: false, seconds: 0 };
+}
+
+/** All scenarios if they are few or quick, and otherwise a sample. */
+async function examineDecision(inquiry: Inquiry, claim: Claim, { seconds }: Effort): Promise<Pass> {
+  const { problem, graph, risk, setup } = inquiry;
+  const { point, states, witness } = claim;
+  if (witness) {
+    const pass = await timed(inquiry, point, [{ nodes: witnessed(inquiry, witness) }], true);
+    // The decision has been rounded since, and may need another recourse. A rival would need a real solve.
+    if (!policyFault(problem, pass.examined, claim))
+      return { ...pass, seconds: seconds / sumOverTree(graph, () => 1) + pass.seconds };
+  }
+  if (claim.objective === Infinity || (isMultistage(problem) && !states)) return examineSimulation(inquiry, claim);
+  const asked = { absoluteGap: absoluteGapOf(claim), withDuals: !risk && !isMixedInteger(problem) };
+  const of = (nodes: Iterable<TreeNode>): Evidence =>
+    states && isMultistage(problem)
+      ? alongStates(inquiry, point, states, nodes)
+      : ofScenarios(inquiry, point, nodes, asked);
+  const size = extensiveFormSize(problem);
+  // What was relaxed must be shown not to matter in any scenario.
+  if (size > WHOLE_SIZE && seconds < Infinity && !setup.origin?.relaxed && !setup.origin?.mildPenalties) {
+    const nodes = samplePaths(graph, SAMPLE_SIZE);
+    const pass = await timed(inquiry, point, of(nodes), false);
+    const share = sum(nodes.map(({ stage }) => nodeSize(graph, stage))) / size;
+    if (violationFault(problem, pass.examined) || pass.seconds * (1 + 1 / share) > SHARES.decision * seconds)
+      return pass;
+  }
+  return timed(inquiry, point, of(laterNodes(graph)), true);
+}
+
+/** Runs the tests until they are done or the time is up. */
+async function testBound(inquiry: Inquiry, contested: Contested, seconds: number): Promise<BoundTests> {
+  const end = performance.now() + 1000 * seconds;
+  const tests = new BoundTests(inquiry, contested, () => (end - performance.now()) / 1000);
+  const timeout = seconds < Infinity ? AbortSignal.timeout(Math.max(0, Math.ceil(1000 * seconds))) : undefined;
+  if (timeout) inquiry.signal = AbortSignal.any([inquiry.signal, timeout]);
+  await tests.run().catch((error: unknown) => {
+    // A solver that fails on a rival says nothing against the answer.
+    if (!timeout && inquiry.signal.aborted) throw error;
+  });
+  return tests;
+}
+
+function boundInWords(tests: BoundTests | undefined, isSimulated: boolean): [Check['bound'], string] {
+  if (tests?.proven) return ['proven', 'duals prove the bound'];
+  if (tests?.rivals)
+    return ['tested', `the bound holds against ${tests.rivals} other decision${tests.rivals > 1 ? 's' : ''}`];
+  return isSimulated ? ['tested', 'the bound agrees with the simulation'] : ['trusted', 'the bound is trusted'];
+}
+
+export function summarize(
+  { problem }: Inquiry,
+  { examined, isWhole }: Pick<Pass, 'examined' | 'isWhole'>,
+  fault: string | undefined,
+  tests?: BoundTests,
+  isSimulated = false,
+): Check {
+  const { scenarios, worst } = examined;
+  const [bound, ofBound] = boundInWords(tests, isSimulated);
+  const scope = isWhole
+    ? `all ${scenarios} scenarios and the objective`
+    : scenarios > 0
+      ? `a seeded sample of ${scenarios} scenarios`
+      : 'the first stage alone';
+  const worstViolation = Math.min(worst?.size ?? 0, Number.MAX_VALUE);
+  return {
+    passed: fault === undefined,
+    message: fault ?? `${scope} recomputed, worst violation ${Number(worstViolation.toPrecision(2))}; ${ofBound}`,
+    scenarios,
+    sampled: !isWhole,
+    objective: isWhole && !violationFault(problem, examined) ? senseSign(problem.sense) * examined.objective + 0 : null,
+    worstViolation,
+    worstPlace: worst ? describeViolation(problem, worst) : null,
+    bound: fault === undefined ? bound : 'trusted',
+  };
+}
+
+/** Checks a run's answer on the user's own problem. Aborting the inquiry rejects, unless only the bound was left. */
+export async function checkClaim(inquiry: Inquiry, claim: Claim, effort: Effort): Promise<Checked> {
+  const { problem, risk } = inquiry;
+  const { point, bound, interval } = claim;
+  const started = performance.now();
+  const pass = await examineDecision(inquiry, claim, effort).catch((error: unknown) => {
+    if (error instanceof NoRecourse) return error;
+    throw error;
+  });
+  if (pass instanceof NoRecourse)
+    return { check: summarize(inquiry, { examined: await examine(inquiry, point, []), isWhole: false }, pass.message) };
+  const { examined, isWhole, seconds: passSeconds } = pass;
+  // The simulated mean of the plain objective says nothing of a bound on a risk.
+  const simulated = risk || claim.objective < Infinity ? undefined : interval;
+  const fault =
+    (isWhole ? policyFault(problem, examined, claim) : violationFault(problem, examined)) ??
+    (simulated && intervalFault(problem, bound, simulated.low, simulated.high));
+  if (fault !== undefined || !isWhole || !effort.testsBound || bound === -Infinity)
+    return {
+      check: summarize(inquiry, pass, fault, undefined, simulated !== undefined),
+      passesFarBound: isFar(problem, examined),
+    };
+
+  const left = SHARES.bound * effort.seconds - (performance.now() - started) / 1000;
+  const source: Contested['source'] = claim.witness ? 'extensive form' : 'decomposition';
+  const contested = {
+    source,
+    bound,
+    point,
+    examined,
+    passSeconds,
+    absoluteGap: absoluteGapOf(claim),
+  };
+  const kind = !isMixedInteger(problem) ? 'continuous' : inquiry.setup.origin ? 'transformed' : 'tidy';
+  const seconds = Math.max(left, extensiveFormSize(problem) <= TINY.size ? TINY.seconds[kind] : 0);
+  const tests = await testBound(inquiry, contested, seconds);
+  return { check: summarize(inquiry, pass, tests.fault, tests), better: tests.better };
+}

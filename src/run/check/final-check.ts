@@ -1,0 +1,43 @@
+import type { RunState } from '../../actors/run-state.js';
+import type { Supervisor } from '../../actors/supervisor.js';
+import type { Witness } from '../../algorithms/extensive/whole-models.js';
+import type { Status } from '../../algorithms/shared/ledger.js';
+import { checkClaim, type Checked } from './check-claim.js';
+import { Inquiry } from './inquiry.js';
+
+/** After a limit the user is waiting, and the hosts may still be deep in their work. The check gets this long. */
+const AFTER_LIMIT = { share: 0.1, leastSeconds: 0.25 };
+
+export interface Circumstances {
+  readonly supervisor: Supervisor;
+  /** The best solution of the extensive form that the run has seen. */
+  readonly witness?: Witness;
+  readonly seconds: number;
+  readonly signal?: AbortSignal;
+}
+
+const CHECKED: readonly Status[] = ['optimal', 'converged', 'limit'];
+
+/** Checks the answer of a run that has ended, on the hosts that it leaves. Nothing, if there is none or no time. */
+export async function finalCheck(
+  { setup, coordinator: { ledger } }: RunState,
+  { supervisor, witness, seconds, signal }: Circumstances,
+): Promise<Checked | undefined> {
+  const { verify, gap } = setup.settings;
+  const { objective, bound, states, estimate, verdict } = ledger;
+  const found = objective < Infinity ? ledger.point : ledger.tentative;
+  if (verify === 'none' || !found || !verdict || !CHECKED.includes(verdict.status)) return undefined;
+  const isHurried = verdict.status === 'limit' && verify !== 'full';
+  const patience = 1000 * Math.max(AFTER_LIMIT.share * seconds, AFTER_LIMIT.leastSeconds);
+  const timeout = isHurried ? AbortSignal.timeout(Math.ceil(patience)) : undefined;
+  const ending = AbortSignal.any([signal, timeout].filter((own) => own !== undefined));
+  const inquiry = new Inquiry(setup, supervisor, ending);
+  const point = inquiry.toUser.point(found).slice(0, inquiry.problem.firstColumns);
+  const fits = witness?.objective === objective && !setup.problem.stated;
+  const claim = { point, objective, bound, gap, states, witness: fits ? witness : undefined, interval: estimate };
+  const effort = { seconds: verify === 'full' ? Infinity : seconds, testsBound: !isHurried };
+  return checkClaim(inquiry, claim, effort).catch((error: unknown) => {
+    if (!ending.aborted) throw error;
+    return undefined;
+  });
+}

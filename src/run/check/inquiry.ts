@@ -1,0 +1,47 @@
+import { gather } from '../../actors/scatter-gather.js';
+import type { Supervisor } from '../../actors/supervisor.js';
+import type { Answer, Work } from '../../algorithms/messages/tasks.js';
+import { Restorer } from '../../algorithms/transforms/restore.js';
+import type { Risk } from '../../algorithms/verify/risk.js';
+import { graphOf } from '../../model/graph/build-graph.js';
+import type { Graph, Problem } from '../../model/problem.js';
+import type { HostSetup } from '../../protocol/messages.js';
+import { riskOfSetup, statedProblem } from '../setups.js';
+
+/** Above those of any run, whose late replies must not be taken for ours. */
+const FIRST_REQUEST = 2 ** 40;
+
+/** The user's problem, and the hosts of the engine's, from which a check gets its evidence. */
+export class Inquiry {
+  readonly problem: Problem;
+  readonly graph: Graph;
+  readonly risk?: Risk;
+  readonly toUser: Restorer;
+  readonly toEngine: Restorer;
+  private request = FIRST_REQUEST;
+
+  constructor(
+    readonly setup: HostSetup,
+    private readonly supervisor: Supervisor,
+    /** Aborting rejects what is being asked, with the signal's reason. */
+    public signal: AbortSignal,
+  ) {
+    this.problem = statedProblem(setup);
+    this.graph = graphOf(this.problem);
+    this.risk = riskOfSetup(setup);
+    this.toUser = new Restorer(setup.origin);
+    this.toEngine = new Restorer(setup.origin, true);
+  }
+
+  /** By batch, in rising order. A batch's work goes to the host that has its scenarios' memory. */
+  ask(work: ReadonlyMap<number, Work>): Promise<Answer[]> {
+    const request = this.request++;
+    const tasks = [...work].map(([batch, own]) => ({ request, batch, work: own }));
+    this.supervisor.abandon();
+    return gather(this.supervisor, tasks, { signal: this.signal });
+  }
+
+  async askOnce(work: Work): Promise<Answer> {
+    return (await this.ask(new Map([[0, work]])))[0];
+  }
+}

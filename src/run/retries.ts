@@ -1,0 +1,111 @@
+/** When a run has another attempt, and how that differs. Each remedy is tried at most once, so the attempts end. */
+import type { RunState } from '../actors/run-state.js';
+import { REMEDIES, REMEDY_NAMES, type Remedy } from '../algorithms/planning/remedies.js';
+import { NOTHING_PROVEN, type Checkpoint } from '../algorithms/shared/checkpoint.js';
+import { createLayout } from '../algorithms/shared/layout.js';
+import { ROUNDING_STALL } from '../algorithms/shared/ledger.js';
+import { withMildPenalties } from '../algorithms/transforms/penalties.js';
+import { Restorer } from '../algorithms/transforms/restore.js';
+import { transform } from '../algorithms/transforms/transform.js';
+import { extensiveFormSize } from '../model/extensive-form.js';
+import { graphOf } from '../model/graph/build-graph.js';
+import { statesFit } from '../model/graph/tree.js';
+import { LIMITS } from '../model/limits.js';
+import type { Setup } from '../protocol/messages.js';
+import type { Result } from '../protocol/results.js';
+import { SolverError } from '../solver/solver.js';
+import type { Checked } from './check/check-claim.js';
+import { statedProblem, withTransform } from './setups.js';
+import { NO_PROGRESS } from './stall-watch.js';
+
+/** A gap below this that will not close is rounding indeed. */
+const ROUNDING_GAP = 1e-6;
+
+/** How an attempt has ended. */
+export interface Ending extends Omit<Checked, 'check'> {
+  readonly result: Result;
+  /** What has broken it off. */
+  readonly error?: unknown;
+}
+
+export interface Retry {
+  readonly cause: string;
+  readonly setup: Setup;
+  readonly checkpoint: Checkpoint;
+}
+
+/** Why the numbers of an attempt cannot stand, if they cannot. */
+function troubleIn({ result, error }: Ending, { setup, coordinator }: RunState): string | undefined {
+  const { status, message, check, gap } = result;
+  const { origin, settings } = setup;
+  if (error !== undefined) return error instanceof SolverError ? error.message : undefined;
+  if (coordinator.ledger.faulty || check?.passed === false) return message;
+  if ((message === ROUNDING_STALL || message === NO_PROGRESS) && !((gap ?? 1) <= ROUNDING_GAP)) return message;
+  if (status === 'unbounded' && origin?.relaxed) return 'the problem seems unbounded without its far bounds';
+  if (status === 'unbounded' && origin?.mildPenalties) return 'the problem is unbounded with mild penalties';
+  if (status === 'converged' && origin?.mildPenalties && result.objective === null)
+    return 'a simulation cannot show that no penalty is paid';
+  const isDoubtful = (status === 'infeasible' || status === 'unbounded') && settings.remedy && settings.method !== 'ef';
+  return isDoubtful ? `the problem seems ${status}` : undefined;
+}
+
+function withRemedy(setup: Setup, remedy: Remedy | undefined, keepFarBounds: boolean): Setup {
+  const { mildPenalties, careful, whole, plain } = remedy ? REMEDIES[remedy] : {};
+  const problem = statedProblem(setup);
+  const choices = { keepFarBounds, mildPenalties, alwaysScale: remedy !== undefined };
+  const next = withTransform(setup, plain ? { problem } : transform(problem, choices));
+  const { settings } = next;
+  const layout = createLayout(settings.layout.scenarios, 1, 1);
+  return {
+    ...next,
+    settings: {
+      ...settings,
+      remedy,
+      ...(careful && { strengthening: 'none' }),
+      ...(whole && { method: 'ef', layout, race: undefined, consults: false }),
+    },
+  };
+}
+
+function applies(remedy: Remedy, setup: Setup, keepsPolicy: boolean): boolean {
+  const { mildPenalties, whole, plain } = REMEDIES[remedy];
+  if (plain) return setup.origin !== undefined;
+  const { method, race, nestedRisk, verify, remedy: last } = setup.settings;
+  const stated = statedProblem(setup);
+  // Only a check of all scenarios can tell that no penalty is paid.
+  const canTell = (): boolean => verify !== 'none' && !keepsPolicy && statesFit(graphOf(stated));
+  if (mildPenalties && (withMildPenalties(stated) === stated || !canTell())) return false;
+  const isWhole = method === 'ef' && !race;
+  if (!whole) return !isWhole;
+  if (remedy === 'whole' && isWhole && !last) return false;
+  return !nestedRisk && !keepsPolicy && extensiveFormSize(stated) <= LIMITS.solvedFormSize;
+}
+
+function nextSetup(
+  setup: Setup,
+  { result, passesFarBound }: Ending,
+  keepsPolicy: boolean,
+): [Setup, string] | undefined {
+  const { remedy } = setup.settings;
+  const relaxed = setup.origin?.relaxed ?? false;
+  const untried = REMEDY_NAMES.slice(remedy ? REMEDY_NAMES.indexOf(remedy) + 1 : 0);
+  const next = untried.find((own) => applies(own, setup, keepsPolicy));
+  if (relaxed && (result.status === 'unbounded' || passesFarBound))
+    return [withRemedy(setup, remedy, true), 'with the far bounds'];
+  return next && [withRemedy(setup, next, !relaxed), REMEDIES[next].how];
+}
+
+/** The next attempt, if one is needed and there is one. It starts from the best decision, and takes nothing as proven. */
+export function retryAfter(ending: Ending, state: RunState, keepsPolicy: boolean): Retry | undefined {
+  const trouble = troubleIn(ending, state);
+  const [setup, how] = (trouble !== undefined && nextSetup(state.setup, ending, keepsPolicy)) || [];
+  if (!setup) return undefined;
+  const { iteration, solves, point: found } = state.coordinator.ledger;
+  const best = found && new Restorer(state.setup.origin).point(found).map((value, j) => ending.better?.[j] ?? value);
+  const point = best && new Restorer(setup.origin, true).point(best);
+  return {
+    cause: `${trouble}; solving again ${how}`,
+    setup,
+    checkpoint: { ...NOTHING_PROVEN, iteration, solves, point },
+  };
+}
