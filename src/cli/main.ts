@@ -15,6 +15,7 @@ import { addResume } from './resume.js';
 import { addRuns } from './runs.js';
 import { addSimulate } from './simulate.js';
 import { addSolve } from './solve.js';
+import { addVerify } from './verify.js';
 import { addWorker } from './worker.js';
 
 /** Set by the build. */
@@ -26,7 +27,7 @@ const program = new Command('hedgerow')
   .exitOverride()
   .addHelpText(
     'after',
-    '\nExit codes: 0 optimal or converged, 1 failure, 2 bad input or usage,\n3 infeasible or unbounded, 4 limit reached or interrupted.',
+    '\nExit codes: 0 optimal or converged, 1 failure, 2 bad input or usage,\n3 infeasible, unbounded or a false solution, 4 limit reached or interrupted.',
   );
 for (const add of [
   addSolve,
@@ -34,6 +35,7 @@ for (const add of [
   addExport,
   addSimulate,
   addEvaluate,
+  addVerify,
   addEstimate,
   addAnalyze,
   addReplay,

@@ -1,0 +1,38 @@
+import { DualCheck } from '../../algorithms/verify/dual-check.js';
+import { figure, placeOf, proves } from '../../algorithms/verify/faults.js';
+import type { Findings } from '../../algorithms/verify/policy-check.js';
+import { senseSign } from '../../model/problem.js';
+import type { NodeEvidence } from '../../run/check/evidence.js';
+import type { Inquiry } from '../../run/check/inquiry.js';
+import type { Records } from './records.js';
+
+/** Checks that a solution's shadow prices support it, with its integers held, and that its reduced costs follow from them. */
+export class GivenPrices {
+  private readonly duals: DualCheck;
+  private mismatch?: string;
+
+  constructor(
+    private readonly inquiry: Inquiry,
+    private readonly records: Records,
+  ) {
+    const { problem, graph, risk } = inquiry;
+    this.duals = new DualCheck(problem, risk, (node, column, reduced) => {
+      const { core, firstColumns } = graph.stages[node.stage].problem;
+      const name = `'${core.columnNames[firstColumns + column]}' in ${placeOf(problem, node)}`;
+      this.mismatch ??= `the reduced cost of ${name} does not follow from the shadow prices, which make it ${figure(problem, reduced / (node.weight || 1))}`;
+    });
+  }
+
+  visit({ node, columns }: NodeEvidence): void {
+    const { riskWeight, duals, reducedCosts } = this.records.pricesOf(node);
+    const factor = senseSign(this.inquiry.problem.sense) * (node.weight || 1);
+    const [rows, reduced] = [duals, reducedCosts].map((prices) => prices.map((price) => factor * price));
+    this.duals.visit(node, { columns, duals: rows, weight: riskWeight * node.weight, reducedCosts: reduced });
+  }
+
+  fault({ objective, scale }: Findings): string | undefined {
+    const bound = this.duals.finish();
+    if (this.mismatch !== undefined || proves(bound, objective, scale)) return this.mismatch;
+    return `the shadow prices do not support the solution: they prove ${bound > -Infinity ? `only ${figure(this.inquiry.problem, bound)}` : 'no bound'}`;
+  }
+}
