@@ -3,7 +3,7 @@ import type { RunState } from '../actors/run-state.js';
 import { REMEDIES, REMEDY_NAMES, type Remedy } from '../algorithms/planning/remedies.js';
 import { NOTHING_PROVEN, type Checkpoint } from '../algorithms/shared/checkpoint.js';
 import { createLayout } from '../algorithms/shared/layout.js';
-import { ROUNDING_STALL } from '../algorithms/shared/ledger.js';
+import { DUAL_STALL, ROUNDING_STALL } from '../algorithms/shared/ledger.js';
 import { withMildPenalties } from '../algorithms/transforms/penalties.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import { transform } from '../algorithms/transforms/transform.js';
@@ -35,12 +35,14 @@ export interface Retry {
 }
 
 /** Why the numbers of an attempt cannot stand, if they cannot. */
-function troubleIn({ result, error }: Ending, { setup, coordinator }: RunState): string | undefined {
+function troubleIn({ result, error }: Ending, { setup, coordinator }: RunState, keepsPolicy: boolean): string | undefined {
   const { status, message, check, gap } = result;
   const { origin, settings } = setup;
   if (error !== undefined) return error instanceof SolverError ? error.message : undefined;
   if (coordinator.ledger.faulty || check?.passed === false) return message;
   if ((message === ROUNDING_STALL || message === NO_PROGRESS) && !((gap ?? 1) <= ROUNDING_GAP)) return message;
+  // Without branching a duality gap is natural, but beside a huge penalty rounding is the likelier cause.
+  if (message === DUAL_STALL && !settings.remedy && applies('mild', setup, keepsPolicy)) return message;
   if (status === 'unbounded' && origin?.relaxed) return 'the problem seems unbounded without its far bounds';
   if (status === 'unbounded' && origin?.mildPenalties) return 'the problem is unbounded with mild penalties';
   if (status === 'converged' && origin?.mildPenalties && result.objective === null)
@@ -97,7 +99,7 @@ function nextSetup(
 
 /** The next attempt, if one is needed and there is one. It starts from the best decision, and takes nothing as proven. */
 export function retryAfter(ending: Ending, state: RunState, keepsPolicy: boolean): Retry | undefined {
-  const trouble = troubleIn(ending, state);
+  const trouble = troubleIn(ending, state, keepsPolicy);
   const [setup, how] = (trouble !== undefined && nextSetup(state.setup, ending, keepsPolicy)) || [];
   if (!setup) return undefined;
   const { iteration, solves, point: found } = state.coordinator.ledger;

@@ -12,6 +12,7 @@ import type { Reply } from '../messages/tasks.js';
 import type { Settings } from '../planning/settings.js';
 import { Frontier } from '../shared/branching.js';
 import { cutValue } from '../shared/cuts.js';
+import { DUAL_STALL } from '../shared/ledger.js';
 import type { Run } from '../shared/run.js';
 import { branchAnywhere, branchOnDispersion, dispersion, isFractional, type Branching } from './branching-rules.js';
 import { CUTTING_PLANE } from './cutting-plane.js';
@@ -172,7 +173,7 @@ export class DualTree {
     const { ledger } = this.run;
     if (this.frontier.bound === Infinity && !ledger.point) this.run.concludeInfeasible();
     else if (!isMultistage(this.run.problem) || !this.run.isInDoubt)
-      ledger.concludeStalled('the dual search can raise the bound no further');
+      ledger.concludeStalled(DUAL_STALL);
   }
 
   private plant(start?: Float64Array): void {

@@ -14,6 +14,7 @@ export interface Verdict {
 
 /** Why a method that should close the gap has stopped making progress. */
 export const ROUNDING_STALL = 'rounding errors keep the gap from closing further';
+export const DUAL_STALL = 'the dual search can raise the bound no further';
 
 /** Nodes are pruned at just under the gap, so that rounding cannot leave it open. */
 const PRUNED_SHARE = 0.999;

@@ -8,7 +8,7 @@ export const ALLOWED = {
   rounding: 1e-14,
   fraction: 1e-6,
   /** By which an objective may be off, relative to its terms. */
-  objective: 2e-6,
+  objective: 1e-6,
   /** By which a decision may beat a bound, on the same scale. One that breaks rows within tolerance is a little too good. */
   crossing: 1e-5,
   /** A reduced cost this small against its terms is zero. */
