@@ -63,4 +63,13 @@ export default defineConfig(
   // XState takes a machine's types from an assertion.
   { files: ['src/machines/**'], rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' } },
   layerRules,
+  {
+    files: ['src/algorithms/verify/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^(?!\\./|\\.\\./\\.\\./model/)', message: 'The check shares only the model.' }] },
+      ],
+    },
+  },
 );
