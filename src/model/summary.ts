@@ -76,7 +76,7 @@ export function inspect(problem: Problem): Summary {
     magnitudes,
     warnings: Object.entries(magnitudes).flatMap(([kind, range]) =>
       range && (range[1] > EXTREME_RATIO * range[0] || range[1] < USUAL.smallest || range[0] > USUAL.largest)
-        ? `the magnitudes of the ${kind} run from ${range[0].toExponential(0)} to ${range[1].toExponential(0)}, which may cost accuracy; rescale the model`
+        ? `the magnitudes of the ${kind} run from ${range[0].toExponential(0)} to ${range[1].toExponential(0)}, which may cost accuracy and time`
         : [],
     ),
   };

@@ -35,7 +35,11 @@ export interface Retry {
 }
 
 /** Why the numbers of an attempt cannot stand, if they cannot. */
-function troubleIn({ result, error }: Ending, { setup, coordinator }: RunState, keepsPolicy: boolean): string | undefined {
+function troubleIn(
+  { result, error }: Ending,
+  { setup, coordinator }: RunState,
+  keepsPolicy: boolean,
+): string | undefined {
   const { status, message, check, gap } = result;
   const { origin, settings } = setup;
   if (error !== undefined) return error instanceof SolverError ? error.message : undefined;

@@ -15,6 +15,7 @@ import { dice, seeds } from '../support/awkward.js';
 import { readRecords, replayed, storedLog, writeRecords } from '../support/logs.js';
 import { capacities, farms, optimumOf, servers } from '../support/problems.js';
 import { expectOptimal, farmer, FARMER_OPTIMUM, scratchFolder } from '../support/run.js';
+import { DEPOTS_OPTIMUM } from '../support/small-models.js';
 
 async function loggedFarmer(options = {}) {
   const file = join(scratchFolder(), 'run.log');
@@ -33,7 +34,7 @@ describe('a replay', () => {
     loading.mockRestore();
   });
 
-  it.each(['1', '1.ef', '1.cvar', '1.ph', '1.tender', '1.infeasible', '2'])(
+  it.each(['1', '1.ef', '1.cvar', '1.ph', '1.tender', '1.infeasible', '2', '3'])(
     'of format-%s is verified, and gives what was recorded',
     async (kind) => {
       expect(await replayed(`test/fixtures/format-${kind}.log`)).toEqual({
@@ -55,7 +56,7 @@ describe('a replay', () => {
     await expect(replay(file)).rejects.toThrow(/format 4.*upgrade/);
   });
 
-  it.each(['format-1.ph', 'format-2'])(
+  it.each(['format-1.ph', 'format-2', 'format-3'])(
     'of %s refuses a field that it does not know, wherever that is',
     async (name) => {
       const file = storedLog(name);
@@ -171,6 +172,12 @@ describe('a resume', () => {
     const last = await resume(log);
     expectOptimal(last, await optimumOf(problem), 1e-4);
     expect(await replayed(log)).toEqual({ result: last, notices: [] });
+  });
+
+  it('finishes the stored format-3 log of a scaled problem', async () => {
+    const result = await resume(storedLog('format-3.unfinished-scaled'));
+    expectOptimal(result, DEPOTS_OPTIMUM);
+    expect(result.firstStage).toEqual({ open0: 0, open1: 1 });
   });
 
   it('is refused while another holds the log, which is never overwritten', async () => {

@@ -172,8 +172,7 @@ export class DualTree {
   conclude(): void {
     const { ledger } = this.run;
     if (this.frontier.bound === Infinity && !ledger.point) this.run.concludeInfeasible();
-    else if (!isMultistage(this.run.problem) || !this.run.isInDoubt)
-      ledger.concludeStalled(DUAL_STALL);
+    else if (!isMultistage(this.run.problem) || !this.run.isInDoubt) ledger.concludeStalled(DUAL_STALL);
   }
 
   private plant(start?: Float64Array): void {

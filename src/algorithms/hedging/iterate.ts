@@ -1,7 +1,6 @@
 import { isMultistage, senseSign, type Problem } from '../../model/problem.js';
 import { addScaled, clamp, dot, sequence, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
-import {} from '../bundles/probabilities.js';
 import type { SharedColumns } from '../bundles/shared-columns.js';
 import { Sharing } from '../bundles/sharing.js';
 import type { HedgedColumn } from '../shared/plugins.js';
