@@ -26,18 +26,28 @@ export interface Hull extends Record<
 const OUTCOMES_SEEN = 100;
 
 /** For each entry, the geometric mean of the finite magnitudes above zero that outcomes give it, by their probability. */
-function usualMagnitudes({ distribution: { entries, discrete } }: Problem): Float64Array {
-  const [logarithms, weights] = [0, 0].map(() => new Float64Array(entries.length));
+function usualMagnitudes({ core, distribution: { entries, discrete } }: Problem): Float64Array {
+  const [logarithms, weights, listed, seen] = [0, 0, 0, 0].map(() => new Float64Array(entries.length));
+  const note = (entry: number, value: number, probability: number): void => {
+    if (value === 0 || !Number.isFinite(value)) return;
+    logarithms[entry] += probability * Math.log2(Math.abs(value));
+    weights[entry] += probability;
+  };
   for (const { probabilities, outcomes } of discrete) {
     const { rows, starts, indices, values } = outcomes;
-    for (let outcome = 0; outcome < rows; outcome += Math.ceil(rows / OUTCOMES_SEEN)) {
+    const step = Math.ceil(rows / OUTCOMES_SEEN);
+    let total = 0;
+    for (let outcome = 0; outcome < rows; outcome += step) total += probabilities[outcome];
+    for (let outcome = 0; outcome < rows; outcome += step) {
       for (let k = starts[outcome]; k < starts[outcome + 1]; k++) {
-        if (values[k] === 0 || !Number.isFinite(values[k])) continue;
-        logarithms[indices[k]] += probabilities[outcome] * Math.log2(Math.abs(values[k]));
-        weights[indices[k]] += probabilities[outcome];
+        note(indices[k], values[k], probabilities[outcome]);
+        listed[indices[k]] += probabilities[outcome];
+        seen[indices[k]] = total;
       }
     }
   }
+  // An outcome that does not list an entry leaves it as the core has it.
+  entries.forEach((entry, k) => note(k, coreValue(core, entry), seen[k] - listed[k]));
   return logarithms.map((total, entry) => 2 ** (total / weights[entry]));
 }
 
