@@ -84,8 +84,8 @@ export const runMachine = setup({
       run.outbox.askMaster({ kind: 'diagnosis', status, suspects: [...run.blamed].slice(-MOST_SUSPECTS) });
     },
     explain: ({ context, event }) => {
-      const { message } = solutionOf(event, 'diagnosis');
-      if (message !== undefined) context.run.ledger.explain(message);
+      const { message, final } = solutionOf(event, 'diagnosis');
+      context.run.ledger.explain(message, final);
     },
   },
 }).createMachine({

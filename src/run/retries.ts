@@ -51,8 +51,9 @@ function troubleIn(
   if (status === 'unbounded' && origin?.mildPenalties) return 'the problem is unbounded with mild penalties';
   if (status === 'converged' && origin?.mildPenalties && result.objective === null)
     return 'a simulation cannot show that no penalty is paid';
-  const isDoubtful = (status === 'infeasible' || status === 'unbounded') && settings.remedy && settings.method !== 'ef';
-  return isDoubtful ? `the problem seems ${status}` : undefined;
+  const isDoubtful =
+    (status === 'infeasible' || status === 'unbounded') && (settings.remedy ?? coordinator.ledger.unconfirmed);
+  return isDoubtful && settings.method !== 'ef' ? `the problem seems ${status}` : undefined;
 }
 
 function withRemedy(setup: Setup, remedy: Remedy | undefined, keepFarBounds: boolean): Setup {

@@ -42,6 +42,9 @@ export class Ledger {
   methodBound = -Infinity;
   /** Whether the method has ended by itself with the gap open. */
   stalled = false;
+  /** Whether the diagnosis has ended without finding the conflict that `infeasible` implies. */
+  unconfirmed = false;
+  private explained = false;
   private provenBound = -Infinity;
   private reportedBound = -Infinity;
   private improvedBy?: string;
@@ -105,8 +108,10 @@ export class Ledger {
   }
 
   /** Puts the verdict in better words. */
-  explain(message: string): void {
-    this.verdict &&= { ...this.verdict, message };
+  explain(message: string | undefined, isFinal: boolean): void {
+    this.explained ||= message !== undefined;
+    this.unconfirmed = isFinal && !this.explained && this.verdict?.status === 'infeasible';
+    if (message !== undefined) this.verdict &&= { ...this.verdict, message };
   }
 
   concludeStalled(message = ROUNDING_STALL): void {
