@@ -4,6 +4,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { Backlog } from '../../src/actors/backlog.js';
 import { RunState } from '../../src/actors/run-state.js';
 import { Supervisor } from '../../src/actors/supervisor.js';
+import { FEASIBILITY } from '../../src/algorithms/messages/fields.js';
 import { solve, SolveError } from '../../src/index.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { checkClaim } from '../../src/run/check/check-claim.js';
@@ -72,7 +73,7 @@ describe('the final check', () => {
     onTestFinished(() => transport.close());
     const supervisor = new Supervisor(transport, new Backlog(), setup.settings.layout);
     const inquiry = new Inquiry(setup, supervisor, new AbortController().signal);
-    const claim = { point: Float64Array.of(1, 2, 3), objective: 1e9, bound: -Infinity, gap: 0 };
+    const claim = { point: Float64Array.of(1, 2, 3), objective: 1e9, bound: -Infinity, gap: 0, solves: 0 };
     const after = async (seconds) => (await checkClaim(inquiry, claim, { seconds })).check;
     const check = await after(0);
     expect(check).toMatchObject({ passed: true, sampled: true, objective: null, bound: 'trusted' });
@@ -119,6 +120,29 @@ describe('the final check', () => {
       'as the extensive form, more carefully',
       'as it is written',
     ]);
+  });
+
+  it('fails cuts that lie above one more step, although the simulation agrees with them', async () => {
+    const raised = eachAnswer(({ nodeCuts }) =>
+      nodeCuts?.rows.forEach((_, k, rows) => (rows[k] += k % 2 === 0 ? 0.5 : 0)),
+    );
+    const problem = store({ stages: 40 });
+    expect((await solveHere(problem, { method: 'sddp', maxIterations: 5 })).check.message).toMatch(/cuts hold at \d+/);
+    expectFailedCheck(
+      (await solveSpoilt(problem, { method: 'sddp', maxIterations: 5 }, raised)).outcome,
+      /cuts are false/,
+    );
+  });
+
+  it('does not take a problem for infeasible in which no conflict is found', async () => {
+    const cut = { group: FEASIBILITY, constant: 1, gradient: new Float64Array(3) };
+    const refusing = ({ replies = [] }) => {
+      for (const reply of replies)
+        if (reply.answer.kind === 'cuts') reply.answer = { kind: 'infeasible', scenario: 0, cut };
+    };
+    const { outcome, notices } = await solveSpoilt(await farmer(), { method: 'benders' }, refusing, { retries: true });
+    expectOptimal(outcome, FARMER_OPTIMUM);
+    expect(notices).toEqual(['the problem seems infeasible; solving again more carefully']);
   });
 
   it("fails a bound far beyond SDDP's simulated interval", async () => {

@@ -23,6 +23,8 @@ const simulationWork = z.strictObject({
   kind: z.literal('simulation'),
   /** Paths of the simulation's stream, or given ones. */
   paths: z.union([z.strictObject({ seed: count, from: count, to: count }), z.array(z.array(givenStep))]),
+  /** For each path, the state before it, if it does not begin at the root. */
+  starts: z.array(vector).optional(),
   /** What to tell of each node: its cost and state, or also its columns and prices. */
   details: z.enum(['states', 'all']).optional(),
   margins: z.array(vector).readonly().optional(),
@@ -57,7 +59,7 @@ export const SIMULATION_TASK: TaskKind<SimulationWork, Simulated> = {
   answer: simulated,
   serve:
     ({ nodes }) =>
-    ({ paths, details, margins }) => {
+    ({ paths, starts, details, margins }) => {
       const given = Array.isArray(paths)
         ? paths
         : sequence(paths.from, paths.to).map((number) =>
@@ -66,8 +68,8 @@ export const SIMULATION_TASK: TaskKind<SimulationWork, Simulated> = {
       const simulator = new Simulator(nodes(), margins);
       try {
         const steps: SimulatedStep[][] = [];
-        const costs = Float64Array.from(given, (path) => {
-          const taken = simulator.follow(path, details === 'all');
+        const costs = Float64Array.from(given, (path, k) => {
+          const taken = simulator.follow(path, details === 'all', starts?.[k]);
           if (details)
             steps.push(
               taken.map(({ cost, future, state, columns, duals, slopes }, t) => ({

@@ -57,10 +57,10 @@ export class Simulator {
   }
 
   /** It is shorter than the path if that meets a node without a decision. */
-  follow(path: readonly GivenNode[], withDuals = false): PolicyStep[] {
+  follow(path: readonly GivenNode[], withDuals = false, start: Float64Array = new Float64Array(0)): PolicyStep[] {
     const steps: PolicyStep[] = [];
     for (const node of path) {
-      const step = this.decide(node, steps.at(-1)?.state ?? new Float64Array(0), withDuals);
+      const step = this.decide(node, steps.at(-1)?.state ?? start, withDuals);
       if (!step) break;
       steps.push(step);
     }

@@ -90,3 +90,15 @@ export function intervalFault(problem: Problem, bound: number, low: number, high
     'either the cuts are wrong, or the paths have missed rare and costly outcomes, which more --paths would show'
   );
 }
+
+/** What is wrong with the cuts' value after a node, given what its branches are worth under the cuts after them. */
+export function cutFault(
+  problem: Problem,
+  node: TreeNode,
+  byCuts: number,
+  byBranches: number,
+  terms: number,
+): string | undefined {
+  if (byCuts - byBranches <= ALLOWED.cut * (terms + yardsticksOf(problem).cost)) return undefined;
+  return `the cuts are false, since they put the future of ${placeOf(problem, node)} at ${figure(problem, byCuts)}, and its branches are worth ${figure(problem, byBranches)}`;
+}

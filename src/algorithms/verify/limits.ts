@@ -11,6 +11,8 @@ export const ALLOWED = {
   objective: 1e-6,
   /** By which a decision may beat a bound, on the same scale. One that breaks rows within tolerance is a little too good. */
   crossing: 1e-5,
+  /** By which cuts may lie above one more step. Its LPs and those that made the cuts each have their tolerances. */
+  cut: 1e-3,
   /** A reduced cost this small against its terms is zero. */
   reducedCost: 1e-7,
   /** The same against the usual cost. */

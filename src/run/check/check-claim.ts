@@ -18,6 +18,7 @@ import type { Check } from '../../protocol/results.js';
 import { BoundTests, type Contested } from './bound-tests.js';
 import {
   alongStates,
+  faultOf,
   laterNodes,
   NoRecourse,
   ofScenarios,
@@ -25,6 +26,7 @@ import {
   witnessed,
   type Evidence,
 } from './evidence.js';
+import { testCuts, type CutFindings } from './cut-test.js';
 import { examine, type Examined } from './examine.js';
 import type { Inquiry } from './inquiry.js';
 import { samplePaths } from './samples.js';
@@ -35,13 +37,16 @@ const SAMPLE_SIZE = WHOLE_SIZE / 3;
 /** Of a run's time: what checking all scenarios may take, and what testing the bound may be added up to. */
 const SHARES = { decision: 0.08, bound: 0.04 };
 /**
- * However short the run, a tiny problem's bound may be tested for this long. Without integers that is one small LP.
- * With them it is longer if the model needed a transform, since that is where solvers go wrong.
+ * However short the run, a bound may be tested for about a tenth of the time that the command takes to start. A tiny
+ * problem gets longer: without integers for one small LP, and with them if it needed a transform, where solvers go wrong.
  */
-const TINY = { size: SMALL_FORM_SIZE / 10, seconds: { continuous: 1, tidy: 0.03, transformed: 0.25 } };
+const LEAST_SECONDS = 0.05;
+const TINY = { size: SMALL_FORM_SIZE / 10, seconds: { continuous: 1, tidy: 0, transformed: 0.25 } };
 /** The share of the gap that the recourse MIPs may leave open. */
 const GAP_SHARE = 0.1;
 const SIMULATED_PATHS = { least: 1, most: 20 };
+/** The solves that testing SDDP's cuts may take: this share of the run's, but no fewer than these. */
+const CUT_SOLVES = { share: 0.02, least: 200 };
 
 /** What a run says of its answer, as minimised. The point is in the user's units. */
 export interface Claim {
@@ -51,6 +56,7 @@ export interface Claim {
   readonly bound: number;
   /** The relative gap that was asked for. */
   readonly gap: number;
+  readonly solves: number;
   readonly states?: Float64Array;
   readonly witness?: Witness;
   readonly interval?: { readonly low: number; readonly high: number };
@@ -74,6 +80,7 @@ interface Pass {
   readonly examined: Examined;
   readonly isWhole: boolean;
   readonly seconds: number;
+  readonly cuts?: CutFindings;
 }
 
 async function timed(inquiry: Inquiry, point: Float64Array, evidence: Evidence, isWhole: boolean): Promise<Pass> {
@@ -87,7 +94,7 @@ export function absoluteGapOf({ objective, gap }: Pick<Claim, 'objective' | 'gap
 }
 
 /** The root's decision, and a few paths under the cuts. */
-async function examineSimulation(inquiry: Inquiry, { point }: Claim): Promise<Pass> {
+async function examineSimulation(inquiry: Inquiry, { point, solves }: Claim, { testsBound }: Effort): Promise<Pass> {
   const { graph, setup } = inquiry;
   const pathSize = sum(graph.stages.map((_, stage) => nodeSize(graph, stage)));
   const count = clamp(Math.floor(SAMPLE_SIZE / pathSize), SIMULATED_PATHS.least, SIMULATED_PATHS.most);
@@ -98,11 +105,17 @@ async function examineSimulation(inquiry: Inquiry, { point }: Claim): Promise<Pa
     const isWorse = (worst?.size ?? 0) > (examined.worst?.size ?? 0);
     examined = { ...examined, scenarios: examined.scenarios + 1, worst: isWorse ? worst : examined.worst };
   }
-  return { examined, isWhole: false, seconds: 0 };
+  const cuts = await testCuts(
+    inquiry,
+    paths.flat(),
+    Math.max(CUT_SOLVES.least, testsBound ? CUT_SOLVES.share * solves : 0),
+  );
+  return { examined, isWhole: false, seconds: 0, cuts };
 }
 
 /** All scenarios if they are few or quick, and otherwise a sample. */
-async function examineDecision(inquiry: Inquiry, claim: Claim, { seconds }: Effort): Promise<Pass> {
+async function examineDecision(inquiry: Inquiry, claim: Claim, effort: Effort): Promise<Pass> {
+  const { seconds } = effort;
   const { problem, graph, risk, setup } = inquiry;
   const { point, states, witness } = claim;
   if (witness) {
@@ -111,7 +124,8 @@ async function examineDecision(inquiry: Inquiry, claim: Claim, { seconds }: Effo
     if (!policyFault(problem, pass.examined, claim))
       return { ...pass, seconds: seconds / sumOverTree(graph, () => 1) + pass.seconds };
   }
-  if (claim.objective === Infinity || (isMultistage(problem) && !states)) return examineSimulation(inquiry, claim);
+  if (claim.objective === Infinity || (isMultistage(problem) && !states))
+    return examineSimulation(inquiry, claim, effort);
   const asked = { absoluteGap: absoluteGapOf(claim), withDuals: !risk && !isMixedInteger(problem) };
   const of = (nodes: Iterable<TreeNode>): Evidence =>
     states && isMultistage(problem)
@@ -142,22 +156,23 @@ async function testBound(inquiry: Inquiry, contested: Contested, seconds: number
   return tests;
 }
 
-function boundInWords(tests: BoundTests | undefined, isSimulated: boolean): [Check['bound'], string] {
+function boundInWords(tests: BoundTests | undefined, isSimulated: boolean, states = 0): [Check['bound'], string] {
   if (tests?.proven) return ['proven', 'duals prove the bound'];
   if (tests?.rivals)
     return ['tested', `the bound holds against ${tests.rivals} other decision${tests.rivals > 1 ? 's' : ''}`];
+  if (states > 0) return ['tested', `the cuts hold at ${states} state${states > 1 ? 's' : ''}`];
   return isSimulated ? ['tested', 'the bound agrees with the simulation'] : ['trusted', 'the bound is trusted'];
 }
 
 export function summarize(
   { problem }: Inquiry,
-  { examined, isWhole }: Pick<Pass, 'examined' | 'isWhole'>,
+  { examined, isWhole, cuts }: Omit<Pass, 'seconds'>,
   fault: string | undefined,
   tests?: BoundTests,
   isSimulated = false,
 ): Check {
   const { scenarios, worst } = examined;
-  const [bound, ofBound] = boundInWords(tests, isSimulated);
+  const [bound, ofBound] = boundInWords(tests, isSimulated, cuts?.states);
   const scope = isWhole
     ? `all ${scenarios} scenarios and the objective`
     : scenarios > 0
@@ -186,12 +201,19 @@ export async function checkClaim(inquiry: Inquiry, claim: Claim, effort: Effort)
     throw error;
   });
   if (pass instanceof NoRecourse)
-    return { check: summarize(inquiry, { examined: await examine(inquiry, point, []), isWhole: false }, pass.message) };
+    return {
+      check: summarize(
+        inquiry,
+        { examined: await examine(inquiry, point, []), isWhole: false },
+        faultOf(inquiry, pass),
+      ),
+    };
   const { examined, isWhole, seconds: passSeconds } = pass;
   // The simulated mean of the plain objective says nothing of a bound on a risk.
   const simulated = risk || claim.objective < Infinity ? undefined : interval;
   const fault =
     (isWhole ? policyFault(problem, examined, claim) : violationFault(problem, examined)) ??
+    pass.cuts?.fault ??
     (simulated && intervalFault(problem, bound, simulated.low, simulated.high));
   if (fault !== undefined || !isWhole || !effort.testsBound || bound === -Infinity)
     return {
@@ -210,7 +232,7 @@ export async function checkClaim(inquiry: Inquiry, claim: Claim, effort: Effort)
     absoluteGap: absoluteGapOf(claim),
   };
   const kind = !isMixedInteger(problem) ? 'continuous' : inquiry.setup.origin ? 'transformed' : 'tidy';
-  const seconds = Math.max(left, extensiveFormSize(problem) <= TINY.size ? TINY.seconds[kind] : 0);
+  const seconds = Math.max(left, LEAST_SECONDS, extensiveFormSize(problem) <= TINY.size ? TINY.seconds[kind] : 0);
   const tests = await testBound(inquiry, contested, seconds);
   return { check: summarize(inquiry, pass, tests.fault, tests), better: tests.better };
 }

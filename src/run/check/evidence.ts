@@ -18,6 +18,12 @@ export interface NodeEvidence {
   readonly duals?: Float64Array;
 }
 
+/** With its outgoing state in the engine's units, and what the cuts say of all that follows. */
+export interface SimulatedNode extends NodeEvidence {
+  readonly state: Float64Array;
+  readonly future: number;
+}
+
 export interface EvidencePart {
   readonly nodes: Iterable<NodeEvidence>;
   /** The most by which its expected cost may be above the best. */
@@ -27,7 +33,22 @@ export interface EvidencePart {
 export type Evidence = AsyncIterable<EvidencePart> | Iterable<EvidencePart>;
 
 /** Thrown where a decision leaves a later node without an optimum. */
-export class NoRecourse extends Error {}
+export class NoRecourse extends Error {
+  constructor(
+    place: string,
+    readonly verdict: string,
+  ) {
+    super(`the decision leaves ${place} ${verdict}`);
+  }
+}
+
+/** A risk that looks at the tail alone has a value although a scenario is unbounded, and there is then no policy to check. */
+export function faultOf({ risk, setup }: Inquiry, { message, verdict }: NoRecourse): string | undefined {
+  const isTailAlone = risk !== undefined && (risk.measure === 'var' || risk.weight === 1);
+  return verdict === 'unbounded' && isTailAlone && !setup.origin?.relaxed && !setup.origin?.mildPenalties
+    ? undefined
+    : message;
+}
 
 /** So many numbers are asked for at once, and so many branches are unfolded. */
 const PART = { numbers: 2e6, branches: 10_000 };
@@ -80,7 +101,7 @@ function requireSolved(inquiry: Inquiry, answer: Answer): Extract<Answer, { kind
   if (answer.kind === 'solved') return answer;
   const scenario = 'scenario' in answer ? answer.scenario : 0;
   const [node] = childrenOf(inquiry.graph, ROOT_NODE, scenario, scenario + 1);
-  throw new NoRecourse(`the decision leaves ${placeOf(inquiry.problem, node)} ${answer.kind}`);
+  throw new NoRecourse(placeOf(inquiry.problem, node), answer.kind);
 }
 
 /** With two stages: the best recourse of some scenarios. */
@@ -176,7 +197,7 @@ async function* ofSubtrees(inquiry: Inquiry, point: Float64Array): AsyncGenerato
     if (lost < 0) yield { nodes: unpack(inquiry, nodes, answer) };
     else {
       const verdict = answer.costs[lost] > 0 ? 'infeasible' : 'unbounded';
-      throw new NoRecourse(`the decision leaves the subtree of ${placeOf(problem, nodes[lost])} ${verdict}`);
+      throw new NoRecourse(`the subtree of ${placeOf(problem, nodes[lost])}`, verdict);
     }
   }
 }
@@ -188,12 +209,12 @@ export function bestAfter(inquiry: Inquiry, point: Float64Array, absoluteGap: nu
 }
 
 /** What the hosts' cuts decide along drawn paths. Each starts at the root, and its nodes count as sure. */
-export async function simulatedPaths(inquiry: Inquiry, paths: number): Promise<NodeEvidence[][]> {
+export async function simulatedPaths(inquiry: Inquiry, paths: number): Promise<SimulatedNode[][]> {
   const answer = await inquiry.askOnce({ kind: 'simulation', paths: { seed: 0, from: 0, to: paths }, details: 'all' });
   const { graph, toUser } = inquiry;
   return (answer.kind === 'simulated' ? (answer.steps ?? []) : []).map((steps) => {
     let parent: TreeNode | undefined;
-    return steps.map(({ stage, outcome, next, columns = new Float64Array(0) }, depth) => {
+    return steps.map(({ stage, outcome, next, state, future, columns = new Float64Array(0) }, depth) => {
       const own = Number(outcome);
       let place = 0;
       for (const fan of parent ? graph.futures[parent.next] : []) {
@@ -202,7 +223,7 @@ export async function simulatedPaths(inquiry: Inquiry, paths: number): Promise<N
         if (holds) break;
       }
       parent = { ...ROOT_NODE, stage, outcome: own, next, depth, place, parent };
-      return { node: parent, columns: toUser.columns(stage, columns) };
+      return { node: parent, columns: toUser.columns(stage, columns), state, future };
     });
   });
 }

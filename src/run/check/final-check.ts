@@ -24,7 +24,7 @@ export async function finalCheck(
   { supervisor, witness, seconds, signal }: Circumstances,
 ): Promise<Checked | undefined> {
   const { verify, gap } = setup.settings;
-  const { objective, bound, states, estimate, verdict } = ledger;
+  const { objective, bound, states, estimate, verdict, solves } = ledger;
   const found = objective < Infinity ? ledger.point : ledger.tentative;
   if (verify === 'none' || !found || !verdict || !CHECKED.includes(verdict.status)) return undefined;
   const isHurried = verdict.status === 'limit' && verify !== 'full';
@@ -34,7 +34,16 @@ export async function finalCheck(
   const inquiry = new Inquiry(setup, supervisor, ending);
   const point = inquiry.toUser.point(found).slice(0, inquiry.problem.firstColumns);
   const fits = witness?.objective === objective && !setup.problem.stated;
-  const claim = { point, objective, bound, gap, states, witness: fits ? witness : undefined, interval: estimate };
+  const claim = {
+    point,
+    objective,
+    bound,
+    gap,
+    solves,
+    states,
+    witness: fits ? witness : undefined,
+    interval: estimate,
+  };
   const effort = { seconds: verify === 'full' ? Infinity : seconds, testsBound: !isHurried };
   return checkClaim(inquiry, claim, effort).catch((error: unknown) => {
     if (!ending.aborted) throw error;

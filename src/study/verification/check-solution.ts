@@ -14,6 +14,7 @@ import { BoundTests } from '../../run/check/bound-tests.js';
 import { absoluteGapOf, summarize } from '../../run/check/check-claim.js';
 import {
   bestAfter,
+  faultOf,
   laterNodes,
   NoRecourse,
   ofScenarios,
@@ -142,7 +143,7 @@ export async function checkSolution(inquiry: Inquiry, solution: Solution, gap: n
     if (error instanceof NoRecourse) return error;
     throw error;
   });
-  if (examined instanceof NoRecourse) return summarize(inquiry, first, examined.message);
+  if (examined instanceof NoRecourse) return summarize(inquiry, first, faultOf(inquiry, examined));
 
   const reached = Math.min(objective, examined.objective);
   const bound = given === -Infinity && status === 'optimal' ? reached - gap * gapScale(reached) : given;
