@@ -4,7 +4,7 @@ import { buildProblem, evaluate, readPolicy, simulate, solve } from '../../src/i
 import { depots, DEPOTS_OPTIMUM, resale, RESALE_OPTIMUM, warehouse, WAREHOUSE } from '../support/small-models.js';
 import { trained } from '../support/policies.js';
 import { capacities, farms, servers } from '../support/problems.js';
-import { expectNear, expectOptimal, solveHere } from '../support/run.js';
+import { expectNear, expectOptimal, solveWithRetries } from '../support/run.js';
 
 const WAYS = [
   {},
@@ -35,7 +35,7 @@ describe('a big M', () => {
     { bigM: 1e6, unit: 1e6, far: 1e15, penalty: 1e9 },
   ])('gives the same optimum under every method: %o', async (writing) => {
     for (const way of WAYS) {
-      const { objective, check } = await solveHere(depots(writing), way);
+      const { objective, check } = await solveWithRetries(depots(writing), way);
       expectNear(objective, (writing.sign ?? 1) * DEPOTS_OPTIMUM, 1e-6);
       expect(check.passed).toBe(true);
     }
@@ -49,7 +49,7 @@ describe('a big M', () => {
       },
       scenarios: [{ data: -1 }, { data: 2 }],
     });
-    for (const way of WAYS) expectNear((await solveHere(sales, way)).objective, 100 - 1e7, 1e-7);
+    for (const way of WAYS) expectNear((await solveWithRetries(sales, way)).objective, 100 - 1e7, 1e-7);
   });
 
   it('is as the user wrote it for a decision from outside', async () => {
@@ -62,7 +62,7 @@ describe('a big M', () => {
       recourse: (stage, size, demand) => stage.constraint('demand', size.minus(stage.variable('idle')).equals(demand)),
       scenarios: [{ data: 10 }, { data: 30 }],
     });
-    expectOptimal(await solveHere(sizing), 35);
+    expectOptimal(await solveWithRetries(sizing), 35);
     expect((await evaluate(sizing, { open: 1, size: 5000 })).mean).toBe(5005);
   });
 });
@@ -72,7 +72,7 @@ describe('a far limit', () => {
     expect(transform(resale(asRow)).origin.relaxed).toBe(true);
     for (const method of ['ef', 'benders']) {
       const notices = [];
-      const result = await solveHere(resale(asRow), { method, onNotice: (notice) => notices.push(notice) });
+      const result = await solveWithRetries(resale(asRow), { method, onNotice: (notice) => notices.push(notice) });
       expectOptimal(result, RESALE_OPTIMUM, 1e-7);
       expect(notices.slice(1)).toEqual([expect.stringContaining('solving again with the far bounds')]);
     }
@@ -80,13 +80,13 @@ describe('a far limit', () => {
 
   it('stays where no check would find it broken', async () => {
     const notices = [];
-    const result = await solveHere(resale(), { verify: 'none', onNotice: (notice) => notices.push(notice) });
+    const result = await solveWithRetries(resale(), { verify: 'none', onNotice: (notice) => notices.push(notice) });
     expectOptimal(result, RESALE_OPTIMUM, 1e-7);
     expect([notices.slice(1), result.check]).toEqual([[], undefined]);
   });
 
   it.each(['ef', 'benders', 'ph', 'sddp'])('changes nothing in a tree under %s', async (method) => {
-    const { objective, bound } = await solveHere(warehouse({ far: 1e12, unit: 1e-6 }), { method });
+    const { objective, bound } = await solveWithRetries(warehouse({ far: 1e12, unit: 1e-6 }), { method });
     expectNear(objective ?? bound, WAREHOUSE.optimum);
   });
 });
@@ -102,7 +102,7 @@ describe.each([1e-7, 1e7])("with stock in units of %d, the user's units are thos
       const seen = [];
       const observe = ({ objective, firstStage }) => void (objective !== null && seen.push(firstStage.stock));
       const plugins = [{ name: 'watch', observe, propose }];
-      const { firstStage } = await solveHere(warehouse({ unit, stages: 2 }), { ...options, plugins });
+      const { firstStage } = await solveWithRetries(warehouse({ unit, stages: 2 }), { ...options, plugins });
       expectStock(firstStage.stock, 30 * unit);
       return seen;
     };
@@ -152,8 +152,8 @@ it('a Markov chain in odd units has the bound of its plain twin', async () => {
       },
     });
   const [plain, odd] = [
-    await solveHere(chain(1), { method: 'sddp' }),
-    await solveHere(chain(1e-8), { method: 'sddp' }),
+    await solveWithRetries(chain(1), { method: 'sddp' }),
+    await solveWithRetries(chain(1e-8), { method: 'sddp' }),
   ];
   expectNear(odd.bound, plain.bound, 2e-3);
   expect(odd.check.passed).toBe(true);

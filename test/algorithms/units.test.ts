@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { buildProblem, sumOf } from '../../src/index.js';
 import { awkwardData, dice, seeds, toProblem, truth } from '../support/awkward.js';
-import { expectOptimal, solveHere } from '../support/run.js';
+import { expectOptimal, solveHere, solveWithRetries } from '../support/run.js';
 
 /** The same problem with its money, and each continuous column, in other units. */
 function inUnits(data, money, units) {
@@ -180,5 +180,5 @@ it.each([1, -1])('a huge bound that binds is kept (%d)', async (side) => {
       stage.constraint('gate', stage.variable('y', { lower: -3e9, upper: 4e9, cost: -side }).times(side).atLeast(on)),
     scenarios: [{ data: 0 }],
   });
-  expectOptimal(await solveHere(problem, { method: 'ef' }), side > 0 ? -4e9 : -3e9);
+  expectOptimal(await solveWithRetries(problem, { method: 'ef' }), side > 0 ? -4e9 : -3e9);
 });

@@ -39,6 +39,19 @@ function randomModel({ int, pick, chance }, size, integers = false) {
 }
 
 describe('the kernel agrees with HiGHS', () => {
+  it('although its inverse has drifted', () =>
+    forSeeds(40, (d) => {
+      const { model } = feasibleModel(d, d.int(3, 10), d.int(4, 12), { openness: 0 });
+      const lp = kernel.lp(model);
+      lp.solve();
+      const residual = lp.tableau.primalResidual.bind(lp.tableau);
+      vi.spyOn(lp.tableau, 'primalResidual').mockImplementationOnce(() => {
+        for (const variable of lp.tableau.basic) lp.tableau.value[variable] += 0.01;
+        return residual();
+      });
+      expectSameAsHighs(lp, highs);
+    }));
+
   it('as only the rows change, in their sides and in place, without another attempt', () => {
     let [solved, retries] = [0, 0];
     forSeeds(60, (d) => {

@@ -20,14 +20,24 @@ export function parse(core, time, stoch, options = {}) {
   );
 }
 
-/** Solves on two hosts in this thread, which is quick to start. `seen` gets every progress report, and `settings` overrule the plan's. */
-export async function solveHere(problem, options = {}, seen = [], settings = {}) {
+/** Solves on two hosts in this thread, which is quick to start. `seen` gets every progress report, and `settings` overrule the plan's.
+ * It makes no further attempt, which would hide a method's faults. */
+export async function solveHere(problem, options = {}, seen = [], { retries = false, ...settings } = {}) {
   const planned = await prepare(problem, options);
   const setup = { ...planned, settings: { ...planned.settings, ...settings } };
   const progress = { next: (report) => seen.push(report), error() {}, complete() {} };
   const connect = async (own) => memoryTransport(own, 2);
-  return drive({ state: new RunState(setup), transport: await connect(setup), connect, options, progress });
+  return drive({
+    state: new RunState(setup),
+    transport: await connect(setup),
+    connect: retries ? connect : undefined,
+    options,
+    progress,
+  });
 }
+
+export const solveWithRetries = (problem, options = {}, seen = []) =>
+  solveHere(problem, options, seen, { retries: true });
 
 export function expectNear(actual, expected, tolerance = 1e-5) {
   expect(actual).toBeTypeOf('number');
