@@ -15,9 +15,13 @@ const testsWith = (pattern) => tests.filter((file) => pattern.test(readFileSync(
 
 /**
  * Vitest loads each source through its own runner, and reaches each import through a getter, which slows inner loops.
- * So Node loads the sources itself, compiled once, except for tests that replace a module's exports.
+ * So Node loads the sources itself, compiled once, except for tests that replace a module's exports. Those get a
+ * process each, as does the one that ruins its HiGHS.
  */
-const mocking = testsWith(/vi\.mock\(|import \* as .*\/src\/(?!index)/);
+const mocking = [
+  ...testsWith(/vi\.mock\(|import \* as .*\/src\/(?!index)/),
+  join('test', 'run', 'out-of-memory.test.ts'),
+];
 const compiledSources = {
   name: 'compiled-sources',
   enforce: 'pre',
@@ -34,12 +38,12 @@ const compiledSources = {
 const waiting = new Set(testsWith(/support\/nats\.js/).map((file) => resolve(file)));
 class WaitingFirst extends BaseSequencer {
   async sort(files) {
-    const rank = ({ moduleId }) => (waiting.has(moduleId) ? 2 : Number(moduleId.endsWith('/agreement.test.ts')));
+    const rank = ({ moduleId }) => (waiting.has(moduleId) ? 2 : Number(moduleId.endsWith('/agreement.slow.test.ts')));
     return (await super.sort(files)).sort((a, b) => rank(b) - rank(a));
   }
 }
 
-const common = { testTimeout: 180_000, hookTimeout: 60_000 };
+const common = { testTimeout: 180_000, hookTimeout: 60_000, restoreMocks: true, unstubEnvs: true };
 
 export default defineConfig({
   test: {
@@ -51,6 +55,8 @@ export default defineConfig({
         test: {
           ...common,
           name: 'compiled',
+          // Files share a process, which thus compiles HiGHS and warms up once.
+          isolate: false,
           include: tests.filter((file) => !mocking.includes(file)),
           server: { deps: { external: [/\/\.compiled\//] } },
         },

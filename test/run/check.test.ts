@@ -51,7 +51,7 @@ function expectFailedCheck(outcome, cause) {
 
 describe('the final check', () => {
   it.each(['ef', 'benders', 'dd', 'ph'])('of %s recomputes an LP, and proves its bound', async (method) => {
-    const { check } = await solveHere(await farmer(), { method });
+    const { check } = await solveHere(await farmer(), { method, verify: 'full' });
     expect(check).toMatchObject({ passed: true, scenarios: 3, sampled: false, bound: 'proven' });
     expect(check.worstViolation).toBeLessThan(1e-9);
     expectNear(check.objective, FARMER_OPTIMUM);
@@ -63,7 +63,7 @@ describe('the final check', () => {
   });
 
   it('follows a policy through a tree', async () => {
-    const { check } = await solveHere(warehouse({ sign: -1 }), { method: 'benders' });
+    const { check } = await solveHere(warehouse({ sign: -1 }), { method: 'benders', verify: 'full' });
     expect(check).toMatchObject({ scenarios: 4, objective: expect.closeTo(-WAREHOUSE.optimum, 6), bound: 'proven' });
   });
 
@@ -127,9 +127,11 @@ describe('the final check', () => {
       nodeCuts?.rows.forEach((_, k, rows) => (rows[k] += k % 2 === 0 ? 0.5 : 0)),
     );
     const problem = store({ stages: 40 });
-    expect((await solveHere(problem, { method: 'sddp', maxIterations: 5 })).check.message).toMatch(/cuts hold at \d+/);
+    expect((await solveHere(problem, { method: 'sddp', maxIterations: 5, verify: 'full' })).check.message).toMatch(
+      /cuts hold at \d+/,
+    );
     expectFailedCheck(
-      (await solveSpoilt(problem, { method: 'sddp', maxIterations: 5 }, raised)).outcome,
+      (await solveSpoilt(problem, { method: 'sddp', maxIterations: 5, verify: 'full' }, raised)).outcome,
       /cuts are false/,
     );
   });
@@ -149,7 +151,11 @@ describe('the final check', () => {
     const cheap = eachAnswer(
       (answer) => answer.kind === 'simulated' && answer.costs.forEach((_, k, all) => (all[k] /= 2)),
     );
-    const { outcome } = await solveSpoilt(store({ stages: 40 }), { method: 'sddp', maxIterations: 5 }, cheap);
+    const { outcome } = await solveSpoilt(
+      store({ stages: 40 }),
+      { method: 'sddp', maxIterations: 5, verify: 'full' },
+      cheap,
+    );
     expectFailedCheck(outcome, /lies far beyond the simulated interval/);
   });
 });

@@ -94,13 +94,15 @@ describe('a race with the extensive form', () => {
     const problem = servers(8);
     const { objective, firstStage } = await solveHere(problem, { method: 'ef' });
     const point = Float64Array.from(Object.values(firstStage));
+    let hasGivenUp = false;
     const givesUp = vi.spyOn(CutTree.prototype, 'select').mockImplementation(function () {
+      hasGivenUp = true;
       this.run.ledger.concludeStalled();
     });
     onTestFinished(() => givesUp.mockRestore());
     const solution = { kind: 'whole', objective, bound: objective, point, final: true };
     const rival = async (request) => {
-      await eventually(() => givesUp.mock.calls.length > 0);
+      await eventually(() => hasGivenUp);
       return { type: 'solution', request, solution };
     };
     expectOptimal((await race(problem, { leads: true, rival })).result, objective);
