@@ -17,7 +17,7 @@ import { statesOf } from './visits.js';
 /** What is reported as a value, without a bound, is solved all but exactly. */
 const EXACT_GAP = 1e-7;
 /** States come from solves with tolerances of their own, so a node that misses them may move its rows by these shares in turn. */
-const GIVE = [0, 1e-8, 1e-7, 1e-6, 1e-5];
+const GIVE = [0, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5];
 
 const decisionsWork = z.strictObject({
   kind: z.literal('decisions'),
