@@ -4,6 +4,7 @@ import { kindOf, type Answer, type Reply, type Task, type Work } from '../algori
 import { NodeSolvers } from '../algorithms/nested/node-solvers.js';
 import type { HostSettings } from '../algorithms/planning/settings.js';
 import { LinearRecourse } from '../algorithms/recourse/linear-recourse.js';
+import { RecentSolutions } from '../algorithms/recourse/recent-solutions.js';
 import type { Slice } from '../algorithms/shared/layout.js';
 import { strengthenedCursor } from '../algorithms/strengthening/strengthened-cursor.js';
 import { TightenedScenarios } from '../algorithms/strengthening/tightened-scenarios.js';
@@ -55,6 +56,20 @@ function toolsFor(
   const tightened = (): TightenedScenarios => (own ??= new TightenedScenarios(linear(), solvers));
   const forPart = (part: Problem): ScenarioTools =>
     toolsFor(part, { layout: { ...layout, blocks: undefined } }, solvers, nodes, 1 / (layout.blocks ?? 1));
+  const recent = new RecentSolutions();
   const now = (): number => performance.now() / 1000;
-  return { cursor, layout, solvers, memoryOf, storedDuals, strengthened, linear, tightened, nodes, now, forPart };
+  return {
+    cursor,
+    layout,
+    solvers,
+    memoryOf,
+    storedDuals,
+    strengthened,
+    linear,
+    tightened,
+    recent,
+    nodes,
+    now,
+    forPart,
+  };
 }

@@ -4,6 +4,7 @@ import type { ScenarioCursor } from '../../model/stages.js';
 import type { Solvers } from '../../solver/solver.js';
 import { NodeSolvers } from '../nested/node-solvers.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
+import type { RecentSolutions } from '../recourse/recent-solutions.js';
 import type { MemoryOf } from '../recourse/scenario-memory.js';
 import type { Layout, Slice } from '../shared/layout.js';
 import type { TightenedScenarios } from '../strengthening/tightened-scenarios.js';
@@ -23,6 +24,7 @@ export interface ScenarioTools {
   readonly linear: () => LinearRecourse;
   /** The scenarios that have rounding cuts, and a model of their own. */
   readonly tightened: () => TightenedScenarios;
+  readonly recent: RecentSolutions;
   /** For more than two stages: the graph's LPs and cuts. */
   readonly nodes: () => NodeSolvers;
   /** The host's clock in seconds, for a task that reports how long it took. */

@@ -51,12 +51,14 @@ class CostOracle {
     let bound = 0;
     let unbounded: number | undefined;
     const integers: number[] = [];
+    const found = integer && !work.feasibilityOnly ? this.tools.recent.at(work.point) : undefined;
     for (let scenario = from; scenario < to; scenario++) {
       const result = integer
         ? (this.solveTightened(scenario, work) ?? integer.result(scenario, work.absoluteGap))
         : this.solveLinear(scenario);
       if (result.bound === Infinity) return { kind: 'infeasible', scenario };
       if (result.objective === -Infinity) unbounded ??= scenario;
+      if (found) this.tools.recent.keep(found, scenario, result);
       if (work.withIntegers)
         result.solution?.forEach((y, j) => cursor.recourse.integer?.[j] && integers.push(Math.round(y)));
       value += cursor.probability * (cursor.constant + result.objective);

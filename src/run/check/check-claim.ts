@@ -31,9 +31,11 @@ import { examine, type Examined } from './examine.js';
 import type { Inquiry } from './inquiry.js';
 import { samplePaths } from './samples.js';
 
-/** An extensive form up to this size is always checked whole. A larger one starts with a sample of a third of it. */
+/** An extensive form up to this size is always checked whole. A larger one starts with a sample, by the run's time. */
 const WHOLE_SIZE = 10 * SMALL_FORM_SIZE;
-const SAMPLE_SIZE = WHOLE_SIZE / 3;
+const SAMPLE_SIZE = { least: WHOLE_SIZE / 20, perSecond: WHOLE_SIZE / 15, most: WHOLE_SIZE / 3 };
+const sampleSize = (seconds: number): number =>
+  clamp(SAMPLE_SIZE.perSecond * seconds, SAMPLE_SIZE.least, SAMPLE_SIZE.most);
 /** Of a run's time: what checking all scenarios may take, and what testing the bound may be added up to. */
 const SHARES = { decision: 0.08, bound: 0.04 };
 /**
@@ -94,10 +96,14 @@ export function absoluteGapOf({ objective, gap }: Pick<Claim, 'objective' | 'gap
 }
 
 /** The root's decision, and a few paths under the cuts. */
-async function examineSimulation(inquiry: Inquiry, { point, solves }: Claim, { testsBound }: Effort): Promise<Pass> {
+async function examineSimulation(
+  inquiry: Inquiry,
+  { point, solves }: Claim,
+  { seconds, testsBound }: Effort,
+): Promise<Pass> {
   const { graph, setup } = inquiry;
   const pathSize = sum(graph.stages.map((_, stage) => nodeSize(graph, stage)));
-  const count = clamp(Math.floor(SAMPLE_SIZE / pathSize), SIMULATED_PATHS.least, SIMULATED_PATHS.most);
+  const count = clamp(Math.floor(sampleSize(seconds) / pathSize), SIMULATED_PATHS.least, SIMULATED_PATHS.most);
   const paths = setup.settings.method === 'sddp' ? await simulatedPaths(inquiry, count) : [];
   let examined = await examine(inquiry, point, []);
   for (const nodes of paths.filter(({ length }) => length > 0)) {
@@ -134,7 +140,7 @@ async function examineDecision(inquiry: Inquiry, claim: Claim, effort: Effort): 
   const size = extensiveFormSize(problem);
   // What was relaxed must be shown not to matter in any scenario.
   if (size > WHOLE_SIZE && seconds < Infinity && !setup.origin?.relaxed && !setup.origin?.mildPenalties) {
-    const nodes = samplePaths(graph, SAMPLE_SIZE);
+    const nodes = samplePaths(graph, sampleSize(seconds));
     const pass = await timed(inquiry, point, of(nodes), false);
     const share = sum(nodes.map(({ stage }) => nodeSize(graph, stage))) / size;
     if (violationFault(problem, pass.examined) || pass.seconds * (1 + 1 / share) > SHARES.decision * seconds)
