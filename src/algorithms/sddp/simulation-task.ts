@@ -23,8 +23,8 @@ const simulationWork = z.strictObject({
   kind: z.literal('simulation'),
   /** Paths of the simulation's stream, or given ones. */
   paths: z.union([z.strictObject({ seed: count, from: count, to: count }), z.array(z.array(givenStep))]),
-  /** For each path, the state before it, if it does not begin at the root. */
-  starts: z.array(vector).optional(),
+  /** For each path, the future and the state that it begins in, if not at the root. */
+  starts: z.array(z.strictObject({ future: count, state: vector })).optional(),
   /** What to tell of each node: its cost and state, or also its columns and prices. */
   details: z.enum(['states', 'all']).optional(),
   margins: z.array(vector).readonly().optional(),
@@ -47,6 +47,8 @@ const simulated = z.strictObject({
   kind: z.literal('simulated'),
   /** Each path's discounted cost, or Infinity where the policy meets a node without a decision. */
   costs: vector,
+  /** What the cuts say of each start. */
+  byCuts: z.array(extended).optional(),
   /** If asked for. A path ends before such a node. */
   steps: z.array(z.array(simulatedStep)).optional(),
 });
@@ -69,7 +71,7 @@ export const SIMULATION_TASK: TaskKind<SimulationWork, Simulated> = {
       try {
         const steps: SimulatedStep[][] = [];
         const costs = Float64Array.from(given, (path, k) => {
-          const taken = simulator.follow(path, details === 'all', starts?.[k]);
+          const taken = simulator.follow(path, details === 'all', starts?.[k].state);
           if (details)
             steps.push(
               taken.map(({ cost, future, state, columns, duals, slopes }, t) => ({
@@ -82,7 +84,8 @@ export const SIMULATION_TASK: TaskKind<SimulationWork, Simulated> = {
             );
           return costOfPath(path, taken);
         });
-        return { kind: 'simulated', costs, steps: details && steps };
+        const byCuts = starts?.map(({ future, state }) => simulator.byCuts(future, state));
+        return { kind: 'simulated', costs, byCuts, steps: details && steps };
       } finally {
         simulator.dispose();
       }

@@ -48,12 +48,15 @@ export class Simulator {
     const relaxedState = lp.state();
     if (!lp.makeIntegral(reading)) return undefined;
     const outgoing = lp.state();
-    const future = this.margins
-      ? sum(this.source.poolsOf(node.next).map(({ optimality }) => optimality.highestAt(outgoing, false)))
-      : lp.futureCost();
+    const future = this.margins ? this.byCuts(node.next, outgoing) : lp.futureCost();
     const step = { cost: lp.ownCost, future, columns: lp.solution.slice(), state: outgoing, relaxedState };
     if (withDuals) lp.holdIntegers(state, reading);
     return { ...step, duals: lp.duals.slice(), slopes: lp.cut.slice(1) };
+  }
+
+  /** The cuts' estimate of a future, without any margins. */
+  byCuts(future: number, state: Float64Array): number {
+    return sum(this.source.poolsOf(future).map(({ optimality }) => optimality.highestAt(state, false)));
   }
 
   /** It is shorter than the path if that meets a node without a decision. */

@@ -18,10 +18,9 @@ export interface NodeEvidence {
   readonly duals?: Float64Array;
 }
 
-/** With its outgoing state in the engine's units, and what the cuts say of all that follows. */
+/** With its outgoing state in the engine's units. */
 export interface SimulatedNode extends NodeEvidence {
   readonly state: Float64Array;
-  readonly future: number;
 }
 
 export interface EvidencePart {
@@ -214,7 +213,7 @@ export async function simulatedPaths(inquiry: Inquiry, paths: number): Promise<S
   const { graph, toUser } = inquiry;
   return (answer.kind === 'simulated' ? (answer.steps ?? []) : []).map((steps) => {
     let parent: TreeNode | undefined;
-    return steps.map(({ stage, outcome, next, state, future, columns = new Float64Array(0) }, depth) => {
+    return steps.map(({ stage, outcome, next, state, columns = new Float64Array(0) }, depth) => {
       const own = Number(outcome);
       let place = 0;
       for (const fan of parent ? graph.futures[parent.next] : []) {
@@ -223,7 +222,7 @@ export async function simulatedPaths(inquiry: Inquiry, paths: number): Promise<S
         if (holds) break;
       }
       parent = { ...ROOT_NODE, stage, outcome: own, next, depth, place, parent };
-      return { node: parent, columns: toUser.columns(stage, columns), state, future };
+      return { node: parent, columns: toUser.columns(stage, columns), state };
     });
   });
 }

@@ -23,11 +23,12 @@ export async function finalCheck(
   { setup, coordinator: { ledger } }: RunState,
   { supervisor, witness, seconds, signal }: Circumstances,
 ): Promise<Checked | undefined> {
-  const { verify, gap } = setup.settings;
+  const { verify, gap, remedy } = setup.settings;
   const { objective, bound, states, estimate, verdict, solves } = ledger;
   const found = objective < Infinity ? ledger.point : ledger.tentative;
   if (verify === 'none' || !found || !verdict || !CHECKED.includes(verdict.status)) return undefined;
-  const isHurried = verdict.status === 'limit' && verify !== 'full';
+  // What has gone wrong once is not reported unchecked.
+  const isHurried = verdict.status === 'limit' && verify !== 'full' && !remedy;
   const patience = 1000 * Math.max(AFTER_LIMIT.share * seconds, AFTER_LIMIT.leastSeconds);
   const timeout = isHurried ? AbortSignal.timeout(Math.ceil(patience)) : undefined;
   const ending = AbortSignal.any([signal, timeout].filter((own) => own !== undefined));
