@@ -82,7 +82,9 @@ export class Host {
       });
       return { type: 'solution', request, solution };
     }
-    const scenarios = (this.scenarios ??= new ScenarioHost(this.setup, this.solvers, this.nodes));
+    const scenarios = (this.scenarios ??= new ScenarioHost(this.setup, this.solvers, this.nodes, (found) =>
+      this.post({ type: 'recourse', ...found }),
+    ));
     const started = performance.now();
     const replies = message.tasks.map((task) => scenarios.perform(task));
     return { type: 'replies', envelope: message.envelope, replies, seconds: (performance.now() - started) / 1000 };

@@ -4,7 +4,6 @@ import { kindOf, type Answer, type Reply, type Task, type Work } from '../algori
 import { NodeSolvers } from '../algorithms/nested/node-solvers.js';
 import type { HostSettings } from '../algorithms/planning/settings.js';
 import { LinearRecourse } from '../algorithms/recourse/linear-recourse.js';
-import { RecentSolutions } from '../algorithms/recourse/recent-solutions.js';
 import type { Slice } from '../algorithms/shared/layout.js';
 import { strengthenedCursor } from '../algorithms/strengthening/strengthened-cursor.js';
 import { TightenedScenarios } from '../algorithms/strengthening/tightened-scenarios.js';
@@ -21,8 +20,13 @@ export class ScenarioHost {
   private readonly tools: ScenarioTools;
   private readonly servers = new Map<Work['kind'], (work: Work, batch: number, slice?: Slice) => Answer>();
 
-  constructor({ problem, settings }: HostSetup, solvers: Solvers, nodes: () => NodeSolvers) {
-    this.tools = toolsFor(problem, settings, solvers, nodes);
+  constructor(
+    { problem, settings }: HostSetup,
+    solvers: Solvers,
+    nodes: () => NodeSolvers,
+    noteRecourse?: ScenarioTools['noteRecourse'],
+  ) {
+    this.tools = { ...toolsFor(problem, settings, solvers, nodes), ...(noteRecourse && { noteRecourse }) };
   }
 
   perform({ request, batch, work, slice }: Task): Reply {
@@ -56,7 +60,6 @@ function toolsFor(
   const tightened = (): TightenedScenarios => (own ??= new TightenedScenarios(linear(), solvers));
   const forPart = (part: Problem): ScenarioTools =>
     toolsFor(part, { layout: { ...layout, blocks: undefined } }, solvers, nodes, 1 / (layout.blocks ?? 1));
-  const recent = new RecentSolutions();
   const now = (): number => performance.now() / 1000;
   return {
     cursor,
@@ -67,9 +70,9 @@ function toolsFor(
     strengthened,
     linear,
     tightened,
-    recent,
     nodes,
     now,
     forPart,
+    noteRecourse: () => {},
   };
 }

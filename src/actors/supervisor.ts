@@ -193,6 +193,7 @@ export class Supervisor {
         return host === this.master?.host && message.request === this.backlog.query?.request ? message : undefined;
       case 'iterations':
       case 'witness':
+      case 'recourse':
         return undefined;
       case 'replies':
         return this.absorbReplies(host, state, message);

@@ -1,4 +1,5 @@
 import type { Witness } from '../algorithms/extensive/whole-models.js';
+import type { FoundRecourse } from '../algorithms/messages/task-kind.js';
 import type { NodeCuts } from '../algorithms/messages/node-cuts.js';
 import type { Query, Solution } from '../algorithms/messages/queries.js';
 import type { Reply, Task } from '../algorithms/messages/tasks.js';
@@ -66,8 +67,9 @@ export type UpMessage =
   | ReplyEnvelope
   | { readonly type: 'solution'; readonly request: number; readonly solution: Solution }
   | LpIterations
-  /** For the final check. No log keeps it, and like a query it never leaves the machine. */
+  /** For the final check. No log keeps these, and they never leave the machine. */
   | ({ readonly type: 'witness' } & Witness)
+  | ({ readonly type: 'recourse' } & FoundRecourse)
   | Failure;
 
 /** Everything that can happen to a coordinator. */

@@ -12,6 +12,7 @@ import type { Activity, Progress } from '../protocol/results.js';
 import type { Transport, TransportEvent } from '../protocol/transport.js';
 import { activityReports } from './activity.js';
 import { finalCheck } from './check/final-check.js';
+import { KnownRecourse } from './check/known-recourse.js';
 import { clockEvents, diagnosisTimeout, limitStart, stop } from './clock-events.js';
 import type { RunOptions } from './options.js';
 import { PluginHost } from './plugin-host.js';
@@ -53,9 +54,11 @@ export async function attempt(
     doing: state.coordinator.finished ? 'checking the answer' : work.describe(),
   });
   let witness: Witness | undefined;
+  const known = new KnownRecourse();
   const overhear = (event: TransportEvent): void => {
     const message = event.type === 'message' ? event.message : undefined;
     if (message?.type === 'iterations') work.noteIterations(message);
+    if (message?.type === 'recourse') known.keep(message, ledger.point);
     if (message?.type === 'witness' && !(witness && witness.objective < message.objective)) witness = message;
   };
 
@@ -109,7 +112,7 @@ export async function attempt(
     const supervisor = new Supervisor(overheard, state.backlog, state.setup.settings.layout);
     if (!state.coordinator.finished)
       await lastValueFrom(runEngine(state, supervisor, outside, clock).pipe(tap(observe)));
-    const checking = finalCheck(state, { supervisor, witness, seconds: clock(), signal: options.signal });
+    const checking = finalCheck(state, { supervisor, witness, known, seconds: clock(), signal: options.signal });
     const { check, ...hints } = (await firstValueFrom(merge(checking, reports))) ?? {};
     return { result: withCheck(resultOf(state), check, clock()), ...hints };
   } catch (error) {

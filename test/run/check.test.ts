@@ -16,7 +16,7 @@ import { depots, DEPOTS_OPTIMUM, resale, RESALE_OPTIMUM, warehouse, WAREHOUSE } 
 import { readRecords, replayed, resumed, writeRecords } from '../support/logs.js';
 import { natsServer, natsWorker, withNats } from '../support/nats.js';
 import { store } from '../support/policies.js';
-import { farms, optimumOf } from '../support/problems.js';
+import { farms, optimumOf, servers } from '../support/problems.js';
 import { expectNear, expectOptimal, farmer, FARMER_OPTIMUM, scratchFolder, solveHere } from '../support/run.js';
 
 /** Solves with hosts whose messages `spoil` changes in place, in so many attempts. There is no further one unless `retries`. */
@@ -60,6 +60,19 @@ describe('the final check', () => {
   it("tests a MIP's bound against other decisions", async () => {
     const { check } = await solveHere(depots(), { method: 'benders', verify: 'full' });
     expect(check).toMatchObject({ objective: DEPOTS_OPTIMUM, bound: 'tested' });
+  });
+
+  it('takes the recourse MIPs that the run has solved, and solves again if they are false', async () => {
+    const best = Object.values((await solveHere(servers(4))).firstStage);
+    for (const isFalse of [false, true]) {
+      let asked = 0;
+      const { outcome } = await solveSpoilt(servers(4), { method: 'benders' }, (message) => {
+        if (message.type === 'recourse' && isFalse) message.columns.fill(0);
+        for (const { work } of message.tasks ?? [])
+          if (work.kind === 'recourse') asked += Number(work.point.every((value, j) => value === best[j]));
+      });
+      expect([outcome.check.passed, asked > 0]).toEqual([true, isFalse]);
+    }
   });
 
   it('follows a policy through a tree', async () => {

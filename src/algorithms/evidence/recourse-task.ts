@@ -1,17 +1,12 @@
 import * as z from 'zod';
-import { scenarioProbability } from '../../model/distribution.js';
 import { hasIntegers } from '../../model/linear-model.js';
 import { riskNeutral } from '../../model/problem.js';
 import { ScenarioCursor } from '../../model/stages.js';
 import { resultOfLp, type MipResult } from '../../solver/solver.js';
-import { TOLERANCES } from '../../solver/tolerances.js';
 import { indexVector, vector } from '../messages/fields.js';
 import type { Obstacle, ScenarioTools, TaskKind } from '../messages/task-kind.js';
 import { IntegerRecourse } from '../recourse/integer-recourse.js';
 import { LinearRecourse } from '../recourse/linear-recourse.js';
-
-/** A solution that the run has found serves if its gap is within this many of those asked for: the run's whole gap. */
-const KNOWN_GAPS = 10;
 
 const recourseWork = z.strictObject({
   kind: z.literal('recourse'),
@@ -61,18 +56,13 @@ class RecourseFinder {
     const duals = withDuals ? new Float64Array(scenarios.length * rows) : undefined;
     let slack = 0;
     recourse.atPoint.setPoint(point);
-    const recent = this.tools.recent.at(point);
     for (const [k, scenario] of scenarios.entries()) {
-      const known = recent.get(scenario);
-      const serves =
-        known?.solution?.length === width &&
-        known.objective - known.bound <= KNOWN_GAPS * absoluteGap + TOLERANCES.noise;
-      const { objective, bound, solution } = serves ? known : this.solve(scenario, absoluteGap);
+      const { objective, bound, solution } = this.solve(scenario, absoluteGap);
       if (!solution || objective === -Infinity)
         return { kind: bound === Infinity ? 'infeasible' : 'unbounded', scenario };
       columns.set(solution, k * width);
       if (recourse instanceof LinearRecourse) duals?.set(recourse.lp.duals, k * rows);
-      slack += scenarioProbability(cursor.problem.distribution, scenario) * (objective - bound);
+      slack += cursor.probability * (objective - bound);
     }
     return { kind: 'solved', columns, duals, slack };
   }
@@ -93,5 +83,4 @@ export const RECOURSE_TASK: TaskKind<RecourseWork, SolvedNodes> = {
     const finder = new RecourseFinder(tools);
     return (work) => finder.answer(work);
   },
-  needsMemory: () => true,
 };

@@ -4,11 +4,18 @@ import type { ScenarioCursor } from '../../model/stages.js';
 import type { Solvers } from '../../solver/solver.js';
 import { NodeSolvers } from '../nested/node-solvers.js';
 import type { LinearRecourse } from '../recourse/linear-recourse.js';
-import type { RecentSolutions } from '../recourse/recent-solutions.js';
 import type { MemoryOf } from '../recourse/scenario-memory.js';
 import type { Layout, Slice } from '../shared/layout.js';
 import type { TightenedScenarios } from '../strengthening/tightened-scenarios.js';
 import { count, cut, vector } from './fields.js';
+
+/** The recourse of some neighbouring scenarios at a decision, side by side, and the gap that each was solved to. */
+export interface FoundRecourse {
+  readonly point: Float64Array;
+  readonly from: number;
+  readonly columns: Float64Array;
+  readonly gaps: Float64Array;
+}
 
 /** What a host lends to every kind of task. */
 export interface ScenarioTools {
@@ -24,9 +31,10 @@ export interface ScenarioTools {
   readonly linear: () => LinearRecourse;
   /** The scenarios that have rounding cuts, and a model of their own. */
   readonly tightened: () => TightenedScenarios;
-  readonly recent: RecentSolutions;
   /** For more than two stages: the graph's LPs and cuts. */
   readonly nodes: () => NodeSolvers;
+  /** Passes it to the final check, and past the coordinator. */
+  readonly noteRecourse: (found: FoundRecourse) => void;
   /** The host's clock in seconds, for a task that reports how long it took. */
   readonly now: () => number;
   /** The same for a part of the recourse, as a problem of its own. */

@@ -34,6 +34,9 @@ type CostSum = z.infer<typeof costSum>;
 /** A MIP is dear enough for this many further rounds of cuts. */
 const MIP_ROUNDS = 6;
 
+/** The final check gets the recourse MIPs' solutions if all scenarios' together have at most this many numbers. */
+const MOST_NOTED = 200_000;
+
 /** The scenarios' side of evaluating a decision: their true recourse cost. */
 class CostOracle {
   private readonly integer?: IntegerRecourse;
@@ -51,20 +54,26 @@ class CostOracle {
     let bound = 0;
     let unbounded: number | undefined;
     const integers: number[] = [];
-    const found = integer && !work.feasibilityOnly ? this.tools.recent.at(work.point) : undefined;
+    const width = cursor.recourse.cost.length;
+    const isNoted = integer && !work.feasibilityOnly && cursor.count * width <= MOST_NOTED;
+    const [columns, gaps] = [width, 1].map((each) => new Float64Array(isNoted ? each * (to - from) : 0));
     for (let scenario = from; scenario < to; scenario++) {
       const result = integer
         ? (this.solveTightened(scenario, work) ?? integer.result(scenario, work.absoluteGap))
         : this.solveLinear(scenario);
       if (result.bound === Infinity) return { kind: 'infeasible', scenario };
       if (result.objective === -Infinity) unbounded ??= scenario;
-      if (found) this.tools.recent.keep(found, scenario, result);
+      if (isNoted && result.solution) {
+        columns.set(result.solution.subarray(0, width), (scenario - from) * width);
+        gaps[scenario - from] = result.objective - result.bound;
+      }
       if (work.withIntegers)
         result.solution?.forEach((y, j) => cursor.recourse.integer?.[j] && integers.push(Math.round(y)));
       value += cursor.probability * (cursor.constant + result.objective);
       bound += cursor.probability * (cursor.constant + result.bound);
     }
     if (unbounded !== undefined) return { kind: 'unbounded', scenario: unbounded };
+    if (isNoted) this.tools.noteRecourse({ point: work.point, from, columns, gaps });
     return { kind: 'cost', value, bound, integers: work.withIntegers ? Int32Array.from(integers) : undefined };
   }
 

@@ -21,14 +21,17 @@ import {
   faultOf,
   laterNodes,
   NoRecourse,
+  ofKnown,
   ofScenarios,
   simulatedPaths,
   witnessed,
   type Evidence,
+  type EvidencePart,
 } from './evidence.js';
 import { testCuts, type CutFindings } from './cut-test.js';
 import { examine, type Examined } from './examine.js';
 import type { Inquiry } from './inquiry.js';
+import type { KnownScenario } from './known-recourse.js';
 import { samplePaths } from './samples.js';
 
 /** An extensive form up to this size is always checked whole. A larger one starts with a sample, by the run's time. */
@@ -61,6 +64,7 @@ export interface Claim {
   readonly solves: number;
   readonly states?: Float64Array;
   readonly witness?: Witness;
+  readonly known?: ReadonlyMap<number, KnownScenario>;
   readonly interval?: { readonly low: number; readonly high: number };
 }
 
@@ -119,16 +123,27 @@ async function examineSimulation(
   return { examined, isWhole: false, seconds: 0, cuts };
 }
 
+/** The whole policy as the run itself has found it, if that is at hand. */
+function foundByRun(inquiry: Inquiry, { witness, known, gap, objective }: Claim): EvidencePart | undefined {
+  if (witness) return { nodes: witnessed(inquiry, witness) };
+  const isWhole = known?.size === inquiry.setup.settings.layout.scenarios;
+  return isWhole && [...known.values()].every((own) => own.gap <= gap * gapScale(objective))
+    ? ofKnown(inquiry, known)
+    : undefined;
+}
+
 /** All scenarios if they are few or quick, and otherwise a sample. */
 async function examineDecision(inquiry: Inquiry, claim: Claim, effort: Effort): Promise<Pass> {
   const { seconds } = effort;
   const { problem, graph, risk, setup } = inquiry;
-  const { point, states, witness } = claim;
-  if (witness) {
-    const pass = await timed(inquiry, point, [{ nodes: witnessed(inquiry, witness) }], true);
-    // The decision has been rounded since, and may need another recourse. A rival would need a real solve.
-    if (!policyFault(problem, pass.examined, claim))
-      return { ...pass, seconds: seconds / sumOverTree(graph, () => 1) + pass.seconds };
+  const { point, states } = claim;
+  const own = foundByRun(inquiry, claim);
+  if (own) {
+    const pass = await timed(inquiry, point, [own], true);
+    // The decision has been rounded since, and may need another recourse. A rival would need real solves.
+    const nodes = sumOverTree(graph, () => 1);
+    const share = claim.witness ? 1 / nodes : nodes / claim.solves;
+    if (!policyFault(problem, pass.examined, claim)) return { ...pass, seconds: share * seconds + pass.seconds };
   }
   if (claim.objective === Infinity || (isMultistage(problem) && !states))
     return examineSimulation(inquiry, claim, effort);

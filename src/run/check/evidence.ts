@@ -8,8 +8,9 @@ import { graphOf } from '../../model/graph/build-graph.js';
 import { branchCount, END, ROOT } from '../../model/graph/graph.js';
 import { childrenOf, ownColumns, ROOT_NODE, stateCounts, unfold, type TreeNode } from '../../model/graph/tree.js';
 import { isMultistage, type Graph } from '../../model/problem.js';
-import { gather, joined } from '../../model/vectors.js';
+import { gather, joined, sum } from '../../model/vectors.js';
 import type { Inquiry } from './inquiry.js';
+import type { KnownScenario } from './known-recourse.js';
 
 export interface NodeEvidence {
   readonly node: TreeNode;
@@ -94,6 +95,15 @@ export function* unpack(
 /** From the engine's extensive form. Its first node is the root. */
 export function witnessed(inquiry: Inquiry, witness: Witness): Iterable<NodeEvidence> {
   return unpack(inquiry, unfold(inquiry.graph), witness, graphOf(inquiry.setup.problem));
+}
+
+/** From the run's own recourse MIPs, of which there is one for each scenario. */
+export function ofKnown({ graph, toUser }: Inquiry, known: ReadonlyMap<number, KnownScenario>): EvidencePart {
+  const all = childrenOf(graph, ROOT_NODE).flatMap((node) => {
+    const own = known.get(node.outcome);
+    return own ? [{ node, columns: toUser.columns(node.stage, own.columns), gap: own.gap }] : [];
+  });
+  return { nodes: all, slack: sum(all.map(({ node, gap }) => node.weight * gap)) };
 }
 
 function requireSolved(inquiry: Inquiry, answer: Answer): Extract<Answer, { kind: 'solved' }> {

@@ -4,6 +4,7 @@ import type { Witness } from '../../algorithms/extensive/whole-models.js';
 import type { Status } from '../../algorithms/shared/ledger.js';
 import { checkClaim, type Checked } from './check-claim.js';
 import { Inquiry } from './inquiry.js';
+import type { KnownRecourse } from './known-recourse.js';
 
 /** After a limit the user is waiting, and the hosts may still be deep in their work. The check gets this long. */
 const AFTER_LIMIT = { share: 0.1, leastSeconds: 0.25 };
@@ -12,6 +13,7 @@ export interface Circumstances {
   readonly supervisor: Supervisor;
   /** The best solution of the extensive form that the run has seen. */
   readonly witness?: Witness;
+  readonly known: KnownRecourse;
   readonly seconds: number;
   readonly signal?: AbortSignal;
 }
@@ -21,7 +23,7 @@ const CHECKED: readonly Status[] = ['optimal', 'converged', 'limit'];
 /** Checks the answer of a run that has ended, on the hosts that it leaves. Nothing, if there is none or no time. */
 export async function finalCheck(
   { setup, coordinator: { ledger } }: RunState,
-  { supervisor, witness, seconds, signal }: Circumstances,
+  { supervisor, witness, known, seconds, signal }: Circumstances,
 ): Promise<Checked | undefined> {
   const { verify, gap, remedy } = setup.settings;
   const { objective, bound, states, estimate, verdict, solves } = ledger;
@@ -44,6 +46,7 @@ export async function finalCheck(
     states,
     witness: fits ? witness : undefined,
     interval: estimate,
+    known: setup.problem.cvar || setup.problem.stated ? undefined : known.at(found),
   };
   const effort = { seconds: verify === 'full' ? Infinity : seconds, testsBound: !isHurried };
   return checkClaim(inquiry, claim, effort).catch((error: unknown) => {
