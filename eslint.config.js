@@ -1,34 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
-
-/** A folder imports only from those before it. */
-const layers = [
-  'model',
-  'solver',
-  'algorithms',
-  'protocol',
-  'machines',
-  'actors',
-  'io',
-  'run',
-  'study',
-  'report',
-  'cli',
-];
-const pureLayers = ['model', 'algorithms', 'machines'];
-
-const layerRules = layers.map((layer, position) => {
-  const later = [...layers.slice(position + 1), 'index\\.js'].join('|');
-  const patterns = [{ regex: `^(\\.\\./)+(${later})(/|$)`, message: `src/${layer} may not import from later layers.` }];
-  const rules = { 'no-restricted-imports': ['error', { patterns }] };
-  if (pureLayers.includes(layer)) {
-    patterns.push({ regex: '^node:', message: `src/${layer} does no I/O.` });
-    rules['no-restricted-globals'] = ['error', 'Date', 'performance', 'process', 'setTimeout', 'console'];
-    rules['no-restricted-properties'] = ['error', { object: 'Math', property: 'random' }];
-  }
-  return { files: [`src/${layer}/**`], rules };
-});
+import { layers } from './scripts/layers.js';
 
 export default defineConfig(
   { ignores: ['dist', '.compiled', 'bench/results'] },
@@ -62,14 +35,13 @@ export default defineConfig(
   },
   // XState takes a machine's types from an assertion.
   { files: ['src/machines/**'], rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' } },
-  layerRules,
+  { files: ['src/**'], plugins: { hedgerow: { rules: { layers } } }, rules: { 'hedgerow/layers': 'error' } },
   {
-    files: ['src/algorithms/verify/**'],
+    files: ['src/{model,algorithms,machines}/**'],
     rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: [{ regex: '^(?!\\./|\\.\\./\\.\\./model/)', message: 'The check shares only the model.' }] },
-      ],
+      'no-restricted-imports': ['error', { patterns: [{ regex: '^node:', message: 'This layer does no I/O.' }] }],
+      'no-restricted-globals': ['error', 'Date', 'performance', 'process', 'setTimeout', 'console'],
+      'no-restricted-properties': ['error', { object: 'Math', property: 'random' }],
     },
   },
 );

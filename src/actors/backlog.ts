@@ -1,7 +1,7 @@
-import type { NodeCuts } from '../algorithms/messages/node-cuts.js';
-import type { Command } from '../algorithms/messages/outbox.js';
-import { isAboutCuts, type NumberedCut, type Query } from '../algorithms/messages/queries.js';
-import type { Task } from '../algorithms/messages/tasks.js';
+import type { NodeCuts } from '../algorithms/contracts/node-cuts.js';
+import type { Command } from '../algorithms/contracts/outbox.js';
+import { isAboutCuts, type NumberedCut, type Query } from '../algorithms/contracts/queries.js';
+import type { Task } from '../algorithms/contracts/tasks.js';
 import type { Occurrence } from '../protocol/messages.js';
 
 /**

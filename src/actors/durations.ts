@@ -1,5 +1,6 @@
-import { kindOf, type Task, type Work } from '../algorithms/messages/tasks.js';
+import type { Task, Work } from '../algorithms/contracts/tasks.js';
 import { sum } from '../model/vectors.js';
+import { kindOf } from './task-kinds.js';
 
 /** Until it has been measured, a task is taken to last this long. */
 const UNKNOWN_SECONDS = 0.012;

@@ -1,5 +1,5 @@
 import { defer, map, merge, observeOn, of, queueScheduler, takeWhile, tap, type Observable } from 'rxjs';
-import type { Command } from '../algorithms/messages/outbox.js';
+import type { Command } from '../algorithms/contracts/outbox.js';
 import type { Occurrence, RunEvent } from '../protocol/messages.js';
 import type { Transport } from '../protocol/transport.js';
 import type { RunState } from './run-state.js';

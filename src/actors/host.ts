@@ -1,6 +1,6 @@
-import { STABILIZATIONS } from '../algorithms/benders/stabilizations.js';
-import { DEFAULT_THETAS, NodeSolvers } from '../algorithms/nested/node-solvers.js';
-import { REMEDIES } from '../algorithms/planning/remedies.js';
+import { STABILIZATIONS } from '../algorithms/cuts/stabilizers/stabilizations.js';
+import { DEFAULT_THETAS, NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
+import { REMEDIES } from '../algorithms/contracts/remedies.js';
 import { messageOf } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { isMixedInteger } from '../model/stages.js';

@@ -1,6 +1,6 @@
-import { kindOf } from '../algorithms/messages/tasks.js';
 import { Durations } from './durations.js';
 import type { Piece } from './slices.js';
+import { kindOf } from './task-kinds.js';
 
 /** Envelopes are filled to about this much work: enough to hide a message's cost, and little enough to cancel. */
 const ENVELOPE_SECONDS = 0.012;

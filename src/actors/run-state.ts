@@ -1,5 +1,5 @@
-import type { Command } from '../algorithms/messages/outbox.js';
-import type { Checkpoint } from '../algorithms/shared/checkpoint.js';
+import type { Command } from '../algorithms/contracts/outbox.js';
+import type { Checkpoint } from '../algorithms/contracts/checkpoint.js';
 import { Coordinator } from '../machines/coordinator.js';
 import type { RunEvent, Setup } from '../protocol/messages.js';
 import { Backlog } from './backlog.js';

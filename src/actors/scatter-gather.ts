@@ -1,7 +1,7 @@
 import { fromEvent, lastValueFrom, map, mergeAll, mergeMap, mergeWith, take, tap, throwError, toArray } from 'rxjs';
-import type { NodeCuts } from '../algorithms/messages/node-cuts.js';
-import type { Answer, Task, Work } from '../algorithms/messages/tasks.js';
-import type { Layout } from '../algorithms/shared/layout.js';
+import type { NodeCuts } from '../algorithms/contracts/node-cuts.js';
+import type { Answer, Task, Work } from '../algorithms/contracts/tasks.js';
+import type { Layout } from '../algorithms/contracts/layout.js';
 import { sequence } from '../model/vectors.js';
 import type { Transport } from '../protocol/transport.js';
 import { Backlog } from './backlog.js';

@@ -1,4 +1,4 @@
-import { ScenarioMemory } from '../algorithms/recourse/scenario-memory.js';
+import { ScenarioMemory } from '../algorithms/recourse/scenarios/scenario-memory.js';
 import { modelSize, type LinearModel } from '../model/linear-model.js';
 
 /** Below this size a recourse problem is solved faster than a basis is restored. */

@@ -1,23 +1,23 @@
-import { storedDualCount } from '../algorithms/benders/defaults.js';
-import type { ScenarioTools } from '../algorithms/messages/task-kind.js';
-import { kindOf, type Answer, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
-import { NodeSolvers } from '../algorithms/nested/node-solvers.js';
-import type { HostSettings } from '../algorithms/planning/settings.js';
-import { LinearRecourse } from '../algorithms/recourse/linear-recourse.js';
-import type { Slice } from '../algorithms/shared/layout.js';
-import { strengthenedCursor } from '../algorithms/strengthening/strengthened-cursor.js';
-import { TightenedScenarios } from '../algorithms/strengthening/tightened-scenarios.js';
+import type { Slice } from '../algorithms/contracts/layout.js';
+import type { HostSettings } from '../algorithms/contracts/settings.js';
+import type { Answer, Reply, Task, Work } from '../algorithms/contracts/tasks.js';
+import { NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
+import { storedDualCount } from '../algorithms/recourse/oracles/slope-space.js';
+import type { ScenarioTools } from '../algorithms/recourse/oracles/task-kind.js';
+import { TightenedScenarios } from '../algorithms/recourse/rounding/tightened-scenarios.js';
+import { LinearRecourse } from '../algorithms/recourse/scenarios/linear-recourse.js';
+import { strengthenedCursor } from '../algorithms/transforms/strengthening/strengthened-cursor.js';
 import { hasIntegers } from '../model/linear-model.js';
-import type { Problem } from '../model/problem.js';
-import { isMultistage } from '../model/problem.js';
+import { isMultistage, type Problem } from '../model/problem.js';
 import { ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Solvers } from '../solver/solver.js';
 import { ScenarioActors } from './scenario-actors.js';
+import { kindOf } from './task-kinds.js';
 
 /** Carries any number of scenario actors on one thread, and lends them one solver model for each kind of work. */
 export class ScenarioHost {
-  private readonly tools: ScenarioTools;
+  private readonly tools: ScenarioTools & { readonly nodes: () => NodeSolvers };
   private readonly servers = new Map<Work['kind'], (work: Work, batch: number, slice?: Slice) => Answer>();
 
   constructor(
@@ -26,7 +26,7 @@ export class ScenarioHost {
     nodes: () => NodeSolvers,
     noteRecourse?: ScenarioTools['noteRecourse'],
   ) {
-    this.tools = { ...toolsFor(problem, settings, solvers, nodes), ...(noteRecourse && { noteRecourse }) };
+    this.tools = { ...toolsFor(problem, settings, solvers), nodes, ...(noteRecourse && { noteRecourse }) };
   }
 
   perform({ request, batch, work, slice }: Task): Reply {
@@ -40,13 +40,7 @@ export class ScenarioHost {
 }
 
 /** `share` is that of the host's memory which these scenarios may take. */
-function toolsFor(
-  problem: Problem,
-  settings: HostSettings,
-  solvers: Solvers,
-  nodes: () => NodeSolvers,
-  share = 1,
-): ScenarioTools {
+function toolsFor(problem: Problem, settings: HostSettings, solvers: Solvers, share = 1): ScenarioTools {
   const { layout } = settings;
   const cursor = new ScenarioCursor(problem);
   const storedDuals = isMultistage(problem) ? 0 : storedDualCount(cursor, settings);
@@ -59,7 +53,7 @@ function toolsFor(
   let own: TightenedScenarios | undefined;
   const tightened = (): TightenedScenarios => (own ??= new TightenedScenarios(linear(), solvers));
   const forPart = (part: Problem): ScenarioTools =>
-    toolsFor(part, { layout: { ...layout, blocks: undefined } }, solvers, nodes, 1 / (layout.blocks ?? 1));
+    toolsFor(part, { layout: { ...layout, blocks: undefined } }, solvers, 1 / (layout.blocks ?? 1));
   const now = (): number => performance.now() / 1000;
   return {
     cursor,
@@ -70,7 +64,6 @@ function toolsFor(
     strengthened,
     linear,
     tightened,
-    nodes,
     now,
     forPart,
     noteRecourse: () => {},

@@ -1,7 +1,8 @@
-import { kindOf, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
-import type { Layout } from '../algorithms/shared/layout.js';
+import type { Layout } from '../algorithms/contracts/layout.js';
+import type { Reply, Task, Work } from '../algorithms/contracts/tasks.js';
 import { clamp, sequence, sum } from '../model/vectors.js';
 import { Durations } from './durations.js';
+import { kindOf } from './task-kinds.js';
 
 /** A task, or a slice of one: what is sent to one host. */
 export interface Piece {

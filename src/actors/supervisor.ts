@@ -1,7 +1,7 @@
 import { filter, map, share, type Observable } from 'rxjs';
-import type { Solution } from '../algorithms/messages/queries.js';
-import type { Task } from '../algorithms/messages/tasks.js';
-import type { Layout } from '../algorithms/shared/layout.js';
+import type { Solution } from '../algorithms/contracts/queries.js';
+import type { Task } from '../algorithms/contracts/tasks.js';
+import type { Layout } from '../algorithms/contracts/layout.js';
 import type { CutNews, Occurrence, ReplyEnvelope, UpMessage } from '../protocol/messages.js';
 import type { HostRoles, Transport, TransportEvent } from '../protocol/transport.js';
 import { SolverError } from '../solver/solver.js';

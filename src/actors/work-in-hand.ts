@@ -1,6 +1,6 @@
-import type { Command } from '../algorithms/messages/outbox.js';
-import type { Query } from '../algorithms/messages/queries.js';
-import type { Task } from '../algorithms/messages/tasks.js';
+import type { Command } from '../algorithms/contracts/outbox.js';
+import type { Query } from '../algorithms/contracts/queries.js';
+import type { Task } from '../algorithms/contracts/tasks.js';
 import type { LpIterations } from '../protocol/messages.js';
 import type { Backlog } from './backlog.js';
 

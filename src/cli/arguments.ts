@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { Options } from '../algorithms/planning/option.js';
+import type { Options } from '../algorithms/contracts/option.js';
 import { listFolder, requireModels, type Listing } from '../io/folder/listing.js';
 import { isNamedForProbabilities } from '../io/folder/probabilities.js';
 import { readScenarioFolder } from '../io/folder/read.js';

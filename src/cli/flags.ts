@@ -1,5 +1,5 @@
 import { Option as Flag, InvalidArgumentError, type Command } from 'commander';
-import { DECOMPOSITIONS, type Options } from '../algorithms/planning/option.js';
+import { DECOMPOSITIONS, type Options } from '../algorithms/contracts/option.js';
 import { flagOf } from '../io/check-options.js';
 
 /** The headings of the help, by the methods that an option applies to. */

@@ -1,4 +1,4 @@
-import type { Status } from '../algorithms/shared/ledger.js';
+import type { Status } from '../algorithms/recourse/ledger.js';
 import { toJson } from '../io/json.js';
 import { formatCount } from '../io/names.js';
 import { resultJson } from '../io/solution/result-json.js';

@@ -1,7 +1,7 @@
 import { access } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Plugin } from '../algorithms/shared/plugins.js';
+import type { Plugin } from '../algorithms/contracts/plugins.js';
 import { fileError } from '../io/text-file.js';
 import { InputError, messageOf } from '../model/errors.js';
 

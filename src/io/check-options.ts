@@ -1,4 +1,4 @@
-import { METHODS, type Method, type Options } from '../algorithms/planning/option.js';
+import { METHODS, type Method, type Options } from '../algorithms/contracts/option.js';
 import { InputError } from '../model/errors.js';
 import { isMultistage, type Problem } from '../model/problem.js';
 import { quote, unknownName } from './names.js';

@@ -1,10 +1,10 @@
 import { and, not, or, setup } from 'xstate';
-import { CutExchange } from '../algorithms/benders/cut-exchange.js';
-import { CutTree } from '../algorithms/benders/cut-tree.js';
-import { LagrangianCuts } from '../algorithms/benders/lagrangian-cuts.js';
-import { NeighborhoodSearch } from '../algorithms/benders/neighborhood-search.js';
-import { Relaxation } from '../algorithms/benders/relaxation.js';
-import type { Run } from '../algorithms/shared/run.js';
+import { CutExchange } from '../algorithms/methods/benders/cut-exchange.js';
+import { CutTree } from '../algorithms/methods/benders/cut-tree.js';
+import { LagrangianCuts } from '../algorithms/methods/benders/lagrangian-cuts.js';
+import { NeighborhoodSearch } from '../algorithms/methods/benders/neighborhood-search.js';
+import { Relaxation } from '../algorithms/methods/benders/relaxation.js';
+import type { Run } from '../algorithms/methods/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { absorbing, ANY_STATE, type MethodContext, solutionOf } from './shared.js';
 

@@ -1,8 +1,8 @@
 import { createActor, type Actor, type StateValue } from 'xstate';
-import type { Command } from '../algorithms/messages/outbox.js';
-import type { Checkpoint } from '../algorithms/shared/checkpoint.js';
-import type { Ledger } from '../algorithms/shared/ledger.js';
-import { Run } from '../algorithms/shared/run.js';
+import type { Command } from '../algorithms/contracts/outbox.js';
+import type { Checkpoint } from '../algorithms/contracts/checkpoint.js';
+import type { Ledger } from '../algorithms/recourse/ledger.js';
+import { Run } from '../algorithms/methods/run.js';
 import type { RunEvent, Setup } from '../protocol/messages.js';
 import { METHOD, runMachine } from './run.js';
 

@@ -1,6 +1,6 @@
 import { and, not, setup } from 'xstate';
-import { DualTree } from '../algorithms/dual/dual-tree.js';
-import type { Run } from '../algorithms/shared/run.js';
+import { DualTree } from '../algorithms/methods/dual/dual-tree.js';
+import type { Run } from '../algorithms/methods/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 

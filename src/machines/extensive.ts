@@ -1,7 +1,7 @@
 import { setup } from 'xstate';
-import { extensiveQuery, offerWhole } from '../algorithms/extensive/whole-solutions.js';
-import type { WholeSolution } from '../algorithms/messages/queries.js';
-import type { Run } from '../algorithms/shared/run.js';
+import { extensiveQuery, offerWhole } from '../algorithms/methods/extensive/whole-solutions.js';
+import type { WholeSolution } from '../algorithms/contracts/queries.js';
+import type { Run } from '../algorithms/methods/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { absorbing, ANY_STATE, type MethodContext, solutionOf } from './shared.js';
 

@@ -1,5 +1,5 @@
 import { and, not, setup } from 'xstate';
-import { Hedging } from '../algorithms/hedging/hedging.js';
+import { Hedging } from '../algorithms/methods/hedging/hedging.js';
 import type { RunEvent } from '../protocol/messages.js';
 import type { DualInput } from './dual.js';
 import { absorbing, ANY_STATE, type MethodContext, solutionOf } from './shared.js';

@@ -1,7 +1,7 @@
 import { and, not, or, setup } from 'xstate';
-import { Nested } from '../algorithms/nested/nested.js';
-import { Sddp } from '../algorithms/sddp/sddp.js';
-import { Run } from '../algorithms/shared/run.js';
+import { Nested } from '../algorithms/methods/nested/nested.js';
+import { Sddp } from '../algorithms/methods/nested/sddp/sddp.js';
+import { Run } from '../algorithms/methods/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 

@@ -1,6 +1,6 @@
 import { setup } from 'xstate';
-import { Race } from '../algorithms/extensive/race.js';
-import type { Run } from '../algorithms/shared/run.js';
+import { Race } from '../algorithms/methods/extensive/race.js';
+import type { Run } from '../algorithms/methods/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { type MethodContext, solutionOf } from './shared.js';
 

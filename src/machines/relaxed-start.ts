@@ -1,6 +1,6 @@
 import { setup } from 'xstate';
-import { RelaxedStart } from '../algorithms/bundles/relaxed-start.js';
-import { Run } from '../algorithms/shared/run.js';
+import { RelaxedStart } from '../algorithms/methods/dual/relaxed-start.js';
+import { Run } from '../algorithms/methods/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { absorbing, ANY_STATE, type MethodContext } from './shared.js';
 

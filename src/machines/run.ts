@@ -1,8 +1,8 @@
 import { and, assign, enqueueActions, forwardTo, not, or, setup } from 'xstate';
-import { warmsUp } from '../algorithms/bundles/warm-up.js';
-import { HEAD_START_SECONDS } from '../algorithms/extensive/race.js';
-import type { Method } from '../algorithms/planning/option.js';
-import type { Run } from '../algorithms/shared/run.js';
+import { warmsUp } from '../algorithms/planning/warm-up.js';
+import { HEAD_START_SECONDS } from '../algorithms/methods/extensive/race.js';
+import type { Method } from '../algorithms/contracts/option.js';
+import type { Run } from '../algorithms/methods/run.js';
 import { extensiveFormSize } from '../model/extensive-form.js';
 import { LIMITS } from '../model/limits.js';
 import { isMultistage } from '../model/problem.js';

@@ -1,6 +1,6 @@
-import type { Solution } from '../algorithms/messages/queries.js';
-import type { Reply } from '../algorithms/messages/tasks.js';
-import type { Run } from '../algorithms/shared/run.js';
+import type { Solution } from '../algorithms/contracts/queries.js';
+import type { Reply } from '../algorithms/contracts/tasks.js';
+import type { Run } from '../algorithms/methods/run.js';
 import type { RunEvent } from '../protocol/messages.js';
 
 /** A machine's context: the run, which all methods share, beside the method's own state. */

@@ -1,6 +1,6 @@
 import { and, not, setup } from 'xstate';
-import type { Run } from '../algorithms/shared/run.js';
-import { TenderTree } from '../algorithms/tender/tender-tree.js';
+import type { Run } from '../algorithms/methods/run.js';
+import { TenderTree } from '../algorithms/methods/dual/tenders/tender-tree.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { absorbing, ANY_STATE, solutionOf, type MethodContext } from './shared.js';
 

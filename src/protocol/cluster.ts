@@ -1,6 +1,6 @@
 /** What coordinators and remote workers say to each other. It is data only: no message carries code. */
 import * as z from 'zod';
-import { count } from '../algorithms/messages/fields.js';
+import { count } from '../algorithms/contracts/fields.js';
 import { encode } from './encoding.js';
 import { answerToTasks, decodeAs, runName, taskEnvelope } from './schemas.js';
 

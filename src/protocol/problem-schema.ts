@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { count, indexVector, vector } from '../algorithms/messages/fields.js';
+import { count, indexVector, vector } from '../algorithms/contracts/fields.js';
 import { CONTINUOUS_LAWS, ENTRY_KINDS, scenarioCount } from '../model/distribution.js';
 import { END, ROOT } from '../model/graph/graph.js';
 import type { LinearModel } from '../model/linear-model.js';

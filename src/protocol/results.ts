@@ -1,7 +1,7 @@
 /** What a run tells its user, and its log keeps. */
-import type { Method } from '../algorithms/planning/option.js';
-import type { Status } from '../algorithms/shared/ledger.js';
-import type { Bounds, Simulated } from '../algorithms/shared/plugins.js';
+import type { Method } from '../algorithms/contracts/option.js';
+import type { Status } from '../algorithms/recourse/ledger.js';
+import type { Bounds, Simulated } from '../algorithms/contracts/plugins.js';
 import type { Sense } from '../model/problem.js';
 
 /** In SDDP its mean is that of the latest forward passes, unless the policy has just been simulated. */

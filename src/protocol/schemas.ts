@@ -1,10 +1,9 @@
 /** What crosses a process boundary or comes from disk is checked against these. The compiler holds them to the types. */
 import * as z from 'zod';
-import { box, count, extended, indexVector, vector } from '../algorithms/messages/fields.js';
-import { nodeCuts } from '../algorithms/messages/node-cuts.js';
-import type { Solution } from '../algorithms/messages/queries.js';
-import { OBSTACLES } from '../algorithms/messages/task-kind.js';
-import { TASK_KINDS, type Answer, type Reply, type Task, type Work } from '../algorithms/messages/tasks.js';
+import { box, count, extended, indexVector, vector } from '../algorithms/contracts/fields.js';
+import { nodeCuts } from '../algorithms/contracts/node-cuts.js';
+import type { Solution } from '../algorithms/contracts/queries.js';
+import { ANSWERS, WORK, type Answer, type Reply, type Task, type Work } from '../algorithms/contracts/tasks.js';
 import { decode } from './encoding.js';
 import type { Failure, ReplyEnvelope, RunEvent, TaskEnvelope } from './messages.js';
 import { linearModel } from './problem-schema.js';
@@ -12,15 +11,8 @@ import { linearModel } from './problem-schema.js';
 /** Safe as part of a subject or a stream's name. */
 export const runName = z.string().regex(/^[\w-]{1,64}$/);
 
-/** Kinds may share an answer. */
-function oneKindOf<Value>(schemas: readonly z.core.$ZodTypeDiscriminable[]): z.ZodType<Value> {
-  const [first, ...rest] = new Set(schemas);
-  return z.discriminatedUnion('kind', [first, ...rest]) as z.ZodType<Value>;
-}
-
-const work = oneKindOf<Work>(TASK_KINDS.map((kind) => kind.work));
-const answer = oneKindOf<Answer>([...TASK_KINDS.map((kind) => kind.answer), ...OBSTACLES]);
-
+const work: z.ZodType<Work> = z.discriminatedUnion('kind', WORK);
+const answer: z.ZodType<Answer> = z.discriminatedUnion('kind', ANSWERS);
 const slice = z.tuple([count, count]).refine(([index, slices]) => index < slices, 'there is no such slice');
 const task: z.ZodType<Task> = z.strictObject({ request: count, batch: count, work, slice: slice.optional() });
 const reply: z.ZodType<Reply> = z.strictObject({ request: count, batch: count, answer, solves: count });

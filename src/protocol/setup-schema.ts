@@ -1,10 +1,9 @@
 import * as z from 'zod';
-import { count, pathCount, vector } from '../algorithms/messages/fields.js';
-import { METHODS, type Option } from '../algorithms/planning/option.js';
-import { METHOD_OPTIONS } from '../algorithms/planning/options.js';
-import { REMEDY_NAMES } from '../algorithms/planning/remedies.js';
-import type { Settings } from '../algorithms/planning/settings.js';
-import { PLAIN_SAMPLERS } from '../algorithms/sampling/names.js';
+import { count, pathCount, vector } from '../algorithms/contracts/fields.js';
+import { METHODS, PLAIN_SAMPLERS, type Option } from '../algorithms/contracts/option.js';
+import { METHOD_OPTIONS } from '../algorithms/contracts/options.js';
+import { REMEDY_NAMES } from '../algorithms/contracts/remedies.js';
+import type { Settings } from '../algorithms/contracts/settings.js';
 import { scenarioCount } from '../model/distribution.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { pathCounts, ROOT } from '../model/graph/graph.js';

@@ -1,6 +1,6 @@
-import { cutCount } from '../algorithms/messages/node-cuts.js';
-import type { Pool } from '../algorithms/nested/cut-store.js';
-import type { SimulatedStep } from '../algorithms/sddp/simulation-task.js';
+import { cutCount } from '../algorithms/contracts/node-cuts.js';
+import type { SimulatedStep } from '../algorithms/contracts/node-tasks.js';
+import type { Pool } from '../algorithms/cuts/cut-store.js';
 import type { TrainedPolicy } from '../io/policy/format.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { END, isCyclic } from '../model/graph/graph.js';

@@ -1,4 +1,4 @@
-import { SMALL_FORM_SIZE } from '../algorithms/planning/method-choice.js';
+import { SMALL_FORM_SIZE } from '../algorithms/tuning.js';
 import { extensiveFormSize } from '../model/extensive-form.js';
 import type { Setup } from '../protocol/messages.js';
 import type { Result } from '../protocol/results.js';

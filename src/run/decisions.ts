@@ -1,4 +1,4 @@
-import type { Decision } from '../algorithms/shared/plugins.js';
+import type { Decision } from '../algorithms/contracts/plugins.js';
 import { quote, unknownName } from '../io/names.js';
 import { InputError } from '../model/errors.js';
 import { multiply } from '../model/matrix.js';

@@ -8,9 +8,9 @@ import {
   wholeFrom,
   type Given,
   type Options,
-} from '../algorithms/planning/option.js';
-import { METHOD_OPTIONS, PLAN_OPTIONS } from '../algorithms/planning/options.js';
-import type { Plugin } from '../algorithms/shared/plugins.js';
+} from '../algorithms/contracts/option.js';
+import { METHOD_OPTIONS, PLAN_OPTIONS } from '../algorithms/contracts/options.js';
+import type { Plugin } from '../algorithms/contracts/plugins.js';
 import type { NatsOptions } from '../io/transport/nats/options.js';
 import type { Activity } from '../protocol/results.js';
 import { SAMPLE_OPTIONS } from './sample.js';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { sharedColumns } from '../algorithms/bundles/shared-columns.js';
-import type { Snapshot } from '../algorithms/messages/outbox.js';
-import type { Decision, HedgingView, Plugin } from '../algorithms/shared/plugins.js';
-import { viewOf } from '../algorithms/shared/views.js';
+import { sharedColumns } from '../algorithms/recourse/bundles/shared-columns.js';
+import type { Snapshot } from '../algorithms/contracts/outbox.js';
+import type { Decision, HedgingView, Plugin } from '../algorithms/contracts/plugins.js';
+import { viewOf } from '../algorithms/recourse/views.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import { quote, unknownName } from '../io/names.js';
 import { InputError, messageOf } from '../model/errors.js';

@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
 import { RunState } from '../actors/run-state.js';
-import { cutCount, type NodeCuts } from '../algorithms/messages/node-cuts.js';
-import type { Margins } from '../algorithms/nested/cut-store.js';
+import { cutCount, type Margins, type NodeCuts } from '../algorithms/contracts/node-cuts.js';
 import { thetasFor } from '../algorithms/planning/sddp-plan.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import type { Training } from '../io/policy/format.js';

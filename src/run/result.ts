@@ -1,8 +1,8 @@
 import type { RunState } from '../actors/run-state.js';
-import type { Snapshot } from '../algorithms/messages/outbox.js';
-import type { Settings } from '../algorithms/planning/settings.js';
-import type { Ledger, Status } from '../algorithms/shared/ledger.js';
-import { boundsOf, namedPoint, reportedEstimate, simulatedOf } from '../algorithms/shared/views.js';
+import type { Snapshot } from '../algorithms/contracts/outbox.js';
+import type { Settings } from '../algorithms/contracts/settings.js';
+import type { Ledger, Status } from '../algorithms/recourse/ledger.js';
+import { boundsOf, namedPoint, reportedEstimate, simulatedOf } from '../algorithms/recourse/views.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import type { Sense } from '../model/problem.js';
 import { senseSign } from '../model/problem.js';

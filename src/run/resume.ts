@@ -1,5 +1,5 @@
 import { RunState } from '../actors/run-state.js';
-import { cutCount, type NodeCuts } from '../algorithms/messages/node-cuts.js';
+import { cutCount, type NodeCuts } from '../algorithms/contracts/node-cuts.js';
 import { checkOptions } from '../io/check-options.js';
 import { readLog } from '../io/log/reader.js';
 import { LogWriter } from '../io/log/writer.js';

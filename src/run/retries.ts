@@ -1,9 +1,9 @@
 /** When a run has another attempt, and how that differs. Each remedy is tried at most once, so the attempts end. */
 import type { RunState } from '../actors/run-state.js';
-import { REMEDIES, REMEDY_NAMES, type Remedy } from '../algorithms/planning/remedies.js';
-import { NOTHING_PROVEN, type Checkpoint } from '../algorithms/shared/checkpoint.js';
-import { createLayout } from '../algorithms/shared/layout.js';
-import { DUAL_STALL, ROUNDING_STALL } from '../algorithms/shared/ledger.js';
+import { REMEDIES, REMEDY_NAMES, type Remedy } from '../algorithms/contracts/remedies.js';
+import { NOTHING_PROVEN, type Checkpoint } from '../algorithms/contracts/checkpoint.js';
+import { createLayout } from '../algorithms/contracts/layout.js';
+import { DUAL_STALL, ROUNDING_STALL } from '../algorithms/recourse/ledger.js';
 import { withMildPenalties } from '../algorithms/transforms/penalties.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import { transform } from '../algorithms/transforms/transform.js';

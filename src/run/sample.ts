@@ -1,9 +1,15 @@
 import * as z from 'zod';
-import { numeric, oneOf, wholeFrom, withDefaults, type Given, type Options } from '../algorithms/planning/option.js';
-import { PLAIN_SAMPLERS } from '../algorithms/sampling/names.js';
+import {
+  numeric,
+  oneOf,
+  PLAIN_SAMPLERS,
+  wholeFrom,
+  withDefaults,
+  type Given,
+  type Options,
+} from '../algorithms/contracts/option.js';
 import { InputError } from '../model/errors.js';
-import type { Problem } from '../model/problem.js';
-import { isMultistage } from '../model/problem.js';
+import { isMultistage, type Problem } from '../model/problem.js';
 import { seededRandom } from '../model/random.js';
 
 export const SAMPLE_OPTIONS = {
@@ -38,12 +44,12 @@ export async function sampled(
   );
   // The quantile functions take long to load, so a run without a sample does without them.
   if (isMultistage(problem))
-    return (await import('../algorithms/sampling/stage-samples.js')).sampleByStage(
+    return (await import('../algorithms/transforms/sampling/stage-samples.js')).sampleByStage(
       problem,
       sample,
       sampler,
       seededRandom(seed),
     );
-  const { drawSample } = await import('../algorithms/sampling/samplers.js');
+  const { drawSample } = await import('../algorithms/transforms/sampling/samplers.js');
   return drawSample(problem, sample, sampler, seededRandom(seed)).problem;
 }

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { RunState } from '../actors/run-state.js';
-import { METHODS, withDefaults, type Method } from '../algorithms/planning/option.js';
+import { METHODS, withDefaults, type Method } from '../algorithms/contracts/option.js';
 import { plan } from '../algorithms/planning/plan.js';
 import { withCvar } from '../algorithms/risk/cvar.js';
-import { NOTHING_PROVEN } from '../algorithms/shared/checkpoint.js';
+import { NOTHING_PROVEN } from '../algorithms/contracts/checkpoint.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import { transform } from '../algorithms/transforms/transform.js';
 import { checkOptions, checkStages } from '../io/check-options.js';

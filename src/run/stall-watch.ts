@@ -1,5 +1,5 @@
-import type { Snapshot } from '../algorithms/messages/outbox.js';
-import { gapScale } from '../algorithms/shared/gap.js';
+import type { Snapshot } from '../algorithms/contracts/outbox.js';
+import { gapScale } from '../algorithms/contracts/gap.js';
 import { riskNeutral } from '../model/problem.js';
 import { costRange, HUGE_PENALTY } from '../model/sizes/costs.js';
 import type { Occurrence, Setup } from '../protocol/messages.js';

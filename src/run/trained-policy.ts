@@ -1,7 +1,7 @@
-import { unpackCuts, type NodeCuts } from '../algorithms/messages/node-cuts.js';
-import { CutStore, type Margins } from '../algorithms/nested/cut-store.js';
+import { unpackCuts, type Margins, type NodeCuts } from '../algorithms/contracts/node-cuts.js';
+import type { Settings } from '../algorithms/contracts/settings.js';
+import { CutStore } from '../algorithms/cuts/cut-store.js';
 import { DEFAULT_PATHS } from '../algorithms/planning/sddp-plan.js';
-import type { Settings } from '../algorithms/planning/settings.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import type { TrainedPolicy, Training } from '../io/policy/format.js';
 import { anotherProblem, cutsFor, marginsOf, readPolicyFile } from '../io/policy/read.js';

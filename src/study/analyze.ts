@@ -1,4 +1,4 @@
-import type { Given } from '../algorithms/planning/option.js';
+import type { Given } from '../algorithms/contracts/option.js';
 import { checkOptions } from '../io/check-options.js';
 import { requireProblem, senseSign, type Problem } from '../model/problem.js';
 import type { Result } from '../protocol/results.js';
@@ -63,7 +63,7 @@ async function worthOf(problem: Problem, objective: number, options: AnalyzeOpti
   const evpi = Math.max(0, sign * (objective - waitAndSee));
   // The nodes of a graph need not be alike, and so have no mean.
   if (problem.graph) return { ...UNKNOWN, waitAndSee, evpi };
-  const { meanProblem } = await import('../algorithms/sampling/mean-problem.js');
+  const { meanProblem } = await import('../algorithms/transforms/sampling/mean-problem.js');
   const { gap, signal, onActivity } = options;
   const atMeans = await solve(meanProblem(problem), { method: 'ef', gap, signal, onActivity });
   signal?.throwIfAborted();

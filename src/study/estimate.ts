@@ -1,7 +1,15 @@
-import { fraction, oneOf, wholeFrom, withDefaults, type Given, type Options } from '../algorithms/planning/option.js';
-import { SAMPLERS, type Sampler } from '../algorithms/sampling/names.js';
-import { gapScale } from '../algorithms/shared/gap.js';
-import type { Status } from '../algorithms/shared/ledger.js';
+import { gapScale } from '../algorithms/contracts/gap.js';
+import {
+  fraction,
+  oneOf,
+  SAMPLERS,
+  wholeFrom,
+  withDefaults,
+  type Given,
+  type Options,
+  type Sampler,
+} from '../algorithms/contracts/option.js';
+import type { Status } from '../algorithms/recourse/ledger.js';
 import { checkOptions } from '../io/check-options.js';
 import { InputError } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';

@@ -1,6 +1,6 @@
-import { withDefaults, type Given } from '../algorithms/planning/option.js';
+import { withDefaults, type Given } from '../algorithms/contracts/option.js';
 import { tailRisk, worstFirst } from '../algorithms/risk/measures.js';
-import type { Decision } from '../algorithms/shared/plugins.js';
+import type { Decision } from '../algorithms/contracts/plugins.js';
 import { checkOptions } from '../io/check-options.js';
 import { requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { sequence, sum } from '../model/vectors.js';

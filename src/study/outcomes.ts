@@ -1,5 +1,5 @@
-import type { OutcomeWork } from '../algorithms/recourse/outcome-oracle.js';
-import { createLayout } from '../algorithms/shared/layout.js';
+import { createLayout } from '../algorithms/contracts/layout.js';
+import type { OutcomeWork } from '../algorithms/contracts/scenario-tasks.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import { inEvenUnits } from '../algorithms/transforms/transform.js';
 import { requireEnumerable, scenarioCount, scenarioProbability } from '../model/distribution.js';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { NodeSolvers } from '../algorithms/nested/node-solvers.js';
-import { wholeFrom } from '../algorithms/planning/option.js';
-import { Simulator, type GivenNode } from '../algorithms/sddp/simulator.js';
+import { NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
+import { wholeFrom } from '../algorithms/contracts/option.js';
+import { Simulator, type GivenNode } from '../algorithms/methods/nested/sddp/simulator.js';
 import { checkOptions } from '../io/check-options.js';
 import { quote, unknownName } from '../io/names.js';
 import type { TrainedPolicy } from '../io/policy/format.js';

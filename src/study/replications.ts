@@ -1,8 +1,8 @@
-import { AdditiveModel } from '../algorithms/sampling/additive-model.js';
-import { meanWithMargin } from '../algorithms/sampling/intervals.js';
-import type { Sampler } from '../algorithms/sampling/names.js';
-import { drawSample, type Sample } from '../algorithms/sampling/samplers.js';
-import type { Decision } from '../algorithms/shared/plugins.js';
+import type { Sampler } from '../algorithms/contracts/option.js';
+import type { Decision } from '../algorithms/contracts/plugins.js';
+import { AdditiveModel } from '../algorithms/transforms/sampling/additive-model.js';
+import { meanWithMargin } from '../algorithms/transforms/sampling/intervals.js';
+import { drawSample, type Sample } from '../algorithms/transforms/sampling/samplers.js';
 import { MatrixBuilder } from '../model/matrix.js';
 import { senseSign, type Problem } from '../model/problem.js';
 import type { Random } from '../model/random.js';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { numeric, SWITCH, type Given, type Options } from '../algorithms/planning/option.js';
-import { estimateOf } from '../algorithms/sddp/estimate.js';
-import { simulatedOf } from '../algorithms/shared/views.js';
+import { numeric, SWITCH, type Given, type Options } from '../algorithms/contracts/option.js';
+import { estimateOf } from '../algorithms/methods/nested/sddp/estimate.js';
+import { simulatedOf } from '../algorithms/recourse/views.js';
 import { checkOptions } from '../io/check-options.js';
 import { DECIMAL_OPTION } from '../io/csv/columns.js';
 import type { TrainedPolicy } from '../io/policy/format.js';

@@ -1,11 +1,10 @@
-import type { DecisionsWork } from '../algorithms/nested/node-decisions.js';
-import { runsOf } from '../algorithms/nested/node-solvers.js';
+import type { DecisionsWork } from '../algorithms/contracts/node-tasks.js';
 import { requireTreeFits } from '../algorithms/planning/tree-plan.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import { inEvenUnits } from '../algorithms/transforms/transform.js';
 import { InputError } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
-import { branchesOf, END, pathCounts, ROOT, sumOverTree } from '../model/graph/graph.js';
+import { branchesOf, END, pathCounts, ROOT, runsOf, sumOverTree } from '../model/graph/graph.js';
 import { ScenarioNames } from '../model/graph/scenario-names.js';
 import {
   discountAt,

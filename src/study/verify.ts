@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { Backlog } from '../actors/backlog.js';
 import { Supervisor } from '../actors/supervisor.js';
-import { withDefaults, type Given } from '../algorithms/planning/option.js';
-import { PLAN_OPTIONS } from '../algorithms/planning/options.js';
+import { withDefaults, type Given } from '../algorithms/contracts/option.js';
+import { PLAN_OPTIONS } from '../algorithms/contracts/options.js';
 import { defaultGap } from '../algorithms/planning/plan.js';
 import { withCvar } from '../algorithms/risk/cvar.js';
-import { createLayout } from '../algorithms/shared/layout.js';
-import type { Decision } from '../algorithms/shared/plugins.js';
+import { createLayout } from '../algorithms/contracts/layout.js';
+import type { Decision } from '../algorithms/contracts/plugins.js';
 import { inEvenUnits } from '../algorithms/transforms/transform.js';
 import { checkOptions } from '../io/check-options.js';
 import { asSolution, type Solution } from '../io/solution/statement.js';

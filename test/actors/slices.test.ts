@@ -3,7 +3,7 @@ import { Durations } from '../../src/actors/durations.js';
 import { RunState } from '../../src/actors/run-state.js';
 import { ScenarioHost } from '../../src/actors/scenario-host.js';
 import { joinReply, Slicer } from '../../src/actors/slices.js';
-import { createLayout, groupsOfBatch, mostSlices, scenariosOfBatch } from '../../src/algorithms/shared/layout.js';
+import { createLayout, groupsOfBatch, mostSlices, scenariosOfBatch } from '../../src/algorithms/contracts/layout.js';
 import { sequence } from '../../src/model/vectors.js';
 import { drive } from '../../src/run/drive.js';
 import { prepare } from '../../src/run/solve.js';

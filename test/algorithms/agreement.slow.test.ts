@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { LagrangianCuts } from '../../src/algorithms/benders/lagrangian-cuts.js';
+import { LagrangianCuts } from '../../src/algorithms/methods/benders/lagrangian-cuts.js';
 import { awkwardData, dice, seeds, toProblem, truth } from '../support/awkward.js';
 import { expectNear, expectValidBounds, solveHere } from '../support/run.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
-import { findConflict } from '../../src/algorithms/diagnosis/conflict.js';
+import { findConflict } from '../../src/algorithms/methods/diagnosis/conflict.js';
 import { buildProblem, replay, solve } from '../../src/index.js';
 import { prepare } from '../../src/run/solve.js';
 import { loadSolvers } from '../../src/solver/solvers.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { Outbox } from '../../src/algorithms/messages/outbox.js';
-import { Ledger } from '../../src/algorithms/shared/ledger.js';
+import { Outbox } from '../../src/algorithms/contracts/outbox.js';
+import { Ledger } from '../../src/algorithms/recourse/ledger.js';
 import { solve, SolveError } from '../../src/index.js';
 import { replayed, resumed } from '../support/logs.js';
 import { expectOptimal, farmer, FARMER_OPTIMUM, scratchFolder } from '../support/run.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
-import { Sddp } from '../../src/algorithms/sddp/sddp.js';
+import { Sddp } from '../../src/algorithms/methods/nested/sddp/sddp.js';
 import { buildProblem, readPolicy, simulate, solve, sumOf } from '../../src/index.js';
 import { scratchFile } from '../support/policies.js';
 import { expectNear, scratchFolder } from '../support/run.js';

@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, it } from 'vitest';
-import { boxesOf } from '../../src/algorithms/partitions/boxes.js';
-import { Partition, suitsPartitions } from '../../src/algorithms/partitions/partition.js';
+import { boxesOf } from '../../src/algorithms/recourse/partitions/boxes.js';
+import { Partition, suitsPartitions } from '../../src/algorithms/recourse/partitions/partition.js';
 import { buildProblem } from '../../src/index.js';
 import { scenarioCount } from '../../src/model/distribution.js';
 import { copyModel } from '../../src/model/linear-model.js';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { PartsOracle } from '../../src/algorithms/benders/parts-oracle.js';
-import { cutsFrom } from '../../src/algorithms/benders/pass.js';
-import { WideMaster } from '../../src/algorithms/benders/wide-master.js';
+import { PartsOracle } from '../../src/algorithms/recourse/oracles/parts-oracle.js';
+import { cutsFrom } from '../../src/algorithms/methods/benders/pass.js';
+import { WideMaster } from '../../src/algorithms/cuts/wide-master.js';
 import { resume, solve } from '../../src/index.js';
 import { maxNorm } from '../../src/model/vectors.js';
 import { toProblem, truth } from '../support/awkward.js';

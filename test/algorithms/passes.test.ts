@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { Passes } from '../../src/algorithms/sddp/passes.js';
-import { Plateau } from '../../src/algorithms/sddp/plateau.js';
+import { Passes } from '../../src/algorithms/methods/nested/sddp/passes.js';
+import { Plateau } from '../../src/algorithms/methods/nested/sddp/plateau.js';
 
 /** The tasks that start together after so many passes, which have taken a second and found so many bytes of cuts. */
 function tasksAfter({ hosts, passes: count, bytes = 8, quorum = 1 }) {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { drawSample } from '../../src/algorithms/sampling/samplers.js';
+import { drawSample } from '../../src/algorithms/transforms/sampling/samplers.js';
 import { analyze, estimate, evaluate, solve } from '../../src/index.js';
 import { seededRandom } from '../../src/model/random.js';
 import { seeds } from '../support/awkward.js';

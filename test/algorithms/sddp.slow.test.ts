@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { NodeSolvers } from '../../src/algorithms/nested/node-solvers.js';
-import { INNER_TASK } from '../../src/algorithms/sddp/inner-task.js';
-import { PASS_TASK } from '../../src/algorithms/sddp/pass-task.js';
+import { NodeSolvers } from '../../src/algorithms/methods/nested/node-solvers.js';
+import { INNER_TASK } from '../../src/algorithms/methods/nested/sddp/inner-task.js';
+import { PASS_TASK } from '../../src/algorithms/methods/nested/sddp/pass-task.js';
 import { graphOf } from '../../src/model/graph/build-graph.js';
 import { ROOT } from '../../src/model/graph/graph.js';
 import { solve } from '../../src/run/solve.js';

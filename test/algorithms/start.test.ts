@@ -1,9 +1,9 @@
 import { afterAll, expect, it, onTestFinished, vi } from 'vitest';
 import { expansion } from '../../examples/planning/expansion.js';
-import { BoxShape } from '../../src/algorithms/benders/box-shape.js';
-import { Relaxation } from '../../src/algorithms/benders/relaxation.js';
-import { TrustRegion } from '../../src/algorithms/benders/trust-region.js';
-import { solveExpectedValue } from '../../src/algorithms/extensive/whole-models.js';
+import { BoxShape } from '../../src/algorithms/cuts/box-shape.js';
+import { Relaxation } from '../../src/algorithms/methods/benders/relaxation.js';
+import { TrustRegion } from '../../src/algorithms/cuts/stabilizers/trust-region.js';
+import { solveExpectedValue } from '../../src/algorithms/methods/extensive/whole-models.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { optimumOf } from '../support/problems.js';
 import { expectOptimal, solveHere } from '../support/run.js';

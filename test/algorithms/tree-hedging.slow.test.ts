@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
-import { bundleTree } from '../../src/algorithms/bundles/tree-bundles.js';
-import { NodeSolvers } from '../../src/algorithms/nested/node-solvers.js';
-import { Dive } from '../../src/algorithms/policies/dive.js';
-import { evaluationRuns, PolicyOracle } from '../../src/algorithms/policies/policy-oracle.js';
+import { Dive } from '../../src/algorithms/methods/nested/dive.js';
+import { NodeSolvers } from '../../src/algorithms/methods/nested/node-solvers.js';
+import { PolicyOracle } from '../../src/algorithms/methods/nested/policy-oracle.js';
+import { bundleTree } from '../../src/algorithms/recourse/bundles/tree-bundles.js';
+import { evaluationRuns } from '../../src/algorithms/recourse/evaluator.js';
 import { solve } from '../../src/index.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { graphOf } from '../../src/model/graph/build-graph.js';

@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { Backlog } from '../../src/actors/backlog.js';
 import { RunState } from '../../src/actors/run-state.js';
 import { Supervisor } from '../../src/actors/supervisor.js';
-import { FEASIBILITY } from '../../src/algorithms/messages/fields.js';
+import { FEASIBILITY } from '../../src/algorithms/contracts/fields.js';
 import { solve, SolveError } from '../../src/index.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { checkClaim } from '../../src/run/check/check-claim.js';

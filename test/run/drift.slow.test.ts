@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { TrustRegion } from '../../src/algorithms/benders/trust-region.js';
-import { Hedging } from '../../src/algorithms/hedging/hedging.js';
-import { Outbox } from '../../src/algorithms/messages/outbox.js';
-import { cutValue } from '../../src/algorithms/shared/cuts.js';
-import { scenariosOfGroup } from '../../src/algorithms/shared/layout.js';
-import { RunCore } from '../../src/algorithms/shared/run-core.js';
+import { TrustRegion } from '../../src/algorithms/cuts/stabilizers/trust-region.js';
+import { Hedging } from '../../src/algorithms/methods/hedging/hedging.js';
+import { Outbox } from '../../src/algorithms/contracts/outbox.js';
+import { cutValue } from '../../src/algorithms/contracts/cuts.js';
+import { scenariosOfGroup } from '../../src/algorithms/contracts/layout.js';
+import { RunCore } from '../../src/algorithms/recourse/run-core.js';
 import { solve } from '../../src/index.js';
 import { Coordinator } from '../../src/machines/coordinator.js';
 import { dot } from '../../src/model/vectors.js';

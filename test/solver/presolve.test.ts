@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, it } from 'vitest';
-import { LinearRecourse } from '../../src/algorithms/recourse/linear-recourse.js';
+import { LinearRecourse } from '../../src/algorithms/recourse/scenarios/linear-recourse.js';
 import { copyModel, satisfies } from '../../src/model/linear-model.js';
 import { MatrixBuilder } from '../../src/model/matrix.js';
 import { ScenarioCursor } from '../../src/model/stages.js';

@@ -2,27 +2,17 @@ import { scenarioCount } from '../../model/distribution.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
 import { hasIntegers } from '../../model/linear-model.js';
-import { riskNeutral, type Problem } from '../../model/problem.js';
-import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../model/stages.js';
-import type { Method } from './option.js';
+import type { Problem } from '../../model/problem.js';
+import { hasIntegerRecourse } from '../../model/stages.js';
+import type { Method } from '../contracts/option.js';
+import { suitsBenders } from '../recourse/scenarios/structure.js';
+import { SMALL_FORM_SIZE } from '../tuning.js';
 
 /** With no more scenarios than this, HiGHS's own cuts and heuristics beat a tree of Lagrangian bounds. */
 const FEW_SCENARIOS = 20;
 
-/** An extensive form up to this size is solved before a decomposition has warmed up. */
-export const SMALL_FORM_SIZE = 30_000;
-
 /** A larger form is unlikely to repay the thread and the memory that it takes. */
 const RACING_FORM_SIZE = 1_500_000;
-
-/** An integer recourse has no cuts that are tight at a point, so the columns that it feels must take few values. */
-export function suitsBenders(problem: Problem): boolean {
-  if (!hasIntegerRecourse(problem)) return true;
-  const neutral = riskNeutral(problem);
-  const { integer, columnLower, columnUpper } = firstStage(neutral);
-  const felt = new Set(new ScenarioCursor(neutral).technologyMatrix.indices);
-  return columnLower.every((lower, j) => (integer?.[j] ? columnUpper[j] - lower < Infinity : !felt.has(j)));
-}
 
 export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Method, string] {
   const size = extensiveFormSize(problem);

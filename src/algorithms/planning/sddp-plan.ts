@@ -4,10 +4,9 @@ import { branchCount, isCyclic, pathCounts, ROOT } from '../../model/graph/graph
 import { LIMITS } from '../../model/limits.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
-import type { NestedRisk } from '../nested/nested-risk.js';
-import { MOST_INNER_STATES } from '../sddp/inner-task.js';
-import type { MethodOptions } from './options.js';
-import type { Settings } from './settings.js';
+import type { MethodOptions } from '../contracts/options.js';
+import type { NestedRisk, Settings } from '../contracts/settings.js';
+import { MOST_INNER_STATES } from '../methods/nested/sddp/inner-task.js';
 
 /** Without a gap of the user's, the bound counts as flat once doubling the passes adds this share to it. */
 const DEFAULT_PLATEAU = 1e-3;

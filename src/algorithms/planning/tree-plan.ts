@@ -8,15 +8,16 @@ import { LIMITS } from '../../model/limits.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import { sum } from '../../model/vectors.js';
-import { treeBundleLayout } from '../bundles/tree-layout.js';
-import { chooseBranching } from '../dual/defaults.js';
-import { hedgingDefaults } from '../hedging/defaults.js';
-import { DEFAULT_THETAS } from '../nested/node-solvers.js';
-import { firstRule, SMALL_FORM_SIZE } from './method-choice.js';
-import type { Method } from './option.js';
-import type { MethodOptions } from './options.js';
+import type { Method } from '../contracts/option.js';
+import type { MethodOptions } from '../contracts/options.js';
+import type { Settings } from '../contracts/settings.js';
+import { DEFAULT_THETAS } from '../methods/nested/node-solvers.js';
+import { SMALL_FORM_SIZE } from '../tuning.js';
+import { chooseBranching } from './dual-plan.js';
+import { hedgingDefaults } from './hedging-plan.js';
+import { firstRule } from './method-choice.js';
 import { requireDiscrete, thetasFor } from './sddp-plan.js';
-import type { Settings } from './settings.js';
+import { treeBundleLayout } from './tree-bundle-layout.js';
 
 /** With integers in later stages only the extensive form closes the gap, so it is used up to this size. */
 const INTEGER_FORM_SIZE = 1_500_000;

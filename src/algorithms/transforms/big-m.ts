@@ -2,7 +2,7 @@ import { stateBoxes, type StateBox } from '../../model/graph/state-boxes.js';
 import { StageIndex } from '../../model/periods.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hullOf, isCertain, largestOf, partsOf, type Hull, type Spread } from '../../model/sizes/hull.js';
-import { sideOf } from '../strengthening/activity.js';
+import { sideOf } from './strengthening/activity.js';
 import { rewritten, withParts } from './rewrite.js';
 import { UsefulBounds, type Timing } from './useful-bounds.js';
 

@@ -2,7 +2,7 @@ import { graphOf } from '../../model/graph/build-graph.js';
 import { END } from '../../model/graph/graph.js';
 import { ownColumns, unfold } from '../../model/graph/tree.js';
 import { byStage, type ByPlace } from '../../model/sizes/by-stage.js';
-import { CutPacker, unpackCuts, type NodeCuts } from '../messages/node-cuts.js';
+import { CutPacker, unpackCuts, type NodeCuts } from '../contracts/node-cuts.js';
 import type { Origin } from './transform.js';
 
 /**

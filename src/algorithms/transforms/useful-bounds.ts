@@ -7,8 +7,8 @@ import { MatrixBuilder, transpose, type SparseMatrix } from '../../model/matrix.
 import { rowLowerBound, rowUpperBound, type Problem } from '../../model/problem.js';
 import { isCertain, type Hull, type Spread } from '../../model/sizes/hull.js';
 import { filled, sequence } from '../../model/vectors.js';
-import { Activities, FAR_TERM, sideOf, SIDES } from '../strengthening/activity.js';
-import { boundFlows } from '../strengthening/flow-bounds.js';
+import { Activities, FAR_TERM, sideOf, SIDES } from './strengthening/activity.js';
+import { boundFlows } from './strengthening/flow-bounds.js';
 
 const ROUNDS = 3;
 /** A column in more rows than this is not followed as a flow, which takes time in the square of their number. */

@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
 import * as z from 'zod';
-import type { Given, Options } from '../../algorithms/planning/option.js';
+import type { Given, Options } from '../../algorithms/contracts/option.js';
 import type { DiscreteFactor } from '../../model/distribution.js';
 import { InputError, locate } from '../../model/errors.js';
 import { settleLateData } from '../../model/late-data.js';

@@ -1,7 +1,7 @@
 /** Reads the records of format 1 as those of today's format. What is spelt out here is frozen. */
 import * as z from 'zod';
-import { count, vector } from '../../algorithms/messages/fields.js';
-import type { Reply } from '../../algorithms/messages/tasks.js';
+import { count, vector } from '../../algorithms/contracts/fields.js';
+import type { Reply } from '../../algorithms/contracts/tasks.js';
 import { layout } from '../../protocol/setup-schema.js';
 import { logEntry, logHeader, type LogEntry, type LogHeader } from './records.js';
 

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { count, cut, extended, pathCount, vector } from '../../algorithms/messages/fields.js';
-import { nodeCuts } from '../../algorithms/messages/node-cuts.js';
-import type { Details } from '../../algorithms/messages/outbox.js';
-import { METHODS } from '../../algorithms/planning/option.js';
-import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
-import { STATUSES } from '../../algorithms/shared/ledger.js';
+import { count, cut, extended, pathCount, vector } from '../../algorithms/contracts/fields.js';
+import { nodeCuts } from '../../algorithms/contracts/node-cuts.js';
+import type { Details } from '../../algorithms/contracts/outbox.js';
+import { METHODS } from '../../algorithms/contracts/option.js';
+import type { Checkpoint } from '../../algorithms/contracts/checkpoint.js';
+import { STATUSES } from '../../algorithms/recourse/ledger.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
 import type { Progress, Result } from '../../protocol/results.js';
 import { runEvent, runName } from '../../protocol/schemas.js';

@@ -2,7 +2,7 @@
 import { rm } from 'node:fs/promises';
 import { from, lastValueFrom, mergeMap, toArray } from 'rxjs';
 import * as z from 'zod';
-import { STATUSES, type Status } from '../../algorithms/shared/ledger.js';
+import { STATUSES, type Status } from '../../algorithms/recourse/ledger.js';
 import { InputError, messageOf } from '../../model/errors.js';
 import { decodeAs, runName } from '../../protocol/schemas.js';
 import { BUCKET_STREAM_PREFIX } from '../transport/nats/bucket.js';

@@ -1,7 +1,6 @@
 import * as z from 'zod';
-import type { NodeCuts } from '../../algorithms/messages/node-cuts.js';
-import type { Margins } from '../../algorithms/nested/cut-store.js';
-import { PLAIN_SAMPLERS } from '../../algorithms/sampling/names.js';
+import type { Margins, NodeCuts } from '../../algorithms/contracts/node-cuts.js';
+import { PLAIN_SAMPLERS } from '../../algorithms/contracts/option.js';
 import type { Problem } from '../../model/problem.js';
 
 export const POLICY_FORMAT = 'hedgerow-policy';

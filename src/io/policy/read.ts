@@ -1,10 +1,9 @@
 import { stat } from 'node:fs/promises';
 import * as z from 'zod';
-import { CutPacker, type NodeCuts } from '../../algorithms/messages/node-cuts.js';
-import type { Margins } from '../../algorithms/nested/cut-store.js';
-import { runsOf } from '../../algorithms/nested/node-solvers.js';
+import { CutPacker, type Margins, type NodeCuts } from '../../algorithms/contracts/node-cuts.js';
 import { InputError } from '../../model/errors.js';
 import { graphOf } from '../../model/graph/build-graph.js';
+import { runsOf } from '../../model/graph/graph.js';
 import { stateNames } from '../../model/graph/stage-names.js';
 import { LIMITS } from '../../model/limits.js';
 import { senseSign, type Problem } from '../../model/problem.js';

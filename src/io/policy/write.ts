@@ -1,4 +1,4 @@
-import { unpackCuts, type NodeCut } from '../../algorithms/messages/node-cuts.js';
+import { unpackCuts, type NodeCut } from '../../algorithms/contracts/node-cuts.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { stateNames } from '../../model/graph/stage-names.js';
 import { senseSign, type Sense } from '../../model/problem.js';

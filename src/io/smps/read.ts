@@ -1,4 +1,4 @@
-import { CALLBACK, SWITCH, type Given, type Options } from '../../algorithms/planning/option.js';
+import { CALLBACK, SWITCH, type Given, type Options } from '../../algorithms/contracts/option.js';
 import type { Problem } from '../../model/problem.js';
 import { inspect } from '../../model/summary.js';
 import { checkOptions } from '../check-options.js';

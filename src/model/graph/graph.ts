@@ -1,6 +1,6 @@
 import { scenarioProbability } from '../distribution.js';
 import type { Fan, Graph } from '../problem.js';
-import { sum } from '../vectors.js';
+import { sequence, sum } from '../vectors.js';
 
 /** In place of a future: the path ends. */
 export const END = -1;
@@ -82,4 +82,22 @@ export function totalOf(graph: Graph, future: number): number {
   const total = totals.get(fans) ?? sum(branchesOf(graph, future).map(({ probability }) => probability));
   totals.set(fans, total);
   return total;
+}
+
+/** Some of a future's branches. Their probability-weighted cost is one convex function of the state, with its own cuts. */
+export interface BranchRun {
+  readonly future: number;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** A future's branches in so many runs of neighbours, or one each if they are fewer. */
+export function runsOf(graph: Graph, future: number, most: number): BranchRun[] {
+  const branches = branchCount(graph, future);
+  const runs = Math.min(branches, most);
+  return sequence(0, runs).map((k) => ({
+    future,
+    from: Math.floor((k * branches) / runs),
+    to: Math.floor(((k + 1) * branches) / runs),
+  }));
 }

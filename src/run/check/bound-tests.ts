@@ -1,7 +1,7 @@
 /** The tests of a bound: a proof by duals, or else decisions that would beat it if it were false. */
-import type { RivalWork } from '../../algorithms/evidence/rival-task.js';
-import { SMALL_FORM_SIZE } from '../../algorithms/planning/method-choice.js';
-import { routesFor } from '../../algorithms/prices/routes.js';
+import type { RivalWork } from '../../algorithms/contracts/evidence-tasks.js';
+import { routesFor } from '../../algorithms/planning/routes.js';
+import { SMALL_FORM_SIZE } from '../../algorithms/tuning.js';
 import { DualCheck } from '../../algorithms/verify/dual-check.js';
 import { beats, figure, proves } from '../../algorithms/verify/faults.js';
 import { neighborsOf } from '../../algorithms/verify/neighbors.js';

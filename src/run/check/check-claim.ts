@@ -1,6 +1,6 @@
-import type { Witness } from '../../algorithms/extensive/whole-models.js';
-import { SMALL_FORM_SIZE } from '../../algorithms/planning/method-choice.js';
-import { gapScale } from '../../algorithms/shared/gap.js';
+import { gapScale } from '../../algorithms/contracts/gap.js';
+import type { Witness } from '../../algorithms/methods/extensive/whole-models.js';
+import { SMALL_FORM_SIZE } from '../../algorithms/tuning.js';
 import {
   describeViolation,
   intervalFault,
@@ -16,6 +16,7 @@ import { isMixedInteger } from '../../model/stages.js';
 import { clamp, sum } from '../../model/vectors.js';
 import type { Check } from '../../protocol/results.js';
 import { BoundTests, type Contested } from './bound-tests.js';
+import { testCuts, type CutFindings } from './cut-test.js';
 import {
   alongStates,
   faultOf,
@@ -28,7 +29,6 @@ import {
   type Evidence,
   type EvidencePart,
 } from './evidence.js';
-import { testCuts, type CutFindings } from './cut-test.js';
 import { examine, type Examined } from './examine.js';
 import type { Inquiry } from './inquiry.js';
 import type { KnownScenario } from './known-recourse.js';

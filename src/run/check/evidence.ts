@@ -1,11 +1,10 @@
 /** The ways to the decisions of later nodes. Each gives them in tree order and in the user's units, a part at a time. */
-import type { Witness } from '../../algorithms/extensive/whole-models.js';
-import type { Answer, Work } from '../../algorithms/messages/tasks.js';
-import { runsOf } from '../../algorithms/nested/node-solvers.js';
-import { scenariosOfBatch } from '../../algorithms/shared/layout.js';
+import { scenariosOfBatch } from '../../algorithms/contracts/layout.js';
+import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
+import type { Witness } from '../../algorithms/methods/extensive/whole-models.js';
 import { placeOf } from '../../algorithms/verify/faults.js';
 import { graphOf } from '../../model/graph/build-graph.js';
-import { branchCount, END, ROOT } from '../../model/graph/graph.js';
+import { branchCount, END, ROOT, runsOf } from '../../model/graph/graph.js';
 import { childrenOf, ownColumns, ROOT_NODE, stateCounts, unfold, type TreeNode } from '../../model/graph/tree.js';
 import { isMultistage, type Graph } from '../../model/problem.js';
 import { gather, joined, sum } from '../../model/vectors.js';

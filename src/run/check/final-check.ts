@@ -1,7 +1,7 @@
 import type { RunState } from '../../actors/run-state.js';
 import type { Supervisor } from '../../actors/supervisor.js';
-import type { Witness } from '../../algorithms/extensive/whole-models.js';
-import type { Status } from '../../algorithms/shared/ledger.js';
+import type { Witness } from '../../algorithms/methods/extensive/whole-models.js';
+import type { Status } from '../../algorithms/recourse/ledger.js';
 import { checkClaim, type Checked } from './check-claim.js';
 import { Inquiry } from './inquiry.js';
 import type { KnownRecourse } from './known-recourse.js';

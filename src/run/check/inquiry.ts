@@ -1,6 +1,6 @@
 import { gather } from '../../actors/scatter-gather.js';
 import type { Supervisor } from '../../actors/supervisor.js';
-import type { Answer, Work } from '../../algorithms/messages/tasks.js';
+import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
 import { Restorer } from '../../algorithms/transforms/restore.js';
 import type { Risk } from '../../algorithms/verify/risk.js';
 import { graphOf } from '../../model/graph/build-graph.js';

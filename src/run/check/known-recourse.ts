@@ -1,4 +1,4 @@
-import type { FoundRecourse } from '../../algorithms/messages/task-kind.js';
+import type { FoundRecourse } from '../../algorithms/contracts/scenario-tasks.js';
 import { rowOf } from '../../model/vectors.js';
 
 /** Decisions other than the best are forgotten once all hold this many numbers. */

@@ -1,6 +1,6 @@
 import type { Turn } from '../../actors/engine.js';
-import type { Command } from '../../algorithms/messages/outbox.js';
-import { scenariosOfBatch, type Layout } from '../../algorithms/shared/layout.js';
+import type { Command } from '../../algorithms/contracts/outbox.js';
+import { scenariosOfBatch, type Layout } from '../../algorithms/contracts/layout.js';
 import { toJson } from '../../io/json.js';
 import { batchHolds } from './moment.js';
 

@@ -1,10 +1,9 @@
 import { scatterGather } from '../../actors/scatter-gather.js';
-import type { Answer, Work } from '../../algorithms/messages/tasks.js';
-import { runsOf } from '../../algorithms/nested/node-solvers.js';
-import type { Prices } from '../../algorithms/prices/prices-task.js';
-import { routesFor, type Route } from '../../algorithms/prices/routes.js';
+import type { Prices, Route } from '../../algorithms/contracts/evidence-tasks.js';
+import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
+import { routesFor } from '../../algorithms/planning/routes.js';
 import { graphOf } from '../../model/graph/build-graph.js';
-import { pathCounts, ROOT } from '../../model/graph/graph.js';
+import { pathCounts, ROOT, runsOf } from '../../model/graph/graph.js';
 import { unfold } from '../../model/graph/tree.js';
 import { riskNeutral, type Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';

@@ -1,4 +1,4 @@
-import type { Prices } from '../../algorithms/prices/prices-task.js';
+import type { Prices } from '../../algorithms/contracts/evidence-tasks.js';
 import { scenarioName } from '../../model/distribution.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { END } from '../../model/graph/graph.js';

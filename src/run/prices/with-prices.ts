@@ -1,6 +1,6 @@
-import type { Prices } from '../../algorithms/prices/prices-task.js';
-import { gapScale } from '../../algorithms/shared/gap.js';
-import { boundsOf, namedPoint, simulatedOf } from '../../algorithms/shared/views.js';
+import type { Prices } from '../../algorithms/contracts/evidence-tasks.js';
+import { gapScale } from '../../algorithms/contracts/gap.js';
+import { boundsOf, namedPoint, simulatedOf } from '../../algorithms/recourse/views.js';
 import { Restorer } from '../../algorithms/transforms/restore.js';
 import { messageOf } from '../../model/errors.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';

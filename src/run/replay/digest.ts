@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
-import type { Command } from '../../algorithms/messages/outbox.js';
-import type { Ledger } from '../../algorithms/shared/ledger.js';
+import type { Command } from '../../algorithms/contracts/outbox.js';
+import type { Ledger } from '../../algorithms/recourse/ledger.js';
 
 /**
  * A checksum of all that a coordinator has made of an event: its commands and its verdict. It depends on names and

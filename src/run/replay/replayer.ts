@@ -1,7 +1,7 @@
 import type { Turn } from '../../actors/engine.js';
 import { RunState } from '../../actors/run-state.js';
-import type { Command } from '../../algorithms/messages/outbox.js';
-import type { Checkpoint } from '../../algorithms/shared/checkpoint.js';
+import type { Command } from '../../algorithms/contracts/outbox.js';
+import type { Checkpoint } from '../../algorithms/contracts/checkpoint.js';
 import { Misfit, type LogVisitor } from '../../io/log/reader.js';
 import type { EventRecord, LogEntry, LogHeader } from '../../io/log/records.js';
 import { messageOf } from '../../model/errors.js';

@@ -1,10 +1,6 @@
+import type { GivenStep, SimulatedStep, SimulationWork } from '../../algorithms/contracts/node-tasks.js';
+import { pathSpans } from '../../algorithms/methods/nested/sddp/simulation-task.js';
 import { planSddp } from '../../algorithms/planning/sddp-plan.js';
-import {
-  pathSpans,
-  type GivenStep,
-  type SimulatedStep,
-  type SimulationWork,
-} from '../../algorithms/sddp/simulation-task.js';
 import type { TrainedPolicy } from '../../io/policy/format.js';
 import { END, isCyclic, levelsOf, ROOT, totalOf } from '../../model/graph/graph.js';
 import type { Graph } from '../../model/problem.js';

@@ -1,5 +1,5 @@
-import type { SimulatedStep } from '../../algorithms/sddp/simulation-task.js';
-import type { GivenNode } from '../../algorithms/sddp/simulator.js';
+import type { SimulatedStep } from '../../algorithms/contracts/node-tasks.js';
+import type { GivenNode } from '../../algorithms/methods/nested/sddp/simulator.js';
 import type { PathRecord, StageRecord } from '../../io/policy/write-simulation.js';
 import { InputError } from '../../model/errors.js';
 import { graphOf } from '../../model/graph/build-graph.js';

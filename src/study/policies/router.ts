@@ -1,5 +1,5 @@
-import type { GivenStep } from '../../algorithms/sddp/simulation-task.js';
-import type { GivenNode } from '../../algorithms/sddp/simulator.js';
+import type { GivenStep } from '../../algorithms/contracts/node-tasks.js';
+import type { GivenNode } from '../../algorithms/methods/nested/sddp/simulator.js';
 import { listOfNames, quote } from '../../io/names.js';
 import { scenarioCount, scenarioProbability } from '../../model/distribution.js';
 import { InputError, type Location } from '../../model/errors.js';

@@ -12,7 +12,7 @@ const STREAM = 0x5bd1e995;
 
 /** Paths from a problem's own distribution, through the graph of a sample of it. */
 export async function truePaths(original: Problem, sample: Problem, count: number, seed: number): Promise<GivenPath[]> {
-  const { drawSample } = await import('../../algorithms/sampling/samplers.js');
+  const { drawSample } = await import('../../algorithms/transforms/sampling/samplers.js');
   const router = new Router(graphOf(sample));
   const { stages, futures } = router.graph;
   const entriesOf = stages.map((): number[] => []);

@@ -1,5 +1,4 @@
-import { CutPacker, unpackCuts } from '../../algorithms/messages/node-cuts.js';
-import { runsOf } from '../../algorithms/nested/node-solvers.js';
+import { CutPacker, unpackCuts } from '../../algorithms/contracts/node-cuts.js';
 import { jsonWithList } from '../../io/json.js';
 import { quote } from '../../io/names.js';
 import type { TrainedPolicy } from '../../io/policy/format.js';
@@ -7,7 +6,7 @@ import type { PathRecord } from '../../io/policy/write-simulation.js';
 import type { SofFile, SofModel } from '../../io/sof/read.js';
 import { InputError } from '../../model/errors.js';
 import { graphOf } from '../../model/graph/build-graph.js';
-import { ROOT } from '../../model/graph/graph.js';
+import { ROOT, runsOf } from '../../model/graph/graph.js';
 import { senseSign } from '../../model/problem.js';
 import type { HostOptions } from '../../run/options.js';
 import { simulationOf, type Simulation } from '../simulate.js';

@@ -1,7 +1,7 @@
-import { CutStore, type Pool } from '../../algorithms/nested/cut-store.js';
-import { runsOf } from '../../algorithms/nested/node-solvers.js';
+import { CutStore, type Pool } from '../../algorithms/cuts/cut-store.js';
 import type { TrainedPolicy } from '../../io/policy/format.js';
 import { graphOf } from '../../model/graph/build-graph.js';
+import { runsOf } from '../../model/graph/graph.js';
 import { stateNames } from '../../model/graph/stage-names.js';
 import { addScaled } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';

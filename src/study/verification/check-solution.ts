@@ -1,4 +1,4 @@
-import { gapScale } from '../../algorithms/shared/gap.js';
+import { gapScale } from '../../algorithms/contracts/gap.js';
 import { differ, figure, placeOf, policyFault, violationFault } from '../../algorithms/verify/faults.js';
 import { ALLOWED } from '../../algorithms/verify/limits.js';
 import { quote } from '../../io/names.js';

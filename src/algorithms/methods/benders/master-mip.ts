@@ -1,0 +1,35 @@
+import { extendModel } from '../../../model/extend-model.js';
+import type { Problem } from '../../../model/problem.js';
+import { firstStage, fixedConstant } from '../../../model/stages.js';
+import type { Solvers } from '../../../solver/solver.js';
+import type { MasterMipQuery } from '../../contracts/queries.js';
+import { newestOfOtherGroups } from '../../cuts/cut-lp.js';
+import type { CutPool } from '../../cuts/cut-pool.js';
+import { masterModel } from '../../cuts/master-model.js';
+import { meanScenario } from './mean-scenario.js';
+import type { MasterPoint } from '../../cuts/stabilizers/stabilizer.js';
+
+/** The MIP gets the cuts that were used last, up to this many nonzeros: more would leave it no time to search. */
+const CUT_NONZEROS = 60_000;
+
+/** The master with its integrality, by HiGHS. Its bound holds within the query's box. */
+export function solveMasterMip(
+  { box, cutoff, relativeGap, seconds, withMean }: MasterMipQuery,
+  problem: Problem,
+  pool: CutPool,
+  solvers: Solvers,
+): MasterPoint {
+  const first = firstStage(problem);
+  const constant = fixedConstant(problem);
+  const covered = !pool.covered.includes(0);
+  const free = box.lower.filter((lower, j) => lower < box.upper[j]).length;
+  const latest = pool.cuts.toSorted((left, right) => right.usedAt - left.usedAt || right.id - left.id);
+  const chosen = latest.slice(0, Math.ceil(CUT_NONZEROS / (free + 1)));
+  const cuts = [...chosen, ...newestOfOtherGroups(pool.cuts, chosen)];
+  const master = masterModel({ ...first, columnLower: box.lower, columnUpper: box.upper }, pool.groups, cuts);
+  const mean = covered && withMean ? meanScenario(problem, pool.groups) : undefined;
+  const model = mean ? extendModel(master, ...mean) : master;
+  const integer = Uint8Array.from(model.cost, (_, j) => first.integer?.[j] ?? 0);
+  const { bound, solution } = solvers.solveOnce({ ...model, integer }, { relativeGap, cutoff, constant, seconds });
+  return { bound: covered ? bound : -Infinity, point: solution?.slice(0, first.cost.length) };
+}

@@ -1,0 +1,137 @@
+import type { LinearModel } from '../../../model/linear-model.js';
+import { clamp } from '../../../model/vectors.js';
+import { Pseudocosts } from '../../../solver/pseudocosts.js';
+import { SolverError, type Solvers } from '../../../solver/solver.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
+import type { Box } from '../../contracts/fields.js';
+import type { SearchQuery, SearchSolution, TreeNode } from '../../contracts/queries.js';
+import { Frontier, splitBox } from '../../cuts/search-tree.js';
+import type { CutPool } from '../../cuts/cut-pool.js';
+import { NodeLp } from '../../cuts/node-lp.js';
+import { boxOf, nodeOf } from './tree-node.js';
+
+/** A column's pseudocosts are trusted once it has been branched on this often each way. */
+const RELIABLE_FROM = 4;
+/** Columns tried by strong branching at one node. */
+const MOST_TRIED = 8;
+
+interface Node extends TreeNode {
+  /** The branching that made it, until its LP has told what that gained. */
+  readonly branch?: { readonly column: number; readonly up: boolean; readonly distance: number };
+}
+
+/**
+ * The master's side of branch-and-cut: best-first search with dives, over the cuts that it has, with reliability
+ * branching (Achterberg, Koch and Martin) and reduced-cost fixing. Its pseudocosts are only a cache.
+ */
+export class MasterSearch {
+  private readonly pseudocosts: Pseudocosts;
+  private readonly integer: Uint8Array;
+  private readonly lp: NodeLp;
+  private solves = 0;
+
+  constructor(
+    private readonly first: LinearModel,
+    private readonly constant: number,
+    private readonly pool: CutPool,
+    solvers: Solvers,
+  ) {
+    this.pseudocosts = new Pseudocosts(first.cost.length);
+    this.integer = first.integer ?? new Uint8Array(first.cost.length);
+    this.lp = new NodeLp(first, pool, solvers);
+  }
+
+  search(query: SearchQuery): Omit<SearchSolution, 'dropped'> {
+    const { elsewhere, cutoff, slack, budget, feasibilityOnly } = query;
+    const { first, lp, pool } = this;
+    const frontier = new Frontier<Node>();
+    for (const node of query.nodes.slice(1)) frontier.add(node);
+    const proves = !feasibilityOnly && !pool.covered.includes(0);
+    const isDue = (bound: number): boolean => !(bound > Math.min(frontier.lowestOpen, elsewhere) + slack);
+    let fractional: { point: Float64Array; bound: number } | undefined;
+    let last: SearchSolution['last'];
+    let dive: Node | undefined = query.nodes[0];
+    let nodes = 0;
+
+    for (this.solves = 0; this.solves < budget && !last; nodes++) {
+      const node: Node | undefined = dive ?? (isDue(frontier.lowestOpen) ? frontier.take(cutoff) : undefined);
+      if (!node) break;
+      dive = undefined;
+      const box = boxOf(node, first);
+      this.solves++;
+      const status = lp.solve(box, !feasibilityOnly, proves ? cutoff - this.constant : Infinity);
+      if (status === 'unbounded') throw new SolverError('the master is unbounded below a bounded root', first);
+      const bound =
+        status === 'infeasible' ? Infinity : Math.max(node.bound, proves ? this.constant + lp.objective : -Infinity);
+      if (node.branch)
+        this.pseudocosts.record(node.branch.column, node.branch.up, (bound - node.bound) / node.branch.distance);
+      if (bound >= cutoff) {
+        frontier.close(bound);
+        continue;
+      }
+      const point = this.first.cost.map((_, j) => clamp(lp.primal[j], box.lower[j], box.upper[j]));
+      if (this.pseudocosts.choose(point, this.integer) < 0) {
+        // A pass is dear, so a point waits its turn if the cuts since its node was made have raised it above others.
+        if (isDue(bound)) last = { ranges: node.ranges, bound, point, thetas: pool.thetas(point) };
+        else frontier.add({ ranges: node.ranges, bound });
+        continue;
+      }
+      if (!fractional || bound < fractional.bound) fractional = { point, bound };
+      if (proves && this.fixByReducedCost(box, point, cutoff - this.constant - lp.objective)) frontier.close(cutoff);
+      const [nearer, farther] = this.branch(box, point, bound, proves ? cutoff - this.constant : Infinity);
+      frontier.add(farther);
+      if (isDue(bound)) dive = nearer;
+      else frontier.add(nearer);
+    }
+    const bare = ({ ranges, bound }: Node): TreeNode => ({ ranges, bound });
+    return {
+      kind: 'search',
+      open: frontier.drain().map(bare),
+      closed: frontier.bound,
+      last: last ?? (dive && bare(dive)),
+      fractional: fractional && { point: fractional.point, thetas: pool.thetas(fractional.point) },
+      nodes,
+    };
+  }
+
+  /** Narrows each integer column to what it can reach within `room` of the LP's value. Returns whether it has. */
+  private fixByReducedCost({ lower, upper }: Box, point: Float64Array, room: number): boolean {
+    if (room === Infinity) return false;
+    let narrowed = false;
+    this.lp.reducedCosts().forEach((cost, j) => {
+      const reach = Math.floor(room / Math.abs(cost) + TOLERANCES.stepRounding);
+      if (!this.integer[j] || !(reach < upper[j] - lower[j])) return;
+      if (Math.abs(point[j] - (cost > 0 ? lower : upper)[j]) > TOLERANCES.integrality) return;
+      if (cost > 0) upper[j] = lower[j] + reach;
+      else lower[j] = upper[j] - reach;
+      narrowed = true;
+    });
+    return narrowed;
+  }
+
+  /** The two children, the one nearer to the point first. Strong branching waits until there is a cutoff. */
+  private branch(box: Box, point: Float64Array, bound: number, cutoff: number): [Node, Node] {
+    const { pseudocosts, lp, integer } = this;
+    const halvesAt = (j: number): [Box, Box] => splitBox(box, j, Math.floor(point[j]), Math.ceil(point[j]));
+    const distanceAt = (j: number, up: boolean): number =>
+      up ? Math.ceil(point[j]) - point[j] : point[j] - Math.floor(point[j]);
+    if (cutoff < Infinity && lp.affordsStrongBranching) {
+      const value = lp.objective;
+      const untried = integer.map((flag, j) => (pseudocosts.timesSeen(j) < RELIABLE_FROM ? flag : 0));
+      for (let tried = 0, j; tried < MOST_TRIED && (j = pseudocosts.choose(point, untried)) >= 0; tried++) {
+        untried[j] = 0;
+        this.solves += 2;
+        for (const [side, half] of halvesAt(j).entries()) {
+          const gain = lp.estimate(half, cutoff) - value;
+          pseudocosts.record(j, side === 1, gain / distanceAt(j, side === 1));
+        }
+      }
+    }
+    const column = pseudocosts.choose(point, integer);
+    const [down, up] = halvesAt(column).map((half, side): Node => ({
+      ...nodeOf(half, bound, this.first),
+      branch: { column, up: side === 1, distance: distanceAt(column, side === 1) },
+    }));
+    return distanceAt(column, false) < 0.5 ? [down, up] : [up, down];
+  }
+}

@@ -1,0 +1,173 @@
+import { hasIntegers, recede, type LinearModel } from '../../../model/linear-model.js';
+import type { Problem } from '../../../model/problem.js';
+import { firstStage, fixedConstant } from '../../../model/stages.js';
+import { clamp, dot, filled, sum } from '../../../model/vectors.js';
+import { SolverError, type Solvers } from '../../../solver/solver.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
+import type { Box } from '../../contracts/fields.js';
+import { relativeGap } from '../../contracts/gap.js';
+import { thetaCount, type Layout } from '../../contracts/layout.js';
+import type {
+  BendersQuery,
+  BendersSolution,
+  MasterMipQuery,
+  SearchQuery,
+  SearchSolution,
+  Step,
+} from '../../contracts/queries.js';
+import { BoxMinimum } from '../../cuts/box-minimum.js';
+import { BoxShape, shapesBox } from '../../cuts/box-shape.js';
+import { CutPool } from '../../cuts/cut-pool.js';
+import { masterModel } from '../../cuts/master-model.js';
+import type { MasterPoint, Stabilization } from '../../cuts/stabilizers/stabilizer.js';
+import { isNarrow } from '../../cuts/tall-master.js';
+import { WideMaster } from '../../cuts/wide-master.js';
+import { solveMasterMip } from './master-mip.js';
+import { MasterSearch } from './master-search.js';
+
+/** After this many failures in a row, or on a model with more rows, the QP solver is not worth its time. */
+const QP_FAILURES = 3;
+const QP_ROWS = 1500;
+/** A QP starts from the cuts that were in use within this many queries. */
+const QP_RECENT_QUERIES = 20;
+/** A step that promises less than this lies near the global optimum, so its LP is the warmer start for the bound. */
+const WARM_GAP = 1e-5;
+
+/** The Benders master. The bound that it gives always comes from the LP without any stabilisation. */
+export class BendersMaster {
+  private readonly first: LinearModel;
+  private readonly constant: number;
+  private readonly pool: CutPool;
+  private readonly globalLp: BoxMinimum;
+  private readonly boxLp: BoxMinimum;
+  private readonly whole: Box;
+  private readonly shape?: BoxShape;
+  private tree?: MasterSearch;
+  private qpFailures = 0;
+
+  constructor(
+    private readonly problem: Problem,
+    layout: Layout,
+    private readonly stabilization: Stabilization,
+    private readonly solvers: Solvers,
+  ) {
+    const first = (this.first = firstStage(problem));
+    this.constant = fixedConstant(problem);
+    this.pool = new CutPool(thetaCount(layout));
+    const wide =
+      layout.blocks && !hasIntegers(problem.core) && first.cost.length > 0 && !isNarrow(first)
+        ? new WideMaster(first, this.pool, layout.blocks)
+        : undefined;
+    this.globalLp = new BoxMinimum(first, this.pool, solvers, wide);
+    this.boxLp = new BoxMinimum(first, this.pool, solvers, wide);
+    this.whole = { lower: first.columnLower, upper: first.columnUpper };
+    if (shapesBox(problem, layout)) this.shape = new BoxShape(first.cost.length);
+  }
+
+  solve(query: BendersQuery | SearchQuery | MasterMipQuery): BendersSolution | SearchSolution {
+    const { pool, first, constant, solvers } = this;
+    pool.update(query.cuts, query.forgetBefore);
+    if (query.kind === 'search') {
+      this.tree ??= new MasterSearch(first, constant, pool, solvers);
+      return { ...this.tree.search(query), dropped: pool.takeDropped() };
+    }
+    const { bound, point, slopes, ray }: MasterPoint =
+      query.kind === 'master-mip'
+        ? solveMasterMip(query, this.problem, pool, solvers)
+        : query.step
+          ? this.solveNear(query, query.step)
+          : this.solveGlobally(query);
+    const inside = point?.map((value, j) => clamp(value, first.columnLower[j], first.columnUpper[j]));
+    return {
+      kind: 'benders',
+      bound,
+      point: inside,
+      thetas: inside && pool.thetas(inside),
+      slopes,
+      ray,
+      dropped: pool.takeDropped(),
+    };
+  }
+
+  private solveGlobally({ feasibilityOnly, withSlopes, step }: BendersQuery, lp = this.globalLp): MasterPoint {
+    const box = this.whole;
+    const { bound, point, ray } =
+      feasibilityOnly || withSlopes ? lp.findGenerally(box, !feasibilityOnly) : lp.find(box, step && this.near(step));
+    if (!point) return { bound, ray: bound < 0 ? (ray ?? this.findRay(box)) : undefined };
+    const proven = !feasibilityOnly && !this.pool.covered.includes(0);
+    return {
+      bound: proven ? this.constant + bound : -Infinity,
+      point,
+      slopes: withSlopes && proven ? lp.general.slopes() : undefined,
+    };
+  }
+
+  private solveNear(query: BendersQuery, step: Step): MasterPoint {
+    this.shape?.follow(step.center);
+    let global: MasterPoint | undefined;
+    const point = this.stabilization.nextPoint(step, {
+      constant: this.constant,
+      lowest: () => (global ??= this.solveGlobally(query)),
+      lowestInBox: (center, radius) => this.lowestInBox({ ...step, center, radius }),
+      nearest: (center, reshape) => this.nearest(center, reshape),
+      valueAt: (at) => this.modelValue(at),
+    });
+    if (!point) return global ?? this.solveGlobally(query);
+    const value = this.modelValue(point);
+    const warmer = relativeGap(step.centerValue, value) < WARM_GAP ? this.boxLp : this.globalLp;
+    if (value >= query.boundFrom) global ??= this.solveGlobally(query, warmer);
+    return { bound: global?.bound ?? -Infinity, ray: global?.ray, point };
+  }
+
+  private near({ center, centerValue }: Step): { point: Float64Array; value: number } {
+    return { point: center, value: centerValue - this.constant };
+  }
+
+  private lowestInBox(step: Step): Float64Array | undefined {
+    const { center, radius } = step;
+    const reach = (column: number): number => radius * (this.shape?.sides[column] ?? 1);
+    const lower = this.whole.lower.map((bound, j) => Math.max(bound, center[j] - reach(j)));
+    const upper = this.whole.upper.map((bound, j) => Math.min(bound, center[j] + reach(j)));
+    return this.boxLp.find({ lower, upper }, this.near(step)).point;
+  }
+
+  /** Solves over the recent cuts, and again with any others that the answer breaks. */
+  private nearest(center: Float64Array, reshape: (master: LinearModel) => LinearModel): Float64Array | undefined {
+    const { pool } = this;
+    if (this.qpFailures >= QP_FAILURES || pool.covered.includes(0)) return undefined;
+    for (;;) {
+      const recent = pool.cuts.filter(({ usedAt }) => usedAt >= pool.queries - QP_RECENT_QUERIES);
+      if (this.first.matrix.rows + recent.length > QP_ROWS) return undefined;
+      const model = reshape(masterModel(this.first, pool.groups, recent));
+      const cost = model.cost.map((value, j) => value - (j < center.length ? center[j] : 0));
+      const curvature = filled(cost.length, 0).fill(1, 0, center.length);
+      const point = this.solvers.quadratic({ ...model, cost }, curvature)?.slice(0, center.length);
+      this.qpFailures = point ? 0 : this.qpFailures + 1;
+      if (!point || !pool.touchDeciding(point, pool.queries - QP_RECENT_QUERIES)) return point;
+    }
+  }
+
+  private modelValue(point: Float64Array): number {
+    return this.constant + dot(this.first.cost, point) + sum(this.pool.thetas(point));
+  }
+
+  /** The steepest direction of the master's recession cone, within the unit box. */
+  private findRay(box: Box): Float64Array {
+    const master = masterModel(this.first, this.pool.groups, this.pool.cuts);
+    master.columnLower.set(box.lower.map((bound) => Math.max(recede(bound), -1)));
+    master.columnUpper.set(box.upper.map((bound) => Math.min(recede(bound), 1)));
+    const lp = this.solvers.lp({
+      ...master,
+      rowLower: master.rowLower.map(recede),
+      rowUpper: master.rowUpper.map(recede),
+    });
+    try {
+      if (lp.solve() !== 'optimal') throw new SolverError('HiGHS found no ray of an unbounded master', lp.model);
+      return lp.primal
+        .slice(0, this.first.cost.length)
+        .map((value) => (Math.abs(value) > TOLERANCES.noise ? value : 0));
+    } finally {
+      lp.dispose();
+    }
+  }
+}

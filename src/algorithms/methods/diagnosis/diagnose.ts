@@ -1,0 +1,76 @@
+import { scenarioName } from '../../../model/distribution.js';
+import type { Problem } from '../../../model/problem.js';
+import { isMultistage } from '../../../model/problem.js';
+import { ScenarioCursor } from '../../../model/stages.js';
+import { SolverError, type Solvers } from '../../../solver/solver.js';
+import type { Diagnosis, DiagnosisQuery } from '../../contracts/queries.js';
+import { LinearRecourse } from '../../recourse/scenarios/linear-recourse.js';
+import { findConflict, type Conflict, type Place } from './conflict.js';
+import { treeConflicts } from './tree-conflict.js';
+import {
+  infeasibleIn,
+  UNBOUNDED_DIRECTION,
+  unboundedIn,
+  withColumn,
+  withRows,
+  withSenseHint,
+} from '../../recourse/wording.js';
+
+/** If the first so many scenarios are all unbounded, the rest are not tried. */
+const SCENARIOS_COMPARED = 100;
+
+/** Says why a problem is infeasible or unbounded, in ever more detail. The verdict is proven already, and stands. */
+export function diagnose(
+  problem: Problem,
+  { status, suspects }: DiagnosisQuery,
+  solvers: Solvers,
+  onNews: (news: Diagnosis) => void,
+): Diagnosis {
+  try {
+    if (status === 'unbounded')
+      return {
+        kind: 'diagnosis',
+        message: isMultistage(problem) ? undefined : whyUnbounded(problem, solvers),
+        final: true,
+      };
+    const tell = (message: string): void => onNews({ kind: 'diagnosis', message, final: false });
+    if (isMultistage(problem)) for (const message of treeConflicts(problem, solvers)) tell(message);
+    else for (const conflict of findConflict(problem, suspects, solvers)) tell(describe(problem, conflict));
+  } catch (error) {
+    if (!(error instanceof SolverError)) throw error;
+  }
+  return { kind: 'diagnosis', final: true };
+}
+
+/** A recourse is unbounded if its recession cone is, whatever the decision. */
+function whyUnbounded(problem: Problem, solvers: Solvers): string {
+  const { distribution, firstColumns, sense } = problem;
+  const recourse = new LinearRecourse(new ScenarioCursor(problem), solvers);
+  recourse.atPoint.setPoint(new Float64Array(firstColumns), { receding: true });
+  let cause: string | undefined;
+  let someAreBounded = false;
+  for (let scenario = 0; scenario < recourse.cursor.count; scenario++) {
+    if (recourse.solve(scenario) === 'unbounded') cause ??= unboundedIn(distribution, scenario);
+    else someAreBounded ||= recourse.cursor.probability > 0;
+    // Where the scenarios differ, their data are to blame and not the sense.
+    if (cause && (someAreBounded || sense === 'maximize')) return cause;
+    if (cause && scenario >= SCENARIOS_COMPARED) break;
+  }
+  cause ??= UNBOUNDED_DIRECTION;
+  return sense === 'minimize' ? withSenseHint(cause) : cause;
+}
+
+function describe({ core, distribution }: Problem, { scenarios, integral, rows, column }: Conflict): string {
+  const named = (names: readonly string[], { index, scenario }: Place): string =>
+    `'${names[index]}'${scenario !== undefined && scenarios.length > 1 ? ` of ${scenarioName(distribution, scenario)}` : ''}`;
+  const verdict = infeasibleIn(distribution, scenarios);
+
+  if (column) return withColumn(verdict, named(core.columnNames, column));
+  return rows
+    ? withRows(
+        verdict,
+        rows.map((row) => named(core.rowNames, row)),
+        integral,
+      )
+    : verdict;
+}

@@ -1,0 +1,109 @@
+import { extensiveFormSize } from '../../../model/extensive-form.js';
+import { graphOf } from '../../../model/graph/build-graph.js';
+import { isCyclic, ROOT } from '../../../model/graph/graph.js';
+import { ScenarioNames } from '../../../model/graph/scenario-names.js';
+import { StageCursors, treeForm, type TreeForm } from '../../../model/graph/tree-form.js';
+import type { TreeNode } from '../../../model/graph/tree.js';
+import { childrenOf, nodeName, pathTo, ROOT_NODE, unfold } from '../../../model/graph/tree.js';
+import { LIMITS } from '../../../model/limits.js';
+import { relaxed, type LinearModel } from '../../../model/linear-model.js';
+import type { Graph, Problem } from '../../../model/problem.js';
+import { isMixedInteger } from '../../../model/stages.js';
+import { sequence } from '../../../model/vectors.js';
+import { ReusableMip } from '../../../solver/reusable-mip.js';
+import type { Solvers } from '../../../solver/solver.js';
+import type { Pool } from '../../cuts/cut-store.js';
+import { NodeSolvers } from '../nested/node-solvers.js';
+import { StageLp } from '../nested/stage-lp.js';
+import { Sweeper } from '../nested/sweeper.js';
+import { irreducible, irreducibleRows } from './irreducible.js';
+import { listed, withColumn, withRows } from '../../recourse/wording.js';
+
+/** A node that was infeasible, with the nodes whose feasibility cuts its proof rests on. */
+interface Reason {
+  readonly place: number;
+  readonly rests: readonly Reason[];
+}
+
+/** Says which nodes of an infeasible tree conflict, and then also which of their rows. None of them can be left out. */
+export function* treeConflicts(problem: Problem, solvers: Solvers): Generator<string> {
+  const graph = graphOf(problem);
+  if (isCyclic(graph)) return;
+  const linear = nodesOfProof(graph, solvers);
+  const fits = extensiveFormSize(problem) <= LIMITS.solvedFormSize;
+  const suspects = linear ?? (isMixedInteger(problem) && fits ? [...unfold(graph)] : undefined);
+  if (!suspects) return;
+  const cursors = new StageCursors(graph);
+  const mip = new ReusableMip(solvers);
+  const conflicts = (model: LinearModel): boolean =>
+    !mip.solve(linear ? relaxed(model) : model, { relativeGap: 0 }).solution;
+  const withAncestors = (some: readonly number[]): TreeNode[] => [
+    ...new Set([suspects[0], ...some.flatMap((n) => pathTo(suspects[n]))]),
+  ];
+  const formOf = (some: readonly number[]): TreeForm => treeForm(cursors, withAncestors(some), () => 0);
+  const everyNode = sequence(0, suspects.length);
+  if (!conflicts(formOf(everyNode).model)) return;
+
+  const tips = irreducible(everyNode, (some) => conflicts(formOf(some).model));
+  const names = new ScenarioNames(problem);
+  const described = tips.map((n) => {
+    const node = suspects[n];
+    return `${nodeName(node)} (stage ${graph.stages[node.stage].name}, scenario ${names.of(names.firstThrough(node))})`;
+  });
+  const verdict =
+    tips.length === 0
+      ? 'the first stage has no solution'
+      : `no decision is feasible in ${listed('node', described)}${tips.length > 1 ? ' together' : ''}`;
+  yield verdict;
+
+  const nodes = withAncestors(tips);
+  const { model, rowStarts, columnStarts } = formOf(tips);
+  const named = (starts: Int32Array, position: number, kind: 'rowNames' | 'columnNames'): string => {
+    const n = starts.findLastIndex((start) => start <= position);
+    const { core, firstColumns } = graph.stages[nodes[n].stage].problem;
+    return `'${core[kind][position - starts[n] + (kind === 'rowNames' ? 0 : firstColumns)]}' of ${nodeName(nodes[n])}`;
+  };
+  const crossed = model.columnLower.findIndex((lower, j) => lower > model.columnUpper[j]);
+  if (crossed >= 0) yield withColumn(verdict, named(columnStarts, crossed, 'columnNames'));
+  else
+    yield withRows(
+      verdict,
+      irreducibleRows(model, conflicts).map((row) => named(rowStarts, row, 'rowNames')),
+      !linear,
+    );
+}
+
+/** The nodes that nested Benders's proof of infeasibility passes through. Nothing, if the LP relaxation is feasible. */
+function nodesOfProof(graph: Graph, solvers: Solvers): TreeNode[] | undefined {
+  const reasons = new Map<Pool, Reason[]>();
+  const restsOf = ({ inner, proof }: StageLp): Reason[] => {
+    const first = inner.model.rowLower.length - inner.cuts.length;
+    return inner.cuts.flatMap(({ outlet, cut }, r) =>
+      proof?.multipliers[first + r] ? (reasons.get(inner.outlets[outlet].pool)?.[cut] ?? []) : [],
+    );
+  };
+  const sweeper = new Sweeper(new NodeSolvers(graph, { thetas: 1 }, solvers), (pool, place, lp) => {
+    const own = reasons.get(pool) ?? [];
+    reasons.set(pool, own);
+    own[pool.feasibility.count] = { place, rests: restsOf(lp) };
+  });
+  const root = sweeper.descend(ROOT, undefined, new Float64Array(0), {
+    receding: false,
+    costless: true,
+    leniency: 1,
+    round: 0,
+    tolerance: 0,
+  });
+  if (root === 'unbounded' || !('infeasible' in root)) return undefined;
+  const unfolded = (node: TreeNode, rests: readonly Reason[]): TreeNode[] => [
+    node,
+    ...[...new Set(rests.map(({ place }) => place))]
+      .sort((a, b) => a - b)
+      .flatMap((place) =>
+        unfolded(childrenOf(graph, node, place, place + 1)[0], [
+          ...new Set(rests.flatMap((reason) => (reason.place === place ? reason.rests : []))),
+        ]),
+      ),
+  ];
+  return unfolded(ROOT_NODE, restsOf(root.infeasible));
+}

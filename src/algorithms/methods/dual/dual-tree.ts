@@ -1,0 +1,245 @@
+import { recede } from '../../../model/linear-model.js';
+import { isMultistage } from '../../../model/problem.js';
+import { filled } from '../../../model/vectors.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
+import { cutValue } from '../../contracts/cuts.js';
+import type { Box, Cut } from '../../contracts/fields.js';
+import type { Column } from '../../contracts/scenario-tasks.js';
+import type { Settings } from '../../contracts/settings.js';
+import type { Reply } from '../../contracts/tasks.js';
+import { ColumnPool, type Mixture } from '../../cuts/dual/column-pool.js';
+import { Frontier } from '../../cuts/search-tree.js';
+import { CUTTING_PLANE } from '../../cuts/stabilizers/cutting-plane.js';
+import type { ColumnScales, DualSearch } from '../../cuts/stabilizers/dual-search.js';
+import { INTERIOR_CUTTING_PLANE } from '../../cuts/stabilizers/interior-cutting-plane.js';
+import { PROXIMAL_BUNDLE } from '../../cuts/stabilizers/proximal-bundle.js';
+import { SUBGRADIENT } from '../../cuts/stabilizers/subgradient.js';
+import { VOLUME } from '../../cuts/stabilizers/volume.js';
+import { Directions } from '../../recourse/bundles/tenders.js';
+import { DUAL_STALL } from '../../recourse/ledger.js';
+import type { Run } from '../run.js';
+import { branchAnywhere, branchOnDispersion, dispersion, isFractional, type Branching } from './branching-rules.js';
+import { offerCandidates } from './candidates.js';
+import { MOST_ITERATIONS, NodeDual, type DualNode } from './node-dual.js';
+import { floorsFrom } from './pricing.js';
+import { Slices } from './slices.js';
+import { Tightening } from './tightening.js';
+
+const SEARCHES: Record<Settings['dualSearch'], DualSearch> = {
+  subgradient: SUBGRADIENT,
+  volume: VOLUME,
+  'cutting-plane': CUTTING_PLANE,
+  'interior-point': INTERIOR_CUTTING_PLANE,
+  bundle: PROXIMAL_BUNDLE,
+};
+
+/** Dual iterations after which a node is branched on, however well it is doing. */
+const ROOT_ITERATIONS = 150;
+const NODE_ITERATIONS = 25;
+const ITERATIONS_IN_DOUBT = 30;
+
+type Region = Pick<DualNode, 'box' | 'sides'>;
+
+/** Dual decomposition: branch-and-bound on the first stage, with Lagrangian bounds (Carøe and Schultz). */
+export class DualTree {
+  /** The node in hand. */
+  dual?: NodeDual;
+  private frontier = new Frontier<DualNode>();
+  private branchable?: Directions;
+  private slices?: Slices;
+  private readonly search: DualSearch;
+  private readonly tightening: Tightening;
+  private scales?: ColumnScales;
+  private withoutCosts = false;
+
+  constructor(
+    private readonly run: Run,
+    multipliers?: Float64Array,
+  ) {
+    this.search = SEARCHES[run.settings.dualSearch];
+    this.tightening = new Tightening(run);
+    this.plant(multipliers);
+    this.withoutCosts = run.unboundedBecause !== undefined;
+  }
+
+  /** Once the objective is known to be unbounded, the tree starts again to look for any decision at all. */
+  get mustRestart(): boolean {
+    return this.run.unboundedBecause !== undefined && !this.withoutCosts;
+  }
+
+  get nodeIsSpent(): boolean {
+    const { dual } = this;
+    if (!dual || dual.tailsOff(this.run.settings.branching === 'none')) return true;
+    if (this.givesUp) return true;
+    if (dual.iterations < (dual.node.depth > 0 ? NODE_ITERATIONS : ROOT_ITERATIONS)) return false;
+    return dual.iterations >= MOST_ITERATIONS || this.canBranch;
+  }
+
+  /** A scenario tree's dual may rise without end, or never be finite, and there is no branching to show why. */
+  get givesUp(): boolean {
+    const { dual, run } = this;
+    return isMultistage(run.problem) && run.isInDoubt && (dual?.iterations ?? 0) >= ITERATIONS_IN_DOUBT;
+  }
+
+  get canBranch(): boolean {
+    return this.dual !== undefined && this.halves(this.dual) !== undefined;
+  }
+
+  private get directions(): Directions {
+    return (this.branchable ??= new Directions(this.run.problem));
+  }
+
+  restart(): void {
+    this.dual?.abandon();
+    this.dual = undefined;
+    this.frontier = new Frontier();
+    this.withoutCosts = true;
+    this.plant();
+  }
+
+  select(): void {
+    const node = this.frontier.take(this.run.ledger.cutoff);
+    this.dual = node && new NodeDual(this.run, this.search, node);
+    this.offerBound();
+  }
+
+  price(): void {
+    const { dual } = this;
+    if (!dual) return;
+    const cuts = this.tightening.cuts();
+    if (cuts.length > 0) dual.node.pool.keepOnly((column) => meets(column, cuts));
+    dual.price(cuts);
+  }
+
+  absorb(reply: Reply): void {
+    if (!this.tightening.absorb(reply)) this.dual?.absorb(reply);
+  }
+
+  endIteration(): void {
+    const { dual, run } = this;
+    if (dual?.node.depth === 0 && !this.withoutCosts && Number.isFinite(dual.node.bound)) {
+      run.search.floors = floorsFrom(run, dual.node.center);
+    }
+    this.offerBound();
+    run.ledger.endIteration({
+      trial: dual?.mixture && dual.mean(dual.mixture),
+      multipliers: dual?.node.depth === 0 ? dual.node.center.multipliers : undefined,
+    });
+  }
+
+  askMaster(): void {
+    this.dual?.askMaster((this.scales ??= this.dual.scales()));
+  }
+
+  offerCandidates(): void {
+    const { dual } = this;
+    if (!dual?.mixture) return;
+    offerCandidates(this.run, dual.mixture, dual.mean(dual.mixture), dual.needsMaster ? 'Dantzig-Wolfe' : 'average');
+  }
+
+  branch(): void {
+    const { dual } = this;
+    if (!dual) return;
+    if (this.run.settings.branching === 'none') return this.close();
+    const halves = this.halves(dual) ?? inBoxes(dual.node, branchAnywhere(this.branching(dual, dual.solutions)));
+    if (!halves) return this.close();
+    this.run.search.localSearch = true;
+    const { node } = dual;
+    dual.abandon();
+    for (const { box, sides = [] } of halves) {
+      const pool = node.pool.copy().keepOnly((column) => this.liesIn(column, box) && meets(column, sides));
+      this.frontier.add({
+        ...node,
+        box,
+        sides,
+        pool,
+        depth: node.depth + 1,
+        stride: dual.needsMaster ? node.stride : this.search.initialStride,
+      });
+    }
+    this.dual = undefined;
+  }
+
+  close(): void {
+    const { dual } = this;
+    if (!dual) return;
+    dual.abandon();
+    this.frontier.close(this.withoutCosts && dual.isPruned ? Infinity : dual.node.bound);
+    this.dual = undefined;
+  }
+
+  /** A scenario tree that is still in doubt gets no verdict here, but is handed over. */
+  conclude(): void {
+    const { ledger } = this.run;
+    if (this.frontier.bound === Infinity && !ledger.point) this.run.concludeInfeasible();
+    else if (!isMultistage(this.run.problem) || !this.run.isInDoubt) ledger.concludeStalled(DUAL_STALL);
+  }
+
+  private plant(start?: Float64Array): void {
+    const { sharing, whole } = this.run.shared;
+    const { probabilities } = sharing;
+    const multipliers = start ? sharing.centered(start) : new Float64Array(sharing.places.length);
+    this.frontier.add({
+      box: whole,
+      depth: 0,
+      bound: -Infinity,
+      pool: ColumnPool.empty(probabilities.length),
+      center: { multipliers, bounds: filled(probabilities.length, -Infinity) },
+      stride: this.search.initialStride,
+    });
+  }
+
+  private offerBound(): void {
+    const bound = Math.min(this.frontier.bound, this.dual?.node.bound ?? Infinity, this.tightening.cutOffFrom);
+    if (!this.run.unboundedBecause && (bound < Infinity || this.run.ledger.point)) this.run.ledger.offerBound(bound);
+  }
+
+  /** Fractional integer columns come first, then slices, and then any other direction. */
+  private halves(dual: NodeDual): Region[] | undefined {
+    const { problem, settings, first } = this.run;
+    if (settings.branching === 'none') return undefined;
+    const { node, mixture } = dual;
+    const boxes = inBoxes(node, this.boxHalves(dual));
+    if (!mixture) return boxes;
+    const consensus = dual.mean(mixture);
+    if (boxes && consensus.some((mean, j) => first.integer?.[j] && isFractional(mean))) return boxes;
+    const sides = (this.slices ??= new Slices(problem, settings.layout)).split(mixture, consensus);
+    return sides?.map((side) => ({ box: node.box, sides: [...(node.sides ?? []), side] })) ?? boxes;
+  }
+
+  /** The chosen rule's split, or the other's where that finds none. */
+  private boxHalves(dual: NodeDual): [Box, Box] | undefined {
+    const mixtures = [dual.mixture ?? dual.solutions, dual.solutions];
+    if (this.run.settings.branching === 'average') mixtures.reverse();
+    return (
+      branchOnDispersion(this.branching(dual, mixtures[0])) ?? branchOnDispersion(this.branching(dual, mixtures[1]))
+    );
+  }
+
+  private branching({ node }: NodeDual, mixture: Mixture): Branching {
+    const { first } = this.run;
+    return {
+      box: node.box,
+      integer: first.integer,
+      nonconvex: this.directions.felt,
+      ...dispersion(mixture, this.run.shared.sharing.probabilities, this.directions),
+    };
+  }
+
+  private liesIn({ point, ray }: Column, { lower, upper }: Box): boolean {
+    return this.directions.coordinates(point).every((value, j) => {
+      const slack = TOLERANCES.samePoint * (1 + Math.abs(value));
+      return (
+        value >= (ray ? recede(lower[j]) : lower[j]) - slack && value <= (ray ? recede(upper[j]) : upper[j]) + slack
+      );
+    });
+  }
+}
+
+function inBoxes({ sides }: Region, boxes?: readonly Box[]): Region[] | undefined {
+  return boxes?.map((box) => ({ box, sides }));
+}
+
+function meets({ point, ray }: Column, cuts: readonly Cut[]): boolean {
+  return cuts.every((cut) => cutValue(ray ? { ...cut, constant: 0 } : cut, point) <= TOLERANCES.feasibility);
+}

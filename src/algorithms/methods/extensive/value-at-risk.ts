@@ -1,0 +1,114 @@
+import { scenarioCount, scenarioProbability } from '../../../model/distribution.js';
+import { InputError } from '../../../model/errors.js';
+import { extendModel } from '../../../model/extend-model.js';
+import { joinScenarios, requireFormFits } from '../../../model/extensive-form.js';
+import { LIMITS } from '../../../model/limits.js';
+import type { Problem } from '../../../model/problem.js';
+import { firstStage, fixedConstant, ScenarioCursor } from '../../../model/stages.js';
+import { dot, gather, sequence, sum } from '../../../model/vectors.js';
+import { ReusableMip } from '../../../solver/reusable-mip.js';
+import type { Solvers } from '../../../solver/solver.js';
+import type { WholeSolution } from '../../contracts/queries.js';
+import { OutcomeOracle } from '../../recourse/oracles/outcome-oracle.js';
+import { Frontier } from '../../cuts/search-tree.js';
+import { gapScale } from '../../contracts/gap.js';
+import { mayExceed, tailRisk, worstFirst } from '../../risk/measures.js';
+
+/** Nodes are pruned just inside the gap, so that rounding cannot leave the final bound outside it. */
+const PRUNED_SHARE = 0.99;
+/** A node's MIP is solved this many times tighter than the run, so that its own slack uses little of the gap. */
+const NODE_GAP_DIVISOR = 10;
+const NODES_BETWEEN_NEWS = 200;
+
+interface Node {
+  readonly bound: number;
+  /** The scenarios whose cost is held below the threshold, and those let into the tail. */
+  readonly held: readonly number[];
+  readonly waived: readonly number[];
+}
+
+/** Beside the extensive form, the model has the threshold, and each scenario's row over it and all of the core's columns. */
+export function requireValueAtRiskFits(problem: Problem): void {
+  const added = 1 + scenarioCount(problem.distribution) * (problem.core.matrix.columns + 2);
+  const advice = 'take a sample with --sample N, or use --risk cvar, which can be decomposed';
+  requireFormFits(problem, 'shared', LIMITS.solvedFormSize, advice, added);
+}
+
+/**
+ * Minimises value at risk on the extensive form, with a row cost(s) <= threshold for each scenario that is not in the
+ * tail. The usual big-M model needs a bound on costs that a general problem does not offer, and a guessed one can
+ * change the answer. So the search branches on the rows themselves: the costliest open scenario is held or waived.
+ */
+export function solveValueAtRisk(
+  problem: Problem,
+  alpha: number,
+  gap: number,
+  solvers: Solvers,
+  onNews: (news: WholeSolution) => void,
+): WholeSolution {
+  const cursor = new ScenarioCursor(problem);
+  const first = firstStage(problem);
+  const scenarios = sequence(0, cursor.count);
+  const probabilities = Float64Array.from(scenarios, (s) => scenarioProbability(problem.distribution, s));
+  const constants: number[] = [];
+  const { model: joined } = joinScenarios(first, cursor, cursor.count, (s) => {
+    cursor.moveTo(s);
+    constants[s] = cursor.constant + fixedConstant(problem);
+    return 1;
+  });
+  const [n, width] = [first.cost.length, cursor.recourse.cost.length];
+  const rows = scenarios.map((s) => {
+    const columns = [...sequence(0, n), ...sequence(n + s * width, n + (s + 1) * width)];
+    return {
+      entries: [...columns.map((j) => [j, joined.cost[j]] as const), [joined.cost.length, -1] as const],
+      lower: -Infinity,
+      upper: Infinity,
+    };
+  });
+  const model = extendModel(
+    { ...joined, cost: joined.cost.map(() => 0) },
+    [{ cost: 1, lower: -Infinity, upper: Infinity }],
+    rows,
+  );
+  const mip = new ReusableMip(solvers);
+  const outcomes = new OutcomeOracle(cursor, solvers);
+  const frontier = new Frontier<Node>();
+  let best: Pick<WholeSolution, 'objective' | 'point'> = { objective: Infinity };
+  const cutoff = (): number => (best.point ? best.objective - PRUNED_SHARE * gap * gapScale(best.objective) : Infinity);
+  const snapshot = (final: boolean, bound = frontier.bound): WholeSolution => ({
+    kind: 'whole',
+    ...best,
+    bound,
+    final,
+  });
+
+  frontier.add({ bound: -Infinity, held: [], waived: [] });
+  for (let node: Node | undefined, count = 1; (node = frontier.take(cutoff())); count++) {
+    const { held, waived } = node;
+    scenarios.forEach(
+      (s) => (model.rowUpper[joined.rowLower.length + s] = held.includes(s) ? -constants[s] : Infinity),
+    );
+    const { bound, solution } = mip.solve(model, { relativeGap: gap / NODE_GAP_DIVISOR });
+    const point = solution?.slice(0, n);
+    const costs =
+      point &&
+      outcomes.costs([0, cursor.count], point).map((cost) => cost + fixedConstant(problem) + dot(first.cost, point));
+    const value = costs ? tailRisk(costs, probabilities, alpha).valueAtRisk : Infinity;
+    if (value === -Infinity) throw new InputError('value at risk needs a recourse that is bounded');
+    const improved = value < best.objective;
+    if (improved) best = { objective: value, point };
+    const next = worstFirst(costs ?? probabilities, probabilities).find(
+      (s) => !held.includes(s) && !waived.includes(s),
+    );
+    if (next === undefined && bound === -Infinity) return { kind: 'whole', objective: -Infinity, bound, final: true };
+    if (next === undefined || bound >= cutoff()) frontier.close(bound);
+    else {
+      frontier.add({ bound, held: [...held, next], waived });
+      const tail = [...waived, next];
+      if (mayExceed(sum(gather(probabilities, tail)), probabilities, alpha))
+        frontier.add({ bound, held, waived: tail });
+    }
+    if (improved || count % NODES_BETWEEN_NEWS === 0) onNews(snapshot(false));
+  }
+  return snapshot(true);
+}

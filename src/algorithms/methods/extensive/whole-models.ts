@@ -1,0 +1,100 @@
+import { scenarioCount } from '../../../model/distribution.js';
+import { extensiveForm, joinScenarios } from '../../../model/extensive-form.js';
+import { graphOf } from '../../../model/graph/build-graph.js';
+import { StageCursors, treeForm } from '../../../model/graph/tree-form.js';
+import { statesFit, unfold } from '../../../model/graph/tree.js';
+import { copyModel, relaxed, type LinearModel } from '../../../model/linear-model.js';
+import { isMultistage, type Graph, type Problem } from '../../../model/problem.js';
+import { firstStage, ScenarioCursor } from '../../../model/stages.js';
+import type { MipResult, OneOffOptions, Solvers } from '../../../solver/solver.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
+import type { ExtensiveQuery, WholeSolution } from '../../contracts/queries.js';
+import { solveTreeForm, statesInForm } from '../../recourse/scenarios/subtrees.js';
+
+/** HiGHS is asked for a little less than the gap, so that its answer still meets it when the run measures it again. */
+const ASKED_SHARE = 0.99;
+
+/** A start need only be good, and must not hold up the search. */
+const COMPLETION = { relativeGap: 1e-3, seconds: 2 };
+
+/**
+ * A start is worth a few passes, whose time grows with the rows of all scenarios. That of the expected-value problem
+ * grows with the square of its rows, since the first stage joins them all and so makes each pivot dense.
+ */
+const START = { leastSeconds: 0.5, secondsPerRow: 5e-6, secondsPerSquaredRow: 5e-8 };
+
+/** A solution of the extensive form, node after node in tree order, which spares the final check from finding one. */
+export interface Witness {
+  readonly objective: number;
+  readonly columns: Float64Array;
+  readonly duals?: Float64Array;
+}
+
+/** A whole solution with this decision, if one is soon found. */
+function completed(model: LinearModel, decision: Float64Array, solvers: Solvers): Float64Array | undefined {
+  const fixed = copyModel(model);
+  fixed.columnLower.set(decision);
+  fixed.columnUpper.set(decision);
+  return solvers.solveOnce(fixed, COMPLETION).solution;
+}
+
+export function solveExtensiveForm(
+  problem: Problem,
+  { nonanticipativity, algorithm, gap, start }: ExtensiveQuery,
+  solvers: Solvers,
+  onNews: (solution: WholeSolution) => void,
+  onWitness: (witness: Witness) => void = () => {},
+): WholeSolution {
+  const tell = ({ objective, solution: columns, duals }: MipResult): void => {
+    if (columns && nonanticipativity === 'shared') onWitness({ objective, columns, duals });
+  };
+  const gaps = { algorithm, relativeGap: ASKED_SHARE * gap, absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor };
+  if (isMultistage(problem)) return solveWholeTree(graphOf(problem), gaps, solvers, onNews, tell);
+  const { model, constant } = extensiveForm(problem, nonanticipativity);
+  const firstStageOf = (found: MipResult, final: boolean): WholeSolution => {
+    const { objective, bound, solution } = found;
+    tell(found);
+    return { kind: 'whole', objective, bound, point: solution?.slice(0, problem.firstColumns), final };
+  };
+  const result = solvers.solveOnce(model, {
+    ...gaps,
+    constant,
+    start: start && completed(model, start, solvers),
+    onProgress: (progress) => onNews(firstStageOf(progress, false)),
+  });
+  return firstStageOf(result, true);
+}
+
+/** A starting point: the relaxed problem with every random entry at its mean. It proves nothing, and may be left out. */
+export function solveExpectedValue(problem: Problem, solvers: Solvers): WholeSolution {
+  const nothing: WholeSolution = { kind: 'whole', objective: Infinity, bound: -Infinity, final: true };
+  const rows = problem.core.matrix.rows - problem.firstRows;
+  const fewPasses = START.leastSeconds + START.secondsPerRow * rows * scenarioCount(problem.distribution);
+  if (START.secondsPerSquaredRow * rows ** 2 > fewPasses) return nothing;
+  const cursor = new ScenarioCursor(problem);
+  cursor.moveToMean();
+  const { model } = joinScenarios(firstStage(problem), cursor, 1, () => 1);
+  return { ...nothing, point: solvers.guessOptimum(relaxed(model), 2 * fewPasses)?.slice(0, problem.firstColumns) };
+}
+
+export function solveWholeTree(
+  graph: Graph,
+  options: OneOffOptions,
+  solvers: Solvers,
+  onNews: (solution: WholeSolution) => void,
+  onFound: (found: MipResult) => void,
+): WholeSolution {
+  const nodes = [...unfold(graph)];
+  const form = treeForm(new StageCursors(graph), nodes);
+  const withStates = statesFit(graph);
+  const whole = (found: MipResult, final: boolean): WholeSolution => {
+    const { objective, bound, solution } = found;
+    const states = solution && withStates ? statesInForm(form, nodes, solution) : undefined;
+    onFound(found);
+    return { kind: 'whole', objective, bound, point: solution?.slice(0, form.columnStarts[1]), states, final };
+  };
+  return whole(
+    solveTreeForm(form, nodes, { ...options, onProgress: (progress) => onNews(whole(progress, false)) }, solvers),
+    true,
+  );
+}

@@ -1,0 +1,20 @@
+import type { ExtensiveQuery, WholeSolution } from '../../contracts/queries.js';
+import type { Settings } from '../../contracts/settings.js';
+import type { RunCore } from '../../recourse/run-core.js';
+
+export function extensiveQuery({ nonanticipativity, lpAlgorithm, gap, valueAtRisk }: Settings): ExtensiveQuery {
+  return { kind: 'extensive', nonanticipativity, algorithm: lpAlgorithm ?? 'choose', gap, valueAtRisk };
+}
+
+/** Brings what HiGHS has found in the extensive form to the ledger. */
+export function offerWhole(
+  run: RunCore,
+  { objective, bound, point, states }: WholeSolution,
+  offerBound: (bound: number) => void,
+): void {
+  const { ledger } = run;
+  if (bound === Infinity) return run.concludeInfeasible();
+  if (objective === -Infinity) return ledger.conclude('unbounded', 'the objective improves without limit');
+  if (point) run.acceptDecision(run.asDecision(point) ?? point, objective, 'HiGHS', states);
+  offerBound(bound);
+}

@@ -1,0 +1,109 @@
+import { END, isCyclic, runsOf, type Branch, type BranchRun } from '../../../model/graph/graph.js';
+import { stateBoxes, type StateBox } from '../../../model/graph/state-boxes.js';
+import { StageCursors } from '../../../model/graph/tree-form.js';
+import { modelSize } from '../../../model/linear-model.js';
+import type { Graph } from '../../../model/problem.js';
+import type { Solvers } from '../../../solver/solver.js';
+import type { NestedRisk } from '../../contracts/settings.js';
+import { CutStore, type Pool } from '../../cuts/cut-store.js';
+import type { ScenarioTools, TaskKind } from '../../recourse/oracles/task-kind.js';
+import { branchSet, twinFutures, type BranchSet } from './branch-sets.js';
+import { StageLp } from './stage-lp.js';
+
+/** A host's node LPs may take about this much memory. Past it, those that were used longest ago are made anew when needed. */
+const BYTES_FOR_LPS = 200e6;
+const BYTES_PER_LP = { base: 12_000, perElement: 120, mostDenseRows: 1000 };
+
+/** More thetas tell more about a future in one pass, and make each of its parents' LPs larger. */
+export const DEFAULT_THETAS = 8;
+
+export interface NodeSettings {
+  /** Each future has this many cut groups, or one for each branch if it has fewer. */
+  readonly thetas: number;
+  readonly nestedRisk?: NestedRisk;
+}
+
+/** What a host keeps for solving a graph's nodes: its stages, its cuts and its LPs. All of it is a cache. */
+export class NodeSolvers {
+  readonly cursors: StageCursors;
+  readonly isCyclic: boolean;
+  private readonly pools: Pool[][] = [];
+  private readonly branches = new Map<Pool, BranchSet>();
+  private readonly lps = new Map<number, { lp: StageLp; bytes: number; usedAt: number }>();
+  private knownBoxes?: StateBox[];
+  private twins?: (readonly number[])[];
+  private bytes = 0;
+  private uses = 0;
+
+  /** It may take its cursors from another's. */
+  constructor(
+    readonly graph: Graph,
+    readonly settings: NodeSettings,
+    readonly solvers: Solvers,
+    readonly store = new CutStore(),
+    other?: NodeSolvers,
+  ) {
+    this.cursors = other?.cursors ?? new StageCursors(graph);
+    this.isCyclic = isCyclic(graph);
+  }
+
+  get boxes(): readonly StateBox[] {
+    return (this.knownBoxes ??= stateBoxes(this.graph));
+  }
+
+  /** The other pools that have a pool's branches, under other probabilities. */
+  twinsOf({ future, from, to }: Pool): Pool[] {
+    const others = (this.twins ??= twinFutures(this.graph))[future].filter((twin) => twin !== future);
+    return others.map((twin) => this.poolFor({ future: twin, from, to }));
+  }
+
+  poolFor(run: BranchRun): Pool {
+    const { stages, futures } = this.graph;
+    return this.store.pool(run, stages[futures[run.future][0].stage].problem.firstColumns);
+  }
+
+  poolsOf(future: number): readonly Pool[] {
+    if (future === END) return [];
+    return (this.pools[future] ??= runsOf(this.graph, future, this.settings.thetas).map((run) => this.poolFor(run)));
+  }
+
+  branchesIn(pool: Pool): BranchSet {
+    let branches = this.branches.get(pool);
+    if (!branches) this.branches.set(pool, (branches = branchSet(this.graph, pool)));
+    return branches;
+  }
+
+  /** It holds until the next call. */
+  lpFor({ stage, next }: Pick<Branch, 'stage' | 'next'>): StageLp {
+    const key = (next + 1) * this.graph.stages.length + stage;
+    let held = this.lps.get(key);
+    if (!held) {
+      if (this.bytes > BYTES_FOR_LPS) this.dropOlderHalf();
+      const lp = new StageLp(this.cursors, stage, this.poolsOf(next), this.solvers);
+      const { matrix } = lp.inner.model;
+      const { base, perElement, mostDenseRows } = BYTES_PER_LP;
+      const bytes = base + perElement * modelSize(matrix) + 8 * Math.min(2 * matrix.rows, mostDenseRows) ** 2;
+      this.lps.set(key, (held = { lp, bytes, usedAt: 0 }));
+      this.bytes += bytes;
+    }
+    held.usedAt = ++this.uses;
+    return held.lp;
+  }
+
+  dispose(): void {
+    for (const { lp } of this.lps.values()) lp.dispose();
+    this.lps.clear();
+  }
+
+  private dropOlderHalf(): void {
+    for (const [key, { lp, bytes }] of [...this.lps].sort(([, a], [, b]) => a.usedAt - b.usedAt)) {
+      if (this.bytes <= BYTES_FOR_LPS / 2) return;
+      lp.dispose();
+      this.lps.delete(key);
+      this.bytes -= bytes;
+    }
+  }
+}
+
+/** A task on a graph's nodes. */
+export type NodeTaskKind<Work, Answer> = TaskKind<Work, Answer, ScenarioTools & { readonly nodes: () => NodeSolvers }>;

@@ -1,0 +1,82 @@
+import { sum } from '../../../../model/vectors.js';
+import type { Passed, PassWork } from '../../../contracts/node-tasks.js';
+import { countsOnlyTails } from '../../../risk/nested-risk.js';
+import { NodeSolvers, type NodeTaskKind } from '../node-solvers.js';
+import { Patience } from '../patience.js';
+import { StageLp } from '../stage-lp.js';
+import { Sweeper, type Sweep } from '../sweeper.js';
+import { addFloors } from './floors.js';
+import { drawPath, type PathStep } from './paths.js';
+
+/** SDDP's pass: forward along one path under the cuts so far, and back with a cut at each state on it. */
+class PathPass {
+  private readonly sweeper: Sweeper;
+
+  constructor(private readonly nodes: NodeSolvers) {
+    this.sweeper = new Sweeper(nodes);
+    if (nodes.isCyclic) addFloors(nodes);
+  }
+
+  run(path: readonly PathStep[], { costless, family, selective }: PassWork): number {
+    const sweep: Sweep = { receding: false, costless, family, leniency: 1, round: 0, tolerance: 0, shallow: true };
+    const forward = this.forward(path, sweep);
+    if (typeof forward === 'number') return forward;
+    const backward = { ...sweep, selective };
+    for (let t = forward.states.length - 1; t >= 0; t--) {
+      for (const pool of this.nodes.poolsOf(path[t].branch.next)) {
+        if (
+          this.sweeper.visit(pool, forward.states[t], backward, t === 0) === 'unbounded' &&
+          (t === 0 || !countsOnlyTails(this.nodes.settings.nestedRisk))
+        )
+          return -Infinity;
+      }
+    }
+    return forward.cost;
+  }
+
+  /** A node that is infeasible gives its parent a cut, and the parent decides again. */
+  private forward(path: readonly PathStep[], sweep: Sweep): { states: Float64Array[]; cost: number } | number {
+    const states: Float64Array[] = [];
+    const costs: number[] = [];
+    const patience = path.map(() => new Patience(sweep.leniency));
+    for (let t = 0; t < path.length;) {
+      const { branch, pool, discount } = path[t];
+      const state = states[t - 1] ?? new Float64Array(0);
+      const lp = this.sweeper.decideInFull(branch, pool?.future, state, {
+        ...sweep,
+        leniency: patience[t].leniencyAt(state),
+      });
+      // Whether that branch counts is for its parent's backward step to say.
+      if (lp === 'unbounded')
+        return pool && countsOnlyTails(this.nodes.settings.nestedRisk)
+          ? { states: states.slice(0, t), cost: sum(costs.slice(0, t)) }
+          : -Infinity;
+      if (lp instanceof StageLp) {
+        costs[t] = discount * lp.ownCost;
+        states[t++] = lp.state();
+      } else if (!pool) return Infinity;
+      else {
+        patience[t].noteRefusal(state, lp.infeasible);
+        this.nodes.store.learn(pool, 'feasibility', lp.infeasible.cut.slice(), --t === 0);
+      }
+    }
+    return { states, cost: sum(costs) };
+  }
+}
+
+/** Asks for passes along some sampled paths. */
+export const PASS_TASK: NodeTaskKind<PassWork, Passed> = {
+  serve({ nodes, now }) {
+    const pass = new PathPass(nodes());
+    return (work) => {
+      const started = now();
+      const costs = Float64Array.from(work.paths, (number) => pass.run(drawPath(nodes(), { ...work, number }), work));
+      return {
+        kind: 'passed',
+        costs,
+        nodeCuts: nodes().store.takeLearnt(),
+        seconds: now() - started,
+      };
+    };
+  },
+};

@@ -1,0 +1,246 @@
+import { END, type Branch } from '../../../model/graph/graph.js';
+import { filled, sum } from '../../../model/vectors.js';
+import { SolverError } from '../../../solver/solver.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
+import type { CutFamily } from '../../contracts/node-tasks.js';
+import type { Pool } from '../../cuts/cut-store.js';
+import { exceeds } from '../../cuts/outlet-lp.js';
+import { unboundedInCycle, withoutIntegerSolution } from '../../recourse/wording.js';
+import { countsOnlyTails, riskWeights, weighted } from '../../risk/nested-risk.js';
+import { exclusionCut } from './integer-node.js';
+import { NodeSolvers } from './node-solvers.js';
+import { Patience } from './patience.js';
+import { StageLp, type NodeReading } from './stage-lp.js';
+import { Visits, type TrailStep, type Visit } from './visits.js';
+
+export type Obstruction = 'infeasible' | 'unbounded';
+
+export interface Sweep extends NodeReading {
+  /** Sweeps of one round share their visits. */
+  readonly round: number;
+  /** A visit whose bounds are this close is not made again. */
+  readonly tolerance: number;
+  /** With this, decisions have their integers, and cuts are of this family. Without it both are the relaxation's. */
+  readonly family?: CutFamily;
+  /** Only the branches themselves are solved, under the cuts that their futures have, which tells no policy's cost. */
+  readonly shallow?: boolean;
+  /** The sweep is given up once the host has counted this many solves. */
+  readonly lastSolve?: number;
+}
+
+/** Thrown by a sweep that has used up its solves. */
+export class SweepAbandoned extends Error {}
+
+export type Decided = StageLp | { readonly infeasible: StageLp } | 'unbounded';
+
+/** Hears of each feasibility cut before it is added, with the node that gave it, whose LP holds the proof. */
+export type Witness = (pool: Pool, place: number, lp: StageLp) => void;
+
+/**
+ * Nested Benders below one state, depth first. Going down, each node decides under its future's cuts, which gives
+ * the exact cost of a policy. Coming back, a node whose future has turned out dearer is solved again, and its duals
+ * go into a cut for its parent.
+ */
+export class Sweeper {
+  private readonly visits = new Visits();
+  /** Costs without a meaning must not be taken for true ones. */
+  private readonly otherVisits = new Visits();
+  private rounds = 0;
+
+  constructor(
+    private readonly nodes: NodeSolvers,
+    private readonly witness?: Witness,
+  ) {}
+
+  /** `infeasible` leaves a cut that rules the state out. `unbounded` holds if the problem is feasible at all. */
+  visit(pool: Pool, state: Float64Array, sweep: Sweep, vital = false): Visit | Obstruction {
+    const { receding, costless } = sweep;
+    const [visits, tolerance] = receding || costless ? [this.otherVisits, -Infinity] : [this.visits, sweep.tolerance];
+    const round = `${sweep.round} ${receding} ${costless}`;
+    const known = sweep.shallow ? undefined : visits.find(pool, state, round, tolerance);
+    const visit = known ?? this.visitAnew(pool, state, sweep, vital);
+    if (typeof visit === 'string') return visit;
+    if (!known && !sweep.shallow) visits.keep(pool, state, round, visit);
+    if (visit.cut && (vital || (!known && exceeds(visit.lower, pool.optimality.highestAt(state, receding)))))
+      this.nodes.store.learn(pool, 'optimality', visit.cut, vital);
+    return visit;
+  }
+
+  /** Sweeps until the bounds meet, or rounding keeps them apart. */
+  solve(pool: Pool, state: Float64Array, sweep: Omit<Sweep, 'round'>, relativeGap = 0): Visit | Obstruction {
+    for (let best: Visit | undefined; ;) {
+      const cuts = this.nodes.store.size;
+      const visit = this.visit(pool, state, { ...sweep, round: this.ownRound() });
+      if (typeof visit === 'string' || sweep.costless) return visit;
+      best = { ...(best && best.upper < visit.upper ? best : visit), lower: visit.lower };
+      if (
+        best.upper - best.lower <= sweep.tolerance + relativeGap * Math.abs(best.upper) ||
+        this.nodes.store.size === cuts
+      )
+        return best;
+    }
+  }
+
+  /** Solves a node. While its LP is unbounded, the future is asked about the ray, until a cut stops that or it is proven. */
+  private decide(branch: Branch, state: Float64Array, sweep: Sweep): Decided {
+    const { nodes } = this;
+    if (nodes.solvers.solves > (sweep.lastSolve ?? Infinity)) throw new SweepAbandoned();
+    for (;;) {
+      const lp = nodes.lpFor(branch);
+      const status = lp.solve(branch.outcome, state, sweep);
+      if (status !== 'unbounded') return status === 'optimal' ? lp : { infeasible: lp };
+      const [ray, cuts, { model }] = [lp.ray(), nodes.store.size, lp.inner];
+      const along = { ...sweep, receding: true, round: this.ownRound() };
+      if (nodes.isCyclic) throw new Error(unboundedInCycle(nodes.graph.stages[branch.stage].name));
+      if (sweep.shallow && this.visitAll(branch.next, ray.state, along) !== 'unbounded' && nodes.store.size > cuts)
+        continue;
+      const below = this.visitAll(branch.next, ray.state, { ...along, shallow: false });
+      if (below === 'unbounded' || (below !== 'infeasible' && descends(ray.cost, sum(below.map(({ upper }) => upper)))))
+        return 'unbounded';
+      if (nodes.store.size === cuts) throw new SolverError('HiGHS cannot tell whether a node is unbounded', model);
+    }
+  }
+
+  /** The same, with the node's integers if the sweep has a family. `future` is the one that it is a branch of. */
+  decideInFull(branch: Branch, future: number | undefined, state: Float64Array, sweep: Sweep): Decided {
+    const lp = this.decide(branch, state, sweep);
+    if (!sweep.family || !(lp instanceof StageLp) || lp.makeIntegral(sweep)) return lp;
+    const cut = future === undefined ? Float64Array.of(1) : exclusionCut(state, this.nodes.boxes[future]);
+    if (!cut) throw new Error(withoutIntegerSolution(this.nodes.graph.stages[branch.stage].name));
+    lp.cut.set(cut);
+    return { infeasible: lp };
+  }
+
+  /** The same, for the sake of its cut. */
+  private decideForCut(branch: Branch, future: number | undefined, state: Float64Array, sweep: Sweep): Decided {
+    const { family, receding, costless } = sweep;
+    const lp =
+      family === 'lagrangian' ? this.decideInFull(branch, future, state, sweep) : this.decide(branch, state, sweep);
+    if (family && future !== undefined && lp instanceof StageLp && !receding && !costless)
+      lp.tighten(family, state, this.nodes.boxes[future]);
+    return lp;
+  }
+
+  /** A coordinator's rounds are positive. */
+  private ownRound(): number {
+    return --this.rounds;
+  }
+
+  private visitAll(future: number, state: Float64Array, sweep: Sweep): Visit[] | Obstruction {
+    const visits: Visit[] = [];
+    for (const pool of this.nodes.poolsOf(future)) {
+      const visit = this.visit(pool, state, sweep);
+      if (typeof visit === 'string') return visit;
+      visits.push(visit);
+    }
+    return visits;
+  }
+
+  private visitAnew(pool: Pool, state: Float64Array, sweep: Sweep, vital: boolean): Visit | Obstruction {
+    const { branches, probabilities, inOrder, tour } = this.nodes.branchesIn(pool);
+    const { nestedRisk } = this.nodes.settings;
+    const width = state.length + 1;
+    const found = { values: filled(branches.length, -Infinity), cuts: new Float64Array(branches.length * width) };
+    const uppers = new Float64Array(branches.length);
+    const trail: TrailStep[] = [];
+    for (const place of sweep.shallow ? tour() : inOrder) {
+      // A branch of probability zero keeps its constraints, and nothing else.
+      const counts = probabilities[place] > 0;
+      let node = this.descend(branches[place], pool.future, state, counts ? sweep : { ...sweep, costless: true });
+      const bottomless = node === 'unbounded' && countsOnlyTails(nestedRisk);
+      if (bottomless) node = this.descend(branches[place], pool.future, state, { ...sweep, costless: true });
+      if (node === 'unbounded') return node;
+      if ('infeasible' in node) {
+        const proof = node.infeasible.cut.slice();
+        if (!Number.isFinite(proof[0]))
+          throw new SolverError('HiGHS cannot prove that a node is infeasible', node.infeasible.inner.model);
+        this.witness?.(pool, pool.from + place, node.infeasible);
+        this.nodes.store.learn(pool, 'feasibility', proof, vital);
+        return 'infeasible';
+      }
+      if (node.step) trail.push(node.step);
+      uppers[place] = bottomless ? -Infinity : node.upper;
+      if (!counts || bottomless || sweep.costless) continue;
+      found.values[place] = node.value;
+      found.cuts.set(node.cut, place * width);
+    }
+    if (sweep.shallow && (sweep.family ?? 'benders') === 'benders') this.tellTwins(pool, state, found, sweep);
+    const weights = riskWeights(uppers, probabilities, nestedRisk);
+    if (uppers.some((upper, place) => upper === -Infinity && weights[place] > 0)) return 'unbounded';
+    const upper = weighted(uppers, weights);
+    return { upper, trail, ...(sweep.costless ? { lower: 0 } : this.combine(found, probabilities)) };
+  }
+
+  private combine({ values, cuts }: BranchCuts, probabilities: Float64Array): Pick<Visit, 'lower' | 'cut'> {
+    const weights = riskWeights(values, probabilities, this.nodes.settings.nestedRisk);
+    const cut = new Float64Array(cuts.length / values.length);
+    for (let branch = 0, k = 0; branch < weights.length; branch++) {
+      for (let j = 0; j < cut.length; j++, k++) if (weights[branch] > 0) cut[j] += weights[branch] * cuts[k];
+    }
+    const lower = weighted(values, weights);
+    return { lower, cut: Number.isFinite(lower + cut[0]) ? cut : undefined };
+  }
+
+  /** The same solves give a cut for every future that has these branches. */
+  private tellTwins(pool: Pool, state: Float64Array, found: BranchCuts, { receding }: Sweep): void {
+    for (const twin of this.nodes.twinsOf(pool)) {
+      const { lower, cut } = this.combine(found, this.nodes.branchesIn(twin).probabilities);
+      if (cut && exceeds(lower, twin.optimality.highestAt(state, receding)))
+        this.nodes.store.learn(twin, 'optimality', cut);
+    }
+  }
+
+  /** A node with all below it, forward and back. A shallow sweep goes down only to futures that have no cut yet. */
+  descend(
+    branch: Branch,
+    future: number | undefined,
+    state: Float64Array,
+    sweep: Sweep,
+  ): Descent | Exclude<Decided, StageLp> {
+    if (sweep.shallow) {
+      const lp = this.decideForCut(branch, future, state, sweep);
+      if (!(lp instanceof StageLp)) return lp;
+      if (lp.value > -Infinity || sweep.costless) return { upper: Infinity, value: lp.value, cut: lp.cut };
+    }
+    for (const patience = new Patience(sweep.leniency); ;) {
+      const lp = this.decideInFull(branch, future, state, sweep);
+      if (!(lp instanceof StageLp)) return lp;
+      const { ownCost, value } = lp;
+      if (branch.next === END && !sweep.family) return { upper: ownCost, value, cut: lp.cut };
+      const [outgoing, cut] = [lp.state(), lp.cut.slice()];
+      const below = this.visitAll(branch.next, outgoing, { ...sweep, leniency: patience.leniencyAt(outgoing) });
+      if (below === 'unbounded') return below;
+      if (below === 'infeasible') {
+        patience.noteRefusal(outgoing, lp);
+        continue;
+      }
+      const found = {
+        upper: ownCost + sum(below.map(({ upper }) => upper)),
+        step: branch.next === END ? undefined : { state: outgoing, below },
+      };
+      if (sweep.costless || !exceeds(ownCost + sum(below.map(({ lower }) => lower)), value))
+        return { ...found, value, cut };
+      const again = this.decideForCut(branch, future, state, sweep);
+      return again instanceof StageLp ? { ...found, value: again.value, cut: again.cut } : again;
+    }
+  }
+}
+
+/** For each branch: the value of its cut at the state, -Infinity without one, and a row of that cut. */
+interface BranchCuts {
+  readonly values: Float64Array;
+  readonly cuts: Float64Array;
+}
+
+/** Its cut holds until the next solve. */
+export interface Descent {
+  readonly upper: number;
+  readonly value: number;
+  readonly cut: Float64Array;
+  readonly step?: TrailStep;
+}
+
+/** Whether a ray's own cost and that of a policy after it fall together, by more than rounding. */
+export function descends(own: number, later: number): boolean {
+  return own + later < -TOLERANCES.dualZero * (Math.abs(own) + Math.abs(later)) - TOLERANCES.rayNoise;
+}

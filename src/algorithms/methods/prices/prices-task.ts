@@ -1,0 +1,98 @@
+import * as z from 'zod';
+import { messageOf } from '../../../model/errors.js';
+import { graphOf } from '../../../model/graph/build-graph.js';
+import { riskNeutral, senseSign, type Problem } from '../../../model/problem.js';
+import { dot, filled, joined } from '../../../model/vectors.js';
+import { highsHasAborted, noteAbort } from '../../../solver/highs/abort.js';
+import type { Solvers } from '../../../solver/solver.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
+import { pricesOrCause, type Prices, type PricesWork } from '../../contracts/evidence-tasks.js';
+import type { TaskKind } from '../../recourse/oracles/task-kind.js';
+import { priceByCuts } from './by-cuts.js';
+import { HeldTree } from './held-tree.js';
+import { NodeLps } from './node-lps.js';
+import type { Support } from './support.js';
+import { weighingFor } from './weighings.js';
+import { priceWholeForm } from './whole-form.js';
+
+/** The first support that is tight in every node, or else the first that there is, or else why there is none. */
+function findSupport(tree: HeldTree, work: PricesWork, solvers: Solvers): Support | string {
+  const weighing = weighingFor(work);
+  let loose: Support | undefined;
+  let cause = 'rounding errors keep them from supporting the optimum';
+  for (const route of weighing ? ['cuts'] : work.routes) {
+    try {
+      const found =
+        route === 'cuts' ? priceByCuts(tree, work.point, solvers, weighing) : priceWholeForm(tree, work.point, solvers);
+      if (found?.isTight) return found;
+      loose ??= found;
+    } catch (error) {
+      noteAbort(error);
+      if (highsHasAborted()) throw error;
+      cause = messageOf(error);
+    }
+  }
+  return loose ?? cause;
+}
+
+/** A support in terms of the problem without its CVaR rows and columns, which come last in their stages. */
+function withoutCvar(problem: Problem, neutral: HeldTree, support: Support): Support {
+  const sizes = neutral.nodes.map(({ stage }) => {
+    const { core, firstColumns } = neutral.graph.stages[stage].problem;
+    return { rows: core.matrix.rows, columns: core.matrix.columns - firstColumns };
+  });
+  const cut = (parts: readonly Float64Array[], side: 'rows' | 'columns'): Float64Array[] =>
+    parts.map((part, n) => part.subarray(0, sizes[n][side]));
+  // A scenario's costs lie in the row that defines its outcome, so that row's dual is their weight.
+  const costWeights = support.costWeights.map((weight, n) =>
+    n === 0 ? weight : Math.max(0, -senseSign(problem.sense) * support.rows[n][sizes[n].rows]),
+  );
+  return {
+    ...support,
+    costWeights,
+    rows: cut(support.rows, 'rows'),
+    columns: cut(support.columns, 'columns'),
+    reducedCosts: cut(support.reducedCosts, 'columns'),
+  };
+}
+
+/** Each node's decision and cost. A leaf whose costs count for nothing could do anything, and is given its cheapest. */
+function decisionsOf(tree: HeldTree, support: Support, solvers: Solvers): Pick<Prices, 'columns' | 'costs'> {
+  const lps = new NodeLps(tree, solvers);
+  const [columns, costs] = [[...support.columns], filled(tree.nodes.length, 0)];
+  const states: Float64Array[] = [filled(0, 0)];
+  for (const node of tree.nodes) {
+    const { index, depth } = node;
+    if (node.children.length === 0 && support.costWeights[index] <= TOLERANCES.dualZero * node.weight) {
+      const cheapest = lps.solve(node, states[depth], { withCosts: true });
+      if (cheapest.status === 'optimal') columns[index] = cheapest.columns;
+    }
+    const { atPoint, constant } = tree.load(node, states[depth], true);
+    costs[index] = constant + dot(atPoint.model.cost, columns[index]);
+    states[depth + 1] = tree.stateAfter(node, states[depth], columns[index]);
+  }
+  lps.dispose();
+  return { columns: joined(columns), costs };
+}
+
+/** Asks one host for an exact optimum of the whole problem with its integers held, and for duals that support it. */
+export const PRICES_TASK: TaskKind<PricesWork, z.infer<typeof pricesOrCause>> = {
+  serve:
+    ({ cursor: { problem }, solvers }) =>
+    (work) => {
+      const tree = new HeldTree(graphOf(problem), work.integers);
+      const found = findSupport(tree, work, solvers);
+      if (typeof found === 'string') return { kind: 'unpriced', cause: found };
+      const neutral = problem.cvar ? new HeldTree(graphOf(riskNeutral(problem)), work.integers) : tree;
+      const support = problem.cvar ? withoutCvar(problem, neutral, found) : found;
+      return {
+        kind: 'prices',
+        objective: support.objective,
+        magnitude: support.magnitude,
+        ...decisionsOf(neutral, support, solvers),
+        costWeights: support.costWeights,
+        rowDuals: joined(support.rows),
+        reducedCosts: joined(support.reducedCosts),
+      };
+    },
+};

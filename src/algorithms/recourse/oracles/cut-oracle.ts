@@ -1,0 +1,202 @@
+import { scenarioProbability } from '../../../model/distribution.js';
+import { addScaled, dot, rowOf, type Span } from '../../../model/vectors.js';
+import { dualBound } from '../../../solver/duality.js';
+import { SolverError, type LpStatus } from '../../../solver/solver.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
+import {
+  groupsOfBatch,
+  hasSeveralGroups,
+  scenariosOfBatch,
+  scenariosOfGroup,
+  sliceOf,
+  type Slice,
+} from '../../contracts/layout.js';
+import type { CutSums, CutWork, Obstacle } from '../../contracts/scenario-tasks.js';
+import { Partition, suitsPartitions } from '../partitions/partition.js';
+import type { TightenedScenarios } from '../rounding/tightened-scenarios.js';
+import { sampleOfSpan } from '../scenarios/batch-sample.js';
+import type { LinearRecourse, SolvedRecourse } from '../scenarios/linear-recourse.js';
+import { BinaryLifting } from './binary-lifting.js';
+import { BlockSums } from './block-sums.js';
+import { SlopeSpace } from './slope-space.js';
+import type { ScenarioTools } from './task-kind.js';
+
+/** How far towards the core point a Pareto-optimal cut is sought (the perturbation of Sherali and Lunday). */
+const CORE_WEIGHT = 1e-5;
+
+/** The scenarios' side of Benders: sums their cuts at a point, group by group. */
+export class CutOracle {
+  private readonly recourse: LinearRecourse;
+  private readonly space: SlopeSpace;
+  private readonly blocks?: BlockSums;
+  private readonly tightened: TightenedScenarios;
+  private readonly partition?: Partition;
+  private lifting?: BinaryLifting;
+  private readonly samples = new Map<string, Map<number, number>>();
+  /** The last scenario's optimum, with the multipliers that give its cut. */
+  private solved: SolvedRecourse;
+  private multipliers: Float64Array = new Float64Array(0);
+  private readonly plain: SolvedRecourse & { constant: number };
+  /** Without blocks: its value, and its cut as offset + slope'coordinates. */
+  private value = 0;
+  private offset = 0;
+  private readonly slope: Float64Array;
+  private readonly spareSlope: Float64Array;
+
+  constructor(private readonly tools: ScenarioTools) {
+    const { cursor, layout } = tools;
+    const recourse = (this.recourse = tools.linear());
+    this.space = new SlopeSpace(recourse.cursor);
+    this.blocks = layout.blocks ? new BlockSums(cursor, layout.blocks) : undefined;
+    this.tightened = tools.tightened();
+    if (suitsPartitions(cursor.problem)) this.partition = new Partition(cursor.problem, tools.solvers);
+    this.solved = this.plain = { lp: recourse.lp, links: recourse.cursor.technologyMatrix, constant: 0 };
+    this.slope = new Float64Array(this.space.size);
+    this.spareSlope = new Float64Array(this.space.size);
+  }
+
+  answer(batch: number, work: CutWork, slice?: Slice): CutSums | Obstacle {
+    const { space, recourse, blocks } = this;
+    const { layout } = this.tools;
+    const { distribution } = recourse.cursor.problem;
+    const [firstGroup, endGroup] = groupsOfBatch(layout, batch, slice);
+    const span = scenariosOfBatch(layout, batch, slice);
+    const { point } = work;
+    const values = new Float64Array((endGroup - firstGroup) * (blocks?.count ?? 1));
+    const sums = { values, constants: values.slice(), gradients: new Float64Array(values.length * point.length) };
+    const coordinates = space.coordinates(point);
+    const sample = work.sample === undefined ? undefined : this.sample(batch, work.sample);
+    const sampled = sample && this.sampledIn(batch, [...sample.keys()], slice);
+    const partition = this.partitionFor(work, span, slice);
+    partition?.setPoint(point);
+    this.setPoint(work);
+    for (let g = 0; g < endGroup - firstGroup; g++) {
+      const [from, to] = endGroup - firstGroup > 1 ? scenariosOfGroup(layout, firstGroup + g) : span;
+      const gradient = rowOf(sums.gradients, g, blocks ? 0 : point.length);
+      if (partition?.sum([from, to], gradient)) {
+        values[g] = partition.value;
+        sums.constants[g] = partition.value - dot(gradient, point);
+        continue;
+      }
+      const scenarios = sampled?.([from, to]);
+      const slopeSum = new Float64Array(space.size);
+      for (let k = 0, count = scenarios?.length ?? to - from; k < count; k++) {
+        const scenario = scenarios ? scenarios[k] : from + k;
+        const status = blocks ? this.solve(scenario, work) : this.visit(scenario, work, coordinates);
+        if (status === 'infeasible') return { kind: 'infeasible', scenario, cut: recourse.feasibilityCut };
+        if (status === 'unbounded') return { kind: 'unbounded', scenario };
+        const weight = sample?.get(scenario) ?? scenarioProbability(distribution, scenario);
+        if (!blocks) {
+          values[g] += weight * this.value;
+          sums.constants[g] += weight * this.offset;
+          addScaled(slopeSum, weight, this.slope);
+        } else if (work.oracle === 'ray')
+          blocks.addRay(sums, g * blocks.count, weight, this.solved, recourse.cursor.recourse, point);
+        else blocks.add(sums, g * blocks.count, weight, this.solved, this.multipliers, point);
+      }
+      if (!blocks) space.writeGradient(slopeSum, gradient);
+    }
+    return { kind: 'cuts', ...sums, proven: !sample && work.oracle !== 'feasibility' };
+  }
+
+  /** A partition gives exact sums, so it also answers for an estimate or a sample where it has been as cheap as those. */
+  private partitionFor({ oracle, sample, corePoint }: CutWork, [from, to]: Span, slice?: Slice): Partition | undefined {
+    const { partition } = this;
+    if (!partition || corePoint || oracle === 'ray' || oracle === 'feasibility') return undefined;
+    // A sample's weights hold for a whole batch, so no slice may answer exactly for itself.
+    if (sample !== undefined) return !slice && partition.effort * (to - from) <= sample ? partition : undefined;
+    return oracle === 'exact' || partition.effort < Infinity ? partition : undefined;
+  }
+
+  private setPoint({ point, oracle }: CutWork): void {
+    this.recourse.atPoint.setPoint(point, {
+      receding: oracle === 'ray',
+      costs: oracle === 'feasibility' ? 'never' : 'if-probable',
+    });
+  }
+
+  /** With the scenario's own cuts if they are asked for, and otherwise, or if that finds no optimum, without. */
+  private solve(scenario: number, { point, oracle, integral, tightening }: CutWork): LpStatus {
+    const { recourse, tightened, plain } = this;
+    const { lp, cursor } = recourse;
+    let own = tightening === undefined ? undefined : tightened.solve(scenario, point, tightening);
+    if (!own) {
+      const memory = this.tools.memoryOf(scenario);
+      const status = recourse.solve(scenario, memory?.basis);
+      if (status !== 'optimal') return status;
+      if (memory && oracle !== 'ray') memory.basis = lp.getBasis(memory.basis);
+      plain.constant = cursor.constant;
+      if (tightening && cursor.probability > 0) own = tightened.begin(scenario, point, tightening);
+    }
+    this.solved = own ?? plain;
+    const lifting = integral && !own ? (this.lifting ??= new BinaryLifting(cursor)) : undefined;
+    this.multipliers = lifting?.lift(lp.model, lp.duals, point) ?? this.solved.lp.duals;
+    return 'optimal';
+  }
+
+  private visit(scenario: number, work: CutWork, coordinates: Float64Array): LpStatus {
+    const { slope } = this;
+    const { memoryOf, storedDuals } = this.tools;
+    const memory = memoryOf(scenario);
+    if (work.oracle === 'estimate' && memory?.hasMinorants) {
+      this.value = memory.estimate(coordinates, slope);
+      this.offset = this.value - dot(slope, coordinates);
+      return 'optimal';
+    }
+    const status = this.solve(scenario, work);
+    if (status !== 'optimal') return status;
+    const { lp, links, constant } = this.solved;
+    this.space.writeSlope(this.multipliers, slope, links);
+    if (work.oracle === 'ray') {
+      this.value = lp.objective;
+      this.offset = constant + dualBound(this.recourse.cursor.recourse, lp.duals, lp.model.cost);
+      if (this.offset === -Infinity) throw new SolverError('the duals of a scenario prove no bound', lp.model);
+      return status;
+    }
+    this.value = constant + lp.objective;
+    this.offset = this.value - dot(slope, coordinates);
+    if (work.corePoint) this.preferParetoCut(scenario, work, work.corePoint, coordinates);
+    if (memory && storedDuals > 0 && work.oracle !== 'feasibility') {
+      const gain = this.value - memory.estimate(coordinates, this.spareSlope);
+      if (gain > TOLERANCES.cutViolation * Math.abs(this.value)) memory.remember(this.offset, slope, storedDuals);
+    }
+    return status;
+  }
+
+  /** Solves again a hair's breadth towards the core point, and takes that cut if it is still tight at the point. */
+  private preferParetoCut(scenario: number, work: CutWork, core: Float64Array, coordinates: Float64Array): void {
+    const { recourse, space, spareSlope } = this;
+    const nearby = work.point.map((value, j) => value + CORE_WEIGHT * (core[j] - value));
+    this.setPoint({ ...work, point: nearby });
+    if (recourse.solve(scenario) === 'optimal') {
+      space.writeSlope(recourse.lp.duals, spareSlope);
+      const offset = recourse.cursor.constant + recourse.lp.objective - dot(spareSlope, space.coordinates(nearby));
+      if (offset + dot(spareSlope, coordinates) >= this.value - TOLERANCES.cutViolation * (1 + Math.abs(this.value))) {
+        this.offset = offset;
+        this.slope.set(spareSlope);
+      }
+    }
+    this.setPoint(work);
+  }
+
+  /** The scenarios of a sample that fall to a span. The slices of one group share them evenly, wherever they lie. */
+  private sampledIn(batch: number, scenarios: readonly number[], slice?: Slice): (span: Span) => number[] {
+    return hasSeveralGroups(this.tools.layout, batch)
+      ? ([from, to]) => scenarios.filter((scenario) => scenario >= from && scenario < to)
+      : () => scenarios.slice(...sliceOf([0, scenarios.length], slice));
+  }
+
+  private sample(batch: number, size: number): Map<number, number> {
+    const key = `${batch} ${size}`;
+    let sample = this.samples.get(key);
+    if (!sample) {
+      sample = sampleOfSpan(
+        this.recourse.cursor.problem.distribution,
+        scenariosOfBatch(this.tools.layout, batch),
+        size,
+      );
+      this.samples.set(key, sample);
+    }
+    return sample;
+  }
+}

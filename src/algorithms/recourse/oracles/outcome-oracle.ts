@@ -1,0 +1,73 @@
+import { totalProbability } from '../../../model/distribution.js';
+import { joinScenarios } from '../../../model/extensive-form.js';
+import { hasIntegers } from '../../../model/linear-model.js';
+import { riskNeutral } from '../../../model/problem.js';
+import { firstStage, ScenarioCursor } from '../../../model/stages.js';
+import { sequence, type Span } from '../../../model/vectors.js';
+import { ReusableMip } from '../../../solver/reusable-mip.js';
+import type { MipResult, Solvers } from '../../../solver/solver.js';
+import { scenariosOfBatch } from '../../contracts/layout.js';
+import type { Outcomes, OutcomeWork } from '../../contracts/scenario-tasks.js';
+import { IntegerRecourse } from '../scenarios/integer-recourse.js';
+import { LinearRecourse } from '../scenarios/linear-recourse.js';
+import type { TaskKind } from './task-kind.js';
+
+/** A cost with foresight is reported as a value, without a bound, and so is solved all but exactly. */
+const FORESIGHT_GAP = 1e-7;
+
+/** Answers scenario by scenario, where the methods only ever need sums. Probabilities play no part. */
+export class OutcomeOracle {
+  private recourse?: IntegerRecourse | LinearRecourse;
+  private alone?: ReusableMip;
+
+  constructor(
+    private readonly cursor: ScenarioCursor,
+    private readonly solvers: Solvers,
+  ) {}
+
+  answer(span: Span, { point, withRecourse }: OutcomeWork): Outcomes {
+    if (!point)
+      return {
+        kind: 'outcomes',
+        costs: Float64Array.from(sequence(...span), (scenario) => this.withForesight(scenario)),
+      };
+    const recourse = withRecourse
+      ? new Float64Array((span[1] - span[0]) * this.cursor.recourse.cost.length)
+      : undefined;
+    return { kind: 'outcomes', costs: this.costs(span, point, recourse), recourse };
+  }
+
+  /** Each scenario's recourse cost: Infinity where it is infeasible. `solutions` gets one row a scenario. */
+  costs([from, to]: Span, point: Float64Array, solutions?: Float64Array): Float64Array {
+    const { cursor, solvers } = this;
+    const recourse = (this.recourse ??= hasIntegers(cursor.recourse)
+      ? new IntegerRecourse(cursor, solvers)
+      : new LinearRecourse(cursor, solvers));
+    recourse.atPoint.setPoint(point, { costs: 'always' });
+    return new Float64Array(to - from).map((_, k) => {
+      const { objective, solution }: MipResult = recourse.result(from + k);
+      if (solution) solutions?.set(solution, k * solution.length);
+      return cursor.constant + objective;
+    });
+  }
+
+  /** The whole cost with a first stage of the scenario's own, weighted as the problem weighs its two stages. */
+  private withForesight(scenario: number): number {
+    const { cursor } = this;
+    cursor.moveTo(scenario);
+    const total = totalProbability(cursor.problem.distribution);
+    const { model, constant } = joinScenarios(firstStage(cursor.problem), cursor, 1, () => total);
+    this.solvers.solves++;
+    return (
+      constant + (this.alone ??= new ReusableMip(this.solvers)).solve(model, { relativeGap: FORESIGHT_GAP }).objective
+    );
+  }
+}
+
+/** Asks for each scenario's risk-neutral recourse cost at a decision, or without one for its whole cost under foresight. */
+export const OUTCOME_TASK: TaskKind<OutcomeWork, Outcomes> = {
+  serve({ cursor, layout, solvers }) {
+    const oracle = new OutcomeOracle(new ScenarioCursor(riskNeutral(cursor.problem)), solvers);
+    return (work, batch) => oracle.answer(scenariosOfBatch(layout, batch), work);
+  },
+};

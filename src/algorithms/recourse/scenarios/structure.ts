@@ -1,0 +1,28 @@
+import type { LinearModel } from '../../../model/linear-model.js';
+import { riskNeutral, type Problem } from '../../../model/problem.js';
+import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../../model/stages.js';
+import { sum } from '../../../model/vectors.js';
+import { FEW_BITS } from '../../tuning.js';
+
+/** An integer recourse has no cuts that are tight at a point, so the columns that it feels must take few values. */
+export function suitsBenders(problem: Problem): boolean {
+  if (!hasIntegerRecourse(problem)) return true;
+  const neutral = riskNeutral(problem);
+  const { integer, columnLower, columnUpper } = firstStage(neutral);
+  const felt = new Set(new ScenarioCursor(neutral).technologyMatrix.indices);
+  return columnLower.every((lower, j) => (integer?.[j] ? columnUpper[j] - lower < Infinity : !felt.has(j)));
+}
+
+/** Whether the first stage has so few integer points that work on its relaxation is better spent in the tree. */
+export function hasFewPoints({ integer, columnLower, columnUpper }: LinearModel): boolean {
+  return sum(columnLower.map((lower, j) => (integer?.[j] ? Math.log2(columnUpper[j] - lower + 1) : 0))) <= FEW_BITS;
+}
+
+/** For each second-stage row, whether its part of the technology matrix is random. */
+export function randomTechnologyRows({ core, firstRows, firstColumns, distribution }: Problem): Uint8Array {
+  const random = new Uint8Array(core.matrix.rows - firstRows);
+  for (const { kind, row, column } of distribution.entries) {
+    if (kind === 'matrix' && column < firstColumns) random[row - firstRows] = 1;
+  }
+  return random;
+}
