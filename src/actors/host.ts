@@ -5,7 +5,7 @@ import { messageOf } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { isMixedInteger } from '../model/stages.js';
 import type { DownMessage, HostSetup, UpMessage } from '../protocol/messages.js';
-import { highsHasAborted, noteAbort, OUT_OF_MEMORY } from '../solver/highs/abort.js';
+import { highsHasAborted, noteAbort, OUT_OF_MEMORY } from '../solver/backends/abort.js';
 import { SolverError, type Solvers } from '../solver/solver.js';
 import { loadSolvers } from '../solver/solvers.js';
 import { MasterActor } from './master-actor.js';

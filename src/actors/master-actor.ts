@@ -1,29 +1,27 @@
-import { BendersMaster } from '../algorithms/methods/benders/master.js';
-import { STABILIZATIONS } from '../algorithms/cuts/stabilizers/stabilizations.js';
-import { diagnose } from '../algorithms/methods/diagnosis/diagnose.js';
-import { solveDualMaster } from '../algorithms/cuts/dual/master.js';
-import { solveExpectedValue, solveExtensiveForm, type Witness } from '../algorithms/methods/extensive/whole-models.js';
 import type { Query, Solution } from '../algorithms/contracts/queries.js';
-import { NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
-import { TopMaster, topSplit } from '../algorithms/methods/nested/top-master.js';
-import { solveValueAtRisk } from '../algorithms/methods/extensive/value-at-risk.js';
+import { solveDualMaster } from '../algorithms/cuts/dual/master.js';
+import { STABILIZATIONS } from '../algorithms/cuts/stabilizers/stabilizations.js';
+import { BendersMaster } from '../algorithms/methods/benders/master.js';
+import { diagnose } from '../algorithms/methods/diagnosis/diagnose.js';
 import { requireCapacities } from '../algorithms/methods/dual/tenders/capacities.js';
 import { SupplyMaster } from '../algorithms/methods/dual/tenders/supply-master.js';
+import { solveValueAtRisk } from '../algorithms/methods/extensive/value-at-risk.js';
+import { solveExpectedValue, solveExtensiveForm, type Witness } from '../algorithms/methods/extensive/whole-models.js';
+import { NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
+import { TopMaster, topSplit } from '../algorithms/methods/nested/top-master.js';
 import { firstStage, ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
-import type { WatchedOptions } from '../solver/highs/progress.js';
 import type { OneOffOptions, Solvers } from '../solver/solver.js';
 
 /** The same solvers, which tell how far a model that is solved once has got. */
-function watched(solvers: Solvers, onIterations: WatchedOptions['onIterations']): Solvers {
-  const watching = (options: OneOffOptions): WatchedOptions => ({ ...options, onIterations });
-  return { ...solvers, solveOnce: (model, options) => solvers.solveOnce(model, watching(options)) };
+function watched(solvers: Solvers, onIterations: OneOffOptions['onIterations']): Solvers {
+  return { ...solvers, solveOnce: (model, options) => solvers.solveOnce(model, { ...options, onIterations }) };
 }
 
 /** Who hears from a query before it is answered. */
 interface Listeners {
   readonly onNews: (solution: Solution) => void;
-  readonly onIterations: WatchedOptions['onIterations'];
+  readonly onIterations: OneOffOptions['onIterations'];
   readonly onWitness: (witness: Witness) => void;
 }
 

@@ -7,7 +7,7 @@ import type { Witness } from '../algorithms/methods/extensive/whole-models.js';
 import type { Origin } from '../algorithms/transforms/transform.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { Problem } from '../model/problem.js';
-import type { IterationCount } from '../solver/highs/progress.js';
+import type { IterationCount } from '../solver/solver.js';
 
 /** All that a host needs to build any actor. */
 export interface HostSetup {

@@ -7,7 +7,7 @@ import { isMixedInteger } from '../model/stages.js';
 import { sequence } from '../model/vectors.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { HostRoles, Transport } from '../protocol/transport.js';
-import { highsHasAborted } from '../solver/highs/abort.js';
+import { highsHasAborted } from '../solver/backends/abort.js';
 import type { RunOptions } from './options.js';
 
 /** No LP of a problem this small blocks for long, and all of it takes less time than starting a thread. */

@@ -128,6 +128,8 @@ export interface OneOffOptions extends MipOptions {
   readonly start?: Float64Array;
   /** Hears of better solutions and bounds during a mixed-integer solve. */
   readonly onProgress?: (progress: MipResult) => void;
+  /** Hears now and then how far the solve of a model without integers has got. */
+  readonly onIterations?: (iterations: IterationCount) => void;
 }
 
 /** Where the algorithms get their solvers. */
@@ -167,4 +169,9 @@ export function basisWithRows(basis: Basis, { matrix }: LinearModel, kept: reado
   extended.set(basis.subarray(0, matrix.columns));
   kept.forEach((row, position) => (extended[matrix.columns + position] = basis[matrix.columns + row]));
   return extended;
+}
+
+export interface IterationCount {
+  readonly algorithm: 'simplex' | 'interior-point';
+  readonly count: number;
 }

@@ -1,61 +1,56 @@
-import highsModule, { type Model } from 'highs';
-import { hasIntegers, modelSize, type LinearModel } from '../model/linear-model.js';
-import { hazardOf, widestRow } from './hazard.js';
-import { HighsLp, STRICT_OPTIONS } from './highs/lp.js';
-import { HighsMip, LEAN_OPTIONS } from './highs/mip.js';
-import type { Highs } from './highs/model.js';
-import { solveQuadratic } from './highs/qp.js';
-import { optimumWithin } from './highs/timed-lp.js';
+import { hasIntegers, modelSize, relaxed, type LinearModel } from '../model/linear-model.js';
+import type { Backend, Session } from './backends/backend.js';
+import { BACKENDS, type BackendName } from './backends/backends.js';
+import { hasCrossedBounds } from './duality.js';
+import { GuardedLp } from './guards/guarded-lp.js';
+import { GuardedMip } from './guards/guarded-mip.js';
+import { hazardOf, widestRow } from './guards/hazard.js';
 import { HeadStart } from './kernel/head-start.js';
 import { KernelLp, type KernelSetting } from './kernel/kernel-lp.js';
 import { KernelMip } from './kernel/kernel-mip.js';
 import { TallLp } from './kernel/tall-lp.js';
-import type { LpSolver, Solvers } from './solver.js';
+import type { Basis, LpAlgorithm, LpSolver, Solvers } from './solver.js';
+import { SOLVER_TUNING } from './tuning.js';
 
-/** Up to this many rows the kernel's dense inverse beats its sparse factors and HiGHS; `npm run bench -- kernel` measures it. */
-const KERNEL_ROWS = 1000;
-/** The kernel's search has no cuts, and pays only where HiGHS's set-up is most of the time. */
-const KERNEL_MIP_ROWS = 150;
-/** Up to this size a MIP is small enough for `LEAN_OPTIONS`. */
-const LEAN_MIP_SIZE = 20_000;
-/** Devex pricing: steepest-edge weights would be computed afresh for every basis that a scenario brings. */
-const WARM_OPTIONS = { simplex_dual_edge_weight_strategy: 1 };
+const isSparse = ({ matrix }: LinearModel): boolean => matrix.rows > SOLVER_TUNING.denseRows;
 
-const isSparse = ({ matrix }: LinearModel): boolean => matrix.rows > KERNEL_ROWS;
+export interface SolverChoices {
+  readonly backend?: BackendName;
+  /** Without it, every QP is left to its caller's fallback. */
+  readonly quadratic?: boolean;
+  /** Solves every MIP twice at the strictest tolerance, and by default does without the kernel. */
+  readonly careful?: boolean;
+  readonly kernel?: boolean;
+}
 
-/** The package's types describe its CommonJS build, whose default export lies one level deeper. */
-const loadRuntime: () => Promise<Highs> = highsModule as unknown as typeof highsModule.default;
-
-let mainRuntime: Promise<Highs> | undefined;
-/** HiGHS's QP solver can write out of bounds. So it gets a runtime of its own, which is thrown away if it does. */
-let quadraticRuntime: Promise<{ highs?: Highs }> | undefined;
-
-/** Solvers for one host. Without `quadratic`, every QP is left to its caller's fallback. */
+/** Solvers for one host. */
 export async function loadSolvers({
+  backend = 'embedded',
   quadratic = false,
-  careful = false,
-  kernel = !careful,
-}: { quadratic?: boolean; careful?: boolean; kernel?: boolean } = {}): Promise<Solvers> {
-  const runtime = await (mainRuntime ??= loadRuntime());
-  const apart = quadratic ? await (quadraticRuntime ??= loadRuntime().then((highs) => ({ highs }))) : {};
-  let models: Model[] = [];
-  const highs: Highs = {
-    createModel() {
-      const model = runtime.createModel();
-      models = [...models.filter(({ disposed }) => !disposed), model];
-      return model;
-    },
-  };
-  const highsLp = (model: LinearModel): HighsLp => new HighsLp(highs, model, WARM_OPTIONS);
-  const highsMip = (model: LinearModel): HighsMip =>
-    new HighsMip(highs, model, modelSize(model.matrix) <= LEAN_MIP_SIZE ? LEAN_OPTIONS : {}, careful);
+  ...choices
+}: SolverChoices = {}): Promise<Solvers> {
+  return solversOn(await BACKENDS[backend]({ quadratic }), choices);
+}
+
+/** Gives each model to the kernel or to the backend, by its shape. */
+export function solversOn(given: Backend, { careful = false, kernel = !careful }: SolverChoices = {}): Solvers {
+  const sessions = new Set<Session>();
+  const backend = tracked(given, sessions);
+  const guardedLp = (model: LinearModel): GuardedLp => new GuardedLp(backend, model, { use: 'warm' });
+  const guardedMip = (model: LinearModel): GuardedMip =>
+    new GuardedMip(
+      backend,
+      model,
+      modelSize(model.matrix) <= SOLVER_TUNING.smallMipSize ? { use: 'small' } : {},
+      careful,
+    );
   const tallLps: TallLp[] = [];
   const kernels: KernelSetting = {
-    createFallback: highsLp,
+    createFallback: guardedLp,
     isSparse,
     headStart: (model) =>
       isSparse(model)
-        ? new HeadStart(model.matrix.rows, (seconds) => optimumWithin(highs, model, 'ipm', seconds)?.basis)
+        ? new HeadStart(model.matrix.rows, (seconds) => optimumWithin(backend, model, 'ipm', seconds)?.basis)
         : undefined,
     living: new Set(),
   };
@@ -64,7 +59,7 @@ export async function loadSolvers({
     kernel && hasIntegers(model) && !isSparse(model) && hazardOf(widestRow(model), model.cost) === 'extreme';
   return {
     solves: 0,
-    lp: (model) => (kernel ? new KernelLp(model, kernels) : highsLp(model)),
+    lp: (model) => (kernel ? new KernelLp(model, kernels) : guardedLp(model)),
     tall(model, envelopes = 0) {
       const lp = new TallLp(model, envelopes);
       lp.lower.set(model.columnLower.subarray(0, lp.lower.length));
@@ -73,13 +68,13 @@ export async function loadSolvers({
       return lp;
     },
     mip: (model) =>
-      (kernel && model.matrix.rows <= KERNEL_MIP_ROWS) || needsPlainSearch(model)
-        ? new KernelMip(model, kernels, highsMip)
-        : highsMip(model),
+      (kernel && model.matrix.rows <= SOLVER_TUNING.kernelMipRows) || needsPlainSearch(model)
+        ? new KernelMip(model, kernels, guardedMip)
+        : guardedMip(model),
     solveOnce(model, options) {
-      const settings = { solver: options.algorithm ?? 'choose', ...(options.fineCosts && STRICT_OPTIONS) };
-      const byHighs = (): HighsMip => new HighsMip(highs, model, settings, careful);
-      const solver = needsPlainSearch(model) ? new KernelMip(model, kernels, byHighs) : byHighs();
+      const settings = { algorithm: options.algorithm, fineCosts: options.fineCosts };
+      const byBackend = (): GuardedMip => new GuardedMip(backend, model, settings, careful);
+      const solver = needsPlainSearch(model) ? new KernelMip(model, kernels, byBackend) : byBackend();
       try {
         return solver.solve(options);
       } finally {
@@ -88,17 +83,12 @@ export async function loadSolvers({
     },
     guessOptimum(model, seconds) {
       if (kernel && !isSparse(model)) return optimumOf(new KernelLp(model, kernels));
-      return (optimumWithin(highs, model, 'simplex', seconds / 2) ?? optimumWithin(highs, model, 'ipm', seconds / 2))
-        ?.primal;
+      return (
+        optimumWithin(backend, model, 'simplex', seconds / 2) ?? optimumWithin(backend, model, 'ipm', seconds / 2)
+      )?.primal;
     },
-    quadratic(model, curvature) {
-      try {
-        return apart.highs && solveQuadratic(apart.highs, model, curvature);
-      } catch {
-        return (quadraticRuntime = apart.highs = undefined);
-      }
-    },
-    dispose: () => [...kernels.living, ...tallLps, ...models].forEach((solver) => solver.dispose()),
+    quadratic: (model, curvature) => backend.quadratic?.(model, curvature),
+    dispose: () => [...kernels.living, ...tallLps, ...sessions].forEach((solver) => solver.dispose()),
   };
 }
 
@@ -107,5 +97,32 @@ function optimumOf(lp: LpSolver): Float64Array | undefined {
     return lp.solve() === 'optimal' ? lp.primal : undefined;
   } finally {
     lp.dispose();
+  }
+}
+
+/** The same backend, which keeps its open sessions in a set. */
+function tracked(backend: Backend, sessions: Set<Session>): Backend {
+  const open: Backend['open'] = (model, settings) => {
+    const session = backend.open(model, settings);
+    const dispose = session.dispose.bind(session);
+    sessions.add(session);
+    return Object.assign(session, { dispose: () => void (sessions.delete(session) && dispose()) });
+  };
+  return { ...backend, open };
+}
+
+/** An optimum that is found from scratch in so many seconds. Nothing is checked, so it serves only as a start. */
+function optimumWithin(
+  backend: Backend,
+  model: LinearModel,
+  algorithm: LpAlgorithm,
+  seconds: number,
+): { readonly primal: Float64Array; readonly basis?: Basis } | undefined {
+  if (hasCrossedBounds(model)) return undefined;
+  const session = backend.open(relaxed(model), { algorithm, seconds });
+  try {
+    return session.run() === 'optimal' ? { primal: session.optimum().primal, basis: session.getBasis?.() } : undefined;
+  } finally {
+    session.dispose();
   }
 }

@@ -37,6 +37,8 @@ export const TOLERANCES = {
   integrality: 1e-6,
   /** What HiGHS is held to once a big M has leaked. */
   strictIntegrality: 1e-9,
+  /** What it is held to in reduced costs where tiny ones matter: the least that it allows. */
+  fineCosts: 1e-10,
   /** The relative violation from which a cut counts as cutting a point off. */
   cutViolation: 1e-9,
   /** The same for a cut within a tree. Each stage may leave that much, so it is finer. */

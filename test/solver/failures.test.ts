@@ -2,14 +2,15 @@ import { readFileSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import loadHighs from 'highs';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { describeFailure } from '../../src/run/failure.js';
 import { extensiveForm } from '../../src/model/extensive-form.js';
-import { HighsLp } from '../../src/solver/highs/lp.js';
-import { HighsMip } from '../../src/solver/highs/mip.js';
-import { loadSolvers } from '../../src/solver/solvers.js';
+import { describeFailure } from '../../src/run/failure.js';
+import { highsBackend } from '../../src/solver/backends/highs-session.js';
+import { GuardedLp } from '../../src/solver/guards/guarded-lp.js';
+import { GuardedMip } from '../../src/solver/guards/guarded-mip.js';
 import { resultOfLp } from '../../src/solver/solver.js';
-import { expectNear, farmer, FARMER_OPTIMUM } from '../support/run.js';
+import { loadSolvers } from '../../src/solver/solvers.js';
 import { modelOf } from '../support/linear-models.js';
+import { expectNear, farmer, FARMER_OPTIMUM } from '../support/run.js';
 
 const highs = await loadHighs();
 const { model } = extensiveForm(await farmer());
@@ -27,11 +28,11 @@ describe.each([
   [
     'a subproblem',
     (runtime) => {
-      const lp = new HighsLp(runtime, model);
+      const lp = new GuardedLp(highsBackend(runtime), model);
       return resultOfLp(lp, lp.solve());
     },
   ],
-  ['a model that is solved once', (runtime) => new HighsMip(runtime, model).solve({ relativeGap: 0 })],
+  ['a model that is solved once', (runtime) => new GuardedMip(highsBackend(runtime), model).solve({ relativeGap: 0 })],
 ])('%s that HiGHS fails on', (_, solveOn) => {
   it('is tried with other settings', () =>
     expectNear(solveOn(fussy((options) => options.get('solver') === 'ipm')).objective, FARMER_OPTIMUM));

@@ -1,9 +1,10 @@
 import loadHighs from 'highs';
 import { describe, expect, it } from 'vitest';
 import { extensiveForm } from '../../src/model/extensive-form.js';
+import { highsBackend } from '../../src/solver/backends/highs-session.js';
 import { dualBound } from '../../src/solver/duality.js';
-import { HighsMip } from '../../src/solver/highs/mip.js';
-import { optimumWhenRescaled } from '../../src/solver/highs/rescaled.js';
+import { GuardedMip } from '../../src/solver/guards/guarded-mip.js';
+import { optimumWhenRescaled } from '../../src/solver/guards/rescaled.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { modelOf } from '../support/linear-models.js';
 import { expectNear } from '../support/run.js';
@@ -21,7 +22,7 @@ const erring = (errs) => ({
     return Object.assign(native, { run: spoilt });
   },
 });
-const solved = (runtime, model) => new HighsMip(runtime, model).solve({ relativeGap: 0 });
+const solved = (runtime, model) => new GuardedMip(highsBackend(runtime), model).solve({ relativeGap: 0 });
 
 describe('a MIP', () => {
   const atLooseTolerance = erring((options) => options.get('mip_feasibility_tolerance') > 1e-8);
@@ -53,6 +54,6 @@ it('an LP with a cut as steep as a penalty is solved and proven in balanced unit
   const vector = (...numbers) => Float64Array.from(numbers);
   const cuts = [1e13, 2].map((slope, k) => ({ coefficients: vector(slope, 1), lower: [3e14, 50][k], upper: Infinity }));
   const model = modelOf(vector(1, 1), { lower: vector(0, 0), upper: vector(100, Infinity) }, cuts);
-  const { objective, primal, duals } = optimumWhenRescaled(highs, model);
+  const { objective, primal, duals } = optimumWhenRescaled(highsBackend(highs), model);
   for (const figure of [objective, primal[0], dualBound(model, duals, model.cost)]) expectNear(figure, 30);
 });

@@ -2,7 +2,7 @@
 import { on } from 'node:events';
 import { parentPort, type MessagePort } from 'node:worker_threads';
 import { Host } from '../../actors/host.js';
-import { highsHasAborted } from '../../solver/highs/abort.js';
+import { highsHasAborted } from '../../solver/backends/abort.js';
 import type { ThreadRequest, ThreadResponse } from './solver-thread.js';
 import { loadSolvers } from '../../solver/solvers.js';
 

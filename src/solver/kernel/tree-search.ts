@@ -1,5 +1,5 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import { leakingColumn } from '../leaks.js';
+import { leakingColumn } from '../guards/leaks.js';
 import { Pseudocosts } from '../pseudocosts.js';
 import type { MipOptions, MipResult } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';

@@ -3,7 +3,7 @@ import { messageOf } from '../../../model/errors.js';
 import { graphOf } from '../../../model/graph/build-graph.js';
 import { riskNeutral, senseSign, type Problem } from '../../../model/problem.js';
 import { dot, filled, joined } from '../../../model/vectors.js';
-import { highsHasAborted, noteAbort } from '../../../solver/highs/abort.js';
+import { highsHasAborted, noteAbort } from '../../../solver/backends/abort.js';
 import type { Solvers } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { pricesOrCause, type Prices, type PricesWork } from '../../contracts/evidence-tasks.js';

@@ -1,42 +1,18 @@
 import { hasIntegers, relaxed, type LinearModel } from '../../model/linear-model.js';
 import { clamp } from '../../model/vectors.js';
+import type { Backend, Found, RunSettings, RunStatus, Session } from '../backends/backend.js';
 import { hasCrossedBounds } from '../duality.js';
-import { leakingColumn } from '../leaks.js';
-import { SolverError, type MipResult, type MipSolver } from '../solver.js';
+import { SolverError, type MipResult, type MipSolver, type OneOffOptions } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
-import { hazardOf, widestRow } from '../hazard.js';
-import { HighsLp, RETRIES } from './lp.js';
-import {
-  HighsModel,
-  INFEASIBLE,
-  OBJECTIVE_BOUND,
-  OPTIMAL,
-  TIME_LIMIT,
-  UNBOUNDED,
-  UNBOUNDED_OR_INFEASIBLE,
-  type Highs,
-  type HighsOptions,
-} from './model.js';
-import { iterationCallbacks, progressCallbacks, type WatchedOptions } from './progress.js';
+import { GuardedLp, RETRIES } from './guarded-lp.js';
+import { hazardOf, widestRow } from './hazard.js';
+import { leakingColumn } from './leaks.js';
 import { ModelUnits } from './units.js';
-
-/** On a small model, HiGHS's sub-MIP heuristics, symmetry detection and restarts cost more than the search. */
-export const LEAN_OPTIONS: HighsOptions = {
-  mip_heuristic_run_feasibility_jump: false,
-  mip_heuristic_run_rins: false,
-  mip_heuristic_run_rens: false,
-  mip_heuristic_run_root_reduced_cost: false,
-  mip_detect_symmetry: false,
-  mip_allow_restart: false,
-};
 
 /** The budget for branching on columns that leak, where each branch is a whole MIP solve. */
 const LEAK_BRANCHES = 500;
 const INFEASIBLE_RESULT: MipResult = { objective: Infinity, bound: Infinity };
 const UNBOUNDED_RESULT: MipResult = { objective: -Infinity, bound: -Infinity };
-const FEASIBLE_SOLUTION = 2;
-const VERDICTS = [OPTIMAL, INFEASIBLE, OBJECTIVE_BOUND, UNBOUNDED, UNBOUNDED_OR_INFEASIBLE];
-
 /** A second opinion may take as long as the first, or this long. */
 const LEAST_SECOND_SECONDS = 1;
 
@@ -49,7 +25,7 @@ function bothOf(first: MipResult, second: MipResult): MipResult {
 }
 
 /** Holds the bounds of a first opinion back from ending a run before the second is in. */
-function leavingGapOpen({ onProgress, relativeGap, absoluteGap = 0 }: WatchedOptions): WatchedOptions['onProgress'] {
+function leavingGapOpen({ onProgress, relativeGap, absoluteGap = 0 }: OneOffOptions): OneOffOptions['onProgress'] {
   const held = (bound: number): number => bound - 2 * Math.max(absoluteGap, relativeGap * Math.abs(bound));
   return onProgress && ((news) => onProgress({ ...news, bound: held(news.bound) }));
 }
@@ -65,29 +41,29 @@ function withinBounds({ cost, columnLower, columnUpper, integer }: LinearModel, 
   return strays ? result : { ...result, solution, objective: result.objective + Math.max(0, added) };
 }
 
-/** Solves with HiGHS from scratch each time. The model may also be a plain LP. */
-export class HighsMip implements MipSolver {
-  private readonly highsModel: HighsModel;
+/** A backend's MIP, solved from scratch each time, and guarded against wide ranges. The model may also be a plain LP. */
+export class GuardedMip implements MipSolver {
+  private readonly session: Session;
   private readonly units: ModelUnits;
   private strict = false;
   private rowRatio: number;
   /** The settings of a second opinion, while one is being taken. */
-  private otherwise: HighsOptions = {};
+  private otherwise: RunSettings = {};
 
   constructor(
-    private readonly highs: Highs,
+    private readonly backend: Backend,
     readonly model: LinearModel,
-    options?: HighsOptions,
+    settings?: RunSettings,
     /** Treats every model as extreme. */
     private readonly careful = false,
   ) {
     this.units = new ModelUnits(model);
-    this.highsModel = new HighsModel(highs, this.units.model, options);
+    this.session = backend.open(this.units.model, settings);
     this.rowRatio = widestRow(this.units.model);
   }
 
   /** A MIP with wide ranges is solved at the strictest tolerance, and one with extreme ranges twice. */
-  solve(options: WatchedOptions): MipResult {
+  solve(options: OneOffOptions): MipResult {
     if (!hasIntegers(this.model)) return this.run(options);
     this.units.follow();
     const hazard = this.careful ? 'extreme' : hazardOf(this.rowRatio, this.units.model.cost);
@@ -98,7 +74,7 @@ export class HighsMip implements MipSolver {
     if (first.timedOut) return first;
     const spent = (performance.now() - started) / 1000;
     const seconds = Math.min(Math.max(spent, LEAST_SECOND_SECONDS), options.seconds ?? Infinity);
-    this.otherwise = { presolve: 'off' };
+    this.otherwise = { presolve: false };
     try {
       return bothOf(first, this.solveTightly({ ...options, seconds, start: undefined, onProgress: undefined }));
     } catch (error) {
@@ -111,16 +87,16 @@ export class HighsMip implements MipSolver {
 
   matrixChanged(): void {
     this.units.follow();
-    this.highsModel.matrixChanged();
+    this.session.matrixChanged();
     this.rowRatio = widestRow(this.units.model);
   }
 
   dispose(): void {
-    this.highsModel.native.dispose();
+    this.session.dispose();
   }
 
   /** No solution counts that leaks through a big M. The strictest tolerance is tried first, and then branching. */
-  private solveTightly(options: WatchedOptions): MipResult {
+  private solveTightly(options: OneOffOptions): MipResult {
     if (!this.strict) {
       const result = this.run(options);
       if (!this.leaks(result)) return result;
@@ -133,11 +109,12 @@ export class HighsMip implements MipSolver {
     return solution !== undefined && leakingColumn(this.model, solution) >= 0;
   }
 
-  private withoutLeaks(options: WatchedOptions, branches: { left: number }): MipResult {
+  private withoutLeaks(options: OneOffOptions, branches: { left: number }): MipResult {
     const result = this.run(options);
     const column = result.solution ? leakingColumn(this.model, result.solution) : -1;
     if (!result.solution || column < 0) return result;
-    if (branches.left-- === 0) throw new SolverError('HiGHS lets a big M leak through integer columns', this.model);
+    if (branches.left-- === 0)
+      throw new SolverError(`${this.backend.name} lets a big M leak through integer columns`, this.model);
 
     // Once the column is fixed at its whole value, presolve takes it out exactly.
     const { columnLower, columnUpper } = this.model;
@@ -160,98 +137,71 @@ export class HighsMip implements MipSolver {
     return best;
   }
 
-  private run(options: WatchedOptions): MipResult {
+  private run(options: OneOffOptions): MipResult {
     const result = this.runOnce(options);
     if (!this.units.strays(result)) return result;
     this.units.withoutFarBounds = false;
     return this.runOnce(options);
   }
 
-  private runOnce({
-    relativeGap,
-    absoluteGap = 0,
-    cutoff = Infinity,
-    constant = 0,
-    seconds,
-    start,
-    onProgress,
-    onIterations,
-  }: WatchedOptions): MipResult {
+  private runOnce(options: OneOffOptions): MipResult {
     if (hasCrossedBounds(this.model)) return INFEASIBLE_RESULT;
-    const { highsModel } = this;
-    const { native } = highsModel;
+    const { session, units } = this;
+    const {
+      relativeGap,
+      absoluteGap = 0,
+      cutoff = Infinity,
+      constant = 0,
+      seconds,
+      start,
+      onProgress,
+      onIterations,
+    } = options;
     const integral = hasIntegers(this.model);
-    this.units.follow();
-    highsModel.sendChanges();
-    const scale = highsModel.costScale;
-    const limits = {
-      mip_rel_gap: relativeGap,
-      mip_abs_gap: scale * absoluteGap,
-      ...(integral && cutoff < Infinity && { objective_bound: scale * cutoff }),
-      ...(integral && seconds !== undefined && { time_limit: seconds }),
-      ...(this.strict && { mip_feasibility_tolerance: TOLERANCES.strictIntegrality }),
+    units.follow();
+    const report = ({ solution, ...bounds }: MipResult): void => {
+      const news = withinBounds(this.model, { ...bounds, solution: solution && units.inSourceUnits(solution) });
+      if (!this.leaks(news) && !units.strays(news)) onProgress?.(news);
     };
-    const report = ({ objective, bound, solution }: MipResult): void => {
-      const news = withinBounds(this.model, {
-        objective: objective / scale,
-        bound: bound / scale,
-        solution: solution && this.units.inSourceUnits(solution),
-      });
-      if (!this.leaks(news) && !this.units.strays(news)) onProgress?.(news);
+    const settings: RunSettings = {
+      relativeGap,
+      absoluteGap,
+      constant,
+      afresh: true,
+      strictIntegers: this.strict,
+      ...(integral
+        ? { cutoff, seconds, start: start && units.asStart(start), onProgress: onProgress && report }
+        : { onIterations }),
+      ...this.otherwise,
     };
-    native.changeObjectiveOffset(scale * constant);
-    let status = NaN;
+    let status: RunStatus = 'failed';
     for (const retry of [{}, ...RETRIES]) {
-      native.clearSolver();
-      if (start && integral) native.setSolution({ colValue: this.units.asStart(start) });
-      const callbacks = integral
-        ? onProgress && progressCallbacks(report)
-        : onIterations && iterationCallbacks(onIterations);
-      status = highsModel.run({ ...limits, ...this.otherwise, ...retry }, callbacks);
-      if (status === OPTIMAL) return this.result(integral, cutoff);
-      if (status === TIME_LIMIT) return { ...this.resultSoFar(cutoff), timedOut: true };
-      if (!VERDICTS.includes(status)) continue;
-      if (cutoff < Infinity && (status === INFEASIBLE || status === OBJECTIVE_BOUND)) {
+      status = session.run({ ...settings, ...retry });
+      if (status === 'optimal') return this.result(session.optimum(), cutoff);
+      if (status === 'time-limit') return { ...this.result(session.incumbent(), cutoff), timedOut: true };
+      if (status === 'failed') continue;
+      if (cutoff < Infinity && (status === 'infeasible' || status === 'cut-off'))
         return { objective: Infinity, bound: cutoff };
-      }
       // Presolve can mistake unbounded for infeasible and the reverse, so both are confirmed separately.
-      const feasibility = highsModel.runWithoutCosts(integral ? retry : { ...retry, presolve: 'off' });
-      if (feasibility === INFEASIBLE) return INFEASIBLE_RESULT;
-      if (feasibility === OPTIMAL && (status === UNBOUNDED || this.relaxationIsUnbounded())) return UNBOUNDED_RESULT;
+      const feasibility = session.run({ ...retry, withoutCosts: true, ...(!integral && { presolve: false }) });
+      if (feasibility === 'infeasible') return INFEASIBLE_RESULT;
+      if (feasibility === 'optimal' && (status === 'unbounded' || this.relaxationIsUnbounded()))
+        return UNBOUNDED_RESULT;
     }
-    throw new SolverError(
-      `HiGHS failed on a ${integral ? 'mixed-integer' : 'linear'} program (status ${status})`,
-      this.model,
-    );
+    const kind = integral ? 'mixed-integer' : 'linear';
+    throw new SolverError(`${this.backend.name} failed on a ${kind} program (${status})`, this.model);
   }
 
-  private result(integral: boolean, cutoff: number): MipResult {
-    const { native, costScale } = this.highsModel;
-    const objective = native.getObjectiveValue() / costScale;
-    const bound = Math.min(
-      objective,
-      cutoff,
-      integral ? Number(native.info.get('mip_dual_bound')) / costScale : Infinity,
-    );
-    if (objective >= cutoff) return { objective: Infinity, bound };
-    const { colValue, rowDual } = native.getSolution();
-    const duals = this.model.integer ? undefined : rowDual.map((dual) => dual / costScale);
-    return {
-      ...withinBounds(this.model, { objective, bound, solution: this.units.inSourceUnits(colValue) }),
-      ...(duals && { duals }),
-    };
-  }
-
-  private resultSoFar(cutoff: number): MipResult {
-    const { native, costScale } = this.highsModel;
-    if (native.info.get('primal_solution_status') === FEASIBLE_SOLUTION) return this.result(true, cutoff);
-    // Before its root is solved, HiGHS's figure for the bound means nothing.
-    const bound = Number(native.info.get('mip_dual_bound')) / costScale;
-    return { objective: Infinity, bound: Number.isFinite(bound) ? Math.min(bound, cutoff) : -Infinity };
+  private result(found: Found | undefined, cutoff: number): MipResult {
+    const { objective = Infinity } = found ?? {};
+    const bound = Math.min(objective, cutoff, hasIntegers(this.model) ? this.session.bound() : Infinity);
+    if (!found || objective >= cutoff) return { objective: Infinity, bound };
+    const result = withinBounds(this.model, { objective, bound, solution: this.units.inSourceUnits(found.primal) });
+    return this.model.integer ? result : { ...result, duals: found.duals };
   }
 
   private relaxationIsUnbounded(): boolean {
-    const relaxation = new HighsLp(this.highs, relaxed(this.units.model), { presolve: 'off' });
+    const relaxation = new GuardedLp(this.backend, relaxed(this.units.model), { presolve: false });
     try {
       return relaxation.solve() === 'unbounded';
     } finally {

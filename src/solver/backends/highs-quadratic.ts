@@ -1,7 +1,7 @@
 import { relaxed, satisfies, type LinearModel } from '../../model/linear-model.js';
 import { MatrixBuilder } from '../../model/matrix.js';
 import { TOLERANCES } from '../tolerances.js';
-import { HighsModel, OPTIMAL, type Highs } from './model.js';
+import { HighsSession, type Highs } from './highs-session.js';
 
 /** A solve that needs more than these is taken to cycle. */
 const SECONDS_ALLOWED = 10;
@@ -26,7 +26,7 @@ export function solveQuadratic(highs: Highs, model: LinearModel, curvature: Floa
     time_limit: SECONDS_ALLOWED,
     qp_regularization_value: REGULARIZATION,
   };
-  const program = new HighsModel(highs, continuous, limits);
+  const program = new HighsSession(highs, continuous, limits);
   try {
     program.native.passHessian({
       format: 'triangular',
@@ -35,10 +35,10 @@ export function solveQuadratic(highs: Highs, model: LinearModel, curvature: Floa
       indices,
       values: values.map((value) => program.costScale * value),
     });
-    if (program.run() !== OPTIMAL) return undefined;
-    const solution = program.native.getSolution().colValue;
+    if (program.run() !== 'optimal') return undefined;
+    const solution = program.optimum().primal;
     return satisfies(continuous, solution, ACCEPTED_VIOLATION) ? solution : undefined;
   } finally {
-    program.native.dispose();
+    program.dispose();
   }
 }

@@ -1,5 +1,5 @@
-import type { LinearModel } from '../model/linear-model.js';
-import { TOLERANCES } from './tolerances.js';
+import type { LinearModel } from '../../model/linear-model.js';
+import { TOLERANCES } from '../tolerances.js';
 
 /**
  * A column that is integral only within a tolerance can still open a big-M row: 1e-7 times 1e7 is a whole unit.

@@ -1,5 +1,6 @@
 import type { HighsCallbackMap } from 'highs';
-import type { MipResult, OneOffOptions } from '../solver.js';
+import type { IterationCount, MipResult } from '../solver.js';
+import type { RunSettings } from './backend.js';
 
 const SIMPLEX_INTERRUPT = 1;
 const IPM_INTERRUPT = 2;
@@ -8,17 +9,12 @@ const MIP_INTERRUPT = 6;
 const SECONDS_BETWEEN_BOUNDS = 0.5;
 const MS_BETWEEN_COUNTS = 500;
 
-export interface IterationCount {
-  readonly algorithm: 'simplex' | 'interior-point';
-  readonly count: number;
+/** `scale` is the factor on the costs that HiGHS has. */
+export function callbacksFor({ onProgress, onIterations }: RunSettings, scale: number): HighsCallbackMap | undefined {
+  return onProgress ? progressCallbacks(onProgress, scale) : onIterations && iterationCallbacks(onIterations);
 }
 
-export interface WatchedOptions extends OneOffOptions {
-  /** Hears now and then how far the solve of a model without integers has got. */
-  readonly onIterations?: (iterations: IterationCount) => void;
-}
-
-export function iterationCallbacks(onIterations: (iterations: IterationCount) => void): HighsCallbackMap {
+function iterationCallbacks(onIterations: (iterations: IterationCount) => void): HighsCallbackMap {
   let reportedAt = performance.now();
   const report = (algorithm: IterationCount['algorithm'], count = 0): undefined => {
     // HiGHS also calls from steps that it does not count, such as crossover.
@@ -33,18 +29,18 @@ export function iterationCallbacks(onIterations: (iterations: IterationCount) =>
 }
 
 /** Tells of each better solution, and now and then of the bound, while HiGHS solves a MIP. */
-export function progressCallbacks(onProgress: (progress: MipResult) => void): HighsCallbackMap {
+function progressCallbacks(onProgress: (progress: MipResult) => void, scale: number): HighsCallbackMap {
   let reportedAt = -Infinity;
   return {
     [IMPROVING_SOLUTION]: ({ data }) => {
       const { objective_function_value: objective, mip_solution: solution } = data;
-      if (objective !== undefined && solution) onProgress({ objective, bound: -Infinity, solution });
+      if (objective !== undefined && solution) onProgress({ objective: objective / scale, bound: -Infinity, solution });
     },
     [MIP_INTERRUPT]: ({ data }) => {
       const { running_time: seconds = 0, mip_dual_bound: bound = -Infinity } = data;
       if (seconds < reportedAt + SECONDS_BETWEEN_BOUNDS || !Number.isFinite(bound)) return;
       reportedAt = seconds;
-      onProgress({ objective: Infinity, bound });
+      onProgress({ objective: Infinity, bound: bound / scale });
     },
   };
 }

@@ -1,16 +1,10 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { transpose, type SparseMatrix } from '../../model/matrix.js';
 import { concatenate, filled, maxNorm, typicalMagnitude } from '../../model/vectors.js';
-import { HighsModel, OPTIMAL, type Highs } from './model.js';
+import type { Backend, Found } from '../backends/backend.js';
 
 const PASSES = 4;
 const LARGEST_COST = 1e6;
-
-export interface LpOptimum {
-  readonly objective: number;
-  readonly primal: Float64Array;
-  readonly duals: Float64Array;
-}
 
 const powerNear = (value: number): number => (value > 0 && value < Infinity ? 2 ** Math.round(Math.log2(value)) : 1);
 
@@ -23,10 +17,10 @@ function balancing({ rows, starts, indices, values }: SparseMatrix, others: Floa
 }
 
 /**
- * The optimum of an LP in balanced units, if HiGHS finds one there. Its own scaling stops at factors of a million,
+ * The optimum of an LP in balanced units, if the backend finds one there. HiGHS's own scaling stops at factors of a million,
  * which a cut with the slope of a huge penalty exceeds.
  */
-export function optimumWhenRescaled(highs: Highs, model: LinearModel): LpOptimum | undefined {
+export function optimumWhenRescaled(backend: Backend, model: LinearModel): Found | undefined {
   const { matrix } = model;
   const byColumn = transpose(matrix);
   let [rows, columns] = [filled(matrix.rows, 1), filled(matrix.columns, 1)];
@@ -41,7 +35,7 @@ export function optimumWhenRescaled(highs: Highs, model: LinearModel): LpOptimum
   });
   const cost = model.cost.map((own, j) => own * columns[j]);
   const worth = powerNear(Math.max(1, maxNorm(cost) / LARGEST_COST));
-  const scaled = new HighsModel(highs, {
+  const scaled = backend.open({
     cost: cost.map((own) => own / worth),
     columnLower: model.columnLower.map((bound, j) => bound / columns[j]),
     columnUpper: model.columnUpper.map((bound, j) => bound / columns[j]),
@@ -50,15 +44,14 @@ export function optimumWhenRescaled(highs: Highs, model: LinearModel): LpOptimum
     matrix: { ...matrix, values },
   });
   try {
-    if (scaled.run({ presolve: 'off', dual_feasibility_tolerance: 1e-10 }) !== OPTIMAL) return undefined;
-    const { colValue, rowDual } = scaled.native.getSolution();
-    const factor = worth / scaled.costScale;
+    if (scaled.run({ presolve: false, fineCosts: true }) !== 'optimal') return undefined;
+    const { objective, primal, duals } = scaled.optimum();
     return {
-      objective: factor * scaled.native.getObjectiveValue(),
-      primal: colValue.map((value, j) => value * columns[j]),
-      duals: rowDual.map((dual, i) => factor * dual * rows[i]),
+      objective: worth * objective,
+      primal: primal.map((value, j) => value * columns[j]),
+      duals: duals.map((dual, i) => worth * dual * rows[i]),
     };
   } finally {
-    scaled.native.dispose();
+    scaled.dispose();
   }
 }

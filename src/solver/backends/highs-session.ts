@@ -1,24 +1,26 @@
-import type { Model, OptionValue } from 'highs';
+import type { Model } from 'highs';
 import { copyModel, type LinearModel } from '../../model/linear-model.js';
 import type { SparseMatrix } from '../../model/matrix.js';
 import { maxNorm, typicalMagnitude } from '../../model/vectors.js';
 import type { Basis } from '../solver.js';
+import type { Backend, Found, RunSettings, RunStatus, Session } from './backend.js';
+import { optionsFor, type HighsOptions } from './highs-options.js';
+import { callbacksFor } from './highs-progress.js';
 
 /** The part of the HiGHS runtime that is used. */
 export interface Highs {
   createModel(): Model;
 }
 
-export type HighsOptions = Readonly<Record<string, OptionValue>>;
-
-/** HiGHS's model statuses. */
-export const OPTIMAL = 7;
-export const INFEASIBLE = 8;
-export const UNBOUNDED_OR_INFEASIBLE = 9;
-export const UNBOUNDED = 10;
-export const OBJECTIVE_BOUND = 11;
-export const TIME_LIMIT = 13;
-const SOLVE_ERROR = 4;
+const STATUSES: Readonly<Record<number, RunStatus>> = {
+  7: 'optimal',
+  8: 'infeasible',
+  9: 'infeasible-or-unbounded',
+  10: 'unbounded',
+  11: 'cut-off',
+  13: 'time-limit',
+};
+const FEASIBLE_SOLUTION = 2;
 
 /** By default HiGHS drops coefficients up to 1e-9, and refuses those from 1e15. */
 const BASE_OPTIONS: HighsOptions = { output_flag: false, small_matrix_value: 1e-12, large_matrix_value: 1e20 };
@@ -39,8 +41,13 @@ function scaleFor(cost: Float64Array): number {
   return 2 ** Math.max(0, Math.floor(Math.log2(Math.min(1 / mean, LARGEST_SCALED_COST / maxNorm(cost)))));
 }
 
+/** Any build of HiGHS as a backend. */
+export function highsBackend(highs: Highs): Backend {
+  return { name: 'HiGHS', open: (model, settings = {}) => new HighsSession(highs, model, optionsFor(settings, 1)) };
+}
+
 /** A persistent HiGHS model that follows a `LinearModel`, by sending what has changed since the last run. */
-export class HighsModel {
+export class HighsSession implements Session {
   readonly native: Model;
   /** HiGHS has the costs times this power of two, and answers in those terms. */
   costScale = 1;
@@ -49,8 +56,8 @@ export class HighsModel {
 
   constructor(
     highs: Highs,
-    public model: LinearModel,
-    private readonly options: HighsOptions = {},
+    private readonly model: LinearModel,
+    private readonly options: HighsOptions,
   ) {
     this.native = highs.createModel();
     this.native.options.set({ ...BASE_OPTIONS, ...options });
@@ -58,42 +65,68 @@ export class HighsModel {
     this.pass();
   }
 
-  /** Runs HiGHS, with `overrides` for this run alone. */
-  run(overrides?: HighsOptions, callbacks?: Parameters<Model['run']>[0]): number {
-    this.sendChanges();
-    if (overrides) this.native.options.set(overrides);
-    let status: number;
+  run(settings?: RunSettings): RunStatus {
+    const { native, model } = this;
+    const { afresh, withoutCosts, constant, start } = settings ?? {};
+    this.sendChanges(withoutCosts ? new Float64Array(model.cost.length) : model.cost);
+    if (constant !== undefined) native.changeObjectiveOffset(this.costScale * constant);
+    if (afresh || withoutCosts) native.clearSolver();
+    if (start) native.setSolution({ colValue: start });
+    if (settings) native.options.set(optionsFor(settings, this.costScale));
+    let status: RunStatus = 'failed';
     try {
-      status = this.native.run(callbacks).modelStatus;
+      status = STATUSES[native.run(settings && callbacksFor(settings, this.costScale)).modelStatus] ?? status;
     } catch (error) {
       if (!(error instanceof Error) || error.name !== 'HighsError') throw error;
-      status = SOLVE_ERROR;
     }
-    if (overrides) {
-      this.native.options.reset();
-      this.native.options.set({ ...BASE_OPTIONS, ...this.options });
+    if (settings) {
+      native.options.reset();
+      native.options.set({ ...BASE_OPTIONS, ...this.options });
     }
     return status;
   }
 
-  /** Runs afresh with no costs, which tells whether the model is feasible. */
-  runWithoutCosts(overrides?: HighsOptions): number {
-    const { model } = this;
-    this.model = { ...model, cost: new Float64Array(model.cost.length) };
-    this.native.clearSolver();
-    const status = this.run(overrides);
-    this.model = model;
-    return status;
+  optimum(): Found {
+    const { native, costScale } = this;
+    const { colValue, rowDual } = native.getSolution();
+    return {
+      objective: native.getObjectiveValue() / costScale,
+      primal: colValue,
+      duals: rowDual.map((dual) => dual / costScale),
+    };
   }
 
-  /** Writes into `reuse` if that is given. */
-  basis(reuse?: Basis): Basis | undefined {
+  incumbent(): Found | undefined {
+    return this.native.info.get('primal_solution_status') === FEASIBLE_SOLUTION ? this.optimum() : undefined;
+  }
+
+  /** Before its root is solved, HiGHS's figure means nothing. */
+  bound(): number {
+    const bound = Number(this.native.info.get('mip_dual_bound')) / this.costScale;
+    return Number.isFinite(bound) ? bound : -Infinity;
+  }
+
+  ray(): Float64Array | undefined {
+    return this.native.raw.getDualRay().value?.values;
+  }
+
+  getBasis(reuse?: Basis): Basis | undefined {
     if (this.native.info.get('basis_validity') !== 1) return undefined;
     const { colStatus, rowStatus } = this.native.getBasis();
     const basis = reuse ?? new Int8Array(colStatus.length + rowStatus.length);
     basis.set(colStatus);
     basis.set(rowStatus, colStatus.length);
     return basis;
+  }
+
+  setBasis(basis: Basis): void {
+    const statuses = Int32Array.from(basis);
+    const { columns } = this.model.matrix;
+    this.native.raw.setBasis({ colStatus: statuses.subarray(0, columns), rowStatus: statuses.subarray(columns) });
+  }
+
+  dispose(): void {
+    this.native.dispose();
   }
 
   matrixChanged(): void {
@@ -108,15 +141,15 @@ export class HighsModel {
     }
   }
 
-  sendChanges(): void {
+  private sendChanges(cost: Float64Array): void {
     const { model, sent, native } = this;
-    const costs = takeChanges([model.cost], [sent.cost]);
+    const costs = takeChanges([cost], [sent.cost]);
     if (costs) {
-      this.costScale = scaleFor(model.cost);
+      this.costScale = scaleFor(cost);
       const everyColumn = { kind: 'range', from: 0, to: model.cost.length - 1 } as const;
       native.changeColsCost(
         everyColumn,
-        model.cost.map((cost) => this.costScale * cost),
+        cost.map((own) => this.costScale * own),
       );
     }
     const columns = takeChanges([model.columnLower, model.columnUpper], [sent.columnLower, sent.columnUpper]);
