@@ -1,7 +1,7 @@
 import type { Query, Solution } from '../algorithms/contracts/queries.js';
 import { solveDualMaster } from '../algorithms/cuts/dual/master.js';
 import { STABILIZATIONS } from '../algorithms/cuts/stabilizers/stabilizations.js';
-import { BendersMaster } from '../algorithms/methods/benders/master.js';
+import { BendersMaster } from '../algorithms/cuts/master.js';
 import { diagnose } from '../algorithms/methods/diagnosis/diagnose.js';
 import { requireCapacities } from '../algorithms/methods/dual/tenders/capacities.js';
 import { SupplyMaster } from '../algorithms/methods/dual/tenders/supply-master.js';

@@ -8,3 +8,11 @@ export function gapScale(objective: number): number {
 export function relativeGap(objective: number, bound: number): number {
   return Number.isFinite(objective) ? Math.max(0, objective - bound) / gapScale(objective) : Infinity;
 }
+
+/** A part of a search whose bound reaches this cannot hold the gap open. */
+export function cutoffBelow(objective: number, gap: number): number {
+  return objective - PRUNED_SHARE * gap * gapScale(objective);
+}
+
+/** Nodes are pruned at just under the gap, so that rounding cannot leave it open. */
+const PRUNED_SHARE = 0.999;

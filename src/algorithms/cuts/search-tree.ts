@@ -1,47 +1,61 @@
 import TinyQueue from 'tinyqueue';
-import type { Box } from '../contracts/fields.js';
 
-/** The two halves of a box: x[column] <= below, and x[column] >= above. */
-export function splitBox(box: Box, column: number, below: number, above: number): [Box, Box] {
-  return [
-    { lower: box.lower, upper: box.upper.with(column, below) },
-    { lower: box.lower.with(column, above), upper: box.upper },
-  ];
-}
+/**
+ * Best-first branch-and-bound, for any kind of node. A search takes nodes in hand, bounds and splits them in its own
+ * way, and settles them. Whatever it does between, `bound` holds for the whole tree.
+ */
+export class SearchTree<Node extends { readonly bound: number }> {
+  inHand: Node[] = [];
+  private readonly open = new TinyQueue<Node>([], (a, b) => (a.bound < b.bound ? -1 : Number(a.bound > b.bound)));
+  private closed = Infinity;
 
-/** Open nodes, lowest bound first, and the bound that the closed ones leave. */
-export class Frontier<Node extends { readonly bound: number }> {
-  private readonly queue = new TinyQueue<Node>([], (a, b) => (a.bound < b.bound ? -1 : Number(a.bound > b.bound)));
-  private closedBound = Infinity;
-
-  get size(): number {
-    return this.queue.length;
-  }
+  /** A node whose bound reaches the cutoff is of no interest. */
+  constructor(private readonly incumbent: { readonly cutoff: number }) {}
 
   get lowestOpen(): number {
-    return this.queue.peek()?.bound ?? Infinity;
+    return this.open.peek()?.bound ?? Infinity;
   }
 
-  /** Holds for everything but the node in hand. */
+  get hasOpenNodes(): boolean {
+    return this.lowestOpen < this.incumbent.cutoff;
+  }
+
+  /** Infinity once every node has proved infeasible. */
   get bound(): number {
-    return Math.min(this.lowestOpen, this.closedBound);
+    return this.inHand.reduce((least, { bound }) => Math.min(least, bound), Math.min(this.lowestOpen, this.closed));
   }
 
   add(node: Node): void {
-    this.queue.push(node);
+    if (node.bound < this.incumbent.cutoff) this.open.push(node);
+    else this.close(node.bound);
   }
 
+  /** Notes a part of the tree that is left out, with the bound that holds there. */
   close(bound: number): void {
-    this.closedBound = Math.min(this.closedBound, bound);
+    this.closed = Math.min(this.closed, bound);
+  }
+
+  /** Takes the best open node in hand, if it lies below the cutoff and below `limit`. */
+  take(limit = Infinity): Node | undefined {
+    const node = this.hasOpenNodes && this.lowestOpen < limit ? this.open.pop() : undefined;
+    if (node) this.inHand.push(node);
+    return node;
+  }
+
+  /** Replaces the nodes in hand by open ones, and by one that stays in hand, as in a dive. */
+  settle(children: readonly Node[] = [], next?: Node): void {
+    this.inHand = next ? [next] : [];
+    for (const child of children) this.add(child);
+  }
+
+  /** Closes the nodes in hand. */
+  prune(bound: number): void {
+    this.close(bound);
+    this.settle();
   }
 
   /** Takes out all open nodes. */
   drain(): Node[] {
-    return Array.from({ length: this.size }, () => this.queue.pop() as Node);
-  }
-
-  /** The best node, unless even that is cut off. */
-  take(cutoff: number): Node | undefined {
-    return this.lowestOpen < cutoff ? this.queue.pop() : undefined;
+    return Array.from({ length: this.open.length }, () => this.open.pop() as Node);
   }
 }

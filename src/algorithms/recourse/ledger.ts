@@ -1,6 +1,6 @@
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Checkpoint } from '../contracts/checkpoint.js';
-import { gapScale, relativeGap } from '../contracts/gap.js';
+import { cutoffBelow, gapScale, relativeGap } from '../contracts/gap.js';
 import type { Margins } from '../contracts/node-cuts.js';
 import type { Details, Outbox, PolicyEstimate, Snapshot } from '../contracts/outbox.js';
 
@@ -15,9 +15,6 @@ export interface Verdict {
 /** Why a method that should close the gap has stopped making progress. */
 export const ROUNDING_STALL = 'rounding errors keep the gap from closing further';
 export const DUAL_STALL = 'the dual search can raise the bound no further';
-
-/** Nodes are pruned at just under the gap, so that rounding cannot leave it open. */
-const PRUNED_SHARE = 0.999;
 
 /** The one owner of the best decision, the best bound and the verdict. Methods and heuristics only make offers. */
 export class Ledger {
@@ -63,7 +60,7 @@ export class Ledger {
 
   /** A part of the search whose bound reaches this cannot hold the gap open. */
   get cutoff(): number {
-    return this.point ? this.objective - PRUNED_SHARE * this.gap * gapScale(this.objective) : Infinity;
+    return this.point ? cutoffBelow(this.objective, this.gap) : Infinity;
   }
 
   restore({ iteration, solves, point, objective, bound }: Checkpoint): void {

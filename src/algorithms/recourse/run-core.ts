@@ -85,6 +85,11 @@ export class RunCore {
     this.noteUnbounded(isMultistage(this.problem) ? UNBOUNDED_TREE : unboundedIn(this.problem.distribution, scenario));
   }
 
+  /** A tree without any node left proves the problem infeasible, which is a verdict and not a bound. */
+  offerTreeBound(bound: number): void {
+    if (bound < Infinity || this.ledger.point) this.ledger.offerBound(bound);
+  }
+
   /** Which scenarios and rows are to blame is left to the diagnosis. */
   concludeInfeasible(): void {
     this.ledger.conclude('infeasible', 'no decision is feasible in every scenario');

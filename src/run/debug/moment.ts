@@ -1,7 +1,7 @@
 import type { Turn } from '../../actors/engine.js';
 import type { RunState } from '../../actors/run-state.js';
 import { masterModel } from '../../algorithms/cuts/master-model.js';
-import { boxOf } from '../../algorithms/methods/benders/tree-node.js';
+import { boxOf } from '../../algorithms/cuts/boxes.js';
 import { BundleModels } from '../../algorithms/recourse/bundles/bundle-models.js';
 import { bundleOfScenario } from '../../algorithms/recourse/bundles/tree-bundles.js';
 import { dantzigWolfe } from '../../algorithms/cuts/dual/simplex-master.js';

@@ -7,7 +7,8 @@ import { FEASIBILITY, type Box, type Cut } from '../../contracts/fields.js';
 import { gapScale } from '../../contracts/gap.js';
 import type { SearchSolution, TreeNode } from '../../contracts/queries.js';
 import type { Reply } from '../../contracts/tasks.js';
-import { Frontier, splitBox } from '../../cuts/search-tree.js';
+import { boxesAround, boxOf, nodeOf, splitBox } from '../../cuts/boxes.js';
+import { SearchTree } from '../../cuts/search-tree.js';
 import type { Evaluation } from '../../recourse/evaluator.js';
 import { hasFewPoints } from '../../recourse/scenarios/structure.js';
 import type { Run } from '../run.js';
@@ -15,7 +16,6 @@ import { samePoint, type CutExchange } from './cut-exchange.js';
 import { FractionalCuts } from './fractional-cuts.js';
 import type { Pass, Trial } from './pass.js';
 import { ThresholdEvaluation } from './threshold-evaluation.js';
-import { boxesAround, boxOf, nodeOf } from './tree-node.js';
 
 /** An integral point that has survived the LP cuts, and waits for its scenario MIPs. */
 interface PointNode {
@@ -47,16 +47,15 @@ export class CutTree {
   pointsPriced = 0;
   private nodes = 0;
 
-  private readonly boxes = new Frontier<TreeNode>();
-  private readonly points = new Frontier<PointNode>();
+  private readonly boxes: SearchTree<TreeNode>;
+  private readonly points: SearchTree<PointNode>;
   private readonly integer: Uint8Array;
   private readonly integerRecourse: boolean;
   /** With CVaR's threshold beside the integers, a point's LP value is known only once the master comes back to it. */
   private readonly cvar: Problem['cvar'];
   private readonly fractionalCuts?: FractionalCuts;
-  /** The node that is searched next, whatever its bound. */
-  private node?: TreeNode;
-  private waiting?: { node: PointNode; evaluation?: Evaluation };
+  /** Of the point in hand. */
+  private evaluation?: Evaluation;
   private trial?: Trial;
   private lastEvaluated?: Float64Array;
   private lastWasInfeasible = false;
@@ -68,6 +67,8 @@ export class CutTree {
     private readonly run: Run,
     private readonly exchange: CutExchange,
   ) {
+    this.boxes = new SearchTree(run.ledger);
+    this.points = new SearchTree(run.ledger);
     this.integer = run.first.integer ?? new Uint8Array(0);
     this.integerRecourse = hasIntegerRecourse(run.problem);
     this.cvar = this.integerRecourse ? run.problem.cvar : undefined;
@@ -79,7 +80,7 @@ export class CutTree {
   }
 
   get hasPoint(): boolean {
-    return this.waiting !== undefined;
+    return this.points.inHand.length > 0;
   }
 
   get hasTrial(): boolean {
@@ -87,7 +88,7 @@ export class CutTree {
   }
 
   get pointIsPriced(): boolean {
-    return this.waiting?.evaluation?.finished ?? true;
+    return this.evaluation?.finished ?? true;
   }
 
   get estimateRejectsTrial(): boolean {
@@ -97,7 +98,12 @@ export class CutTree {
 
   /** Holds for the points that have been cut out of the master. */
   get excludedBound(): number {
-    return Math.min(this.points.bound, this.waiting?.node.bound ?? Infinity);
+    return this.points.bound;
+  }
+
+  /** The one that is searched next, whatever its bound. */
+  private get node(): TreeNode | undefined {
+    return this.boxes.inHand[0];
   }
 
   private get lowestOpen(): number {
@@ -118,47 +124,31 @@ export class CutTree {
   /** Takes the next node unless one is in hand, and offers the tree's bound. */
   select(): void {
     const { boxes, points, run } = this;
-    const { ledger } = run;
-    if (!this.node && !this.waiting) {
-      const point = points.lowestOpen <= boxes.lowestOpen ? points.take(ledger.cutoff) : undefined;
-      if (point) this.waiting = { node: point };
-      else this.node = boxes.take(ledger.cutoff);
-    }
-    const bound = Math.min(
-      boxes.bound,
-      points.bound,
-      this.node?.bound ?? Infinity,
-      this.waiting?.node.bound ?? Infinity,
-    );
-    if (bound < Infinity || ledger.point) ledger.offerBound(bound);
+    if (!this.hasNode && !this.hasPoint) (points.lowestOpen <= boxes.lowestOpen ? points : boxes).take();
+    run.offerTreeBound(Math.min(boxes.bound, points.bound));
     if (run.time < this.reportedAt + SECONDS_BETWEEN_REPORTS) return;
     this.reportedAt = run.time;
-    ledger.reportIfChanged();
+    run.ledger.reportIfChanged();
   }
 
   askMaster(): void {
-    const { node, boxes, run, budget, diveSlack: slack } = this;
+    const { boxes, run, budget, diveSlack: slack } = this;
     const { cutoff } = run.ledger;
-    const nodes = node ? [node] : [];
-    for (let next; nodes.length < NODES_A_SEARCH && (next = boxes.take(Math.min(cutoff, this.points.lowestOpen)));)
-      nodes.push(next);
-    this.trial = this.node = undefined;
+    while (boxes.inHand.length < NODES_A_SEARCH && boxes.take(this.points.lowestOpen));
+    const nodes = [...boxes.inHand];
+    this.trial = undefined;
     this.askedAt = run.time;
     this.exchange.askMaster({ kind: 'search', nodes, elsewhere: this.lowestOpen, cutoff, slack, budget });
   }
 
   absorbSearch({ open, closed, last, fractional, nodes }: SearchSolution): void {
     const { boxes, run } = this;
-    for (const node of open) {
-      if (node.bound < run.ledger.cutoff) boxes.add(node);
-      else boxes.close(node.bound);
-    }
+    boxes.settle(open, last && { ranges: last.ranges, bound: last.bound });
     boxes.close(closed);
     this.nodes += nodes;
     const { growth } = SEARCH_BUDGET;
     const change = run.time - this.askedAt > SEARCH_SECONDS ? 1 / growth : last?.point ? 1 : growth;
     this.budget = Math.round(clamp(change * this.budget, SEARCH_BUDGET.least, SEARCH_BUDGET.most));
-    this.node = last && { ranges: last.ranges, bound: last.bound };
     if (last?.point) this.examine(last, last.point, last.thetas);
     else if (fractional) this.fractionalCuts?.consider(fractional.point, fractional.thetas);
   }
@@ -172,33 +162,29 @@ export class CutTree {
   }
 
   solveScenarioMips(): void {
-    const { waiting, run, cvar } = this;
-    if (!waiting) return;
-    const { point, floors } = waiting.node;
+    const { run, cvar } = this;
+    const [{ point, floors }] = this.points.inHand;
     // It is enough to show that the point cannot hold the gap open.
     const margin = run.ledger.point && (run.ledger.cutoff - run.ledger.objective) / gapScale(run.ledger.objective);
-    waiting.evaluation = cvar
+    this.evaluation = cvar
       ? new ThresholdEvaluation(run, cvar, point)
       : run.evaluator.submit(point, 'tree', { floors, floorsAreTight: true, margin });
   }
 
   absorb(reply: Reply): void {
-    const { evaluation } = this.waiting ?? {};
+    const { evaluation } = this;
     if (evaluation instanceof ThresholdEvaluation) evaluation.absorb(reply);
     const ended = this.exchange.absorb(reply);
     if (ended) this.settle(ended);
   }
 
   closePoint(): void {
-    const { waiting } = this;
-    if (!waiting) return;
-    const { bound = -Infinity, infeasible } = waiting.evaluation ?? {};
+    const { bound = -Infinity, infeasible } = this.evaluation ?? {};
     if (infeasible) this.run.blamed.add(infeasible.scenario);
-    this.points.close(Math.max(waiting.node.bound, bound));
+    this.points.prune(Math.max(this.points.inHand[0].bound, bound));
     if (++this.pointsPriced === POINTS_BEFORE_TIGHTENING && this.run.settings.strengthening === 'cuts')
       this.run.tightening ??= 1;
-    this.waiting = undefined;
-    this.bestPoint = undefined;
+    this.evaluation = this.bestPoint = undefined;
     this.run.ledger.endIteration();
   }
 
@@ -225,11 +211,8 @@ export class CutTree {
     const column = point.findIndex((value, j) => this.integer[j] === 1 && !Number.isInteger(value));
     if (column >= 0) this.replaceNode(splitBox(box, column, Math.floor(point[column]), Math.ceil(point[column])));
     else if (decision && this.cvar) this.queuePoint({ point: decision, bound: node.bound });
-    else if (decision && this.lastWasInfeasible && maxDistance(box.lower, box.upper) === 0) this.node = undefined;
-    else {
-      this.boxes.close(node.bound);
-      this.node = undefined;
-    }
+    else if (decision && this.lastWasInfeasible && maxDistance(box.lower, box.upper) === 0) this.boxes.settle();
+    else this.boxes.prune(node.bound);
   }
 
   private settle(pass: Pass): void {
@@ -262,8 +245,7 @@ export class CutTree {
 
   private replaceNode(parts: readonly Box[]): void {
     const { bound = -Infinity } = this.node ?? {};
-    for (const part of parts) this.boxes.add(nodeOf(part, bound, this.run.first));
-    this.node = undefined;
+    this.boxes.settle(parts.map((part) => nodeOf(part, bound, this.run.first)));
   }
 
   /** A binary point is excluded by a cut, and any other by splitting its node around it. */
@@ -274,7 +256,7 @@ export class CutTree {
       this.exchange.collect([excluding(point, this.integer)]);
     else if (this.node) this.replaceNode(boxesAround(point, boxOf(this.node, first), this.integer));
     if (queued.bound < (this.bestPoint?.bound ?? Infinity)) this.bestPoint = queued;
-    if (!this.run.ledger.point && this.nodes > PATIENCE) this.waiting = { node: queued };
+    if (!this.run.ledger.point && this.nodes > PATIENCE) this.points.settle([], queued);
     else this.points.add(queued);
   }
 }

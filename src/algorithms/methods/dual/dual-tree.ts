@@ -8,7 +8,7 @@ import type { Column } from '../../contracts/scenario-tasks.js';
 import type { Settings } from '../../contracts/settings.js';
 import type { Reply } from '../../contracts/tasks.js';
 import { ColumnPool, type Mixture } from '../../cuts/dual/column-pool.js';
-import { Frontier } from '../../cuts/search-tree.js';
+import { SearchTree } from '../../cuts/search-tree.js';
 import { CUTTING_PLANE } from '../../cuts/stabilizers/cutting-plane.js';
 import type { ColumnScales, DualSearch } from '../../cuts/stabilizers/dual-search.js';
 import { INTERIOR_CUTTING_PLANE } from '../../cuts/stabilizers/interior-cutting-plane.js';
@@ -44,7 +44,7 @@ type Region = Pick<DualNode, 'box' | 'sides'>;
 export class DualTree {
   /** The node in hand. */
   dual?: NodeDual;
-  private frontier = new Frontier<DualNode>();
+  private tree: SearchTree<DualNode>;
   private branchable?: Directions;
   private slices?: Slices;
   private readonly search: DualSearch;
@@ -58,7 +58,7 @@ export class DualTree {
   ) {
     this.search = SEARCHES[run.settings.dualSearch];
     this.tightening = new Tightening(run);
-    this.plant(multipliers);
+    this.tree = this.planted(multipliers);
     this.withoutCosts = run.unboundedBecause !== undefined;
   }
 
@@ -92,13 +92,12 @@ export class DualTree {
   restart(): void {
     this.dual?.abandon();
     this.dual = undefined;
-    this.frontier = new Frontier();
     this.withoutCosts = true;
-    this.plant();
+    this.tree = this.planted();
   }
 
   select(): void {
-    const node = this.frontier.take(this.run.ledger.cutoff);
+    const node = this.tree.take();
     this.dual = node && new NodeDual(this.run, this.search, node);
     this.offerBound();
   }
@@ -146,17 +145,18 @@ export class DualTree {
     this.run.search.localSearch = true;
     const { node } = dual;
     dual.abandon();
-    for (const { box, sides = [] } of halves) {
+    const children = halves.map(({ box, sides = [] }) => {
       const pool = node.pool.copy().keepOnly((column) => this.liesIn(column, box) && meets(column, sides));
-      this.frontier.add({
+      return {
         ...node,
         box,
         sides,
         pool,
         depth: node.depth + 1,
         stride: dual.needsMaster ? node.stride : this.search.initialStride,
-      });
-    }
+      };
+    });
+    this.tree.settle(children);
     this.dual = undefined;
   }
 
@@ -164,22 +164,23 @@ export class DualTree {
     const { dual } = this;
     if (!dual) return;
     dual.abandon();
-    this.frontier.close(this.withoutCosts && dual.isPruned ? Infinity : dual.node.bound);
+    this.tree.prune(this.withoutCosts && dual.isPruned ? Infinity : dual.node.bound);
     this.dual = undefined;
   }
 
   /** A scenario tree that is still in doubt gets no verdict here, but is handed over. */
   conclude(): void {
     const { ledger } = this.run;
-    if (this.frontier.bound === Infinity && !ledger.point) this.run.concludeInfeasible();
+    if (this.tree.bound === Infinity && !ledger.point) this.run.concludeInfeasible();
     else if (!isMultistage(this.run.problem) || !this.run.isInDoubt) ledger.concludeStalled(DUAL_STALL);
   }
 
-  private plant(start?: Float64Array): void {
+  private planted(start?: Float64Array): SearchTree<DualNode> {
     const { sharing, whole } = this.run.shared;
     const { probabilities } = sharing;
     const multipliers = start ? sharing.centered(start) : new Float64Array(sharing.places.length);
-    this.frontier.add({
+    const tree = new SearchTree<DualNode>(this.run.ledger);
+    tree.add({
       box: whole,
       depth: 0,
       bound: -Infinity,
@@ -187,11 +188,11 @@ export class DualTree {
       center: { multipliers, bounds: filled(probabilities.length, -Infinity) },
       stride: this.search.initialStride,
     });
+    return tree;
   }
 
   private offerBound(): void {
-    const bound = Math.min(this.frontier.bound, this.dual?.node.bound ?? Infinity, this.tightening.cutOffFrom);
-    if (!this.run.unboundedBecause && (bound < Infinity || this.run.ledger.point)) this.run.ledger.offerBound(bound);
+    if (!this.run.unboundedBecause) this.run.offerTreeBound(Math.min(this.tree.bound, this.tightening.cutOffFrom));
   }
 
   /** Fractional integer columns come first, then slices, and then any other direction. */

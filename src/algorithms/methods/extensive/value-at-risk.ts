@@ -8,14 +8,12 @@ import { firstStage, fixedConstant, ScenarioCursor } from '../../../model/stages
 import { dot, gather, sequence, sum } from '../../../model/vectors.js';
 import { ReusableMip } from '../../../solver/reusable-mip.js';
 import type { Solvers } from '../../../solver/solver.js';
+import { cutoffBelow } from '../../contracts/gap.js';
 import type { WholeSolution } from '../../contracts/queries.js';
+import { SearchTree } from '../../cuts/search-tree.js';
 import { OutcomeOracle } from '../../recourse/oracles/outcome-oracle.js';
-import { Frontier } from '../../cuts/search-tree.js';
-import { gapScale } from '../../contracts/gap.js';
 import { mayExceed, tailRisk, worstFirst } from '../../risk/measures.js';
 
-/** Nodes are pruned just inside the gap, so that rounding cannot leave the final bound outside it. */
-const PRUNED_SHARE = 0.99;
 /** A node's MIP is solved this many times tighter than the run, so that its own slack uses little of the gap. */
 const NODE_GAP_DIVISOR = 10;
 const NODES_BETWEEN_NEWS = 200;
@@ -72,18 +70,18 @@ export function solveValueAtRisk(
   );
   const mip = new ReusableMip(solvers);
   const outcomes = new OutcomeOracle(cursor, solvers);
-  const frontier = new Frontier<Node>();
   let best: Pick<WholeSolution, 'objective' | 'point'> = { objective: Infinity };
-  const cutoff = (): number => (best.point ? best.objective - PRUNED_SHARE * gap * gapScale(best.objective) : Infinity);
-  const snapshot = (final: boolean, bound = frontier.bound): WholeSolution => ({
+  const incumbent = { cutoff: Infinity };
+  const tree = new SearchTree<Node>(incumbent);
+  const snapshot = (final: boolean): WholeSolution => ({
     kind: 'whole',
     ...best,
-    bound,
+    bound: tree.bound,
     final,
   });
 
-  frontier.add({ bound: -Infinity, held: [], waived: [] });
-  for (let node: Node | undefined, count = 1; (node = frontier.take(cutoff())); count++) {
+  tree.add({ bound: -Infinity, held: [], waived: [] });
+  for (let node: Node | undefined, count = 1; (node = tree.take()); count++) {
     const { held, waived } = node;
     scenarios.forEach(
       (s) => (model.rowUpper[joined.rowLower.length + s] = held.includes(s) ? -constants[s] : Infinity),
@@ -96,17 +94,16 @@ export function solveValueAtRisk(
     const value = costs ? tailRisk(costs, probabilities, alpha).valueAtRisk : Infinity;
     if (value === -Infinity) throw new InputError('value at risk needs a recourse that is bounded');
     const improved = value < best.objective;
-    if (improved) best = { objective: value, point };
+    if (improved) [best, incumbent.cutoff] = [{ objective: value, point }, cutoffBelow(value, gap)];
     const next = worstFirst(costs ?? probabilities, probabilities).find(
       (s) => !held.includes(s) && !waived.includes(s),
     );
     if (next === undefined && bound === -Infinity) return { kind: 'whole', objective: -Infinity, bound, final: true };
-    if (next === undefined || bound >= cutoff()) frontier.close(bound);
+    if (next === undefined) tree.prune(bound);
     else {
-      frontier.add({ bound, held: [...held, next], waived });
       const tail = [...waived, next];
-      if (mayExceed(sum(gather(probabilities, tail)), probabilities, alpha))
-        frontier.add({ bound, held, waived: tail });
+      const mayWaive = mayExceed(sum(gather(probabilities, tail)), probabilities, alpha);
+      tree.settle([{ bound, held: [...held, next], waived }, ...(mayWaive ? [{ bound, held, waived: tail }] : [])]);
     }
     if (improved || count % NODES_BETWEEN_NEWS === 0) onNews(snapshot(false));
   }

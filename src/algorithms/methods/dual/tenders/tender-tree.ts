@@ -6,7 +6,8 @@ import { gapScale } from '../../../contracts/gap.js';
 import type { SupplySolution } from '../../../contracts/queries.js';
 import type { Corner } from '../../../contracts/scenario-tasks.js';
 import type { Reply } from '../../../contracts/tasks.js';
-import { Frontier, splitBox } from '../../../cuts/search-tree.js';
+import { splitBox } from '../../../cuts/boxes.js';
+import { SearchTree } from '../../../cuts/search-tree.js';
 import type { Run } from '../../run.js';
 import { requireCapacities, type Capacities } from './capacities.js';
 
@@ -40,7 +41,7 @@ export class TenderTree {
   /** Set if the problem turns out not to suit this search. */
   unsuited = false;
   private readonly capacities: Capacities;
-  private readonly frontier = new Frontier<TenderNode>();
+  private readonly tree: SearchTree<TenderNode>;
   private readonly known = new Map<string, CornerTotal>();
   private whole?: Box;
   private nodes = 0;
@@ -55,6 +56,7 @@ export class TenderTree {
   private bestOffered = Infinity;
 
   constructor(private readonly run: Run) {
+    this.tree = new SearchTree(run.ledger);
     this.capacities = requireCapacities(new ScenarioCursor(run.problem));
   }
 
@@ -63,7 +65,7 @@ export class TenderTree {
   }
 
   get hasOpenNodes(): boolean {
-    return this.frontier.lowestOpen < this.run.ledger.cutoff;
+    return this.tree.hasOpenNodes;
   }
 
   /** Whether a decision under evaluation is about to cut off every open node. */
@@ -72,7 +74,7 @@ export class TenderTree {
   }
 
   private get bestClosesTree(): boolean {
-    return this.frontier.lowestOpen >= this.bestOffered - this.run.ledger.gap * gapScale(this.bestOffered);
+    return this.tree.lowestOpen >= this.bestOffered - this.run.ledger.gap * gapScale(this.bestOffered);
   }
 
   askRange(): void {
@@ -89,7 +91,7 @@ export class TenderTree {
 
   splitBest(): void {
     for (let count = 0; count < NODES_A_ROUND; count++) {
-      const node = this.frontier.take(this.run.ledger.cutoff);
+      const node = this.tree.take();
       if (node) this.split(node);
     }
   }
@@ -134,7 +136,7 @@ export class TenderTree {
   }
 
   endRound(): void {
-    const { run, frontier, children } = this;
+    const { run, tree, children } = this;
     const { ledger } = run;
     this.nodes += children.length;
     if (this.nodes > MOST_NODES) this.unsuited = true;
@@ -144,9 +146,8 @@ export class TenderTree {
         child.bound,
         run.constant + (child.supply?.cost ?? -Infinity) + sum(child.corners.map(({ bound }) => bound)),
       );
-      if (child.bound < ledger.cutoff) frontier.add(child);
-      else frontier.close(child.bound);
     }
+    tree.settle(children);
     const open = children.filter(({ bound }) => bound < ledger.cutoff);
     this.probes = [...new Map(open.map((node) => [node.corners, node])).values()];
     if (this.best && (run.search.idle || this.bestClosesTree)) {
@@ -155,7 +156,7 @@ export class TenderTree {
     }
     this.children = [];
     this.fresh = [];
-    if (frontier.bound < Infinity) ledger.offerBound(frontier.bound);
+    if (tree.bound < Infinity) ledger.offerBound(tree.bound);
     ledger.endIteration();
   }
 
@@ -168,7 +169,7 @@ export class TenderTree {
     const k = unpaid.indexOf(Math.max(...unpaid));
     if (!(unpaid[k] > TOLERANCES.samePoint)) {
       if (supply?.point) this.run.search.offer(supply.point, 'tenders');
-      return this.frontier.close(bound);
+      return this.tree.close(bound);
     }
     const middle = (box.lower[k] + box.upper[k]) / 2;
     const [below, above] = splitBox(box, k, middle, middle);

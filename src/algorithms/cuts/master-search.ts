@@ -1,14 +1,14 @@
-import type { LinearModel } from '../../../model/linear-model.js';
-import { clamp } from '../../../model/vectors.js';
-import { Pseudocosts } from '../../../solver/pseudocosts.js';
-import { SolverError, type Solvers } from '../../../solver/solver.js';
-import { TOLERANCES } from '../../../solver/tolerances.js';
-import type { Box } from '../../contracts/fields.js';
-import type { SearchQuery, SearchSolution, TreeNode } from '../../contracts/queries.js';
-import { Frontier, splitBox } from '../../cuts/search-tree.js';
-import type { CutPool } from '../../cuts/cut-pool.js';
-import { NodeLp } from '../../cuts/node-lp.js';
-import { boxOf, nodeOf } from './tree-node.js';
+import type { LinearModel } from '../../model/linear-model.js';
+import { clamp } from '../../model/vectors.js';
+import { Pseudocosts } from '../../solver/pseudocosts.js';
+import { SolverError, type Solvers } from '../../solver/solver.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Box } from '../contracts/fields.js';
+import type { SearchQuery, SearchSolution, TreeNode } from '../contracts/queries.js';
+import { boxOf, nodeOf, splitBox } from './boxes.js';
+import type { CutPool } from './cut-pool.js';
+import { NodeLp } from './node-lp.js';
+import { SearchTree } from './search-tree.js';
 
 /** A column's pseudocosts are trusted once it has been branched on this often each way. */
 const RELIABLE_FROM = 4;
@@ -44,19 +44,20 @@ export class MasterSearch {
   search(query: SearchQuery): Omit<SearchSolution, 'dropped'> {
     const { elsewhere, cutoff, slack, budget, feasibilityOnly } = query;
     const { first, lp, pool } = this;
-    const frontier = new Frontier<Node>();
-    for (const node of query.nodes.slice(1)) frontier.add(node);
+    const tree = new SearchTree<Node>(query);
+    for (const node of query.nodes.slice(1)) tree.add(node);
     const proves = !feasibilityOnly && !pool.covered.includes(0);
-    const isDue = (bound: number): boolean => !(bound > Math.min(frontier.lowestOpen, elsewhere) + slack);
+    const isDue = (bound: number): boolean => !(bound > Math.min(tree.lowestOpen, elsewhere) + slack);
     let fractional: { point: Float64Array; bound: number } | undefined;
     let last: SearchSolution['last'];
     let dive: Node | undefined = query.nodes[0];
     let nodes = 0;
 
     for (this.solves = 0; this.solves < budget && !last; nodes++) {
-      const node: Node | undefined = dive ?? (isDue(frontier.lowestOpen) ? frontier.take(cutoff) : undefined);
+      const node: Node | undefined = dive ?? (isDue(tree.lowestOpen) ? tree.take() : undefined);
       if (!node) break;
       dive = undefined;
+      tree.settle();
       const box = boxOf(node, first);
       this.solves++;
       const status = lp.solve(box, !feasibilityOnly, proves ? cutoff - this.constant : Infinity);
@@ -66,28 +67,28 @@ export class MasterSearch {
       if (node.branch)
         this.pseudocosts.record(node.branch.column, node.branch.up, (bound - node.bound) / node.branch.distance);
       if (bound >= cutoff) {
-        frontier.close(bound);
+        tree.close(bound);
         continue;
       }
       const point = this.first.cost.map((_, j) => clamp(lp.primal[j], box.lower[j], box.upper[j]));
       if (this.pseudocosts.choose(point, this.integer) < 0) {
         // A pass is dear, so a point waits its turn if the cuts since its node was made have raised it above others.
         if (isDue(bound)) last = { ranges: node.ranges, bound, point, thetas: pool.thetas(point) };
-        else frontier.add({ ranges: node.ranges, bound });
+        else tree.add({ ranges: node.ranges, bound });
         continue;
       }
       if (!fractional || bound < fractional.bound) fractional = { point, bound };
-      if (proves && this.fixByReducedCost(box, point, cutoff - this.constant - lp.objective)) frontier.close(cutoff);
+      if (proves && this.fixByReducedCost(box, point, cutoff - this.constant - lp.objective)) tree.close(cutoff);
       const [nearer, farther] = this.branch(box, point, bound, proves ? cutoff - this.constant : Infinity);
-      frontier.add(farther);
+      tree.add(farther);
       if (isDue(bound)) dive = nearer;
-      else frontier.add(nearer);
+      else tree.add(nearer);
     }
     const bare = ({ ranges, bound }: Node): TreeNode => ({ ranges, bound });
     return {
       kind: 'search',
-      open: frontier.drain().map(bare),
-      closed: frontier.bound,
+      open: tree.drain().map(bare),
+      closed: tree.bound,
       last: last ?? (dive && bare(dive)),
       fractional: fractional && { point: fractional.point, thetas: pool.thetas(fractional.point) },
       nodes,

@@ -1,12 +1,12 @@
-import { hasIntegers, recede, type LinearModel } from '../../../model/linear-model.js';
-import type { Problem } from '../../../model/problem.js';
-import { firstStage, fixedConstant } from '../../../model/stages.js';
-import { clamp, dot, filled, sum } from '../../../model/vectors.js';
-import { SolverError, type Solvers } from '../../../solver/solver.js';
-import { TOLERANCES } from '../../../solver/tolerances.js';
-import type { Box } from '../../contracts/fields.js';
-import { relativeGap } from '../../contracts/gap.js';
-import { thetaCount, type Layout } from '../../contracts/layout.js';
+import { hasIntegers, recede, type LinearModel } from '../../model/linear-model.js';
+import type { Problem } from '../../model/problem.js';
+import { firstStage, fixedConstant } from '../../model/stages.js';
+import { clamp, dot, filled, sum } from '../../model/vectors.js';
+import { SolverError, type Solvers } from '../../solver/solver.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Box } from '../contracts/fields.js';
+import { relativeGap } from '../contracts/gap.js';
+import { thetaCount, type Layout } from '../contracts/layout.js';
 import type {
   BendersQuery,
   BendersSolution,
@@ -14,14 +14,14 @@ import type {
   SearchQuery,
   SearchSolution,
   Step,
-} from '../../contracts/queries.js';
-import { BoxMinimum } from '../../cuts/box-minimum.js';
-import { BoxShape, shapesBox } from '../../cuts/box-shape.js';
-import { CutPool } from '../../cuts/cut-pool.js';
-import { masterModel } from '../../cuts/master-model.js';
-import type { MasterPoint, Stabilization } from '../../cuts/stabilizers/stabilizer.js';
-import { isNarrow } from '../../cuts/tall-master.js';
-import { WideMaster } from '../../cuts/wide-master.js';
+} from '../contracts/queries.js';
+import { BoxMinimum } from './box-minimum.js';
+import { BoxShape, shapesBox } from './box-shape.js';
+import { CutPool } from './cut-pool.js';
+import { masterModel } from './master-model.js';
+import type { MasterPoint, Stabilization } from './stabilizers/stabilizer.js';
+import { isNarrow } from './tall-master.js';
+import { WideMaster } from './wide-master.js';
 import { solveMasterMip } from './master-mip.js';
 import { MasterSearch } from './master-search.js';
 

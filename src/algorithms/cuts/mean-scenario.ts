@@ -1,10 +1,10 @@
-import { totalProbability } from '../../../model/distribution.js';
-import type { NewColumn, NewRow } from '../../../model/extend-model.js';
-import { modelSize } from '../../../model/linear-model.js';
-import { rowEntries } from '../../../model/matrix.js';
-import type { Problem } from '../../../model/problem.js';
-import { ScenarioCursor } from '../../../model/stages.js';
-import { sequence } from '../../../model/vectors.js';
+import { totalProbability } from '../../model/distribution.js';
+import type { NewColumn, NewRow } from '../../model/extend-model.js';
+import { modelSize } from '../../model/linear-model.js';
+import { rowEntries } from '../../model/matrix.js';
+import type { Problem } from '../../model/problem.js';
+import { ScenarioCursor } from '../../model/stages.js';
+import { sequence } from '../../model/vectors.js';
 
 /** A larger recourse would slow HiGHS's search by more than it guides it. */
 const LARGEST_RECOURSE = 2000;

@@ -1,7 +1,6 @@
-import type { LinearModel } from '../../../model/linear-model.js';
-import type { Box } from '../../contracts/fields.js';
-import type { TreeNode } from '../../contracts/queries.js';
-import { splitBox } from '../../cuts/search-tree.js';
+import type { LinearModel } from '../../model/linear-model.js';
+import type { Box } from '../contracts/fields.js';
+import type { TreeNode } from '../contracts/queries.js';
 
 export function boxOf({ ranges }: TreeNode, { columnLower, columnUpper }: LinearModel): Box {
   const box = { lower: columnLower.slice(), upper: columnUpper.slice() };
@@ -29,4 +28,12 @@ export function boxesAround(point: Float64Array, box: Box, integer: Uint8Array):
     box = { lower: box.lower.with(j, value), upper: box.upper.with(j, value) };
   });
   return boxes;
+}
+
+/** The two halves of a box: x[column] <= below, and x[column] >= above. */
+export function splitBox(box: Box, column: number, below: number, above: number): [Box, Box] {
+  return [
+    { lower: box.lower, upper: box.upper.with(column, below) },
+    { lower: box.lower.with(column, above), upper: box.upper },
+  ];
 }
