@@ -1,6 +1,7 @@
-import { STABILIZATIONS } from '../algorithms/cuts/stabilizers/stabilizations.js';
-import { DEFAULT_THETAS, NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
 import { REMEDIES } from '../algorithms/contracts/remedies.js';
+import { stabilizerOf } from '../algorithms/cuts/stabilizers/stabilizers.js';
+import { DEFAULT_THETAS, NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
+import { riskBeyond } from '../algorithms/risk/measures.js';
 import { messageOf } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { isMixedInteger } from '../model/stages.js';
@@ -39,7 +40,7 @@ export class Host {
     const quadratic =
       settings.method === 'ph'
         ? !isMixedInteger(setup.problem)
-        : settings.method === 'benders' && STABILIZATIONS[settings.stabilization ?? 'none'].usesQuadratic;
+        : settings.method === 'benders' && stabilizerOf(settings).usesQuadratic;
     return new Host(
       setup,
       await loadSolvers({ quadratic, careful: settings.remedy && REMEDIES[settings.remedy].careful }),
@@ -65,7 +66,7 @@ export class Host {
     const { problem, settings } = this.setup;
     return (this.graphSolvers ??= new NodeSolvers(
       graphOf(problem),
-      { thetas: settings.layout.thetas ?? DEFAULT_THETAS, nestedRisk: settings.nestedRisk },
+      { thetas: settings.layout.thetas ?? DEFAULT_THETAS, risk: riskBeyond(problem, settings) },
       this.solvers,
     ));
   };

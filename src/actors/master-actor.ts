@@ -1,7 +1,7 @@
 import type { Query, Solution } from '../algorithms/contracts/queries.js';
 import { solveDualMaster } from '../algorithms/cuts/dual/master.js';
-import { STABILIZATIONS } from '../algorithms/cuts/stabilizers/stabilizations.js';
 import { BendersMaster } from '../algorithms/cuts/master.js';
+import { stabilizerOf } from '../algorithms/cuts/stabilizers/stabilizers.js';
 import { diagnose } from '../algorithms/methods/diagnosis/diagnose.js';
 import { requireCapacities } from '../algorithms/methods/dual/tenders/capacities.js';
 import { SupplyMaster } from '../algorithms/methods/dual/tenders/supply-master.js';
@@ -9,6 +9,7 @@ import { solveValueAtRisk } from '../algorithms/methods/extensive/value-at-risk.
 import { solveExpectedValue, solveExtensiveForm, type Witness } from '../algorithms/methods/extensive/whole-models.js';
 import { NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
 import { TopMaster, topSplit } from '../algorithms/methods/nested/top-master.js';
+import { measureOf } from '../algorithms/risk/measures.js';
 import { firstStage, ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { OneOffOptions, Solvers } from '../solver/solver.js';
@@ -41,9 +42,9 @@ export class MasterActor {
     const { problem, settings, origin } = this.setup;
     switch (query.kind) {
       case 'extensive':
-        return query.valueAtRisk === undefined
-          ? solveExtensiveForm(problem, query, watched(this.solvers, onIterations), onNews, onWitness)
-          : solveValueAtRisk(problem, query.valueAtRisk, query.gap, this.solvers, onNews);
+        return settings.risk && !measureOf(settings.risk).isConvex
+          ? solveValueAtRisk(problem, settings.risk.level, query.gap, this.solvers, onNews)
+          : solveExtensiveForm(problem, query, watched(this.solvers, onIterations), onNews, onWitness);
       case 'expected-value':
         return solveExpectedValue(problem, this.solvers);
       case 'supply':
@@ -63,12 +64,7 @@ export class MasterActor {
       case 'benders':
       case 'search':
       case 'master-mip':
-        this.benders ??= new BendersMaster(
-          problem,
-          settings.layout,
-          STABILIZATIONS[settings.stabilization ?? 'none'],
-          this.solvers,
-        );
+        this.benders ??= new BendersMaster(problem, settings.layout, stabilizerOf(settings), this.solvers);
         return this.benders.solve(query);
     }
   }

@@ -42,15 +42,19 @@ export function gather(
   return answers;
 }
 
-/** Puts a question to every batch on new hosts, all of which get the `nodeCuts`. */
+/** Puts a question to every batch, or as so many tasks, on new hosts, all of which get the `nodeCuts`. */
 export function scatterGather(
   transport: Transport,
   layout: Layout,
   workFor: (batch: number) => Work,
-  { nodeCuts, ...gathering }: Gathering & { readonly nodeCuts?: NodeCuts } = {},
+  {
+    nodeCuts,
+    tasks: count = layout.batches,
+    ...gathering
+  }: Gathering & { readonly nodeCuts?: NodeCuts; readonly tasks?: number } = {},
 ): Promise<Answer[]> {
   const backlog = new Backlog();
   if (nodeCuts) backlog.nodeCuts.push({ cuts: nodeCuts });
-  const tasks = sequence(0, layout.batches).map((batch) => ({ request: 1, batch, work: workFor(batch) }));
+  const tasks = sequence(0, count).map((batch) => ({ request: 1, batch, work: workFor(batch) }));
   return gather(new Supervisor(transport, backlog, layout), tasks, gathering);
 }

@@ -47,8 +47,8 @@ export interface Problem {
   readonly periods?: readonly Period[];
   /** Set if the stages do not line up as one scenario, as in a Markov chain or a cycle. The core is then the root's alone. */
   readonly graph?: Graph;
-  /** Set if this is the CVaR form of `neutral`. Its last first-stage column is then the threshold, not the user's. */
-  readonly cvar?: { readonly alpha: number; readonly weight: number; readonly neutral: Problem };
+  /** Set if this has a risk measure of that problem in its rows. Each stage then ends in columns that are not the user's. */
+  readonly neutral?: Problem;
   /** Set if this problem has the same expected cost as the one stated, but not the same cost in each scenario. */
   readonly stated?: Problem;
 }
@@ -104,7 +104,7 @@ export function requireProblem(problem: Problem): Problem {
 
 /** The problem as the user stated it, without any risk measure. */
 export function riskNeutral(problem: Problem): Problem {
-  return problem.cvar?.neutral ?? problem;
+  return problem.neutral ?? problem;
 }
 
 export function decisionNames(problem: Problem): string[] {

@@ -1,10 +1,10 @@
 import type { NodeCuts } from '../algorithms/contracts/node-cuts.js';
+import type { Origin } from '../algorithms/contracts/origin.js';
 import type { Query, Solution } from '../algorithms/contracts/queries.js';
 import type { FoundRecourse } from '../algorithms/contracts/scenario-tasks.js';
 import type { HostSettings, Settings } from '../algorithms/contracts/settings.js';
 import type { Reply, Task } from '../algorithms/contracts/tasks.js';
 import type { Witness } from '../algorithms/methods/extensive/whole-models.js';
-import type { Origin } from '../algorithms/transforms/transform.js';
 import type { LinearModel } from '../model/linear-model.js';
 import type { Problem } from '../model/problem.js';
 import type { IterationCount } from '../solver/solver.js';

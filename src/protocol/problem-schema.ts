@@ -128,18 +128,18 @@ const graph: z.ZodType<Graph> = z
 
 export const problem: z.ZodType<Problem> = neutral
   .extend({
-    cvar: z.strictObject({ alpha: z.number(), weight: z.number(), neutral }).optional(),
+    neutral: neutral.optional(),
     stated: neutral.refine(hangsTogether, 'inconsistent problem').optional(),
     graph: graph.optional(),
   })
   .refine((whole) => hangsTogether(whole) && stagesFit(whole), 'inconsistent problem');
 
-function hangsTogether({ core, firstRows, firstColumns, distribution, cvar }: Problem): boolean {
+function hangsTogether({ core, firstRows, firstColumns, distribution, neutral: plain }: Problem): boolean {
   const { rows, columns } = core.matrix;
   const { entries, discrete, continuous } = distribution;
   return (
     firstRows <= rows &&
-    (!cvar || hangsTogether(cvar.neutral)) &&
+    (!plain || hangsTogether(plain)) &&
     firstColumns <= columns &&
     entries.every(({ row, column }) => row >= -1 && row < rows && column >= -1 && column < columns) &&
     discrete.every(

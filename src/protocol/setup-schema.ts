@@ -1,9 +1,10 @@
 import * as z from 'zod';
-import { count, pathCount, vector } from '../algorithms/contracts/fields.js';
-import { METHODS, PLAIN_SAMPLERS, type Option } from '../algorithms/contracts/option.js';
-import { METHOD_OPTIONS } from '../algorithms/contracts/options.js';
+import { count, pathCount, risk, vector } from '../algorithms/contracts/fields.js';
+import { METHODS, nameIn, PLAIN_SAMPLERS, type Option } from '../algorithms/contracts/option.js';
 import { REMEDY_NAMES } from '../algorithms/contracts/remedies.js';
 import type { Settings } from '../algorithms/contracts/settings.js';
+import { METHOD_OPTIONS } from '../algorithms/planning/options.js';
+import { RISK_MEASURES } from '../algorithms/risk/measures.js';
 import { scenarioCount } from '../model/distribution.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { pathCounts, ROOT } from '../model/graph/graph.js';
@@ -29,6 +30,8 @@ const declared = Object.fromEntries(
   ]),
 );
 
+export const registeredRisk = risk.extend({ measure: nameIn(RISK_MEASURES).schema });
+
 const settings = z.strictObject({
   ...declared,
   method: z.enum(METHODS),
@@ -36,11 +39,11 @@ const settings = z.strictObject({
   layout,
   quorum: z.number(),
   start: vector.optional(),
-  valueAtRisk: z.number().optional(),
+  risk: registeredRisk.optional(),
   consults: z.boolean().optional(),
   seed: count.optional(),
   plateau: z.number().optional(),
-  nestedRisk: z.strictObject({ alpha: z.number(), weight: z.number() }).optional(),
+  mostHosts: count.positive().optional(),
   sampling: z.strictObject({ sample: count, sampler: z.enum(PLAIN_SAMPLERS) }).optional(),
   race: z.enum(['benders', 'dd']).optional(),
   remedy: z.enum(REMEDY_NAMES).optional(),
@@ -54,9 +57,9 @@ function isLaidOut({ problem, settings }: HostSetup): boolean {
     (isMultistage(problem) || samplesPaths
       ? scenarios === pathCounts(graphOf(problem))[ROOT.next]
       : scenarios === scenarioCount(problem.distribution) && scenarios <= LIMITS.scenarios) &&
-    [groups, batches].every((parts) => parts >= 1 && (samplesPaths || parts <= scenarios)) &&
+    [groups, batches].every((parts) => parts >= 1 && parts <= scenarios) &&
     blocks <= problem.core.matrix.columns &&
-    (samplesPaths || groups >= batches || batches % groups === 0) &&
+    (groups >= batches || batches % groups === 0) &&
     (!start || start.length === problem.firstColumns)
   );
 }
@@ -87,7 +90,15 @@ export const setup: z.ZodType<Setup> = z
 export const hostSetup: z.ZodType<HostSetup> = z
   .strictObject({
     problem,
-    settings: z.union([settings, z.strictObject({ layout, method: z.literal('sddp').optional() })]),
+    settings: z.union([
+      settings,
+      z.strictObject({
+        layout,
+        method: z.literal('sddp').optional(),
+        mostHosts: count.optional(),
+        risk: registeredRisk.optional(),
+      }),
+    ]),
     sampled: z.boolean().optional(),
   })
   .refine(isLaidOut, MISFIT);

@@ -22,7 +22,7 @@ export function localTransport(setup: HostSetup, options: RunOptions): Transport
   const { problem, settings } = setup;
   const tiny = settings.method !== 'sddp' && extensiveFormSize(problem) <= TINY_FORM_SIZE && !isMixedInteger(problem);
   if (tiny && options.workers === undefined && !options.nats && !highsHasAborted()) return memoryTransport(setup);
-  const count = Math.min(workerCount(options), settings.layout.batches);
+  const count = Math.min(workerCount(options), settings.mostHosts ?? settings.layout.batches);
   const races = settings.race !== undefined;
   // The extensive form keeps its thread to itself, so a plug-in's candidates need another.
   const proposes = options.plugins?.some(({ propose }) => propose) ?? false;

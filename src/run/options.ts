@@ -2,15 +2,14 @@ import * as z from 'zod';
 import {
   CALLBACK,
   DECOMPOSITIONS,
-  fraction,
   numeric,
-  oneOf,
   wholeFrom,
   type Given,
   type Options,
 } from '../algorithms/contracts/option.js';
-import { METHOD_OPTIONS, PLAN_OPTIONS } from '../algorithms/contracts/options.js';
 import type { Plugin } from '../algorithms/contracts/plugins.js';
+import { METHOD_OPTIONS, PLAN_OPTIONS } from '../algorithms/planning/options.js';
+import { RISK_OPTIONS } from '../io/risk-options.js';
 import type { NatsOptions } from '../io/transport/nats/options.js';
 import type { Activity } from '../protocol/results.js';
 import { SAMPLE_OPTIONS } from './sample.js';
@@ -56,20 +55,6 @@ export const RUN_OPTIONS = {
   duals: METHOD_OPTIONS.duals,
   plugins: { schema: z.custom<readonly Plugin[]>(Array.isArray), expected: 'a list of plug-ins' },
   ...HOST_OPTIONS,
-} as const satisfies Options;
-
-export const RISK_OPTIONS = {
-  risk: {
-    ...oneOf(['cvar', 'var']),
-    inTrees: ['cvar'],
-    help: 'optimise this in place of the expectation; var needs the extensive form, and with more stages cvar is nested, by sddp',
-  },
-  alpha: { ...fraction('level'), default: 0.95, help: 'the confidence level of VaR and CVaR' },
-  riskWeight: {
-    ...numeric('w', z.number().min(0).max(1), 'a number from 0 to 1'),
-    default: 1,
-    help: 'the weight of CVaR against the expectation',
-  },
 } as const satisfies Options;
 
 export const SOLVE_OPTIONS = {

@@ -7,6 +7,7 @@ import type { Training } from '../io/policy/format.js';
 import { cutsFor, marginsOf, readPolicyFile, type PolicyFile } from '../io/policy/read.js';
 import { writePolicy } from '../io/policy/write.js';
 import { requireReplaceable } from '../io/replace-file.js';
+import { riskFlags } from '../io/risk-options.js';
 import { InputError, messageOf } from '../model/errors.js';
 import type { Setup } from '../protocol/messages.js';
 import type { Result } from '../protocol/results.js';
@@ -14,8 +15,7 @@ import type { RunOptions } from './options.js';
 import { SolveError } from './result.js';
 import { distinctCuts, trainedPolicy, trainingOf } from './trained-policy.js';
 
-const describeRisk = ({ risk }: Training): string =>
-  risk ? `--risk cvar --alpha ${risk.alpha} --risk-weight ${risk.weight}` : 'no --risk';
+const describeRisk = ({ risk }: Training): string => (risk ? riskFlags(risk) : 'no --risk');
 
 const describeSample = ({ sampling, seed }: Training): string =>
   sampling ? `--sample ${sampling.sample} --sampler ${sampling.sampler} --seed ${seed}` : 'no --sample';

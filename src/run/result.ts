@@ -78,7 +78,7 @@ function policyFigures(
   settings: Settings,
   sense: Sense,
 ): Partial<Result> {
-  const exact = status === 'optimal' && !settings.nestedRisk;
+  const exact = status === 'optimal' && !settings.risk;
   const inner = Math.min(objective, innerBound ?? Infinity);
   return {
     ...simulatedOf(exact ? { mean: objective, low: bound, high: objective } : estimate, sense),

@@ -77,7 +77,7 @@ function withRemedy(setup: Setup, remedy: Remedy | undefined, keepFarBounds: boo
 function applies(remedy: Remedy, setup: Setup, keepsPolicy: boolean): boolean {
   const { mildPenalties, whole, plain } = REMEDIES[remedy];
   if (plain) return setup.origin !== undefined;
-  const { method, race, nestedRisk, verify, remedy: last } = setup.settings;
+  const { method, race, risk, verify, remedy: last } = setup.settings;
   const stated = statedProblem(setup);
   // Only a check of all scenarios can tell that no penalty is paid.
   const canTell = (): boolean => verify !== 'none' && !keepsPolicy && statesFit(graphOf(stated));
@@ -85,7 +85,7 @@ function applies(remedy: Remedy, setup: Setup, keepsPolicy: boolean): boolean {
   const isWhole = method === 'ef' && !race;
   if (!whole) return !isWhole;
   if (remedy === 'whole' && isWhole && !last) return false;
-  return !nestedRisk && !keepsPolicy && extensiveFormSize(stated) <= LIMITS.solvedFormSize;
+  return !(risk && method === 'sddp') && !keepsPolicy && extensiveFormSize(stated) <= LIMITS.solvedFormSize;
 }
 
 function nextSetup(

@@ -1,29 +1,33 @@
 /** How a run's setup relates to the user's problem. */
-import { withCvar } from '../algorithms/risk/cvar.js';
-import type { Transformed } from '../algorithms/transforms/transform.js';
-import type { Risk } from '../algorithms/verify/risk.js';
+import type { Transformed } from '../algorithms/contracts/origin.js';
+import type { HostSettings } from '../algorithms/contracts/settings.js';
+import { asProgram, weighingFor } from '../algorithms/risk/measures.js';
+import type { CheckedRisk } from '../algorithms/verify/risk.js';
 import { withExpectedLateCosts } from '../model/late-costs.js';
 import { riskNeutral, type Problem } from '../model/problem.js';
-import type { HostSetup, Setup } from '../protocol/messages.js';
+import type { Setup } from '../protocol/messages.js';
 
 /** The user's problem, or the sample of it that is solved. */
 export function statedProblem({ problem, origin }: Transformed): Problem {
   return origin?.problem ?? problem.stated ?? riskNeutral(problem);
 }
 
-export function riskOfSetup({ problem: { cvar }, settings: { nestedRisk, valueAtRisk } }: HostSetup): Risk | undefined {
-  const mixed = cvar ?? nestedRisk;
-  if (mixed) return { measure: 'cvar', alpha: mixed.alpha, weight: mixed.weight };
-  return valueAtRisk === undefined ? undefined : { measure: 'var', alpha: valueAtRisk };
+/** The risk for the check, which has formulas of its own for some measures, and takes any other's word. */
+export function riskToCheck({ risk }: HostSettings): CheckedRisk | undefined {
+  if (!risk) return undefined;
+  const { measure, level: alpha, weight } = risk;
+  return measure === 'cvar' || measure === 'var'
+    ? { measure, alpha, weight }
+    : { measure: 'other', weight, weigh: weighingFor(risk) };
 }
 
 /** The same setup for another transform of the user's problem, with the same objective and no start. */
 export function withTransform(
-  { problem: { cvar, stated }, settings, sampled }: Setup,
+  { problem: { neutral, stated }, settings, sampled }: Setup,
   { problem, origin }: Transformed,
 ): Setup {
   return {
-    problem: cvar ? withCvar(problem, cvar.alpha, cvar.weight) : stated ? withExpectedLateCosts(problem) : problem,
+    problem: neutral ? asProgram(problem, settings.risk) : stated ? withExpectedLateCosts(problem) : problem,
     settings: { ...settings, start: undefined },
     sampled,
     ...(origin && { origin }),

@@ -1,14 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { RunState } from '../actors/run-state.js';
+import { NOTHING_PROVEN } from '../algorithms/contracts/checkpoint.js';
 import { METHODS, withDefaults, type Method } from '../algorithms/contracts/option.js';
 import { plan } from '../algorithms/planning/plan.js';
-import { withCvar } from '../algorithms/risk/cvar.js';
-import { NOTHING_PROVEN } from '../algorithms/contracts/checkpoint.js';
+import { asProgram, measureOf } from '../algorithms/risk/measures.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import { transform } from '../algorithms/transforms/transform.js';
 import { checkOptions, checkStages } from '../io/check-options.js';
 import { LogWriter } from '../io/log/writer.js';
 import { quote } from '../io/names.js';
+import { requireMixable, riskAskedFor } from '../io/risk-options.js';
 import { InputError } from '../model/errors.js';
 import { withExpectedLateCosts } from '../model/late-costs.js';
 import { isMultistage, requireProblem, type Problem } from '../model/problem.js';
@@ -36,16 +37,17 @@ function only(method: Method, allowed: readonly Method[], what: string): Method[
 function allowedMethods(options: SolveOptions): readonly Method[] {
   const asked = METHODS.filter((method) => method === options.method);
   const allowed = checkOptions(options, SOLVE_OPTIONS, asked.length > 0 ? asked : METHODS);
-  const { risk, alpha, riskWeight, plugins } = options;
-  if (risk === undefined && alpha !== undefined) throw new InputError('--alpha needs --risk');
-  if (risk !== 'cvar' && riskWeight !== undefined) throw new InputError('--risk-weight needs --risk cvar');
+  const { plugins } = options;
+  const risk = riskAskedFor(options);
+  const isConvex = !risk || measureOf(risk).isConvex;
+  requireMixable(options);
   const adviser = checkPlugins(plugins).find(({ penalty, fix }) => penalty ?? fix);
-  if (risk === 'var' && plugins?.some(({ propose }) => propose) === true)
+  if (!isConvex && plugins?.some(({ propose }) => propose) === true)
     throw new InputError('--risk var cannot take decisions from a plug-in');
   const proposer = plugins?.find(({ propose }) => propose);
   if (proposer && allowed.join() === 'sddp') throw new InputError(takesNoDecisions(proposer));
   if (adviser) return only('ph', allowed, `plug-in ${quote(adviser.name)} has a penalty or fixing rule`);
-  return risk === 'var'
+  return !isConvex
     ? only('ef', allowed, 'the objective is value at risk')
     : allowed.filter((method) => !proposer || method !== 'sddp');
 }
@@ -60,25 +62,23 @@ function canRace(options: SolveOptions): boolean {
 export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
   checkOptions(options, SOLVE_OPTIONS);
   checkStages(requireProblem(original), options, SOLVE_OPTIONS);
-  const { risk, alpha, riskWeight, plugins = [], sample, seed, sampler } = withDefaults(SOLVE_OPTIONS, options);
-  const averse = risk === 'cvar' && riskWeight > 0;
-  const allowed =
-    averse && isMultistage(original)
-      ? only('sddp', allowedMethods(options), 'the risk is nested')
-      : allowedMethods(options);
+  const { plugins = [], sample, seed, sampler } = withDefaults(SOLVE_OPTIONS, options);
+  const risk = riskAskedFor(options);
+  const isNested = risk && measureOf(risk).isConvex && (isMultistage(original) || !measureOf(risk).program);
+  const allowed = isNested ? only('sddp', allowedMethods(options), 'the risk is nested') : allowedMethods(options);
   const samplesPaths = allowed.length === 1 && allowed[0] === 'sddp';
   // A seed also draws SDDP's paths, and so may come without a sample.
   const seedsPaths = sample === undefined && allowed.includes('sddp') && (samplesPaths || isMultistage(original));
   const neutral = await sampled(original, seedsPaths ? { ...options, seed: undefined } : options);
-  const onlyMeansCount = !averse && risk !== 'var' && !samplesPaths && !isMultistage(neutral);
+  const onlyMeansCount = !risk && !samplesPaths && !isMultistage(neutral);
   // Only the check would tell that a far bound matters.
   const { problem: transformed, origin } = transform(neutral, { keepFarBounds: options.verify === 'none' });
   const reduced = onlyMeansCount ? withExpectedLateCosts(transformed) : transformed;
-  const problem = averse && !samplesPaths ? withCvar(transformed, alpha, riskWeight) : reduced;
+  const problem = samplesPaths ? reduced : asProgram(reduced, risk);
   const { settings, reason } = plan(problem, options, {
     forSddp: {
       seed,
-      nestedRisk: averse ? { alpha, weight: riskWeight } : undefined,
+
       sampling: sample === undefined ? undefined : { sample, sampler },
     },
     allowed,
@@ -86,7 +86,7 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
     canRace: canRace(options),
     start: options.start && new Restorer(origin, true).point(pointByNames(problem, options.start)),
     consults: plugins.some(({ penalty, fix }) => penalty ?? fix),
-    valueAtRisk: risk === 'var' ? alpha : undefined,
+    risk,
   });
   if (seedsPaths && options.seed !== undefined && settings.method !== 'sddp')
     throw new InputError('--seed needs --sample, or --method sddp');

@@ -10,8 +10,8 @@ import { requireProblem, type Problem } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
 import { sampled } from './sample.js';
 
-export function trainingOf({ layout, nestedRisk, sampling, seed = 0, paths = DEFAULT_PATHS }: Settings): Training {
-  return { thetas: layout.thetas ?? 1, risk: nestedRisk ?? null, sampling: sampling ?? null, seed, paths };
+export function trainingOf({ layout, risk, sampling, seed = 0, paths = DEFAULT_PATHS }: Settings): Training {
+  return { thetas: layout.thetas ?? 1, risk: risk ?? null, sampling: sampling ?? null, seed, paths };
 }
 
 /** The policy that an SDDP run's cuts make, in the user's units. */

@@ -1,11 +1,12 @@
 import { withDefaults, type Given } from '../algorithms/contracts/option.js';
-import { tailRisk, worstFirst } from '../algorithms/risk/measures.js';
 import type { Decision } from '../algorithms/contracts/plugins.js';
+import { tailRisk, worstFirst } from '../algorithms/risk/tails.js';
 import { checkOptions } from '../io/check-options.js';
+import { RISK_OPTIONS } from '../io/risk-options.js';
 import { requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { sequence, sum } from '../model/vectors.js';
 import { checkedDecision } from '../run/decisions.js';
-import { HOST_OPTIONS, RISK_OPTIONS } from '../run/options.js';
+import { HOST_OPTIONS } from '../run/options.js';
 import { SAMPLE_OPTIONS, sampled } from '../run/sample.js';
 import { costsOfDecision } from './decision-costs.js';
 import { expectedCost } from './outcomes.js';

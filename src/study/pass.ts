@@ -11,14 +11,14 @@ import { Deployment } from '../run/deployment.js';
 import { describeFailure } from '../run/failure.js';
 import type { HostOptions } from '../run/options.js';
 
-/** Asks each batch of a layout once, on all hosts. Aborting rejects with the signal's reason. */
+/** Asks each batch of a layout once, or in SDDP as many tasks as it may have hosts. Aborting rejects with the signal's reason. */
 export async function onePass(
   setup: HostSetup,
   workFor: (batch: number) => Work,
   options: HostOptions,
   nodeCuts?: NodeCuts,
 ): Promise<Answer[]> {
-  const { batches } = setup.settings.layout;
+  const { layout, mostHosts: tasks = layout.batches } = setup.settings;
   const { workers, nats, signal } = options;
   const started = performance.now();
   let answered = 0;
@@ -28,12 +28,13 @@ export async function onePass(
     bound: null,
     gap: null,
     seconds: (performance.now() - started) / 1000,
-    doing: scenarioWords(answered, batches),
+    doing: scenarioWords(answered, tasks),
   });
   return Deployment.use({ workers, nats }, undefined, async (deployment) => {
     const transport = await deployment.transport(randomUUID(), setup);
     try {
-      const pass = scatterGather(transport, setup.settings.layout, workFor, {
+      const pass = scatterGather(transport, layout, workFor, {
+        tasks,
         signal,
         nodeCuts,
         onAnswer: () => answered++,

@@ -1,14 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { Backlog } from '../actors/backlog.js';
 import { Supervisor } from '../actors/supervisor.js';
-import { withDefaults, type Given } from '../algorithms/contracts/option.js';
-import { PLAN_OPTIONS } from '../algorithms/contracts/options.js';
-import { defaultGap } from '../algorithms/planning/plan.js';
-import { withCvar } from '../algorithms/risk/cvar.js';
 import { createLayout } from '../algorithms/contracts/layout.js';
+import type { Given } from '../algorithms/contracts/option.js';
 import type { Decision } from '../algorithms/contracts/plugins.js';
+import { PLAN_OPTIONS } from '../algorithms/planning/options.js';
+import { defaultGap } from '../algorithms/planning/plan.js';
+import { asProgram } from '../algorithms/risk/measures.js';
 import { inEvenUnits } from '../algorithms/transforms/transform.js';
-import { checkOptions } from '../io/check-options.js';
+import { checkOptions, checkStages } from '../io/check-options.js';
+import { RISK_OPTIONS, riskAskedFor } from '../io/risk-options.js';
 import { asSolution, type Solution } from '../io/solution/statement.js';
 import { requireEnumerable } from '../model/distribution.js';
 import { InputError } from '../model/errors.js';
@@ -20,7 +21,7 @@ import type { Check } from '../protocol/results.js';
 import { Inquiry } from '../run/check/inquiry.js';
 import { Deployment } from '../run/deployment.js';
 import { describeFailure } from '../run/failure.js';
-import { HOST_OPTIONS, RISK_OPTIONS } from '../run/options.js';
+import { HOST_OPTIONS } from '../run/options.js';
 import { SAMPLE_OPTIONS, sampled } from '../run/sample.js';
 import { checkSolution } from './verification/check-solution.js';
 
@@ -36,22 +37,18 @@ export type VerifyOptions = Given<typeof VERIFY_OPTIONS>;
 const BATCHES = 64;
 
 function setupFor(stated: Problem, options: VerifyOptions): HostSetup {
-  const { risk, alpha, riskWeight: weight } = withDefaults(VERIFY_OPTIONS, options);
-  if (risk === undefined && (options.alpha ?? options.riskWeight) !== undefined)
+  if (options.risk === undefined && (options.alpha ?? options.riskWeight) !== undefined)
     throw new InputError('--alpha and --risk-weight need --risk');
-  if (risk === 'var' && isMultistage(stated)) throw new InputError('--risk var applies only to problems of two stages');
+  checkStages(stated, options, VERIFY_OPTIONS);
+  const risk = riskAskedFor(options);
   if (!isMultistage(stated) || stated.distribution.continuous.length > 0) requireEnumerable(stated.distribution);
   const { problem, origin } = inEvenUnits(stated);
   const graph = graphOf(stated);
   const batches = Math.min(BATCHES, branchCount(graph, ROOT.next));
   const scenarios = pathCounts(graph)[ROOT.next];
-  const isAverse = risk === 'cvar' && weight > 0;
-  if (isMultistage(stated)) {
-    const layout = { scenarios, groups: batches, batches };
-    return { problem, origin, settings: { layout, nestedRisk: isAverse ? { alpha, weight } : undefined } };
-  }
-  const settings = { layout: createLayout(scenarios, 1, batches), valueAtRisk: risk === 'var' ? alpha : undefined };
-  return { problem: isAverse ? withCvar(problem, alpha, weight) : problem, origin, settings };
+  if (isMultistage(stated))
+    return { problem, origin, settings: { layout: { scenarios, groups: batches, batches }, risk } };
+  return { problem: asProgram(problem, risk), origin, settings: { layout: createLayout(scenarios, 1, batches), risk } };
 }
 
 /**

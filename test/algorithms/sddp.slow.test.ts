@@ -43,8 +43,8 @@ const truthUnder = (tree, options) =>
 
 /** Sampled passes alone, on one host. Returns the root's bound after each, as minimised, and the host's solvers. */
 async function samplePasses(problem, options, count, family = undefined) {
-  const nestedRisk = options.risk && { alpha: options.alpha, weight: options.riskWeight };
-  const nodes = new NodeSolvers(graphOf(problem), { thetas: options.cuts ?? 1, nestedRisk }, await loadSolvers());
+  const risk = options.risk && { measure: options.risk, level: options.alpha, weight: options.riskWeight };
+  const nodes = new NodeSolvers(graphOf(problem), { thetas: options.cuts ?? 1, risk }, await loadSolvers());
   const serve = PASS_TASK.serve({ nodes: () => nodes, now: () => 0 });
   const bounds = [];
   for (let pass = 0; pass < count; pass++) {

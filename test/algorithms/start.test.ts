@@ -1,8 +1,8 @@
 import { afterAll, expect, it, onTestFinished, vi } from 'vitest';
 import { expansion } from '../../examples/planning/expansion.js';
 import { BoxShape } from '../../src/algorithms/cuts/box-shape.js';
+import { TRUST_REGION } from '../../src/algorithms/cuts/stabilizers/trust-region.js';
 import { Relaxation } from '../../src/algorithms/methods/benders/relaxation.js';
-import { TrustRegion } from '../../src/algorithms/cuts/stabilizers/trust-region.js';
 import { solveExpectedValue } from '../../src/algorithms/methods/extensive/whole-models.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { optimumOf } from '../support/problems.js';
@@ -32,12 +32,11 @@ it('Benders proves the optimum of a recourse that is long enough for sparse fact
 });
 
 it('a box reaches a far optimum in few steps while the model is exact', () => {
-  const box = new TrustRegion();
+  let radius = TRUST_REGION.firstSize(Float64Array.of(0));
   let steps = 0;
   for (let x = 0; x < 1e4; steps++) {
-    const { radius } = box.step(Float64Array.of(x), -x);
-    box.learn({ ratio: 1, distance: radius });
     x += radius;
+    radius = TRUST_REGION.nextSize(radius, { ratio: 1, distance: radius });
   }
   expect(steps).toBeLessThan(9);
 });

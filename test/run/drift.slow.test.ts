@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { TrustRegion } from '../../src/algorithms/cuts/stabilizers/trust-region.js';
-import { Hedging } from '../../src/algorithms/methods/hedging/hedging.js';
-import { Outbox } from '../../src/algorithms/contracts/outbox.js';
 import { cutValue } from '../../src/algorithms/contracts/cuts.js';
 import { scenariosOfGroup } from '../../src/algorithms/contracts/layout.js';
+import { Outbox } from '../../src/algorithms/contracts/outbox.js';
+import { TRUST_REGION } from '../../src/algorithms/cuts/stabilizers/trust-region.js';
+import { Hedging } from '../../src/algorithms/methods/hedging/hedging.js';
 import { RunCore } from '../../src/algorithms/recourse/run-core.js';
 import { solve } from '../../src/index.js';
 import { Coordinator } from '../../src/machines/coordinator.js';
@@ -122,7 +122,7 @@ describe.each([
 
 it('a digest sees a change in the numbers alone', async () => {
   const log = await newLog(farms(9), { method: 'benders', maxIterations: 3 });
-  alter(TrustRegion, 'step', (_, step, ...args) => ({ ...step(...args), radius: 7 }));
+  vi.spyOn(TRUST_REGION, 'firstSize').mockReturnValue(7);
   expect((await replayed(log)).notices).toEqual([expect.stringContaining('its commands differ')]);
 });
 

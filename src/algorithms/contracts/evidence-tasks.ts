@@ -1,6 +1,6 @@
 /** What is asked once a run has ended: evidence for its check, and its prices. */
 import * as z from 'zod';
-import { indexVector, vector } from './fields.js';
+import { indexVector, risk, vector } from './fields.js';
 
 export const recourseWork = z.strictObject({
   kind: z.literal('recourse'),
@@ -52,8 +52,7 @@ export const pricesWork = z.strictObject({
   /** The values of all nodes' integer columns, in tree order. */
   integers: vector,
   routes: z.array(z.enum(ROUTES)),
-  nestedRisk: z.strictObject({ alpha: z.number(), weight: z.number() }).optional(),
-  valueAtRisk: z.number().optional(),
+  risk: risk.optional(),
 });
 export type PricesWork = z.infer<typeof pricesWork>;
 

@@ -26,3 +26,7 @@ export const cut = z.strictObject({
 /** theta[group] >= constant + gradient'x, or with the group `FEASIBILITY` the cut 0 >= constant + gradient'x. */
 export type Cut = Readonly<z.infer<typeof cut>>;
 export const FEASIBILITY = -1;
+
+export const risk = z.strictObject({ measure: z.string(), level: z.number(), weight: z.number() });
+/** At every node the future counts as (1 - weight) times its expectation, plus weight times a measure of `risk/measures.ts`. */
+export type Risk = Readonly<z.infer<typeof risk>>;

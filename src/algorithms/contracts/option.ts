@@ -48,6 +48,10 @@ export function oneOf<const Word extends string>(words: readonly Word[]): Rule<W
   return { schema: z.enum(words), expected: `one of ${words.join(', ')}`, argument: { name: 'name', reads: 'text' } };
 }
 
+export function nameIn<Name extends string>(registry: Readonly<Record<Name, unknown>>): Rule<Name> {
+  return oneOf(Object.keys(registry) as Name[]);
+}
+
 export function numeric(name: string, schema: z.ZodType<number>, expected: string): Rule<number> {
   return { schema, expected, argument: { name, reads: 'number' } };
 }

@@ -5,13 +5,11 @@ import type { LpAlgorithm } from '../../solver/solver.js';
 
 import type { Box, Cut } from './fields.js';
 
-/** How to stay near the centre. `radius` is the box of a trust region, and the fallback of the other two. */
+/** How to stay near the centre. `radius` is the stabiliser's step size. */
 export interface Step {
   readonly center: Float64Array;
   readonly centerValue: number;
   readonly radius: number;
-  /** Add weight |x - center|^2 / 2. */
-  readonly weight?: number;
 }
 
 export interface NumberedCut extends Cut {
@@ -107,7 +105,6 @@ export interface ExtensiveQuery {
   readonly kind: 'extensive';
   readonly nonanticipativity: Nonanticipativity;
   readonly algorithm: LpAlgorithm;
-  readonly valueAtRisk?: number;
   readonly gap: number;
   /** A decision for HiGHS to start from. */
   readonly start?: Float64Array;
@@ -228,3 +225,5 @@ export type Query =
 
 export type Solution =
   TopSolution | Diagnosis | SupplySolution | DualSolution | BendersSolution | SearchSolution | WholeSolution;
+
+export type MasterPoint = Pick<BendersSolution, 'bound' | 'point' | 'slopes' | 'ray'>;

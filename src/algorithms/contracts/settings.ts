@@ -1,24 +1,27 @@
+import type { Risk } from './fields.js';
 import type { Layout } from './layout.js';
 import { PLAIN_SAMPLERS, type Chosen, type Method } from './option.js';
-import type { METHOD_OPTIONS } from './options.js';
+import type { SETTING_OPTIONS } from './options.js';
 import type { Remedy } from './remedies.js';
 
 /** Everything that decides how a coordinator answers its events. Limits are not here: they arrive as events. */
-export interface Settings extends Chosen<typeof METHOD_OPTIONS> {
+export interface Settings extends Chosen<typeof SETTING_OPTIONS> {
   readonly method: Method;
+  /** Names in `cuts/stabilizers/stabilizers.ts`. */
+  readonly stabilization: string;
+  readonly dualSearch: string;
   readonly gap: number;
   readonly layout: Layout;
   /** The share of batches that must answer before the coordinator goes on. Synchronous is 1. */
   readonly quorum: number;
   readonly start?: Float64Array;
-  /** If set, the objective is value at risk at this level. */
-  readonly valueAtRisk?: number;
+  readonly risk?: Risk;
   /** Whether plug-ins have a say in hedging's penalties and fixings. */
   readonly consults?: boolean;
-  /** In SDDP: the seed of the paths, the share of the bound that counts as no gain, and the risk at each node. */
+  /** In SDDP: the seed of the paths, the share of the bound that counts as no gain, and the most hosts that take passes. */
   readonly seed?: number;
   readonly plateau?: number;
-  readonly nestedRisk?: NestedRisk;
+  readonly mostHosts?: number;
   /** How SDDP's problem was drawn from the user's, by that same seed. */
   readonly sampling?: { readonly sample: number; readonly sampler: (typeof PLAIN_SAMPLERS)[number] };
   /** The decomposition that runs side by side with the extensive form. `method` is the one of the two that starts. */
@@ -29,9 +32,3 @@ export interface Settings extends Chosen<typeof METHOD_OPTIONS> {
 
 /** What a host goes by. Work outside any method has only a layout. */
 export type HostSettings = Pick<Settings, 'layout'> & Partial<Settings>;
-
-/** At every node the future counts as (1 - weight) times its expectation, plus weight times its CVaR at level alpha. */
-export interface NestedRisk {
-  readonly alpha: number;
-  readonly weight: number;
-}

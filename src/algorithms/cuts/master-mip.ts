@@ -2,12 +2,11 @@ import { extendModel } from '../../model/extend-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
 import type { Solvers } from '../../solver/solver.js';
-import type { MasterMipQuery } from '../contracts/queries.js';
+import type { MasterMipQuery, MasterPoint } from '../contracts/queries.js';
 import { newestOfOtherGroups } from './cut-lp.js';
 import type { CutPool } from './cut-pool.js';
 import { masterModel } from './master-model.js';
 import { meanScenario } from './mean-scenario.js';
-import type { MasterPoint } from './stabilizers/stabilizer.js';
 
 /** The MIP gets the cuts that were used last, up to this many nonzeros: more would leave it no time to search. */
 const CUT_NONZEROS = 60_000;

@@ -7,10 +7,12 @@ import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Box } from '../contracts/fields.js';
 import { relativeGap } from '../contracts/gap.js';
 import { thetaCount, type Layout } from '../contracts/layout.js';
+import type { PrimalStabilizer } from '../contracts/policies.js';
 import type {
   BendersQuery,
   BendersSolution,
   MasterMipQuery,
+  MasterPoint,
   SearchQuery,
   SearchSolution,
   Step,
@@ -18,12 +20,11 @@ import type {
 import { BoxMinimum } from './box-minimum.js';
 import { BoxShape, shapesBox } from './box-shape.js';
 import { CutPool } from './cut-pool.js';
+import { solveMasterMip } from './master-mip.js';
 import { masterModel } from './master-model.js';
-import type { MasterPoint, Stabilization } from './stabilizers/stabilizer.js';
+import { MasterSearch } from './master-search.js';
 import { isNarrow } from './tall-master.js';
 import { WideMaster } from './wide-master.js';
-import { solveMasterMip } from './master-mip.js';
-import { MasterSearch } from './master-search.js';
 
 /** After this many failures in a row, or on a model with more rows, the QP solver is not worth its time. */
 const QP_FAILURES = 3;
@@ -48,7 +49,7 @@ export class BendersMaster {
   constructor(
     private readonly problem: Problem,
     layout: Layout,
-    private readonly stabilization: Stabilization,
+    private readonly stabilizer: PrimalStabilizer,
     private readonly solvers: Solvers,
   ) {
     const first = (this.first = firstStage(problem));
@@ -105,11 +106,12 @@ export class BendersMaster {
   private solveNear(query: BendersQuery, step: Step): MasterPoint {
     this.shape?.follow(step.center);
     let global: MasterPoint | undefined;
-    const point = this.stabilization.nextPoint(step, {
+    const point = this.stabilizer.step(step.radius, {
+      ...step,
       constant: this.constant,
       lowest: () => (global ??= this.solveGlobally(query)),
-      lowestInBox: (center, radius) => this.lowestInBox({ ...step, center, radius }),
-      nearest: (center, reshape) => this.nearest(center, reshape),
+      lowestInBox: (radius) => this.lowestInBox({ ...step, radius }),
+      nearest: (reshape) => this.nearest(step.center, reshape),
       valueAt: (at) => this.modelValue(at),
     });
     if (!point) return global ?? this.solveGlobally(query);

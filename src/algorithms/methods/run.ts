@@ -1,12 +1,12 @@
 import type { Problem } from '../../model/problem.js';
+import type { Checkpoint } from '../contracts/checkpoint.js';
+import type { Origin } from '../contracts/origin.js';
+import type { Settings } from '../contracts/settings.js';
 import { Budget } from '../recourse/bundles/budget.js';
 import { sharedColumns, type SharedColumns } from '../recourse/bundles/shared-columns.js';
-import { PrimalSearch } from './heuristics/primal-search.js';
-import type { Settings } from '../contracts/settings.js';
-import type { Origin } from '../transforms/transform.js';
-import type { Checkpoint } from '../contracts/checkpoint.js';
 import { Evaluator } from '../recourse/evaluator.js';
 import { RunCore } from '../recourse/run-core.js';
+import { PrimalSearch } from './heuristics/primal-search.js';
 
 /** What every method's coordinator works with: the core, and the evaluator and primal search that are built on it. */
 export class Run extends RunCore {

@@ -6,11 +6,11 @@ import { feltColumns } from '../../model/recourse-parts.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../model/stages.js';
 import { clamp, sum } from '../../model/vectors.js';
 import { createLayout, type Layout } from '../contracts/layout.js';
-import type { MethodOptions } from '../contracts/options.js';
 import type { Settings } from '../contracts/settings.js';
 import { isNarrow } from '../cuts/tall-master.js';
 import { hasFewPoints } from '../recourse/scenarios/structure.js';
 import { SIZE_WORTH_ESTIMATING } from '../tuning.js';
+import type { MethodOptions } from './options.js';
 
 /** More groups mean fewer passes, but a larger master. */
 const GROUPS = { fewest: 8, most: 48 };

@@ -3,8 +3,8 @@ import { InputError } from '../../model/errors.js';
 import { joinedSize, scenariosWithin } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Problem } from '../../model/problem.js';
-import type { MethodOptions } from '../contracts/options.js';
 import { createLayout, type Layout } from '../contracts/layout.js';
+import type { MethodOptions } from './options.js';
 
 export function bundleLayout(scenarios: number, options: MethodOptions, batches: number): Layout {
   const bundles = Math.min(scenarios, options.bundles ?? scenarios);

@@ -1,10 +1,9 @@
 import { InputError } from '../../model/errors.js';
-import type { Problem } from '../../model/problem.js';
-import { isMultistage } from '../../model/problem.js';
+import { isMultistage, type Problem } from '../../model/problem.js';
 import { ScenarioCursor } from '../../model/stages.js';
-import type { MethodOptions } from '../contracts/options.js';
 import type { Settings } from '../contracts/settings.js';
 import { areFew, findCapacities } from '../methods/dual/tenders/capacities.js';
+import type { MethodOptions } from './options.js';
 
 /** The search over tenders has no multipliers, so any option about those selects the Lagrangian tree. */
 export function chooseBranching(problem: Problem, options: MethodOptions): Settings['branching'] {

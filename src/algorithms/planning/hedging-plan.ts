@@ -1,11 +1,10 @@
 import { InputError } from '../../model/errors.js';
 import { hasIntegers } from '../../model/linear-model.js';
-import type { Problem } from '../../model/problem.js';
-import { isMultistage } from '../../model/problem.js';
-import { sharedColumns } from '../recourse/bundles/shared-columns.js';
-import { METHOD_OPTIONS, type MethodOptions } from '../contracts/options.js';
-import type { Settings } from '../contracts/settings.js';
+import { isMultistage, type Problem } from '../../model/problem.js';
 import type { Layout } from '../contracts/layout.js';
+import type { Settings } from '../contracts/settings.js';
+import { sharedColumns } from '../recourse/bundles/shared-columns.js';
+import { METHOD_OPTIONS, type MethodOptions } from './options.js';
 
 /** Iterations for which the scenarios must agree on a column before it is fixed, since once may be chance. */
 const DEFAULT_FIX_LAG = 3;

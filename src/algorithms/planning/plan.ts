@@ -5,17 +5,19 @@ import { LIMITS } from '../../model/limits.js';
 import { isMultistage, type Problem } from '../../model/problem.js';
 import { isMixedInteger } from '../../model/stages.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Risk } from '../contracts/fields.js';
 import { createLayout } from '../contracts/layout.js';
 import { withDefaults, type Method } from '../contracts/option.js';
-import { METHOD_OPTIONS, type MethodOptions } from '../contracts/options.js';
 import type { Settings } from '../contracts/settings.js';
 import { requireValueAtRiskFits } from '../methods/extensive/value-at-risk.js';
 import { suitsBenders } from '../recourse/scenarios/structure.js';
+import { measureOf } from '../risk/measures.js';
 import { chooseLagrangianCuts, cutLayout, defaultStabilization, groupCount } from './benders-plan.js';
 import { bundleLayout, requireBundlesFit } from './bundle-layout.js';
 import { chooseBranching } from './dual-plan.js';
 import { hedgingDefaults } from './hedging-plan.js';
 import { chooseMethod, chooseRace } from './method-choice.js';
+import { METHOD_OPTIONS, type MethodOptions } from './options.js';
 import { planSddp } from './sddp-plan.js';
 import { chooseTreeMethod, planForTree } from './tree-plan.js';
 
@@ -39,9 +41,9 @@ export interface Circumstances {
   readonly start?: Float64Array;
   /** Whether some plug-in has a penalty or fixing rule. */
   readonly consults: boolean;
-  readonly valueAtRisk?: number;
+  readonly risk?: Risk;
   /** What only SDDP takes. */
-  readonly forSddp: Pick<Settings, 'seed' | 'nestedRisk' | 'sampling'>;
+  readonly forSddp: Pick<Settings, 'seed' | 'sampling'>;
   /** Whether the extensive form may have a thread beside a decomposition. */
   readonly canRace: boolean;
 }
@@ -70,20 +72,22 @@ function planFor(
   reason: string,
   problem: Problem,
   options: MethodOptions,
-  { hosts, start, consults, valueAtRisk, forSddp }: Circumstances,
+  { hosts, start, consults, risk, forSddp }: Circumstances,
 ): Plan {
   const integral = isMixedInteger(problem);
   const scenarios = scenarioCount(problem.distribution);
-  const batches = Math.min(scenarios, options.batches ?? Math.max(FEWEST_BATCHES, BATCHES_PER_HOST * hosts));
+  const usualBatches = Math.max(FEWEST_BATCHES, BATCHES_PER_HOST * hosts);
+  const batches = Math.min(scenarios, options.batches ?? usualBatches);
   const shared = {
     ...withDefaults(METHOD_OPTIONS, options),
     method,
     gap: Math.max(options.gap ?? defaultGap(problem), TOLERANCES.smallestGap),
     quorum: options.quorum ?? (options.async ? DEFAULT_QUORUM : 1),
     start,
+    risk,
   };
   if (method === 'sddp')
-    return { reason, settings: { ...shared, ...forSddp, ...planSddp(problem, options, forSddp.nestedRisk) } };
+    return { reason, settings: { ...shared, ...forSddp, ...planSddp(problem, options, risk, usualBatches) } };
   if (isMultistage(problem))
     return { reason, settings: { ...shared, consults, ...planForTree(method, problem, options, hosts, batches) } };
   const common = {
@@ -95,13 +99,14 @@ function planFor(
   switch (method) {
     case 'ef': {
       const { nonanticipativity, lpAlgorithm } = common;
-      if (valueAtRisk !== undefined) requireValueAtRiskFits(problem);
+      const branchesOnTail = risk !== undefined && !measureOf(risk).isConvex;
+      if (branchesOnTail) requireValueAtRiskFits(problem);
       requireFormFits(problem, nonanticipativity, LIMITS.solvedFormSize, 'use a decomposition, as --method auto does');
       if (integral && lpAlgorithm) throw new InputError('--lp-algorithm does not apply to a problem with integers');
-      if (valueAtRisk !== undefined && (options.nonanticipativity ?? lpAlgorithm)) {
+      if (branchesOnTail && (options.nonanticipativity ?? lpAlgorithm)) {
         throw new InputError('--risk var cannot go with --nonanticipativity or --lp-algorithm');
       }
-      return { reason, settings: { ...common, layout: createLayout(scenarios, 1, 1), valueAtRisk } };
+      return { reason, settings: { ...common, layout: createLayout(scenarios, 1, 1) } };
     }
     case 'benders': {
       if (!suitsBenders(problem)) {

@@ -4,9 +4,11 @@ import { branchCount, isCyclic, pathCounts, ROOT } from '../../model/graph/graph
 import { LIMITS } from '../../model/limits.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
-import type { MethodOptions } from '../contracts/options.js';
-import type { NestedRisk, Settings } from '../contracts/settings.js';
+import type { Risk } from '../contracts/fields.js';
+import { createLayout } from '../contracts/layout.js';
+import type { Settings } from '../contracts/settings.js';
 import { MOST_INNER_STATES } from '../methods/nested/sddp/inner-task.js';
+import type { MethodOptions } from './options.js';
 
 /** Without a gap of the user's, the bound counts as flat once doubling the passes adds this share to it. */
 const DEFAULT_PLATEAU = 1e-3;
@@ -17,7 +19,8 @@ export const DEFAULT_PATHS = 1000;
 export function planSddp(
   problem: Problem,
   options: MethodOptions,
-  nestedRisk: NestedRisk | undefined,
+  risk: Risk | undefined,
+  batches: number,
 ): Pick<Settings, 'layout'> & Partial<Settings> {
   requireDiscrete(problem);
   const graph = graphOf(problem);
@@ -28,14 +31,20 @@ export function planSddp(
     );
   }
   const thetas = thetasFor(options.cuts ?? 'single');
-  if (nestedRisk && thetas > 1)
-    throw new InputError("--risk cvar weighs a node's branches together, and so needs --cuts single");
+  if (risk && thetas > 1)
+    throw new InputError(`--risk ${risk.measure} weighs a node's branches together, and so needs --cuts single`);
   if (options.lagrangianCuts && !['auto', 'none'].includes(options.lagrangianCuts) && !hasIntegerRecourse(problem))
     throw new InputError('--lagrangian-cuts gains nothing on a problem without integers after the first stage');
   if (options.innerBound) requireInnerBound(problem, graph);
   const groups = Math.min(thetas, branchCount(graph, ROOT.next));
-  const layout = { scenarios: pathCounts(graph)[ROOT.next], groups, batches: options.batches ?? MOST_HOSTS, thetas };
-  return { layout, paths: options.paths ?? DEFAULT_PATHS, plateau: options.gap ?? DEFAULT_PLATEAU };
+  const scenarios = pathCounts(graph)[ROOT.next];
+  const layout = { ...createLayout(scenarios, groups, Math.max(groups, batches)), thetas };
+  return {
+    layout,
+    mostHosts: options.batches ?? MOST_HOSTS,
+    paths: options.paths ?? DEFAULT_PATHS,
+    plateau: options.gap ?? DEFAULT_PLATEAU,
+  };
 }
 
 export function thetasFor(cuts: NonNullable<MethodOptions['cuts']>): number {

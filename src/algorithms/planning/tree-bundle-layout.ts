@@ -6,9 +6,9 @@ import { LIMITS } from '../../model/limits.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { sum } from '../../model/vectors.js';
-import type { MethodOptions } from '../contracts/options.js';
 import type { Layout } from '../contracts/layout.js';
 import { aboveLimit, bundleLayout, bundleSizeLimit } from './bundle-layout.js';
+import type { MethodOptions } from './options.js';
 
 /** A tree is cut as deep, down to its scenarios, as keeps all bundles together within this size. Every iteration solves them. */
 const ITERATION_SIZE = 100_000;

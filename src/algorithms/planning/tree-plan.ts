@@ -9,13 +9,13 @@ import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import { sum } from '../../model/vectors.js';
 import type { Method } from '../contracts/option.js';
-import type { MethodOptions } from '../contracts/options.js';
 import type { Settings } from '../contracts/settings.js';
 import { DEFAULT_THETAS } from '../methods/nested/node-solvers.js';
 import { SMALL_FORM_SIZE } from '../tuning.js';
 import { chooseBranching } from './dual-plan.js';
 import { hedgingDefaults } from './hedging-plan.js';
 import { firstRule } from './method-choice.js';
+import type { MethodOptions } from './options.js';
 import { requireDiscrete, thetasFor } from './sddp-plan.js';
 import { treeBundleLayout } from './tree-bundle-layout.js';
 

@@ -1,10 +1,10 @@
 import { decisionNames, senseSign, type Sense } from '../../model/problem.js';
-import type { PolicyEstimate, Snapshot } from '../contracts/outbox.js';
-import type { Method } from '../contracts/option.js';
-import { Restorer } from '../transforms/restore.js';
-import type { Transformed } from '../transforms/transform.js';
 import { relativeGap } from '../contracts/gap.js';
+import type { Method } from '../contracts/option.js';
+import type { Transformed } from '../contracts/origin.js';
+import type { PolicyEstimate, Snapshot } from '../contracts/outbox.js';
 import type { Bounds, RunView, Simulated } from '../contracts/plugins.js';
+import { Restorer } from '../transforms/restore.js';
 
 export function boundsOf({ objective, bound }: Snapshot, sense: Sense): Bounds {
   const known = (value: number, sign = senseSign(sense)): number | null =>

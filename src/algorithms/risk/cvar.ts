@@ -1,7 +1,32 @@
 import { totalProbability, type RandomEntry } from '../../model/distribution.js';
 import { MatrixBuilder, rowEntries } from '../../model/matrix.js';
 import { senseSign, type Problem } from '../../model/problem.js';
-import { concatenate, sequence } from '../../model/vectors.js';
+import { concatenate, sequence, sum } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Risk } from '../contracts/fields.js';
+import type { RiskMeasure } from '../contracts/policies.js';
+import { ALPHA, tailRisk, worstFirst } from './tails.js';
+
+/** The mean of the worst share 1 - alpha. */
+export const CVAR = {
+  options: { alpha: ALPHA },
+  isConvex: true,
+  weighing: (alpha) => (costs, probabilities) => {
+    const weights = new Float64Array(costs.length);
+    let tail = (1 - alpha) * sum(probabilities);
+    for (const branch of worstFirst(costs, probabilities)) {
+      if (tail <= TOLERANCES.noise * probabilities[branch]) break;
+      const share = Math.min(probabilities[branch], tail);
+      weights[branch] = share / (1 - alpha);
+      tail -= share;
+    }
+    return weights;
+  },
+  program: {
+    build: withThreshold,
+    addedColumns: (costs, probabilities, alpha) => [tailRisk(costs, probabilities, alpha).valueAtRisk],
+  },
+} satisfies RiskMeasure;
 
 /**
  * The problem of (1 - weight) expectation + weight CVaR, which is again a two-stage program (Rockafellar and Uryasev):
@@ -9,7 +34,7 @@ import { concatenate, sequence } from '../../model/vectors.js';
  * The threshold joins the first stage. The recourse's cost becomes a column of its own, defined by a row, so that each
  * random cost is still one random entry. The first stage's cost is certain, and stands outside the risk measure.
  */
-export function withCvar(problem: Problem, alpha: number, weight: number): Problem {
+function withThreshold(problem: Problem, { level: alpha, weight }: Risk): Problem {
   const { core, firstColumns, distribution } = problem;
   const { rows, columns } = core.matrix;
   const sign = senseSign(problem.sense);
@@ -44,7 +69,7 @@ export function withCvar(problem: Problem, alpha: number, weight: number): Probl
   return {
     ...problem,
     firstColumns: firstColumns + 1,
-    cvar: { alpha, weight, neutral: problem },
+    neutral: problem,
     core: {
       objectiveName: core.objectiveName,
       columnNames: [...core.columnNames.toSpliced(firstColumns, 0, 'cvar:threshold'), 'cvar:outcome', 'cvar:excess'],

@@ -2,8 +2,9 @@ import { stateBoxes, type StateBox } from '../../model/graph/state-boxes.js';
 import { StageIndex } from '../../model/periods.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hullOf, isCertain, largestOf, partsOf, type Hull, type Spread } from '../../model/sizes/hull.js';
-import { sideOf } from './strengthening/activity.js';
+import type { Transform } from '../contracts/policies.js';
 import { rewritten, withParts } from './rewrite.js';
+import { sideOf } from './strengthening/activity.js';
 import { UsefulBounds, type Timing } from './useful-bounds.js';
 
 /** A coefficient counts as a big M if it is this many times what its row can use. Less is the solvers' business. */
@@ -103,3 +104,7 @@ export function withTightMs(problem: Problem): Problem {
   );
   return withParts(problem, parts);
 }
+
+export const TIGHT_MS: Transform = (problem, { choices }) => ({
+  problem: choices.keepMs ? problem : withTightMs(problem),
+});

@@ -1,6 +1,7 @@
 import type { Problem } from '../../model/problem.js';
 import { hullOf, partsOf, type Hull } from '../../model/sizes/hull.js';
 import type { Sizes } from '../../model/sizes/natural-sizes.js';
+import type { Transform } from '../contracts/policies.js';
 import { rewritten, withParts } from './rewrite.js';
 
 /** A limit that is this many times the size of its values stands for none. */
@@ -53,3 +54,8 @@ export function withoutFarBounds(problem: Problem, sizes: readonly Sizes[]): Pro
   const parts = partsOf(problem).map((part, k) => withoutFarBoundsIn(part, sizes[k]));
   return withParts(problem, parts);
 }
+
+export const NO_FAR_BOUNDS: Transform = (given, { sizes, choices }) => {
+  const problem = choices.keepFarBounds ? given : withoutFarBounds(given, sizes);
+  return { problem, relaxed: problem !== given };
+};

@@ -1,7 +1,8 @@
 import { senseSign, type Problem } from '../../model/problem.js';
+import { costRange, HUGE_PENALTY, weightOfCost } from '../../model/sizes/costs.js';
 import { hullOf, partsOf } from '../../model/sizes/hull.js';
 import { naturalSizes } from '../../model/sizes/natural-sizes.js';
-import { costRange, HUGE_PENALTY, weightOfCost } from '../../model/sizes/costs.js';
+import type { Transform } from '../contracts/policies.js';
 import { rewritten, withParts } from './rewrite.js';
 
 /** This many times the ordinary cost most often deters just as well. */
@@ -25,3 +26,8 @@ export function withMildPenalties(problem: Problem): Problem {
   });
   return withParts(problem, parts);
 }
+
+export const MILD_PENALTIES: Transform = (given, { choices }) => {
+  const problem = choices.mildPenalties ? withMildPenalties(given) : given;
+  return { problem, mildPenalties: problem !== given };
+};

@@ -3,7 +3,7 @@ import { END } from '../../model/graph/graph.js';
 import { ownColumns, unfold } from '../../model/graph/tree.js';
 import { byStage, type ByPlace } from '../../model/sizes/by-stage.js';
 import { CutPacker, unpackCuts, type NodeCuts } from '../contracts/node-cuts.js';
-import type { Origin } from './transform.js';
+import type { Origin } from '../contracts/origin.js';
 
 /**
  * Turns the engine's values into the user's. With `inverse`, it turns the user's into the engine's. Without units,

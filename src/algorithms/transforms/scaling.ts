@@ -1,12 +1,10 @@
 import type { Problem } from '../../model/problem.js';
-import type { ByPlace } from '../../model/sizes/by-stage.js';
 import { partsOf } from '../../model/sizes/hull.js';
 import { USUAL_SIZES, type Sizes } from '../../model/sizes/natural-sizes.js';
 import { clamp } from '../../model/vectors.js';
+import type { Units } from '../contracts/origin.js';
+import type { Transform } from '../contracts/policies.js';
 import { rewritten, withParts } from './rewrite.js';
-
-/** Of one part: what one scaled unit of each row and column is in the user's. Powers of two, so nothing is rounded. */
-export type Units = ByPlace;
 
 /** As a power of two. */
 const FURTHEST_UNIT = 50;
@@ -34,3 +32,8 @@ export function scaled(problem: Problem, units: readonly Units[]): Problem {
   });
   return withParts(problem, parts);
 }
+
+export const SCALING: Transform = (problem, { sizes, choices }) => {
+  const units = choices.alwaysScale || hasOddSizes(sizes) ? sizes.map(unitsFor) : undefined;
+  return { problem: units ? scaled(problem, units) : problem, units };
+};

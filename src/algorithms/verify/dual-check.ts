@@ -3,7 +3,7 @@ import { StageCursors } from '../../model/graph/tree-form.js';
 import type { TreeNode } from '../../model/graph/tree.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { ALLOWED } from './limits.js';
-import { weightRange, type Risk } from './risk.js';
+import { weightRange, type CheckedRisk } from './risk.js';
 import { yardsticksOf, type Yardsticks } from './yardsticks.js';
 
 /** A node's part of a solution of the extensive form and of its dual, as minimised. */
@@ -39,7 +39,7 @@ export class DualCheck {
 
   constructor(
     problem: Problem,
-    private readonly risk?: Risk,
+    private readonly risk?: CheckedRisk,
     /** Hears of a given reduced cost that is wrong, with the right one. */
     private readonly onMismatch?: (node: TreeNode, column: number, reducedCost: number) => void,
   ) {

@@ -2,7 +2,7 @@ import { END } from '../../model/graph/graph.js';
 import type { TreeNode } from '../../model/graph/tree.js';
 import type { Problem } from '../../model/problem.js';
 import { NodeCheck, type NodeFigures, type Violation } from './node-check.js';
-import { riskOf, type Outcome, type Risk } from './risk.js';
+import { riskOf, type Outcome, type CheckedRisk } from './risk.js';
 import { yardsticksOf } from './yardsticks.js';
 
 /** What the decisions of some nodes come to, as minimised. The sums are the problem's only if all nodes were there. */
@@ -31,7 +31,7 @@ export class PolicyCheck {
 
   constructor(
     problem: Problem,
-    private readonly risk?: Risk,
+    private readonly risk?: CheckedRisk,
   ) {
     this.nodes = new NodeCheck(problem);
     this.totals.scale = yardsticksOf(problem).cost;

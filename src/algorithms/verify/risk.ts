@@ -1,9 +1,12 @@
+import { dot } from '../../model/vectors.js';
 import { ALLOWED } from './limits.js';
 
-/** How the costs of a node's branches make one. CVaR is mixed with the mean, and applies at every node. */
-export type Risk =
-  | { readonly measure: 'cvar'; readonly alpha: number; readonly weight: number }
-  | { readonly measure: 'var'; readonly alpha: number };
+/** How the costs of a node's branches make one, at every node. `weight` is the measure's share against the mean. */
+export type CheckedRisk = { readonly weight: number } & (
+  | { readonly measure: 'cvar' | 'var'; readonly alpha: number }
+  /** One without a formula here is taken on trust, by the probabilities under which it is an expectation. */
+  | { readonly measure: 'other'; readonly weigh: (costs: Float64Array, probabilities: Float64Array) => Float64Array }
+);
 
 export interface Outcome {
   readonly cost: number;
@@ -21,9 +24,15 @@ function quantile(outcomes: readonly Outcome[], alpha: number): number {
 }
 
 /** Probabilities count as written, so a sum below one is a discount. CVaR is by Rockafellar and Uryasev's formula. */
-export function riskOf(all: readonly Outcome[], risk: Risk): number {
+export function riskOf(all: readonly Outcome[], risk: CheckedRisk): number {
   const outcomes = all.filter(({ probability }) => probability > 0);
   if (outcomes.length === 0) return 0;
+  if (risk.measure === 'other') {
+    const [costs, probabilities] = (['cost', 'probability'] as const).map((key) =>
+      Float64Array.from(outcomes, (own) => own[key]),
+    );
+    return dot(risk.weigh(costs, probabilities), costs);
+  }
   const threshold = quantile(outcomes, risk.alpha);
   if (risk.measure === 'var') return threshold;
   const { alpha, weight } = risk;
@@ -34,6 +43,11 @@ export function riskOf(all: readonly Outcome[], risk: Risk): number {
 }
 
 /** The least and the most that a branch may count for, as multiples of its probability. */
-export function weightRange(risk: Risk | undefined): [least: number, most: number] {
+export function weightRange(risk: CheckedRisk | undefined): [least: number, most: number] {
   return risk?.measure === 'cvar' ? [1 - risk.weight, 1 - risk.weight + risk.weight / (1 - risk.alpha)] : [1, 1];
+}
+
+/** Whether duals can prove a bound, for which the measure's weights must be known to lie in its set. */
+export function isProvable(risk: CheckedRisk | undefined): boolean {
+  return !risk || risk.measure === 'cvar';
 }

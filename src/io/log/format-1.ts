@@ -3,7 +3,8 @@ import * as z from 'zod';
 import { count, vector } from '../../algorithms/contracts/fields.js';
 import type { Reply } from '../../algorithms/contracts/tasks.js';
 import { layout } from '../../protocol/setup-schema.js';
-import { logEntry, logHeader, type LogEntry, type LogHeader } from './records.js';
+import { formatTwoHeader } from './format-2.js';
+import { logEntry, type LogEntry, type LogHeader } from './records.js';
 
 const common = { gap: z.number(), layout, quorum: z.number(), start: vector.optional() };
 const dual = z.strictObject({ search: z.string(), branching: z.string(), subproblemCuts: z.string() });
@@ -61,7 +62,7 @@ function without(fields: object, ...names: string[]): object {
 export const formatOneHeader: z.ZodType<LogHeader> = z
   .looseObject({ revision: count, setup: z.looseObject({ settings }) })
   .transform((header): unknown => without(header, 'revision'))
-  .pipe(logHeader);
+  .pipe(formatTwoHeader);
 
 const hurry = z
   .strictObject({ record: z.literal('event'), event: z.strictObject({ type: z.literal('hurry'), time: z.number() }) })

@@ -1,7 +1,8 @@
-import type * as z from 'zod';
+import * as z from 'zod';
 import { InputError, messageOf } from '../../model/errors.js';
 import { decodeAs } from '../../protocol/schemas.js';
 import { formatOneEntries, formatOneHeader } from './format-1.js';
+import { formatTwoHeader } from './format-2.js';
 import { readFrames, type Frame } from './frames.js';
 import { LOG_VERSION, logEntry, logHeader, versioned, type LogEntry, type LogHeader } from './records.js';
 
@@ -37,7 +38,7 @@ export async function readLog<Visitor extends LogVisitor>(
   const header = (frame: Frame): LogHeader => {
     const { version } = parse(versioned, frame);
     if (version === 1) entries = formatOneEntries();
-    if (version <= LOG_VERSION) return parse(version === 1 ? formatOneHeader : logHeader, frame);
+    if (version <= LOG_VERSION) return parse([formatOneHeader, formatTwoHeader][version - 1] ?? logHeader, frame);
     throw new InputError(
       `the log has format ${version}, and this Hedgerow reads up to ${LOG_VERSION}; upgrade it`,
       location,

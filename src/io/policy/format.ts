@@ -1,7 +1,9 @@
 import * as z from 'zod';
+import type { Risk } from '../../algorithms/contracts/fields.js';
 import type { Margins, NodeCuts } from '../../algorithms/contracts/node-cuts.js';
 import { PLAIN_SAMPLERS } from '../../algorithms/contracts/option.js';
 import type { Problem } from '../../model/problem.js';
+import { registeredRisk } from '../../protocol/setup-schema.js';
 
 export const POLICY_FORMAT = 'hedgerow-policy';
 /** Goes up with any change that an older reader would misread, also one to what the fingerprint covers. */
@@ -11,11 +13,20 @@ const whole = z.int().nonnegative();
 
 export const versionedPolicy = z.object({ format: z.literal(POLICY_FORMAT), version: z.int().positive() });
 
+/** CVaR is written without its name. */
+const writtenCvar = z
+  .strictObject({ alpha: z.number().gt(0).lt(1), weight: z.number().min(0).max(1) })
+  .transform(({ alpha, weight }): Risk => ({ measure: 'cvar', level: alpha, weight }));
+
+export function writtenRisk(risk: Risk | null): object | null {
+  return risk?.measure === 'cvar' ? { alpha: risk.level, weight: risk.weight } : risk;
+}
+
 /** How a policy was trained. */
 const training = z.strictObject({
   /** The most cut groups of a future. */
   thetas: z.int().positive(),
-  risk: z.strictObject({ alpha: z.number().gt(0).lt(1), weight: z.number().min(0).max(1) }).nullable(),
+  risk: z.union([writtenCvar, registeredRisk]).nullable(),
   sampling: z.strictObject({ sample: z.int().positive(), sampler: z.enum(PLAIN_SAMPLERS) }).nullable(),
   /** Of the sample, and of the simulation with so many paths. */
   seed: z.int32().nonnegative(),

@@ -5,7 +5,7 @@ import { senseSign, type Sense } from '../../model/problem.js';
 import { toJson } from '../json.js';
 import { replaceFile } from '../replace-file.js';
 import { fingerprintOf } from './fingerprint.js';
-import { POLICY_FORMAT, POLICY_VERSION, type TrainedPolicy, type WrittenCut } from './format.js';
+import { POLICY_FORMAT, POLICY_VERSION, writtenRisk, type TrainedPolicy, type WrittenCut } from './format.js';
 
 export function writePolicy(policy: TrainedPolicy, file: string): Promise<void> {
   return replaceFile(policyLines(policy), file);
@@ -21,7 +21,8 @@ function* policyLines({ problem, training, cuts, margins }: TrainedPolicy): Gene
   const comma = (place: number, { length }: readonly unknown[]): string => (place < length - 1 ? ',' : '');
 
   yield '{';
-  for (const [key, value] of Object.entries({ ...head, sense, ...training })) yield `  "${key}": ${toJson(value)},`;
+  for (const [key, value] of Object.entries({ ...head, sense, ...training, risk: writtenRisk(training.risk) }))
+    yield `  "${key}": ${toJson(value)},`;
   yield '  "futures": [';
   for (const [future, own] of byFuture.entries()) {
     const stages = [...new Set(graph.futures[future].map(({ stage }) => graph.stages[stage].name))];

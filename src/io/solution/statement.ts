@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { InputError } from '../../model/errors.js';
+import { RISK_OPTIONS, type RiskOptions } from '../risk-options.js';
 
 /** A record would drop a name such as `__proto__`, which is users' text like any other. */
 const values = z.custom<Readonly<Record<string, number>>>(
@@ -11,7 +12,13 @@ const later = { probability: figure, objective: figure };
 const prices = { riskWeight: figure, shadowPrices: values, reducedCosts: values };
 
 /** The options that say which problem was solved, and how far. */
-export const SOLVED_WITH = ['risk', 'alpha', 'riskWeight', 'sample', 'sampler', 'seed', 'gap'] as const;
+export const SOLVED_WITH = [
+  ...(Object.keys(RISK_OPTIONS) as (keyof RiskOptions)[]),
+  'sample',
+  'sampler',
+  'seed',
+  'gap',
+] as const;
 export type SolvedWith = Partial<Record<(typeof SOLVED_WITH)[number], string | number>>;
 
 const statement = z.object({

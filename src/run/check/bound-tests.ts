@@ -1,10 +1,12 @@
 /** The tests of a bound: a proof by duals, or else decisions that would beat it if it were false. */
 import type { RivalWork } from '../../algorithms/contracts/evidence-tasks.js';
 import { routesFor } from '../../algorithms/planning/routes.js';
+import { riskBeyond } from '../../algorithms/risk/measures.js';
 import { SMALL_FORM_SIZE } from '../../algorithms/tuning.js';
 import { DualCheck } from '../../algorithms/verify/dual-check.js';
 import { beats, figure, proves } from '../../algorithms/verify/faults.js';
 import { neighborsOf } from '../../algorithms/verify/neighbors.js';
+import { isProvable } from '../../algorithms/verify/risk.js';
 import { yardsticksOf } from '../../algorithms/verify/yardsticks.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { unfold } from '../../model/graph/tree.js';
@@ -55,7 +57,7 @@ export class BoundTests {
 
   async run(): Promise<void> {
     const { problem, risk, setup } = this.inquiry;
-    if (isMixedInteger(problem) || risk?.measure === 'var') return this.tryRivals();
+    if (isMixedInteger(problem) || !isProvable(risk)) return this.tryRivals();
     const size = extensiveFormSize(problem);
     const seconds = Math.max(
       size / PRICES.sizePerSecond,
@@ -84,9 +86,9 @@ export class BoundTests {
     const own = inquiry.toEngine.point(this.contested.point);
     const threshold = senseSign(problem.sense) * this.contested.bound;
     const point = filled(setup.problem.firstColumns, threshold).map((value, j) => own[j] ?? value);
-    const { nestedRisk } = setup.settings;
+    const beyond = riskBeyond(setup.problem, setup.settings);
     const routes = routesFor(setup.problem);
-    const prices = await inquiry.askOnce({ kind: 'prices', point, integers: filled(0, 0), routes, nestedRisk });
+    const prices = await inquiry.askOnce({ kind: 'prices', point, integers: filled(0, 0), routes, risk: beyond });
     if (prices.kind !== 'prices') return;
     const nodes = [...unpack(inquiry, unfold(graph), { columns: prices.columns, duals: prices.rowDuals })];
     await this.hold(nodes[0].columns, [{ nodes }]);

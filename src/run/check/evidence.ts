@@ -2,6 +2,7 @@
 import { scenariosOfBatch } from '../../algorithms/contracts/layout.js';
 import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
 import type { Witness } from '../../algorithms/methods/extensive/whole-models.js';
+import { countsOnlyTails } from '../../algorithms/risk/measures.js';
 import { placeOf } from '../../algorithms/verify/faults.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { branchCount, END, ROOT, runsOf } from '../../model/graph/graph.js';
@@ -43,7 +44,7 @@ export class NoRecourse extends Error {
 
 /** A risk that looks at the tail alone has a value although a scenario is unbounded, and there is then no policy to check. */
 export function faultOf({ risk, setup }: Inquiry, { message, verdict }: NoRecourse): string | undefined {
-  const isTailAlone = risk !== undefined && (risk.measure === 'var' || risk.weight === 1);
+  const isTailAlone = countsOnlyTails(risk);
   return verdict === 'unbounded' && isTailAlone && !setup.origin?.relaxed && !setup.origin?.mildPenalties
     ? undefined
     : message;
@@ -119,10 +120,8 @@ export async function* ofScenarios(
   nodes: Iterable<TreeNode>,
   asked: { readonly absoluteGap: number; readonly withDuals: boolean },
 ): AsyncGenerator<EvidencePart> {
-  const { layout, method } = inquiry.setup.settings;
-  const { scenarios, batches } = layout;
-  const endOf = (batch: number): number =>
-    method === 'sddp' ? Math.ceil(((batch + 1) * scenarios) / batches) : scenariosOfBatch(layout, batch)[1];
+  const { layout } = inquiry.setup.settings;
+  const endOf = (batch: number): number => scenariosOfBatch(layout, batch)[1];
   let [batch, end] = [0, endOf(0)];
   for (const part of inParts(inquiry.graph, nodes)) {
     const groups = new Map<number, TreeNode[]>();

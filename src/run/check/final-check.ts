@@ -46,7 +46,7 @@ export async function finalCheck(
     states,
     witness: fits ? witness : undefined,
     interval: estimate,
-    known: setup.problem.cvar || setup.problem.stated ? undefined : known.at(found),
+    known: setup.problem.neutral || setup.problem.stated ? undefined : known.at(found),
   };
   const effort = { seconds: verify === 'full' ? Infinity : seconds, testsBound: !isHurried };
   return checkClaim(inquiry, claim, effort).catch((error: unknown) => {

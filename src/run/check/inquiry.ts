@@ -2,11 +2,11 @@ import { gather } from '../../actors/scatter-gather.js';
 import type { Supervisor } from '../../actors/supervisor.js';
 import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
 import { Restorer } from '../../algorithms/transforms/restore.js';
-import type { Risk } from '../../algorithms/verify/risk.js';
+import type { CheckedRisk } from '../../algorithms/verify/risk.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import type { HostSetup } from '../../protocol/messages.js';
-import { riskOfSetup, statedProblem } from '../setups.js';
+import { riskToCheck, statedProblem } from '../setups.js';
 
 /** Above those of any run, whose late replies must not be taken for ours. */
 const FIRST_REQUEST = 2 ** 40;
@@ -15,7 +15,7 @@ const FIRST_REQUEST = 2 ** 40;
 export class Inquiry {
   readonly problem: Problem;
   readonly graph: Graph;
-  readonly risk?: Risk;
+  readonly risk?: CheckedRisk;
   readonly toUser: Restorer;
   readonly toEngine: Restorer;
   private request = FIRST_REQUEST;
@@ -28,7 +28,7 @@ export class Inquiry {
   ) {
     this.problem = statedProblem(setup);
     this.graph = graphOf(this.problem);
-    this.risk = riskOfSetup(setup);
+    this.risk = riskToCheck(setup.settings);
     this.toUser = new Restorer(setup.origin);
     this.toEngine = new Restorer(setup.origin, true);
   }

@@ -2,6 +2,7 @@ import { scatterGather } from '../../actors/scatter-gather.js';
 import type { Prices, Route } from '../../algorithms/contracts/evidence-tasks.js';
 import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
 import { routesFor } from '../../algorithms/planning/routes.js';
+import { riskBeyond } from '../../algorithms/risk/measures.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { pathCounts, ROOT, runsOf } from '../../model/graph/graph.js';
 import { unfold } from '../../model/graph/tree.js';
@@ -74,10 +75,9 @@ async function integersOf(problem: Problem, { point, states }: TreeDecision, hos
 export async function findPrices({ problem, settings }: Setup, decision: TreeDecision, hosts: Hosts): Promise<Prices> {
   const neutral = riskNeutral(problem);
   const { point } = decision;
-  const own = problem.cvar ? point.slice(0, neutral.firstColumns) : point;
+  const own = problem.neutral ? point.slice(0, neutral.firstColumns) : point;
   const integers = await integersOf(neutral, { ...decision, point: own }, hosts);
-  const { nestedRisk, valueAtRisk } = settings;
-  const work: Work = { kind: 'prices', point, integers, routes: hosts.routes, nestedRisk, valueAtRisk };
+  const work: Work = { kind: 'prices', point, integers, routes: hosts.routes, risk: riskBeyond(problem, settings) };
   const [answer] = await perform(problem, [work], hosts);
   if (answer.kind === 'prices') return answer;
   throw new Error('cause' in answer ? answer.cause : `a host has answered with ${answer.kind}`);

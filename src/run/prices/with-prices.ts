@@ -78,7 +78,7 @@ function finished(result: Result, { problem, settings }: Setup, { objective, mag
   const firstStage = namedPoint({ problem }, columns);
   if (objective >= reached - TOLERANCES.exactGap * magnitude) return { ...result, firstStage };
   const bound = Math.min(proven, objective);
-  const isProvenPolicy = settings.method === 'sddp' && status === 'optimal' && !settings.nestedRisk;
+  const isProvenPolicy = settings.method === 'sddp' && status === 'optimal' && !settings.risk;
   return {
     ...result,
     ...boundsOf({ iteration: result.iterations, objective, bound }, sense),
@@ -126,8 +126,7 @@ export async function withPrices(
       : { point: pointByNames(problem, result.firstStage) };
     const prices = await findPrices(setup, decision, { ...(means ?? localMeans(problem, options)), signal });
     const neutral = riskNeutral(problem);
-    const isAverse = (problem.cvar ?? settings.nestedRisk ?? settings.valueAtRisk) !== undefined;
-    const duals = namedDuals(neutral, prices, isAverse);
+    const duals = namedDuals(neutral, prices, settings.risk !== undefined);
     const priced = { ...finished(result, setup, prices), seconds: seconds(), duals };
     const rootColumns = graphOf(neutral).stages[0].problem.core.matrix.columns;
     pricedDecisions.set(priced, { costs: prices.costs.subarray(1), columns: prices.columns.subarray(rootColumns) });

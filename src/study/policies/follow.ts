@@ -33,13 +33,13 @@ export async function follow(
   options: HostOptions,
 ): Promise<Followed> {
   const spans = pathSpans('count' in paths ? paths.count : paths.length);
-  const layout = { ...planSddp(problem, { cuts: thetas }, undefined).layout, batches: spans.length };
+  const { layout, mostHosts } = planSddp(problem, { cuts: thetas, batches: spans.length }, undefined, 1);
   const workFor = (batch: number): SimulationWork => {
     const [from, to] = spans[batch];
     const own = 'count' in paths ? { seed: paths.seed, from, to } : paths.slice(from, to).map(({ steps }) => steps);
     return { kind: 'simulation', paths: own, margins, ...(details && { details }) };
   };
-  const answers = await onePass({ problem, settings: { method: 'sddp', layout } }, workFor, options, cuts);
+  const answers = await onePass({ problem, settings: { method: 'sddp', layout, mostHosts } }, workFor, options, cuts);
   const simulated = answers.filter((answer) => answer.kind === 'simulated');
   return { costs: joined(simulated.map(({ costs }) => costs)), steps: simulated.flatMap(({ steps = [] }) => steps) };
 }

@@ -1,6 +1,7 @@
 import { gapScale } from '../../algorithms/contracts/gap.js';
 import { differ, figure, placeOf, policyFault, violationFault } from '../../algorithms/verify/faults.js';
 import { ALLOWED } from '../../algorithms/verify/limits.js';
+import { isProvable } from '../../algorithms/verify/risk.js';
 import { quote } from '../../io/names.js';
 import type { Solution } from '../../io/solution/statement.js';
 import { InputError } from '../../model/errors.js';
@@ -130,7 +131,7 @@ export async function checkSolution(inquiry: Inquiry, solution: Solution, gap: n
     return summarize(inquiry, first, early ?? gapFault(solution, objective, given, gap));
 
   const figures = new StatedFigures(inquiry, records);
-  const prices = solution.duals && risk?.measure !== 'var' ? new GivenPrices(inquiry, records) : undefined;
+  const prices = solution.duals && isProvable(risk) ? new GivenPrices(inquiry, records) : undefined;
   // Prices support one optimum of the later integers, which a fresh solve need not find.
   const priced = records.hasRecourse || !hasIntegerRecourse(problem) ? prices : undefined;
   const evidence = records.hasRecourse

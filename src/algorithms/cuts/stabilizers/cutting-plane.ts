@@ -1,14 +1,10 @@
-import { GOOD_RISE, GROWTH, type DualSearch, type MasterStep } from './dual-search.js';
-
-export const boxStep: MasterStep = (stride, { costs }) => ({
-  solver: 'simplex',
-  steps: costs.map((cost) => stride * cost),
-  tolerance: 0,
-});
+import { GROWTH, type DualStabilizer } from './dual-stabilizer.js';
+import { GOOD_RATIO } from './trust-region.js';
 
 /** Kelley's method, by the simplex method. A box keeps the master bounded, and grows whenever it is in the way. */
-export const CUTTING_PLANE: DualSearch = {
-  initialStride: 1,
-  masterStep: boxStep,
-  nextStride: (stride, ratio) => (ratio > GOOD_RISE ? GROWTH * stride : stride),
+export const CUTTING_PLANE: DualStabilizer = {
+  firstSize: () => 1,
+  nextSize: (stride, { ratio }) => (ratio > GOOD_RATIO ? GROWTH.good * stride : stride),
+  widened: (stride) => GROWTH.widened * stride,
+  step: (stride, { costs }) => ({ solver: 'simplex', steps: costs.map((cost) => stride * cost), tolerance: 0 }),
 };

@@ -1,8 +1,7 @@
-import { mixedPoints, type Mixture } from '../dual/column-pool.js';
-import {} from '../../recourse/bundles/probabilities.js';
 import { Sharing } from '../../recourse/bundles/sharing.js';
-import type { DualSearch, DualStep, SearchState } from './dual-search.js';
-import { proximalStep } from './proximal-bundle.js';
+import { mixedPoints, type Mixture } from '../dual/column-pool.js';
+import type { DualStabilizer, DualStep, SearchState } from './dual-stabilizer.js';
+import { PROXIMAL_BUNDLE } from './proximal-bundle.js';
 
 /** Polyak's step converges for factors up to two. The factor grows after a rise, and shrinks faster otherwise. */
 const STRIDE = { most: 2, growth: 1.1, shrinking: 0.8 };
@@ -41,10 +40,10 @@ export function polyakStep(from: SearchState['center'], mixture: Mixture, state:
 }
 
 /** The subgradient method, whose stride is the factor on Polyak's step. */
-export const SUBGRADIENT: DualSearch = {
-  initialStride: 1,
-  masterStep: proximalStep,
+export const SUBGRADIENT: DualStabilizer = {
+  ...PROXIMAL_BUNDLE,
+  firstSize: () => 1,
   ownStep: (state) => polyakStep(state.latest, state.pool.bestOfEach(state.latest.multipliers), state),
-  nextStride: (stride, ratio) =>
+  nextSize: (stride, { ratio }) =>
     ratio > 0 ? Math.min(STRIDE.most, STRIDE.growth * stride) : STRIDE.shrinking * stride,
 };

@@ -1,6 +1,5 @@
 import { maxDistance, maxNorm } from '../../../model/vectors.js';
-import type { Step } from '../../contracts/queries.js';
-import type { CutModel, Stabilization, Stabilizer, StepOutcome } from './stabilizer.js';
+import type { CutModel, PrimalStabilizer } from '../../contracts/policies.js';
 
 /** The first radius, as a share of the starting point's size. */
 const INITIAL_SHARE = 0.1;
@@ -25,46 +24,28 @@ const WIDENING = 4;
 const LEAST_SHRINKING = 1.5;
 const MOST_SHRINKING = 4;
 
-/** A box around the centre, which grows after good steps and shrinks after bad ones (Linderoth and Wright). */
-export class TrustRegion implements Stabilizer {
-  private radius = NaN;
-
-  step(center: Float64Array, centerValue: number): Step {
-    if (Number.isNaN(this.radius)) this.radius = INITIAL_SHARE * Math.max(1, maxNorm(center));
-    return { center, centerValue, radius: this.radius };
-  }
-
-  learn({ ratio, distance }: StepOutcome): void {
-    const growth = GROWTHS.find(({ from }) => ratio >= from);
-    if (growth && distance >= AT_THE_EDGE * this.radius) this.radius *= growth.factor;
-    else if (ratio < 0 && ratio > -Infinity && distance > 0) {
-      // The worse the point was than the centre, the more the box shrinks.
-      this.radius = Math.min(this.radius, distance) / Math.min(MOST_SHRINKING, LEAST_SHRINKING - ratio);
-    }
-  }
-
-  restart(): void {
-    this.radius /= SHRINK_ON_RESTART;
-  }
-
-  widen(): void {
-    this.radius *= WIDENING;
-  }
-}
-
 /** The lowest point in the box, which is widened for as long as the feasibility cuts leave it empty. */
-export function boxPoint({ center, radius }: Step, model: CutModel): Float64Array | undefined {
+export function boxPoint(radius: number, model: CutModel): Float64Array | undefined {
   for (; ; radius *= WIDENING) {
-    const inBox = model.lowestInBox(center, radius);
+    const inBox = model.lowestInBox(radius);
     if (inBox) return inBox;
     const { bound, point } = model.lowest();
     if (bound === Infinity || radius === Infinity) return undefined;
-    if (point && radius >= maxDistance(point, center)) return point;
+    if (point && radius >= maxDistance(point, model.center)) return point;
   }
 }
 
-export const TRUST_REGION: Stabilization = {
-  usesQuadratic: false,
-  createStabilizer: () => new TrustRegion(),
-  nextPoint: boxPoint,
+/** A box around the centre, whose radius grows after good steps and shrinks after bad ones (Linderoth and Wright). */
+export const TRUST_REGION: PrimalStabilizer = {
+  firstSize: (center) => INITIAL_SHARE * Math.max(1, maxNorm(center)),
+  nextSize(radius, { ratio, distance }) {
+    const growth = GROWTHS.find(({ from }) => ratio >= from);
+    if (growth && distance >= AT_THE_EDGE * radius) return growth.factor * radius;
+    const hasLost = ratio < 0 && ratio > -Infinity && distance > 0;
+    // The worse the point was than the centre, the more the box shrinks.
+    return hasLost ? Math.min(radius, distance) / Math.min(MOST_SHRINKING, LEAST_SHRINKING - ratio) : radius;
+  },
+  widened: (radius) => WIDENING * radius,
+  restarted: (radius) => radius / SHRINK_ON_RESTART,
+  step: boxPoint,
 };

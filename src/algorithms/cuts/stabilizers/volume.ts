@@ -1,7 +1,7 @@
 import { clamp, sum } from '../../../model/vectors.js';
 import type { Mixture } from '../dual/column-pool.js';
-import type { DualSearch, SearchState } from './dual-search.js';
-import { proximalStep } from './proximal-bundle.js';
+import type { DualStabilizer, SearchState } from './dual-stabilizer.js';
+import { PROXIMAL_BUNDLE } from './proximal-bundle.js';
 import { disagreement, expectedProduct, polyakStep } from './subgradient.js';
 
 /** The newest solutions' share of the average lies between these. */
@@ -30,13 +30,13 @@ function averaged(old: Mixture, newest: Mixture, state: SearchState): Mixture {
  * The volume algorithm (Barahona and Anbil): steps from the best multipliers, along the disagreement of a running
  * average of the bundles' solutions. That average tends to the Dantzig-Wolfe solution, without any master.
  */
-export const VOLUME: DualSearch = {
-  initialStride: STRIDE.first,
-  masterStep: proximalStep,
+export const VOLUME: DualStabilizer = {
+  ...PROXIMAL_BUNDLE,
+  firstSize: () => STRIDE.first,
   ownStep(state) {
     const newest = state.pool.bestOfEach(state.latest.multipliers);
     return polyakStep(state.center, state.mixture ? averaged(state.mixture, newest, state) : newest, state);
   },
-  nextStride: (stride, ratio) =>
+  nextSize: (stride, { ratio }) =>
     ratio > 0 ? Math.min(STRIDE.most, STRIDE.growth * stride) : STRIDE.shrinking * stride,
 };

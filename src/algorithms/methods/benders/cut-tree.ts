@@ -1,9 +1,8 @@
 import { isBinary } from '../../../model/linear-model.js';
-import type { Problem } from '../../../model/problem.js';
 import { hasIntegerRecourse } from '../../../model/stages.js';
 import { clamp, maxDistance, sum } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
-import { FEASIBILITY, type Box, type Cut } from '../../contracts/fields.js';
+import { FEASIBILITY, type Box, type Cut, type Risk } from '../../contracts/fields.js';
 import { gapScale } from '../../contracts/gap.js';
 import type { SearchSolution, TreeNode } from '../../contracts/queries.js';
 import type { Reply } from '../../contracts/tasks.js';
@@ -15,7 +14,7 @@ import type { Run } from '../run.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
 import { FractionalCuts } from './fractional-cuts.js';
 import type { Pass, Trial } from './pass.js';
-import { ThresholdEvaluation } from './threshold-evaluation.js';
+import { RiskEvaluation } from './risk-evaluation.js';
 
 /** An integral point that has survived the LP cuts, and waits for its scenario MIPs. */
 interface PointNode {
@@ -52,7 +51,7 @@ export class CutTree {
   private readonly integer: Uint8Array;
   private readonly integerRecourse: boolean;
   /** With CVaR's threshold beside the integers, a point's LP value is known only once the master comes back to it. */
-  private readonly cvar: Problem['cvar'];
+  private readonly risk?: Risk;
   private readonly fractionalCuts?: FractionalCuts;
   /** Of the point in hand. */
   private evaluation?: Evaluation;
@@ -71,7 +70,7 @@ export class CutTree {
     this.points = new SearchTree(run.ledger);
     this.integer = run.first.integer ?? new Uint8Array(0);
     this.integerRecourse = hasIntegerRecourse(run.problem);
-    this.cvar = this.integerRecourse ? run.problem.cvar : undefined;
+    this.risk = this.integerRecourse ? run.settings.risk : undefined;
     if (!hasFewPoints(run.first)) this.fractionalCuts = new FractionalCuts(run, exchange);
   }
 
@@ -162,18 +161,18 @@ export class CutTree {
   }
 
   solveScenarioMips(): void {
-    const { run, cvar } = this;
+    const { run, risk } = this;
     const [{ point, floors }] = this.points.inHand;
     // It is enough to show that the point cannot hold the gap open.
     const margin = run.ledger.point && (run.ledger.cutoff - run.ledger.objective) / gapScale(run.ledger.objective);
-    this.evaluation = cvar
-      ? new ThresholdEvaluation(run, cvar, point)
+    this.evaluation = risk
+      ? new RiskEvaluation(run, risk, point)
       : run.evaluator.submit(point, 'tree', { floors, floorsAreTight: true, margin });
   }
 
   absorb(reply: Reply): void {
     const { evaluation } = this;
-    if (evaluation instanceof ThresholdEvaluation) evaluation.absorb(reply);
+    if (evaluation instanceof RiskEvaluation) evaluation.absorb(reply);
     const ended = this.exchange.absorb(reply);
     if (ended) this.settle(ended);
   }
@@ -210,7 +209,7 @@ export class CutTree {
     const box = boxOf(node, this.run.first);
     const column = point.findIndex((value, j) => this.integer[j] === 1 && !Number.isInteger(value));
     if (column >= 0) this.replaceNode(splitBox(box, column, Math.floor(point[column]), Math.ceil(point[column])));
-    else if (decision && this.cvar) this.queuePoint({ point: decision, bound: node.bound });
+    else if (decision && this.risk) this.queuePoint({ point: decision, bound: node.bound });
     else if (decision && this.lastWasInfeasible && maxDistance(box.lower, box.upper) === 0) this.boxes.settle();
     else this.boxes.prune(node.bound);
   }
@@ -221,7 +220,7 @@ export class CutTree {
     const { point, firstStageCost } = pass.trial;
     if (pass.ending !== 'abandoned')
       [this.lastEvaluated, this.lastWasInfeasible] = [point, pass.ending === 'infeasible'];
-    if (pass.ending === 'complete' && !this.cvar) {
+    if (pass.ending === 'complete' && !this.risk) {
       const floors = pass.batchValues();
       const value = firstStageCost + sum(floors);
       if (this.integerRecourse) this.queuePoint({ point, floors, bound: run.unboundedBecause ? -Infinity : value });

@@ -1,7 +1,7 @@
 import { filled, rowOf } from '../../../model/vectors.js';
 import { offerCandidates } from '../dual/candidates.js';
 import { ColumnPool } from '../../cuts/dual/column-pool.js';
-import type { ColumnScales } from '../../cuts/stabilizers/dual-search.js';
+import type { ColumnScales } from '../../cuts/stabilizers/dual-stabilizer.js';
 import { NodeDual } from '../dual/node-dual.js';
 import { PROXIMAL_BUNDLE } from '../../cuts/stabilizers/proximal-bundle.js';
 import type { BendersSolution } from '../../contracts/queries.js';
@@ -90,7 +90,7 @@ export class LagrangianCuts {
     const { box, pool, stride } = this.dual?.node ?? {
       box: run.shared.whole,
       pool: ColumnPool.empty(probabilities.length),
-      stride: PROXIMAL_BUNDLE.initialStride,
+      stride: PROXIMAL_BUNDLE.firstSize(multipliers),
     };
     const center = { multipliers, bounds: filled(probabilities.length, -Infinity) };
     this.dual = new NodeDual(run, PROXIMAL_BUNDLE, {

@@ -4,11 +4,11 @@ import { clamp, dot, maxDistance, maxNorm, sum } from '../../../model/vectors.js
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { FEASIBILITY } from '../../contracts/fields.js';
 import { gapScale, relativeGap } from '../../contracts/gap.js';
+import type { PrimalStabilizer } from '../../contracts/policies.js';
 import type { BendersSolution } from '../../contracts/queries.js';
 import type { Settings } from '../../contracts/settings.js';
 import type { Reply } from '../../contracts/tasks.js';
-import { STABILIZATIONS } from '../../cuts/stabilizers/stabilizations.js';
-import type { Stabilizer } from '../../cuts/stabilizers/stabilizer.js';
+import { stabilizerOf } from '../../cuts/stabilizers/stabilizers.js';
 import { hasFewPoints } from '../../recourse/scenarios/structure.js';
 import { SAMPLE_RATIO, SMALLEST_SAMPLE } from '../../tuning.js';
 import type { Run } from '../run.js';
@@ -45,7 +45,8 @@ export class Relaxation {
   centerValue = Infinity;
   bound = -Infinity;
   stalled = false;
-  private readonly stabilizer: Stabilizer;
+  private readonly stabilizer: PrimalStabilizer;
+  private stepSize?: number;
   private readonly samples: number[];
   readonly continuous: boolean;
   private readonly fewPoints: boolean;
@@ -67,7 +68,7 @@ export class Relaxation {
     private readonly run: Run,
     private readonly exchange: CutExchange,
   ) {
-    this.stabilizer = STABILIZATIONS[run.settings.stabilization].createStabilizer();
+    this.stabilizer = stabilizerOf(run.settings);
     const cuts = run.checkpoint?.cuts ?? [];
     exchange.collect(cuts);
     this.samples = cuts.some(({ group }) => group !== FEASIBILITY) ? [] : sampleSizes(run.settings);
@@ -173,7 +174,7 @@ export class Relaxation {
   enlargeSample(): void {
     this.exchange.forgetOptimalityCuts();
     this.exchange.sample = this.samples.shift();
-    this.stabilizer.restart();
+    this.stepSize &&= this.stabilizer.restarted?.(this.stepSize) ?? this.stepSize;
     const feasible = this.centerValue < Infinity;
     this.centerValue = Infinity;
     this.bound = -Infinity;
@@ -188,7 +189,8 @@ export class Relaxation {
   askMaster(): void {
     const { center, centerValue, run } = this;
     const free = !center || run.unboundedBecause || this.repeats > REPEATS_BEFORE_STALL / 2;
-    const step = free ? undefined : this.stabilizer.step(center, centerValue);
+    const radius = free ? Infinity : (this.stepSize ??= this.stabilizer.firstSize(center));
+    const step = center && radius < Infinity ? { center, centerValue, radius } : undefined;
     const nearlyDone = centerValue === Infinity ? Infinity : centerValue - this.gap * gapScale(centerValue);
     this.exchange.askMaster({ kind: 'benders', step, boundFrom: this.boundIsDue ? -Infinity : nearlyDone });
     this.stepped = step !== undefined;
@@ -223,7 +225,7 @@ export class Relaxation {
   }
 
   widen(): void {
-    this.stabilizer.widen();
+    this.stepSize &&= this.stabilizer.widened(this.stepSize);
     this.noteRepeat(true);
   }
 
@@ -293,7 +295,10 @@ export class Relaxation {
     if (this.center && Number.isFinite(reference - trial.modelValue)) {
       const reached = ending === 'abandoned' ? pass.projectedValue : value;
       const ratio = (reference - reached) / (reference - trial.modelValue);
-      this.stabilizer.learn({ ratio, distance: maxDistance(trial.point, this.center) });
+      this.stepSize &&= this.stabilizer.nextSize(this.stepSize, {
+        ratio,
+        distance: maxDistance(trial.point, this.center),
+      });
     }
     if (value >= this.centerValue && !(ending === 'complete' && this.run.unboundedBecause)) return;
     this.center = trial.point;

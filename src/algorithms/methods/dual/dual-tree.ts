@@ -5,16 +5,11 @@ import { TOLERANCES } from '../../../solver/tolerances.js';
 import { cutValue } from '../../contracts/cuts.js';
 import type { Box, Cut } from '../../contracts/fields.js';
 import type { Column } from '../../contracts/scenario-tasks.js';
-import type { Settings } from '../../contracts/settings.js';
 import type { Reply } from '../../contracts/tasks.js';
 import { ColumnPool, type Mixture } from '../../cuts/dual/column-pool.js';
 import { SearchTree } from '../../cuts/search-tree.js';
-import { CUTTING_PLANE } from '../../cuts/stabilizers/cutting-plane.js';
-import type { ColumnScales, DualSearch } from '../../cuts/stabilizers/dual-search.js';
-import { INTERIOR_CUTTING_PLANE } from '../../cuts/stabilizers/interior-cutting-plane.js';
-import { PROXIMAL_BUNDLE } from '../../cuts/stabilizers/proximal-bundle.js';
-import { SUBGRADIENT } from '../../cuts/stabilizers/subgradient.js';
-import { VOLUME } from '../../cuts/stabilizers/volume.js';
+import type { ColumnScales, DualStabilizer } from '../../cuts/stabilizers/dual-stabilizer.js';
+import { dualStabilizerOf } from '../../cuts/stabilizers/stabilizers.js';
 import { Directions } from '../../recourse/bundles/tenders.js';
 import { DUAL_STALL } from '../../recourse/ledger.js';
 import type { Run } from '../run.js';
@@ -24,14 +19,6 @@ import { MOST_ITERATIONS, NodeDual, type DualNode } from './node-dual.js';
 import { floorsFrom } from './pricing.js';
 import { Slices } from './slices.js';
 import { Tightening } from './tightening.js';
-
-const SEARCHES: Record<Settings['dualSearch'], DualSearch> = {
-  subgradient: SUBGRADIENT,
-  volume: VOLUME,
-  'cutting-plane': CUTTING_PLANE,
-  'interior-point': INTERIOR_CUTTING_PLANE,
-  bundle: PROXIMAL_BUNDLE,
-};
 
 /** Dual iterations after which a node is branched on, however well it is doing. */
 const ROOT_ITERATIONS = 150;
@@ -47,7 +34,7 @@ export class DualTree {
   private tree: SearchTree<DualNode>;
   private branchable?: Directions;
   private slices?: Slices;
-  private readonly search: DualSearch;
+  private readonly search: DualStabilizer;
   private readonly tightening: Tightening;
   private scales?: ColumnScales;
   private withoutCosts = false;
@@ -56,7 +43,7 @@ export class DualTree {
     private readonly run: Run,
     multipliers?: Float64Array,
   ) {
-    this.search = SEARCHES[run.settings.dualSearch];
+    this.search = dualStabilizerOf(run.settings);
     this.tightening = new Tightening(run);
     this.tree = this.planted(multipliers);
     this.withoutCosts = run.unboundedBecause !== undefined;
@@ -153,7 +140,7 @@ export class DualTree {
         sides,
         pool,
         depth: node.depth + 1,
-        stride: dual.needsMaster ? node.stride : this.search.initialStride,
+        stride: dual.needsMaster ? node.stride : this.search.firstSize(node.center.multipliers),
       };
     });
     this.tree.settle(children);
@@ -186,7 +173,7 @@ export class DualTree {
       bound: -Infinity,
       pool: ColumnPool.empty(probabilities.length),
       center: { multipliers, bounds: filled(probabilities.length, -Infinity) },
-      stride: this.search.initialStride,
+      stride: this.search.firstSize(multipliers),
     });
     return tree;
   }

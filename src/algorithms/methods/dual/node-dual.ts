@@ -1,14 +1,14 @@
 import { isMultistage } from '../../../model/problem.js';
 import { isMixedInteger } from '../../../model/stages.js';
-import { clamp, maxNorm } from '../../../model/vectors.js';
+import { clamp, maxDistance, maxNorm } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Box, Cut } from '../../contracts/fields.js';
 import { gapScale } from '../../contracts/gap.js';
 import type { DualSolution } from '../../contracts/queries.js';
 import type { Reply } from '../../contracts/tasks.js';
 import { mixedPoints, type ColumnPool, type Mixture, type Priced } from '../../cuts/dual/column-pool.js';
-import { boxStep } from '../../cuts/stabilizers/cutting-plane.js';
-import type { ColumnScales, DualSearch } from '../../cuts/stabilizers/dual-search.js';
+import { CUTTING_PLANE } from '../../cuts/stabilizers/cutting-plane.js';
+import type { ColumnScales, DualStabilizer } from '../../cuts/stabilizers/dual-stabilizer.js';
 import { costScales } from '../../recourse/bundles/shared-columns.js';
 import type { Run } from '../run.js';
 import { Pricing } from './pricing.js';
@@ -42,8 +42,8 @@ const RISE_WANTED = { mostOfBound: 0.05, leastOfGap: 0.1 };
 const LEAST_ALLOWANCE = 0.01;
 /** Strides stay within this factor of one, where the master is still well conditioned. */
 const STRIDE_RANGE = 1e8;
-/** A stride is lengthened by this factor, until so many tries in a row leave this share of the rise still wanted. */
-const LENGTHENING = { factor: 10, tries: 6, fruitlessFrom: 0.99 };
+/** A stride is lengthened until so many tries in a row leave this share of the rise still wanted. */
+const LENGTHENING = { tries: 6, fruitlessFrom: 0.99 };
 /** A column on which the bundles happen to agree at first counts as this share of the widest disagreement. */
 const LEAST_SPREAD = 0.1;
 /** Dual iterations after which a node that cannot be branched on is given up. */
@@ -71,7 +71,7 @@ export class NodeDual {
   constructor(
     private readonly run: Run,
 
-    private readonly search: DualSearch,
+    private readonly search: DualStabilizer,
     readonly node: DualNode,
   ) {
     this.next = node.center.multipliers;
@@ -152,11 +152,8 @@ export class NodeDual {
   askMaster(scales: ColumnScales): void {
     const { node } = this;
     const { probabilities, tree } = this.run.shared.sharing;
-    const step = (this.needsVertices ? boxStep : this.search.masterStep)(
-      node.stride,
-      scales,
-      clamp(this.promised, LEAST_ALLOWANCE * this.riseWanted, this.riseWanted),
-    );
+    const allowance = clamp(this.promised, LEAST_ALLOWANCE * this.riseWanted, this.riseWanted);
+    const step = (this.needsVertices ? CUTTING_PLANE : this.search).step(node.stride, { ...scales, allowance });
     this.asked = node.pool.copy();
     this.run.outbox.askMaster({
       kind: 'dual',
@@ -213,7 +210,7 @@ export class NodeDual {
     this.lengthenings =
       this.riseWanted < LENGTHENING.fruitlessFrom * this.wantedWhenLengthened ? 1 : this.lengthenings + 1;
     this.wantedWhenLengthened = this.riseWanted;
-    this.node.stride *= LENGTHENING.factor;
+    this.node.stride = this.search.widened(this.node.stride);
   }
 
   mean(mixture: Mixture): Float64Array {
@@ -242,7 +239,9 @@ export class NodeDual {
     this.iterations++;
     if (value === -Infinity && !pricing.foundColumns && !pricing.timedOut) this.needsVertices = true;
     if (Number.isFinite(reference)) {
-      const stride = this.search.nextStride(node.stride, value > -Infinity ? (value - reference) / promised : 0);
+      const ratio = value > -Infinity ? (value - reference) / promised : 0;
+      const distance = maxDistance(pricing.multipliers, node.center.multipliers);
+      const stride = this.search.nextSize(node.stride, { ratio, distance });
       node.stride = Math.min(Math.max(stride, 1 / STRIDE_RANGE), STRIDE_RANGE);
     }
     if (value > this.centerValue) {

@@ -12,7 +12,7 @@ import { cutoffBelow } from '../../contracts/gap.js';
 import type { WholeSolution } from '../../contracts/queries.js';
 import { SearchTree } from '../../cuts/search-tree.js';
 import { OutcomeOracle } from '../../recourse/oracles/outcome-oracle.js';
-import { mayExceed, tailRisk, worstFirst } from '../../risk/measures.js';
+import { mayExceed, tailRisk, worstFirst } from '../../risk/tails.js';
 
 /** A node's MIP is solved this many times tighter than the run, so that its own slack uses little of the gap. */
 const NODE_GAP_DIVISOR = 10;

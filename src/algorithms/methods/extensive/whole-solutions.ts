@@ -2,8 +2,8 @@ import type { ExtensiveQuery, WholeSolution } from '../../contracts/queries.js';
 import type { Settings } from '../../contracts/settings.js';
 import type { RunCore } from '../../recourse/run-core.js';
 
-export function extensiveQuery({ nonanticipativity, lpAlgorithm, gap, valueAtRisk }: Settings): ExtensiveQuery {
-  return { kind: 'extensive', nonanticipativity, algorithm: lpAlgorithm ?? 'choose', gap, valueAtRisk };
+export function extensiveQuery({ nonanticipativity, lpAlgorithm, gap }: Settings): ExtensiveQuery {
+  return { kind: 'extensive', nonanticipativity, algorithm: lpAlgorithm ?? 'choose', gap };
 }
 
 /** Brings what HiGHS has found in the extensive form to the ledger. */

@@ -4,9 +4,11 @@ import { StageCursors } from '../../../model/graph/tree-form.js';
 import { modelSize } from '../../../model/linear-model.js';
 import type { Graph } from '../../../model/problem.js';
 import type { Solvers } from '../../../solver/solver.js';
-import type { NestedRisk } from '../../contracts/settings.js';
+import type { Risk } from '../../contracts/fields.js';
+import type { Weighing } from '../../contracts/policies.js';
 import { CutStore, type Pool } from '../../cuts/cut-store.js';
 import type { ScenarioTools, TaskKind } from '../../recourse/oracles/task-kind.js';
+import { weighingFor } from '../../risk/measures.js';
 import { branchSet, twinFutures, type BranchSet } from './branch-sets.js';
 import { StageLp } from './stage-lp.js';
 
@@ -20,13 +22,14 @@ export const DEFAULT_THETAS = 8;
 export interface NodeSettings {
   /** Each future has this many cut groups, or one for each branch if it has fewer. */
   readonly thetas: number;
-  readonly nestedRisk?: NestedRisk;
+  readonly risk?: Risk;
 }
 
 /** What a host keeps for solving a graph's nodes: its stages, its cuts and its LPs. All of it is a cache. */
 export class NodeSolvers {
   readonly cursors: StageCursors;
   readonly isCyclic: boolean;
+  readonly weigh: Weighing;
   private readonly pools: Pool[][] = [];
   private readonly branches = new Map<Pool, BranchSet>();
   private readonly lps = new Map<number, { lp: StageLp; bytes: number; usedAt: number }>();
@@ -45,6 +48,7 @@ export class NodeSolvers {
   ) {
     this.cursors = other?.cursors ?? new StageCursors(graph);
     this.isCyclic = isCyclic(graph);
+    this.weigh = weighingFor(settings.risk);
   }
 
   get boxes(): readonly StateBox[] {

@@ -6,7 +6,7 @@ import type { CutFamily } from '../../contracts/node-tasks.js';
 import type { Pool } from '../../cuts/cut-store.js';
 import { exceeds } from '../../cuts/outlet-lp.js';
 import { unboundedInCycle, withoutIntegerSolution } from '../../recourse/wording.js';
-import { countsOnlyTails, riskWeights, weighted } from '../../risk/nested-risk.js';
+import { countsOnlyTails, weighted } from '../../risk/measures.js';
 import { exclusionCut } from './integer-node.js';
 import { NodeSolvers } from './node-solvers.js';
 import { Patience } from './patience.js';
@@ -138,7 +138,7 @@ export class Sweeper {
 
   private visitAnew(pool: Pool, state: Float64Array, sweep: Sweep, vital: boolean): Visit | Obstruction {
     const { branches, probabilities, inOrder, tour } = this.nodes.branchesIn(pool);
-    const { nestedRisk } = this.nodes.settings;
+    const { risk } = this.nodes.settings;
     const width = state.length + 1;
     const found = { values: filled(branches.length, -Infinity), cuts: new Float64Array(branches.length * width) };
     const uppers = new Float64Array(branches.length);
@@ -147,7 +147,7 @@ export class Sweeper {
       // A branch of probability zero keeps its constraints, and nothing else.
       const counts = probabilities[place] > 0;
       let node = this.descend(branches[place], pool.future, state, counts ? sweep : { ...sweep, costless: true });
-      const bottomless = node === 'unbounded' && countsOnlyTails(nestedRisk);
+      const bottomless = node === 'unbounded' && countsOnlyTails(risk);
       if (bottomless) node = this.descend(branches[place], pool.future, state, { ...sweep, costless: true });
       if (node === 'unbounded') return node;
       if ('infeasible' in node) {
@@ -165,14 +165,14 @@ export class Sweeper {
       found.cuts.set(node.cut, place * width);
     }
     if (sweep.shallow && (sweep.family ?? 'benders') === 'benders') this.tellTwins(pool, state, found, sweep);
-    const weights = riskWeights(uppers, probabilities, nestedRisk);
+    const weights = this.nodes.weigh(uppers, probabilities);
     if (uppers.some((upper, place) => upper === -Infinity && weights[place] > 0)) return 'unbounded';
     const upper = weighted(uppers, weights);
     return { upper, trail, ...(sweep.costless ? { lower: 0 } : this.combine(found, probabilities)) };
   }
 
   private combine({ values, cuts }: BranchCuts, probabilities: Float64Array): Pick<Visit, 'lower' | 'cut'> {
-    const weights = riskWeights(values, probabilities, this.nodes.settings.nestedRisk);
+    const weights = this.nodes.weigh(values, probabilities);
     const cut = new Float64Array(cuts.length / values.length);
     for (let branch = 0, k = 0; branch < weights.length; branch++) {
       for (let j = 0; j < cut.length; j++, k++) if (weights[branch] > 0) cut[j] += weights[branch] * cuts[k];

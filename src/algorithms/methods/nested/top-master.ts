@@ -15,9 +15,9 @@ import { CUT_KINDS, CutStore } from '../../cuts/cut-store.js';
 import { NodeSolvers } from './node-solvers.js';
 import { cutAsRow, OutletLp, type Outlet, type Reading } from '../../cuts/outlet-lp.js';
 
-/** Each batch has a part below the top. In SDDP a batch is a host's passes, and the parts are the root's cut groups. */
-export function topSplit(problem: Problem, { method, layout }: HostSettings): TreeSplit {
-  return splitTree(graphOf(problem), method === 'sddp' ? layout.groups : layout.batches);
+/** A part below the top is one theta's, and is swept as one task. */
+export function topSplit(problem: Problem, { layout }: HostSettings): TreeSplit {
+  return splitTree(graphOf(problem), Math.min(layout.groups, layout.batches));
 }
 
 /** The master of nested Benders: the extensive form of the tree's top, with a theta for each part below it. */

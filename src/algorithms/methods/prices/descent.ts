@@ -1,8 +1,9 @@
 import { addScaled, filled, gather, maxDistance, maxNorm, sequence, sum } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Box } from '../../contracts/fields.js';
-import { weighted } from '../../risk/nested-risk.js';
 import { scenariosOfGroup } from '../../contracts/layout.js';
+import type { Weighing } from '../../contracts/policies.js';
+import { weighted } from '../../risk/measures.js';
 import { FutureCuts } from './future-cuts.js';
 import type { HeldNode, HeldTree } from './held-tree.js';
 import type { NodeAnswer, NodeLps, NodeOptimum, Proven } from './node-lps.js';
@@ -17,9 +18,6 @@ const MOST_ROUNDS = 2000;
 /** By this factor a box grows that is too small, and the forgiven violation where a feasibility cut does not bite. */
 export const GROWTH = 4;
 const MOST_LENIENCY = 100;
-
-/** A risk measure, as the weights under which the expectation of these costs of a node's children is their risk. */
-export type Weighing = (costs: Float64Array, probabilities: Float64Array) => Float64Array;
 
 /** A feasible decision for a node and all below it. */
 export interface Policy {

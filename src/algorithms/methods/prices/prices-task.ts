@@ -1,23 +1,23 @@
 import * as z from 'zod';
 import { messageOf } from '../../../model/errors.js';
 import { graphOf } from '../../../model/graph/build-graph.js';
-import { riskNeutral, senseSign, type Problem } from '../../../model/problem.js';
+import { senseSign, type Problem } from '../../../model/problem.js';
 import { dot, filled, joined } from '../../../model/vectors.js';
 import { highsHasAborted, noteAbort } from '../../../solver/backends/abort.js';
 import type { Solvers } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { pricesOrCause, type Prices, type PricesWork } from '../../contracts/evidence-tasks.js';
 import type { TaskKind } from '../../recourse/oracles/task-kind.js';
+import { weighingFor } from '../../risk/measures.js';
 import { priceByCuts } from './by-cuts.js';
 import { HeldTree } from './held-tree.js';
 import { NodeLps } from './node-lps.js';
 import type { Support } from './support.js';
-import { weighingFor } from './weighings.js';
 import { priceWholeForm } from './whole-form.js';
 
 /** The first support that is tight in every node, or else the first that there is, or else why there is none. */
 function findSupport(tree: HeldTree, work: PricesWork, solvers: Solvers): Support | string {
-  const weighing = weighingFor(work);
+  const weighing = work.risk && weighingFor(work.risk);
   let loose: Support | undefined;
   let cause = 'rounding errors keep them from supporting the optimum';
   for (const route of weighing ? ['cuts'] : work.routes) {
@@ -35,8 +35,8 @@ function findSupport(tree: HeldTree, work: PricesWork, solvers: Solvers): Suppor
   return loose ?? cause;
 }
 
-/** A support in terms of the problem without its CVaR rows and columns, which come last in their stages. */
-function withoutCvar(problem: Problem, neutral: HeldTree, support: Support): Support {
+/** A support in terms of the problem without a risk measure's rows and columns, which come last in their stages. */
+function withoutRiskRows(problem: Problem, neutral: HeldTree, support: Support): Support {
   const sizes = neutral.nodes.map(({ stage }) => {
     const { core, firstColumns } = neutral.graph.stages[stage].problem;
     return { rows: core.matrix.rows, columns: core.matrix.columns - firstColumns };
@@ -83,8 +83,8 @@ export const PRICES_TASK: TaskKind<PricesWork, z.infer<typeof pricesOrCause>> = 
       const tree = new HeldTree(graphOf(problem), work.integers);
       const found = findSupport(tree, work, solvers);
       if (typeof found === 'string') return { kind: 'unpriced', cause: found };
-      const neutral = problem.cvar ? new HeldTree(graphOf(riskNeutral(problem)), work.integers) : tree;
-      const support = problem.cvar ? withoutCvar(problem, neutral, found) : found;
+      const neutral = problem.neutral ? new HeldTree(graphOf(problem.neutral), work.integers) : tree;
+      const support = problem.neutral ? withoutRiskRows(problem, neutral, found) : found;
       return {
         kind: 'prices',
         objective: support.objective,

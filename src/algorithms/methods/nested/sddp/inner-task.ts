@@ -9,7 +9,7 @@ import { ReusableMip } from '../../../../solver/reusable-mip.js';
 import type { MipResult } from '../../../../solver/solver.js';
 import type { InnerBound, InnerWork } from '../../../contracts/node-tasks.js';
 import { keyOf } from '../../../cuts/cut-list.js';
-import { riskWeights, weighted } from '../../../risk/nested-risk.js';
+import { weighted } from '../../../risk/measures.js';
 import { branchSet } from '../branch-sets.js';
 import { NodeSolvers, type NodeTaskKind } from '../node-solvers.js';
 import { drawPath, STREAMS } from './paths.js';
@@ -31,7 +31,7 @@ interface Support {
  * policy reaches, with the next one's cost replaced by the cheapest such mixture.
  */
 function boundFromWithin(nodes: NodeSolvers, work: InnerWork): InnerBound {
-  const { graph, settings } = nodes;
+  const { graph } = nodes;
   const points = trialStates(nodes, work);
   const supports: Support[][] = [];
   const lp = new ReusableMip(nodes.solvers);
@@ -53,7 +53,7 @@ function boundFromWithin(nodes: NodeSolvers, work: InnerWork): InnerBound {
       points[future].forEach((state, k) => (costs[k][b] = solve(state).objective));
     });
     supports[future] = costs.flatMap((own, k) => {
-      const cost = weighted(own, riskWeights(own, probabilities, settings.nestedRisk));
+      const cost = weighted(own, nodes.weigh(own, probabilities));
       return own.includes(Infinity) || !Number.isFinite(cost) ? [] : [{ state: points[future][k], cost }];
     });
   }

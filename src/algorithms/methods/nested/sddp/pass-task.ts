@@ -1,6 +1,6 @@
 import { sum } from '../../../../model/vectors.js';
 import type { Passed, PassWork } from '../../../contracts/node-tasks.js';
-import { countsOnlyTails } from '../../../risk/nested-risk.js';
+import { countsOnlyTails } from '../../../risk/measures.js';
 import { NodeSolvers, type NodeTaskKind } from '../node-solvers.js';
 import { Patience } from '../patience.js';
 import { StageLp } from '../stage-lp.js';
@@ -26,7 +26,7 @@ class PathPass {
       for (const pool of this.nodes.poolsOf(path[t].branch.next)) {
         if (
           this.sweeper.visit(pool, forward.states[t], backward, t === 0) === 'unbounded' &&
-          (t === 0 || !countsOnlyTails(this.nodes.settings.nestedRisk))
+          (t === 0 || !countsOnlyTails(this.nodes.settings.risk))
         )
           return -Infinity;
       }
@@ -48,7 +48,7 @@ class PathPass {
       });
       // Whether that branch counts is for its parent's backward step to say.
       if (lp === 'unbounded')
-        return pool && countsOnlyTails(this.nodes.settings.nestedRisk)
+        return pool && countsOnlyTails(this.nodes.settings.risk)
           ? { states: states.slice(0, t), cost: sum(costs.slice(0, t)) }
           : -Infinity;
       if (lp instanceof StageLp) {

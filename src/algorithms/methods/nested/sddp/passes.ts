@@ -66,7 +66,7 @@ export class Passes {
     const { hosts, settings } = this.run;
     const { seconds, bytes } = this.found;
     const useful = Math.min(WIDTH.share * this.count, Math.sqrt((WIDTH.bytesASecond * seconds) / (bytes || 1)));
-    return clamp(hosts, 1, Math.min(Math.max(WIDTH.least, Math.floor(useful)), settings.layout.batches));
+    return clamp(hosts, 1, Math.min(Math.max(WIDTH.least, Math.floor(useful)), settings.mostHosts ?? Infinity));
   }
 
   /** One a host. Without a barrier each has another waiting, unless an idle host would take that. */

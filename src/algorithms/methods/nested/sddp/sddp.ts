@@ -91,7 +91,7 @@ export class Sddp {
   /** Margins are judged by the mean, which says nothing of a risk. A brief estimate has no time for them. */
   get wantsMargins(): boolean {
     const { marginSearch, mayFallShort, takesAllPaths, estimateDue } = this;
-    return !marginSearch && mayFallShort && !this.run.settings.nestedRisk && !takesAllPaths && !estimateDue?.brief;
+    return !marginSearch && mayFallShort && !this.run.settings.risk && !takesAllPaths && !estimateDue?.brief;
   }
 
   /** Whether more passes would gain too little. */
@@ -102,7 +102,7 @@ export class Sddp {
     if (!estimate || this.innerGains) return false;
     if (this.mayFallShort) return true;
     const confirmed = estimate.low - bound <= this.tolerance + EXCUSE * this.checks * (estimate.high - estimate.low);
-    const unconfirmable = settings.nestedRisk !== undefined || hasIntegerRecourse(problem);
+    const unconfirmable = settings.risk !== undefined || hasIntegerRecourse(problem);
     return unconfirmable ? this.plateau.gain <= UNCONFIRMED_SHARE * this.tolerance : confirmed;
   }
 
@@ -110,7 +110,7 @@ export class Sddp {
     const { ledger, settings } = this.run;
     const { low = 0, high = 0 } = this.passes.runningEstimate ?? {};
     if (!Number.isFinite(ledger.bound)) return 0;
-    const left = this.mayFallShort && this.passes.family && !settings.nestedRisk && high > low ? low - ledger.bound : 0;
+    const left = this.mayFallShort && this.passes.family && !settings.risk && high > low ? low - ledger.bound : 0;
     return Math.max(
       (settings.plateau ?? ledger.gap) * Math.max(gapScale(ledger.bound), SPREAD_WEIGHT * (high - low)),
       GAP_SHARE * left,
@@ -197,7 +197,7 @@ export class Sddp {
       return 'the bound has stopped rising; with integers after the first stage the cuts need not reach the optimum, nor their policy, so a gap may remain';
     if (this.takesAllPaths) return ROUNDING_STALL;
     if (!ledger.estimate) return 'the bound has stopped rising, but the policy has no decision on some simulated paths';
-    if (settings.nestedRisk)
+    if (settings.risk)
       return 'the bound on the risk has stopped rising; the simulated mean is that of the plain objective, and cannot confirm it';
     return this.checks < MOST_CHECKS
       ? 'the bound has stopped rising, and the simulated policy agrees with it'

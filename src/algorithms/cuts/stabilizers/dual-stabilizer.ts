@@ -1,3 +1,4 @@
+import type { Stabilizer } from '../../contracts/policies.js';
 import type { DualQuery } from '../../contracts/queries.js';
 import { Sharing } from '../../recourse/bundles/sharing.js';
 import type { ColumnPool, Mixture, Priced } from '../dual/column-pool.js';
@@ -8,12 +9,12 @@ export interface ColumnScales {
   readonly spreads: Float64Array;
 }
 
-/** `allowance` is the part of the gap that is still of interest. */
-export type MasterStep = (
-  stride: number,
-  scales: ColumnScales,
-  allowance: number,
-) => Pick<DualQuery, 'steps' | 'solver' | 'tolerance'>;
+/** What the dual's master is to be asked by. `allowance` is the part of the gap that is still of interest. */
+export interface DualModel extends ColumnScales {
+  readonly allowance: number;
+}
+
+export type MasterStep = Pick<DualQuery, 'steps' | 'solver' | 'tolerance'>;
 
 /** What a search without a master goes by, after a pricing. */
 export interface SearchState {
@@ -35,17 +36,11 @@ export interface DualStep {
   readonly promised: number;
 }
 
-/** A step that achieves this share of its promise shows that the stride may grow, and by this factor. */
-export const GOOD_RISE = 0.5;
-export const GROWTH = 2;
+/** A step that has kept its promise lets the stride grow by this factor, and one that promises too little by the second. */
+export const GROWTH = { good: 2, widened: 10 };
 
-/** A policy for choosing the next multipliers. `stride` is its one number, which a node passes on to its children. */
-export interface DualSearch {
-  readonly initialStride: number;
-  /** Until the dual function has a finite value every search needs the master, which alone can respect the rays. */
-  readonly masterStep: MasterStep;
-  /** From then on, a search that has this does without the master. */
+/** Its step size is a stride, which a node passes on to its children. */
+export interface DualStabilizer extends Stabilizer<DualModel, MasterStep> {
+  /** With this it does without the master, once the dual function is finite. Only the master can respect the rays. */
   readonly ownStep?: (state: SearchState) => DualStep;
-  /** `ratio` is the rise achieved over the rise predicted. */
-  nextStride(stride: number, ratio: number): number;
 }

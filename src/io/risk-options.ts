@@ -1,0 +1,61 @@
+import * as z from 'zod';
+import type { Risk } from '../algorithms/contracts/fields.js';
+import { numeric, oneOf, withDefaults, type Given, type Options } from '../algorithms/contracts/option.js';
+import { measureOf, RISK_MEASURES } from '../algorithms/risk/measures.js';
+import { InputError } from '../model/errors.js';
+import { flagOf } from './check-options.js';
+
+type AllOf<Union> = (Union extends unknown ? (part: Union) => void : never) extends (all: infer All) => void
+  ? All
+  : never;
+type Measure = keyof typeof RISK_MEASURES;
+
+const NAMES = Object.keys(RISK_MEASURES) as Measure[];
+const CONVEX = NAMES.filter((measure) => measureOf({ measure }).isConvex);
+const LEVEL_OPTIONS = Object.assign({}, ...NAMES.map((name) => RISK_MEASURES[name].options)) as AllOf<
+  (typeof RISK_MEASURES)[Measure]['options']
+>;
+
+export const RISK_OPTIONS = {
+  risk: {
+    ...oneOf(NAMES),
+    inTrees: CONVEX,
+    help: 'optimise this in place of the expectation; var needs the extensive form, and with more stages cvar is nested, by sddp',
+  },
+  ...LEVEL_OPTIONS,
+  riskWeight: {
+    ...numeric('w', z.number().min(0).max(1), 'a number from 0 to 1'),
+    default: 1,
+    help: 'the weight of CVaR against the expectation',
+  },
+} as const satisfies Options;
+
+export type RiskOptions = Given<typeof RISK_OPTIONS>;
+
+/** The risk that some options ask for. One without weight is none. */
+export function riskAskedFor(given: RiskOptions): Risk | undefined {
+  const { risk: measure, riskWeight: weight, ...levels } = withDefaults(RISK_OPTIONS, given);
+  const [own] = Object.keys(measure ? RISK_MEASURES[measure].options : {}) as (
+    keyof typeof LEVEL_OPTIONS | undefined
+  )[];
+  const stray = Object.keys(LEVEL_OPTIONS).find(
+    (name) => name !== own && given[name as keyof RiskOptions] !== undefined,
+  );
+  if (stray) throw new InputError(`${flagOf(stray)} needs --risk${measure ? ` other than ${measure}` : ''}`);
+  if (!measure || weight === 0) return undefined;
+  const level = own ? levels[own] : 0;
+  if (level === undefined) throw new InputError(`--risk ${measure} needs ${flagOf(String(own))}`);
+  return { measure, level, weight: CONVEX.includes(measure) ? weight : 1 };
+}
+
+/** Only a convex measure is mixed with the mean. */
+export function requireMixable({ risk, riskWeight }: RiskOptions): void {
+  if (riskWeight !== undefined && !(risk && CONVEX.includes(risk)))
+    throw new InputError(`--risk-weight needs --risk ${CONVEX.join(' or ')}`);
+}
+
+/** As the flags that ask for it. */
+export function riskFlags({ measure, level, weight }: Risk): string {
+  const levels = Object.keys(measureOf({ measure }).options).map((name) => ` ${flagOf(name)} ${level}`);
+  return `--risk ${measure}${levels.join('')} --risk-weight ${weight}`;
+}
