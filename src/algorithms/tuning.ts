@@ -22,3 +22,6 @@ export const FEW_BITS = 20;
 
 /** The root's subtrees are solved whole up to this size, which gives the best policy for its decision. */
 export const WHOLE_SIZE = 1000;
+
+/** A sparse master with more rows is solved too slowly for strong branching. */
+export const STRONG_BRANCHING_ROWS = 500;

@@ -1,6 +1,6 @@
 import { cutCount } from '../algorithms/contracts/node-cuts.js';
 import type { SimulatedStep } from '../algorithms/contracts/node-tasks.js';
-import type { Pool } from '../algorithms/cuts/cut-store.js';
+import type { RunCuts } from '../algorithms/methods/nested/cut-store.js';
 import type { TrainedPolicy } from '../io/policy/format.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { END, isCyclic } from '../model/graph/graph.js';
@@ -111,7 +111,7 @@ function mainFutures(graph: Graph, levels: readonly Level[]): [future: number, s
 
 function valueChart(
   graph: Graph,
-  pools: Pool[][],
+  pools: RunCuts[][],
   futures: ReturnType<typeof mainFutures>,
   track: Track,
   sign: number,

@@ -1,6 +1,6 @@
 import { unpackCuts, type Margins, type NodeCuts } from '../algorithms/contracts/node-cuts.js';
 import type { Settings } from '../algorithms/contracts/settings.js';
-import { CutStore } from '../algorithms/cuts/cut-store.js';
+import { CutStore } from '../algorithms/methods/nested/cut-store.js';
 import { DEFAULT_PATHS } from '../algorithms/planning/sddp-plan.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import type { TrainedPolicy, Training } from '../io/policy/format.js';

@@ -20,6 +20,8 @@ export const TOLERANCES = {
   pivot: 1e-7,
   /** Below this, an entry of the basis inverse is rounding noise. */
   noise: 1e-13,
+  /** A few units in the last place, which is what cancellation leaves of a zero. */
+  lastDigits: 4 * Number.EPSILON,
   /** An entry of a ray sums many of the inverse's, and their noise. One this small may face an infinite bound. */
   rayNoise: 1e-11,
   /** A multiplier this small, relative to the terms that it is summed from, may face an infinite bound. */

@@ -3,8 +3,7 @@ import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
 import type { Solvers } from '../../solver/solver.js';
 import type { MasterMipQuery, MasterPoint } from '../contracts/queries.js';
-import { newestOfOtherGroups } from './cut-lp.js';
-import type { CutPool } from './cut-pool.js';
+import type { MasterCuts } from './master-cuts.js';
 import { masterModel } from './master-model.js';
 import { meanScenario } from './mean-scenario.js';
 
@@ -15,16 +14,17 @@ const CUT_NONZEROS = 60_000;
 export function solveMasterMip(
   { box, cutoff, relativeGap, seconds, withMean }: MasterMipQuery,
   problem: Problem,
-  pool: CutPool,
+  pool: MasterCuts,
   solvers: Solvers,
 ): MasterPoint {
   const first = firstStage(problem);
   const constant = fixedConstant(problem);
-  const covered = !pool.covered.includes(0);
+  const covered = pool.isComplete;
   const free = box.lower.filter((lower, j) => lower < box.upper[j]).length;
   const latest = pool.cuts.toSorted((left, right) => right.usedAt - left.usedAt || right.id - left.id);
   const chosen = latest.slice(0, Math.ceil(CUT_NONZEROS / (free + 1)));
-  const cuts = [...chosen, ...newestOfOtherGroups(pool.cuts, chosen)];
+  const groups = new Set(chosen.map(({ group }) => group));
+  const cuts = [...chosen, ...pool.newest.filter(({ group }) => !groups.has(group))];
   const master = masterModel({ ...first, columnLower: box.lower, columnUpper: box.upper }, pool.groups, cuts);
   const mean = covered && withMean ? meanScenario(problem, pool.groups) : undefined;
   const model = mean ? extendModel(master, ...mean) : master;

@@ -5,9 +5,9 @@ import { SolverError, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Box } from '../contracts/fields.js';
 import type { SearchQuery, SearchSolution, TreeNode } from '../contracts/queries.js';
+import { BoxMinimum, SLACK_SOLVES } from './box-minimum.js';
 import { boxOf, nodeOf, splitBox } from './boxes.js';
-import type { CutPool } from './cut-pool.js';
-import { NodeLp } from './node-lp.js';
+import type { MasterCuts } from './master-cuts.js';
 import { SearchTree } from './search-tree.js';
 
 /** A column's pseudocosts are trusted once it has been branched on this often each way. */
@@ -27,18 +27,18 @@ interface Node extends TreeNode {
 export class MasterSearch {
   private readonly pseudocosts: Pseudocosts;
   private readonly integer: Uint8Array;
-  private readonly lp: NodeLp;
+  private readonly lp: BoxMinimum;
   private solves = 0;
 
   constructor(
     private readonly first: LinearModel,
     private readonly constant: number,
-    private readonly pool: CutPool,
+    private readonly pool: MasterCuts,
     solvers: Solvers,
   ) {
     this.pseudocosts = new Pseudocosts(first.cost.length);
     this.integer = first.integer ?? new Uint8Array(first.cost.length);
-    this.lp = new NodeLp(first, pool, solvers);
+    this.lp = new BoxMinimum(first, pool, solvers, SLACK_SOLVES.tree);
   }
 
   search(query: SearchQuery): Omit<SearchSolution, 'dropped'> {
@@ -46,7 +46,8 @@ export class MasterSearch {
     const { first, lp, pool } = this;
     const tree = new SearchTree<Node>(query);
     for (const node of query.nodes.slice(1)) tree.add(node);
-    const proves = !feasibilityOnly && !pool.covered.includes(0);
+    const proves = !feasibilityOnly && pool.isComplete;
+    const ownCutoff = proves ? cutoff - this.constant : Infinity;
     const isDue = (bound: number): boolean => !(bound > Math.min(tree.lowestOpen, elsewhere) + slack);
     let fractional: { point: Float64Array; bound: number } | undefined;
     let last: SearchSolution['last'];
@@ -60,26 +61,25 @@ export class MasterSearch {
       tree.settle();
       const box = boxOf(node, first);
       this.solves++;
-      const status = lp.solve(box, !feasibilityOnly, proves ? cutoff - this.constant : Infinity);
-      if (status === 'unbounded') throw new SolverError('the master is unbounded below a bounded root', first);
-      const bound =
-        status === 'infeasible' ? Infinity : Math.max(node.bound, proves ? this.constant + lp.objective : -Infinity);
+      const { bound: value, point: primal } = lp.find(box, { costless: feasibilityOnly, cutoff: ownCutoff });
+      if (value === -Infinity) throw new SolverError('the master is unbounded below a bounded root', first);
+      const bound = primal ? Math.max(node.bound, proves ? this.constant + value : -Infinity) : Infinity;
       if (node.branch)
         this.pseudocosts.record(node.branch.column, node.branch.up, (bound - node.bound) / node.branch.distance);
-      if (bound >= cutoff) {
+      if (!primal || bound >= cutoff) {
         tree.close(bound);
         continue;
       }
-      const point = this.first.cost.map((_, j) => clamp(lp.primal[j], box.lower[j], box.upper[j]));
+      const point = this.first.cost.map((_, j) => clamp(primal[j], box.lower[j], box.upper[j]));
       if (this.pseudocosts.choose(point, this.integer) < 0) {
         // A pass is dear, so a point waits its turn if the cuts since its node was made have raised it above others.
-        if (isDue(bound)) last = { ranges: node.ranges, bound, point, thetas: pool.thetas(point) };
+        if (isDue(bound)) last = { ranges: node.ranges, bound, point, thetas: pool.valuesAt(point) };
         else tree.add({ ranges: node.ranges, bound });
         continue;
       }
       if (!fractional || bound < fractional.bound) fractional = { point, bound };
-      if (proves && this.fixByReducedCost(box, point, cutoff - this.constant - lp.objective)) tree.close(cutoff);
-      const [nearer, farther] = this.branch(box, point, bound, proves ? cutoff - this.constant : Infinity);
+      if (proves && this.fixByReducedCost(box, point, ownCutoff - value)) tree.close(cutoff);
+      const [nearer, farther] = this.branch(box, point, bound, value, ownCutoff);
       tree.add(farther);
       if (isDue(bound)) dive = nearer;
       else tree.add(nearer);
@@ -90,7 +90,7 @@ export class MasterSearch {
       open: tree.drain().map(bare),
       closed: tree.bound,
       last: last ?? (dive && bare(dive)),
-      fractional: fractional && { point: fractional.point, thetas: pool.thetas(fractional.point) },
+      fractional: fractional && { point: fractional.point, thetas: pool.valuesAt(fractional.point) },
       nodes,
     };
   }
@@ -110,14 +110,13 @@ export class MasterSearch {
     return narrowed;
   }
 
-  /** The two children, the one nearer to the point first. Strong branching waits until there is a cutoff. */
-  private branch(box: Box, point: Float64Array, bound: number, cutoff: number): [Node, Node] {
+  /** The two children, the one nearer to the point first. Strong branching waits until there is a cutoff, which like `value` is the LP's own. */
+  private branch(box: Box, point: Float64Array, bound: number, value: number, cutoff: number): [Node, Node] {
     const { pseudocosts, lp, integer } = this;
     const halvesAt = (j: number): [Box, Box] => splitBox(box, j, Math.floor(point[j]), Math.ceil(point[j]));
     const distanceAt = (j: number, up: boolean): number =>
       up ? Math.ceil(point[j]) - point[j] : point[j] - Math.floor(point[j]);
-    if (cutoff < Infinity && lp.affordsStrongBranching) {
-      const value = lp.objective;
+    if (cutoff < Infinity && lp.affordsEstimates) {
       const untried = integer.map((flag, j) => (pseudocosts.timesSeen(j) < RELIABLE_FROM ? flag : 0));
       for (let tried = 0, j; tried < MOST_TRIED && (j = pseudocosts.choose(point, untried)) >= 0; tried++) {
         untried[j] = 0;

@@ -1,9 +1,8 @@
-import { hasIntegers, recede, type LinearModel } from '../../model/linear-model.js';
+import { hasIntegers, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
 import { clamp, dot, filled, sum } from '../../model/vectors.js';
-import { SolverError, type Solvers } from '../../solver/solver.js';
-import { TOLERANCES } from '../../solver/tolerances.js';
+import type { Solvers } from '../../solver/solver.js';
 import type { Box } from '../contracts/fields.js';
 import { relativeGap } from '../contracts/gap.js';
 import { thetaCount, type Layout } from '../contracts/layout.js';
@@ -17,9 +16,9 @@ import type {
   SearchSolution,
   Step,
 } from '../contracts/queries.js';
-import { BoxMinimum } from './box-minimum.js';
+import { BoxMinimum, SLACK_SOLVES } from './box-minimum.js';
 import { BoxShape, shapesBox } from './box-shape.js';
-import { CutPool } from './cut-pool.js';
+import { MasterCuts } from './master-cuts.js';
 import { solveMasterMip } from './master-mip.js';
 import { masterModel } from './master-model.js';
 import { MasterSearch } from './master-search.js';
@@ -38,7 +37,7 @@ const WARM_GAP = 1e-5;
 export class BendersMaster {
   private readonly first: LinearModel;
   private readonly constant: number;
-  private readonly pool: CutPool;
+  private readonly pool: MasterCuts;
   private readonly globalLp: BoxMinimum;
   private readonly boxLp: BoxMinimum;
   private readonly whole: Box;
@@ -54,13 +53,13 @@ export class BendersMaster {
   ) {
     const first = (this.first = firstStage(problem));
     this.constant = fixedConstant(problem);
-    this.pool = new CutPool(thetaCount(layout));
+    this.pool = new MasterCuts(thetaCount(layout), first.cost.length);
     const wide =
       layout.blocks && !hasIntegers(problem.core) && first.cost.length > 0 && !isNarrow(first)
         ? new WideMaster(first, this.pool, layout.blocks)
         : undefined;
-    this.globalLp = new BoxMinimum(first, this.pool, solvers, wide);
-    this.boxLp = new BoxMinimum(first, this.pool, solvers, wide);
+    this.globalLp = new BoxMinimum(first, this.pool, solvers, SLACK_SOLVES.relaxation, wide);
+    this.boxLp = new BoxMinimum(first, this.pool, solvers, SLACK_SOLVES.relaxation, wide);
     this.whole = { lower: first.columnLower, upper: first.columnUpper };
     if (shapesBox(problem, layout)) this.shape = new BoxShape(first.cost.length);
   }
@@ -83,7 +82,7 @@ export class BendersMaster {
       kind: 'benders',
       bound,
       point: inside,
-      thetas: inside && pool.thetas(inside),
+      thetas: inside && pool.valuesAt(inside),
       slopes,
       ray,
       dropped: pool.takeDropped(),
@@ -91,15 +90,17 @@ export class BendersMaster {
   }
 
   private solveGlobally({ feasibilityOnly, withSlopes, step }: BendersQuery, lp = this.globalLp): MasterPoint {
-    const box = this.whole;
-    const { bound, point, ray } =
-      feasibilityOnly || withSlopes ? lp.findGenerally(box, !feasibilityOnly) : lp.find(box, step && this.near(step));
-    if (!point) return { bound, ray: bound < 0 ? (ray ?? this.findRay(box)) : undefined };
-    const proven = !feasibilityOnly && !this.pool.covered.includes(0);
+    const { bound, point, ray } = lp.find(this.whole, {
+      costless: feasibilityOnly,
+      withSlopes,
+      near: step && this.near(step),
+    });
+    if (!point) return { bound, ray };
+    const proven = !feasibilityOnly && this.pool.isComplete;
     return {
       bound: proven ? this.constant + bound : -Infinity,
-      point,
-      slopes: withSlopes && proven ? lp.general.slopes() : undefined,
+      point: point.slice(0, this.first.cost.length),
+      slopes: withSlopes && proven ? lp.slopes() : undefined,
     };
   }
 
@@ -130,13 +131,13 @@ export class BendersMaster {
     const reach = (column: number): number => radius * (this.shape?.sides[column] ?? 1);
     const lower = this.whole.lower.map((bound, j) => Math.max(bound, center[j] - reach(j)));
     const upper = this.whole.upper.map((bound, j) => Math.min(bound, center[j] + reach(j)));
-    return this.boxLp.find({ lower, upper }, this.near(step)).point;
+    return this.boxLp.find({ lower, upper }, { near: this.near(step) }).point?.slice(0, center.length);
   }
 
   /** Solves over the recent cuts, and again with any others that the answer breaks. */
   private nearest(center: Float64Array, reshape: (master: LinearModel) => LinearModel): Float64Array | undefined {
     const { pool } = this;
-    if (this.qpFailures >= QP_FAILURES || pool.covered.includes(0)) return undefined;
+    if (this.qpFailures >= QP_FAILURES || !pool.isComplete) return undefined;
     for (;;) {
       const recent = pool.cuts.filter(({ usedAt }) => usedAt >= pool.queries - QP_RECENT_QUERIES);
       if (this.first.matrix.rows + recent.length > QP_ROWS) return undefined;
@@ -150,26 +151,6 @@ export class BendersMaster {
   }
 
   private modelValue(point: Float64Array): number {
-    return this.constant + dot(this.first.cost, point) + sum(this.pool.thetas(point));
-  }
-
-  /** The steepest direction of the master's recession cone, within the unit box. */
-  private findRay(box: Box): Float64Array {
-    const master = masterModel(this.first, this.pool.groups, this.pool.cuts);
-    master.columnLower.set(box.lower.map((bound) => Math.max(recede(bound), -1)));
-    master.columnUpper.set(box.upper.map((bound) => Math.min(recede(bound), 1)));
-    const lp = this.solvers.lp({
-      ...master,
-      rowLower: master.rowLower.map(recede),
-      rowUpper: master.rowUpper.map(recede),
-    });
-    try {
-      if (lp.solve() !== 'optimal') throw new SolverError('HiGHS found no ray of an unbounded master', lp.model);
-      return lp.primal
-        .slice(0, this.first.cost.length)
-        .map((value) => (Math.abs(value) > TOLERANCES.noise ? value : 0));
-    } finally {
-      lp.dispose();
-    }
+    return this.constant + dot(this.first.cost, point) + sum(this.pool.valuesAt(point));
   }
 }

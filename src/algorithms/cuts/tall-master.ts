@@ -1,10 +1,9 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { rowEntries } from '../../model/matrix.js';
 import type { DenseRow, LpStatus, Solvers, TallSolver } from '../../solver/solver.js';
-import { type Box, FEASIBILITY } from '../contracts/fields.js';
 import { wholeGradient } from '../contracts/cuts.js';
-import { newestOfOtherGroups } from './cut-lp.js';
-import type { CutPool, PooledCut } from './cut-pool.js';
+import { FEASIBILITY, type Box } from '../contracts/fields.js';
+import type { MasterCut, MasterCuts } from './master-cuts.js';
 import { masterModel } from './master-model.js';
 
 /** Past these, a sparse method is quicker than one whose rows are all dense. */
@@ -23,21 +22,19 @@ export function isNarrow({ matrix }: LinearModel): boolean {
 /** A narrow master that holds the whole pool as a tall LP. It never rebuilds, and its size is that of the first stage. */
 export class TallMaster {
   private lp?: TallSolver;
-  private readonly rows = new Map<PooledCut, DenseRow>();
+  private readonly rows = new Map<MasterCut, DenseRow>();
   private synced = { query: -1, forgetBefore: 0 };
   private readonly tally = { solves: 0, failures: 0 };
 
   constructor(
     private readonly first: LinearModel,
-    private readonly pool: CutPool,
+    private readonly pool: MasterCuts,
     private readonly solvers: Solvers,
   ) {}
 
   get suits(): boolean {
     const { first, pool, tally } = this;
-    return (
-      isNarrow(first) && !pool.covered.includes(0) && tally.failures <= FAILURES.least + FAILURES.share * tally.solves
-    );
+    return isNarrow(first) && pool.isComplete && tally.failures <= FAILURES.least + FAILURES.share * tally.solves;
   }
 
   /** Nothing, if it can prove no answer. */
@@ -69,7 +66,7 @@ export class TallMaster {
   private create(): TallSolver {
     const { first, pool } = this;
     const feasibilityCuts = pool.cuts.filter(({ group }) => group === FEASIBILITY);
-    const typical = [...feasibilityCuts, ...newestOfOtherGroups(pool.cuts, []), ...pool.cuts.slice(-SCALING_CUTS)];
+    const typical = [...feasibilityCuts, ...pool.newest.reverse(), ...pool.cuts.slice(-SCALING_CUTS)];
     const lp = this.solvers.tall(masterModel(first, pool.groups, typical), pool.groups);
     first.rowLower.forEach((lower, i) => {
       const row = new Float64Array(first.cost.length);
@@ -83,7 +80,8 @@ export class TallMaster {
   private followPool(lp: TallSolver): void {
     const { pool, rows } = this;
     this.synced.query = pool.queries;
-    for (const cut of pool.cuts) {
+    const { cuts } = pool;
+    for (const cut of cuts) {
       const known = rows.get(cut);
       if (known && lp.isInUse(known)) cut.usedAt = pool.queries;
       if (known) continue;
@@ -94,8 +92,8 @@ export class TallMaster {
         group === FEASIBILITY ? lp.addRow(gradient, -Infinity, -constant) : lp.addPiece(group, constant, gradient),
       );
     }
-    if (rows.size === pool.cuts.length) return;
-    const pooled = new Set(pool.cuts);
+    if (rows.size === cuts.length) return;
+    const pooled = new Set(cuts);
     for (const [cut, row] of rows) if (!pooled.has(cut) && !lp.isInUse(row) && rows.delete(cut)) lp.removeRow(row);
   }
 }

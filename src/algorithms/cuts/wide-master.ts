@@ -6,7 +6,7 @@ import { NewtonMatrix } from '../../solver/interior/newton-matrix.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { type Box, FEASIBILITY } from '../contracts/fields.js';
 import { gapScale } from '../contracts/gap.js';
-import type { CutPool, PooledCut } from './cut-pool.js';
+import type { MasterCuts, MasterCut } from './master-cuts.js';
 import { masterModel } from './master-model.js';
 
 /** The point's value may lie above the bound by this share of what is left to gain on the reference, or of itself. */
@@ -31,21 +31,25 @@ export class WideMaster {
 
   constructor(
     private readonly first: LinearModel,
-    private readonly pool: CutPool,
+    private readonly pool: MasterCuts,
     private readonly blocks: number,
   ) {}
 
   /** A point, and a bound within the box that is nearly its value. Nothing, if it finds none. */
   solve(box: Box, guess: Float64Array, reference: number): { point: Float64Array; bound: number } | undefined {
     const { pool } = this;
-    if (this.failures >= FAILURES || pool.covered.includes(0)) return undefined;
-    const groups = sequence(0, pool.groups).map((): PooledCut[] => []);
+    if (this.failures >= FAILURES || !pool.isComplete) return undefined;
+    const groups = sequence(0, pool.groups).map((): MasterCut[] => []);
     for (const cut of pool.cuts) if (cut.group !== FEASIBILITY) groups[cut.group].push(cut);
-    const blocks = sequence(0, this.blocks).map((): (EnvelopeModel & { pieces: PooledCut[] })[] => []);
-    for (const [group, pieces] of groups.entries()) {
-      const { columns } = pieces[0];
+    const blocks = sequence(0, this.blocks).map((): (EnvelopeModel & { cuts: MasterCut[] })[] => []);
+    for (const [group, cuts] of groups.entries()) {
+      const { columns } = cuts[0];
       if (!columns) return undefined;
-      blocks[group % this.blocks].push({ columns, pieces });
+      blocks[group % this.blocks].push({
+        columns,
+        cuts,
+        pieces: cuts.map(({ constant, gradient }) => ({ constant, gradient })),
+      });
     }
     const { rows, matrix } = this.shapeFor(blocks.map(([{ columns }]) => columns));
     if (!matrix) return undefined;
@@ -60,7 +64,7 @@ export class WideMaster {
     const minimum = new EnvelopeMinimizer(model, blocks, matrix).minimize(start, allowedGap);
     this.failures += minimum ? -1 : 1;
     if (!minimum) return undefined;
-    const cuts = blocks.flat().flatMap(({ pieces }) => pieces);
+    const cuts = blocks.flat().flatMap((envelope) => envelope.cuts);
     cuts.forEach((cut, k) => minimum.shares[k] >= USED_SHARE && (cut.usedAt = pool.queries));
     const near = ON_BOUND * maxNorm(minimum.point);
     const { columnLower: lower, columnUpper: upper } = this.first;

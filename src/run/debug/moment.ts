@@ -7,7 +7,7 @@ import { bundleOfScenario } from '../../algorithms/recourse/bundles/tree-bundles
 import { dantzigWolfe } from '../../algorithms/cuts/dual/simplex-master.js';
 import type { Query } from '../../algorithms/contracts/queries.js';
 import type { Task } from '../../algorithms/contracts/tasks.js';
-import { CutStore } from '../../algorithms/cuts/cut-store.js';
+import { CutStore } from '../../algorithms/methods/nested/cut-store.js';
 import { topModel, topSplit } from '../../algorithms/methods/nested/top-master.js';
 import { RecourseAtPoint } from '../../algorithms/recourse/scenarios/recourse-at-point.js';
 import { scenariosOfBatch, scenariosOfGroup, thetaCount, type Layout } from '../../algorithms/contracts/layout.js';

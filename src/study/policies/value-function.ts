@@ -1,4 +1,4 @@
-import { CutStore, type Pool } from '../../algorithms/cuts/cut-store.js';
+import { CutStore, type RunCuts } from '../../algorithms/methods/nested/cut-store.js';
 import type { TrainedPolicy } from '../../io/policy/format.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { runsOf } from '../../model/graph/graph.js';
@@ -8,7 +8,7 @@ import { TOLERANCES } from '../../solver/tolerances.js';
 
 /** A future's cost at a state by its cuts, as minimised, with its gradient. Nothing where they rule the state out, or are lacking. */
 export function valueAt(
-  pools: readonly Pool[],
+  pools: readonly RunCuts[],
   state: Float64Array,
 ): { value: number; slopes: Float64Array } | undefined {
   const slopes = new Float64Array(state.length);
@@ -16,13 +16,13 @@ export function valueAt(
   for (const { optimality, feasibility } of pools) {
     if (optimality.count === 0 || feasibility.highestAt(state, false) > TOLERANCES.feasibility) return undefined;
     value += optimality.highestAt(state, false);
-    addScaled(slopes, 1, optimality.row(optimality.highest).subarray(1));
+    addScaled(slopes, 1, optimality.highestRow(state).subarray(1));
   }
   return { value, slopes };
 }
 
 /** For each future, its cuts by group. */
-export function poolsOf({ problem, training, cuts }: TrainedPolicy): Pool[][] {
+export function poolsOf({ problem, training, cuts }: TrainedPolicy): RunCuts[][] {
   const graph = graphOf(problem);
   const store = new CutStore();
   store.absorb(cuts);

@@ -3,8 +3,7 @@ import { graphOf } from '../../../model/graph/build-graph.js';
 import { isCyclic, ROOT } from '../../../model/graph/graph.js';
 import { ScenarioNames } from '../../../model/graph/scenario-names.js';
 import { StageCursors, treeForm, type TreeForm } from '../../../model/graph/tree-form.js';
-import type { TreeNode } from '../../../model/graph/tree.js';
-import { childrenOf, nodeName, pathTo, ROOT_NODE, unfold } from '../../../model/graph/tree.js';
+import { childrenOf, nodeName, pathTo, ROOT_NODE, unfold, type TreeNode } from '../../../model/graph/tree.js';
 import { LIMITS } from '../../../model/limits.js';
 import { relaxed, type LinearModel } from '../../../model/linear-model.js';
 import type { Graph, Problem } from '../../../model/problem.js';
@@ -12,18 +11,11 @@ import { isMixedInteger } from '../../../model/stages.js';
 import { sequence } from '../../../model/vectors.js';
 import { ReusableMip } from '../../../solver/reusable-mip.js';
 import type { Solvers } from '../../../solver/solver.js';
-import type { Pool } from '../../cuts/cut-store.js';
-import { NodeSolvers } from '../nested/node-solvers.js';
-import { StageLp } from '../nested/stage-lp.js';
-import { Sweeper } from '../nested/sweeper.js';
-import { irreducible, irreducibleRows } from './irreducible.js';
 import { listed, withColumn, withRows } from '../../recourse/wording.js';
-
-/** A node that was infeasible, with the nodes whose feasibility cuts its proof rests on. */
-interface Reason {
-  readonly place: number;
-  readonly rests: readonly Reason[];
-}
+import { NestedPass, NO_STATE } from '../nested/nested-pass.js';
+import { NodeSolvers } from '../nested/node-solvers.js';
+import { blendsBelow, Proofs, type Blend } from '../nested/proofs.js';
+import { irreducible, irreducibleRows } from './irreducible.js';
 
 /** Says which nodes of an infeasible tree conflict, and then also which of their rows. None of them can be left out. */
 export function* treeConflicts(problem: Problem, solvers: Solvers): Generator<string> {
@@ -75,35 +67,20 @@ export function* treeConflicts(problem: Problem, solvers: Solvers): Generator<st
 
 /** The nodes that nested Benders's proof of infeasibility passes through. Nothing, if the LP relaxation is feasible. */
 function nodesOfProof(graph: Graph, solvers: Solvers): TreeNode[] | undefined {
-  const reasons = new Map<Pool, Reason[]>();
-  const restsOf = ({ inner, proof }: StageLp): Reason[] => {
-    const first = inner.model.rowLower.length - inner.cuts.length;
-    return inner.cuts.flatMap(({ outlet, cut }, r) =>
-      proof?.multipliers[first + r] ? (reasons.get(inner.outlets[outlet].pool)?.[cut] ?? []) : [],
-    );
-  };
-  const sweeper = new Sweeper(new NodeSolvers(graph, { thetas: 1 }, solvers), (pool, place, lp) => {
-    const own = reasons.get(pool) ?? [];
-    reasons.set(pool, own);
-    own[pool.feasibility.count] = { place, rests: restsOf(lp) };
-  });
-  const root = sweeper.descend(ROOT, undefined, new Float64Array(0), {
-    receding: false,
-    costless: true,
-    leniency: 1,
-    round: 0,
-    tolerance: 0,
-  });
+  const proofs = new Proofs();
+  const sweep = { receding: false, costless: true, leniency: 1, round: 0, tolerance: 0 };
+  const root = new NestedPass(new NodeSolvers(graph, { thetas: 1 }, solvers), proofs).descend(
+    ROOT,
+    undefined,
+    NO_STATE,
+    sweep,
+  );
   if (root === 'unbounded' || !('infeasible' in root)) return undefined;
-  const unfolded = (node: TreeNode, rests: readonly Reason[]): TreeNode[] => [
+  const unfolded = (node: TreeNode, blend: Blend): TreeNode[] => [
     node,
-    ...[...new Set(rests.map(({ place }) => place))]
-      .sort((a, b) => a - b)
-      .flatMap((place) =>
-        unfolded(childrenOf(graph, node, place, place + 1)[0], [
-          ...new Set(rests.flatMap((reason) => (reason.place === place ? reason.rests : []))),
-        ]),
-      ),
+    ...[...blendsBelow(blend)]
+      .sort(([a], [b]) => a - b)
+      .flatMap(([place, own]) => unfolded(childrenOf(graph, node, place, place + 1)[0], own)),
   ];
-  return unfolded(ROOT_NODE, restsOf(root.infeasible));
+  return unfolded(ROOT_NODE, new Map([[proofs.of(root.infeasible, ROOT, 0, true), 1]]));
 }

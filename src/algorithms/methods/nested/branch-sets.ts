@@ -1,4 +1,4 @@
-import { branchesOf, type Branch, type BranchRun } from '../../../model/graph/graph.js';
+import type { Branch } from '../../../model/graph/graph.js';
 import type { Graph } from '../../../model/problem.js';
 import { valuesOfScenario } from '../../../model/stages.js';
 import { sequence } from '../../../model/vectors.js';
@@ -16,8 +16,7 @@ export interface BranchSet {
   readonly tour: () => readonly number[];
 }
 
-export function branchSet(graph: Graph, { future, from, to }: BranchRun): BranchSet {
-  const branches = branchesOf(graph, future, from, to);
+export function branchSet(graph: Graph, branches: readonly Branch[]): BranchSet {
   const inOrder = sequence(0, branches.length);
   let tour: number[] | undefined;
   return {

@@ -10,7 +10,7 @@ import { SolverError, type MipResult, type Solvers } from '../../../solver/solve
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { gapScale } from '../../contracts/gap.js';
 import type { CutFamily } from '../../contracts/node-tasks.js';
-import { OutletLp, type Reading } from '../../cuts/outlet-lp.js';
+import { MasterLp, type SolveMode } from '../../cuts/master-lp.js';
 
 /** A node's MIP is solved to this gap. Its bound, and not its objective, goes into a cut. */
 const NODE_GAP = { relativeGap: 1e-7, absoluteGap: 1e-10 };
@@ -29,7 +29,7 @@ export class IntegerNode {
   private readonly free: ReusableMip;
 
   constructor(
-    private readonly inner: OutletLp,
+    private readonly master: MasterLp,
     /** Over the LP's columns. */
     private readonly integer: Uint8Array,
     private readonly solvers: Solvers,
@@ -39,14 +39,14 @@ export class IntegerNode {
   }
 
   /** At the state that the LP has. */
-  solve(reading: Reading): MipResult {
-    const { inner, integer } = this;
-    const { primal, objective } = inner.lp;
+  solve(mode: SolveMode): MipResult {
+    const { master, integer } = this;
+    const { primal, objective } = master.lp;
     const rounded = (solution: Float64Array): Float64Array =>
       solution.map((value, j) => (integer[j] ? Math.round(value) : value));
     if (maxDistance(rounded(primal), primal) <= TOLERANCES.strictIntegrality)
       return { objective, bound: objective, solution: rounded(primal) };
-    const result = this.underAllCuts(this.held, () => ({ ...inner.model, integer }), reading);
+    const result = this.underAllCuts(this.held, () => ({ ...master.model, integer }), mode);
     return { ...result, solution: result.solution && rounded(result.solution) };
   }
 
@@ -91,11 +91,11 @@ export class IntegerNode {
     this.free.dispose();
   }
 
-  private underAllCuts(mip: ReusableMip, model: () => LinearModel, reading: Reading): MipResult {
+  private underAllCuts(mip: ReusableMip, model: () => LinearModel, mode: SolveMode): MipResult {
     for (;;) {
       this.solvers.solves++;
       const result = mip.solve(model(), NODE_GAP);
-      if (!result.solution || !this.inner.takeCutsAt(result.solution, reading)) return result;
+      if (!result.solution || !this.master.takeCutsAt(result.solution, mode)) return result;
     }
   }
 

@@ -10,8 +10,8 @@ import type { Reply } from '../../contracts/tasks.js';
 import { UNBOUNDED_TREE } from '../../recourse/wording.js';
 import { Run } from '../run.js';
 import { cutsMayFallShort } from './integer-node.js';
-import { LENIENCY } from './patience.js';
-import { descends } from './sweeper.js';
+import { LENIENCY } from './leniency.js';
+import { descends } from './nested-pass.js';
 import { topSplit } from './top-master.js';
 
 /** The share of the run's gap that is left to subtrees which count as solved, and to the master's MIP. */

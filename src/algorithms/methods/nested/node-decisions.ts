@@ -8,7 +8,7 @@ import { SolverError } from '../../../solver/solver.js';
 import type { Decisions, DecisionsWork } from '../../contracts/node-tasks.js';
 import { solveTreeForm, statesInForm, subtreeForm } from '../../recourse/scenarios/subtrees.js';
 import { NodeSolvers, type NodeTaskKind } from './node-solvers.js';
-import { Sweeper } from './sweeper.js';
+import { NestedPass } from './nested-pass.js';
 import { statesOf } from './visits.js';
 
 /** What is reported as a value, without a bound, is solved all but exactly. */
@@ -18,7 +18,7 @@ const GIVE = [0, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5];
 
 /** Answers node by node, where the methods only ever need sums. */
 export class DecisionOracle {
-  private readonly sweeper: Sweeper;
+  private readonly nested: NestedPass;
   private readonly byStage: ReusableMip[] = [];
   private readonly alone: ReusableMip;
 
@@ -26,7 +26,7 @@ export class DecisionOracle {
     private readonly nodes: NodeSolvers,
     private readonly integral: boolean,
   ) {
-    this.sweeper = new Sweeper(nodes);
+    this.nested = new NestedPass(nodes);
     this.alone = new ReusableMip(nodes.solvers);
   }
 
@@ -69,7 +69,7 @@ export class DecisionOracle {
       return solution ? statesInForm(form, nodes, solution) : objective;
     }
     const pool = this.nodes.poolFor({ future: ROOT.next, from: top.place, to: top.place + 1 });
-    const visit = this.sweeper.solve(
+    const visit = this.nested.solve(
       pool,
       state,
       { receding: false, costless: false, leniency: 1, tolerance: 0 },

@@ -1,4 +1,4 @@
-import { END, isCyclic, runsOf, type Branch, type BranchRun } from '../../../model/graph/graph.js';
+import { branchesOf, END, isCyclic, runsOf, type Branch, type BranchRun } from '../../../model/graph/graph.js';
 import { stateBoxes, type StateBox } from '../../../model/graph/state-boxes.js';
 import { StageCursors } from '../../../model/graph/tree-form.js';
 import { modelSize } from '../../../model/linear-model.js';
@@ -6,10 +6,10 @@ import type { Graph } from '../../../model/problem.js';
 import type { Solvers } from '../../../solver/solver.js';
 import type { Risk } from '../../contracts/fields.js';
 import type { Weighing } from '../../contracts/policies.js';
-import { CutStore, type Pool } from '../../cuts/cut-store.js';
 import type { ScenarioTools, TaskKind } from '../../recourse/oracles/task-kind.js';
 import { weighingFor } from '../../risk/measures.js';
 import { branchSet, twinFutures, type BranchSet } from './branch-sets.js';
+import { CutStore, type RunCuts } from './cut-store.js';
 import { StageLp } from './stage-lp.js';
 
 /** A host's node LPs may take about this much memory. Past it, those that were used longest ago are made anew when needed. */
@@ -23,6 +23,8 @@ export interface NodeSettings {
   /** Each future has this many cut groups, or one for each branch if it has fewer. */
   readonly thetas: number;
   readonly risk?: Risk;
+  /** As for any master. */
+  readonly slackSolves?: number;
 }
 
 /** What a host keeps for solving a graph's nodes: its stages, its cuts and its LPs. All of it is a cache. */
@@ -30,8 +32,8 @@ export class NodeSolvers {
   readonly cursors: StageCursors;
   readonly isCyclic: boolean;
   readonly weigh: Weighing;
-  private readonly pools: Pool[][] = [];
-  private readonly branches = new Map<Pool, BranchSet>();
+  private readonly pools: RunCuts[][] = [];
+  private readonly branches = new Map<RunCuts, BranchSet>();
   private readonly lps = new Map<number, { lp: StageLp; bytes: number; usedAt: number }>();
   private knownBoxes?: StateBox[];
   private twins?: (readonly number[])[];
@@ -56,24 +58,24 @@ export class NodeSolvers {
   }
 
   /** The other pools that have a pool's branches, under other probabilities. */
-  twinsOf({ future, from, to }: Pool): Pool[] {
+  twinsOf({ future, from, to }: RunCuts): RunCuts[] {
     const others = (this.twins ??= twinFutures(this.graph))[future].filter((twin) => twin !== future);
     return others.map((twin) => this.poolFor({ future: twin, from, to }));
   }
 
-  poolFor(run: BranchRun): Pool {
+  poolFor(run: BranchRun): RunCuts {
     const { stages, futures } = this.graph;
     return this.store.pool(run, stages[futures[run.future][0].stage].problem.firstColumns);
   }
 
-  poolsOf(future: number): readonly Pool[] {
+  poolsOf(future: number): readonly RunCuts[] {
     if (future === END) return [];
-    return (this.pools[future] ??= runsOf(this.graph, future, this.settings.thetas).map((run) => this.poolFor(run)));
+    return (this.pools[future] ??= this.newPools(future));
   }
 
-  branchesIn(pool: Pool): BranchSet {
+  branchesIn(pool: RunCuts): BranchSet {
     let branches = this.branches.get(pool);
-    if (!branches) this.branches.set(pool, (branches = branchSet(this.graph, pool)));
+    if (!branches) this.branches.set(pool, (branches = branchSet(this.graph, this.branchesOf(pool))));
     return branches;
   }
 
@@ -83,8 +85,8 @@ export class NodeSolvers {
     let held = this.lps.get(key);
     if (!held) {
       if (this.bytes > BYTES_FOR_LPS) this.dropOlderHalf();
-      const lp = new StageLp(this.cursors, stage, this.poolsOf(next), this.solvers);
-      const { matrix } = lp.inner.model;
+      const lp = new StageLp(this.cursors, stage, this.poolsOf(next), this.solvers, this.settings.slackSolves);
+      const { matrix } = lp.master.model;
       const { base, perElement, mostDenseRows } = BYTES_PER_LP;
       const bytes = base + perElement * modelSize(matrix) + 8 * Math.min(2 * matrix.rows, mostDenseRows) ** 2;
       this.lps.set(key, (held = { lp, bytes, usedAt: 0 }));
@@ -97,6 +99,14 @@ export class NodeSolvers {
   dispose(): void {
     for (const { lp } of this.lps.values()) lp.dispose();
     this.lps.clear();
+  }
+
+  protected newPools(future: number): RunCuts[] {
+    return runsOf(this.graph, future, this.settings.thetas).map((run) => this.poolFor(run));
+  }
+
+  protected branchesOf({ future, from, to }: BranchRun): readonly Branch[] {
+    return branchesOf(this.graph, future, from, to);
   }
 
   private dropOlderHalf(): void {

@@ -12,12 +12,12 @@ import { evaluationRuns } from '../../recourse/evaluator.js';
 import { solveTreeForm, statesInForm, subtreeForm } from '../../recourse/scenarios/subtrees.js';
 import { Dive } from './dive.js';
 import { NodeSolvers, type NodeTaskKind } from './node-solvers.js';
-import { Sweeper } from './sweeper.js';
+import { NestedPass } from './nested-pass.js';
 import { statesOf } from './visits.js';
 
 /** Completes a decision at the root with one for every later node. */
 export class PolicyOracle {
-  private readonly sweeper: Sweeper;
+  private readonly nested: NestedPass;
   private readonly names: ScenarioNames;
   private readonly integral: boolean;
   private dive?: Dive;
@@ -27,7 +27,7 @@ export class PolicyOracle {
     private readonly nodes: NodeSolvers,
     private readonly bundles = 1,
   ) {
-    this.sweeper = new Sweeper(nodes);
+    this.nested = new NestedPass(nodes);
     this.names = new ScenarioNames(problem);
     this.integral = hasIntegerRecourse(problem);
   }
@@ -49,7 +49,7 @@ export class PolicyOracle {
     const { graph } = this.nodes;
     const pool = this.nodes.poolFor(run);
     const tolerance = (absoluteGap * (run.to - run.from)) / branchCount(graph, run.future);
-    const visit = this.sweeper.solve(pool, state, {
+    const visit = this.nested.solve(pool, state, {
       receding: false,
       costless: feasibilityOnly,
       leniency: 1,
@@ -64,8 +64,7 @@ export class PolicyOracle {
         bound: feasibilityOnly ? 0 : visit.lower,
         states: withStates ? statesOf([visit]) : undefined,
       };
-    pool.feasibility.highestAt(state, false);
-    const row = pool.feasibility.row(pool.feasibility.highest);
+    const row = pool.feasibility.highestRow(state);
     const gradient = wholeGradient(
       { gradient: row.subarray(1), columns: graph.stages[ROOT.stage].outgoing },
       point.length,

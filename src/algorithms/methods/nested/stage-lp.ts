@@ -5,16 +5,25 @@ import { copyModel, recede, type LinearModel } from '../../../model/linear-model
 import { addTransposed, MatrixBuilder, multiply, type SparseMatrix } from '../../../model/matrix.js';
 import { concatenate, dot, filled, gather, maxDistance, sequence, sum } from '../../../model/vectors.js';
 import { dualBound } from '../../../solver/duality.js';
-import type { LpStatus, MipResult, Solvers } from '../../../solver/solver.js';
+import type { Basis, LpStatus, MipResult, Solvers } from '../../../solver/solver.js';
 import type { CutFamily } from '../../contracts/node-tasks.js';
-import type { Pool } from '../../cuts/cut-store.js';
-import { exceeds, OutletLp, type Reading } from '../../cuts/outlet-lp.js';
+import { exceeds, MasterLp, type SolveMode } from '../../cuts/master-lp.js';
 import { proveInfeasible, type InfeasibilityProof } from '../../recourse/scenarios/infeasibility.js';
+import type { RunCuts } from './cut-store.js';
 import { IntegerNode } from './integer-node.js';
 
-export interface NodeReading extends Reading {
+export interface NodeMode extends SolveMode {
   /** A factor on how far a node may miss its rows and count as feasible. */
   readonly leniency: number;
+}
+
+/** One of a stage's outcomes, or any values of its random entries. */
+export interface SolvedNode {
+  readonly outcome: number | Float64Array;
+  /** Narrows the bounds of its columns. */
+  readonly confine?: (own: LinearModel) => void;
+  /** Where a leaf keeps its basis from one solve to the next. */
+  readonly memory?: { basis?: Basis };
 }
 
 /**
@@ -28,7 +37,7 @@ export class StageLp {
   readonly cut: Float64Array;
   /** After `infeasible`. */
   proof?: InfeasibilityProof;
-  readonly inner: OutletLp;
+  readonly master: MasterLp;
   /** The stage in the outcome that is loaded, at the state zero. */
   private readonly own: LinearModel;
   private readonly technologyMatrix: SparseMatrix;
@@ -37,7 +46,8 @@ export class StageLp {
   /** Whether the LP's columns have their true costs and bounds, and whether they are as at the last solve. */
   private plain = false;
   private columnsStay = false;
-  private reading: NodeReading = { receding: false, costless: false, leniency: 1 };
+  private isConfined = false;
+  private mode: NodeMode = { receding: false, costless: false, leniency: 1 };
   private readonly varies: { readonly columns: boolean; readonly matrix: boolean };
   /** The places in the incoming state of the fixed columns, which follow the stage's own. */
   private readonly carried: Int32Array;
@@ -51,8 +61,9 @@ export class StageLp {
   constructor(
     private readonly cursors: StageCursors,
     private readonly stage: number,
-    pools: readonly Pool[],
+    pools: readonly RunCuts[],
     private readonly solvers: Solvers,
+    slackSolves?: number,
   ) {
     const { problem, outgoing } = cursors.graph.stages[stage];
     const { recourse, technologyMatrix } = cursors.at(stage, 0);
@@ -74,16 +85,17 @@ export class StageLp {
       Array.from(this.carried, () => ({ cost: 0, lower: 0, upper: 0 })),
       [],
     );
-    this.inner = new OutletLp(
+    this.master = new MasterLp(
       base,
-      pools.map((pool) => ({ pool, columns: this.outgoing, weight: 1 })),
+      pools.map((cuts) => ({ cuts, columns: this.outgoing, weight: 1 })),
       solvers,
+      slackSolves,
     );
     const { integer } = recourse;
     if (integer)
       this.integerNode = new IntegerNode(
-        this.inner,
-        Uint8Array.from(this.inner.model.cost, (_, j) => integer[j] ?? 0),
+        this.master,
+        Uint8Array.from(this.master.model.cost, (_, j) => integer[j] ?? 0),
         solvers,
       );
   }
@@ -95,22 +107,22 @@ export class StageLp {
 
   /** Without its thetas. */
   get ownCost(): number {
-    const { receding, costless } = this.reading;
+    const { receding, costless } = this.mode;
     return costless ? 0 : (receding ? 0 : this.constant) + dot(this.own.cost, this.primal);
   }
 
   /** Those of the stage's own rows. */
   get duals(): Float64Array {
-    return this.inner.lp.duals.subarray(0, this.tender.length);
+    return this.master.lp.duals.subarray(0, this.tender.length);
   }
 
   private get primal(): Float64Array {
-    return this.integral?.solution ?? this.inner.lp.primal;
+    return this.integral?.solution ?? this.master.lp.primal;
   }
 
   /** The sum of the thetas at the last optimum. */
   futureCost(): number {
-    return this.inner.isBound ? sum(this.primal.subarray(this.own.cost.length + this.carried.length)) : -Infinity;
+    return this.master.isBound ? sum(this.primal.subarray(this.own.cost.length + this.carried.length)) : -Infinity;
   }
 
   /** The outgoing state at the last optimum. */
@@ -120,32 +132,35 @@ export class StageLp {
 
   /** After `unbounded`: how the outgoing state moves along a ray, and the node's own cost. */
   ray(): { state: Float64Array; cost: number } {
-    const { ray = new Float64Array(0) } = this.inner;
+    const { ray = new Float64Array(0) } = this.master;
     return { state: gather(ray, this.outgoing), cost: dot(this.own.cost, ray) };
   }
 
-  solve(outcome: number | Float64Array, state: Float64Array, reading: NodeReading): LpStatus {
-    this.load(outcome);
-    this.place(state, reading);
-    return this.solveAsPlaced(state, reading);
+  solve({ outcome, confine, memory }: SolvedNode, state: Float64Array, mode: NodeMode): LpStatus {
+    this.load(outcome, confine);
+    this.place(state, mode);
+    if (memory?.basis) this.master.lp.setBasis(memory.basis);
+    const status = this.solveAsPlaced(state, mode);
+    if (memory) memory.basis = this.master.lp.getBasis(memory.basis);
+    return status;
   }
 
   /** After `optimal`: gives the decision and its cost their integers. The cut stays the LP's. Returns false if there is no such decision. */
-  makeIntegral(reading: Reading): boolean {
-    if (!this.integerNode || reading.receding) return true;
-    const { solution } = (this.integral = this.integerNode.solve(reading));
+  makeIntegral(mode: SolveMode): boolean {
+    if (!this.integerNode || mode.receding) return true;
+    const { solution } = (this.integral = this.integerNode.solve(mode));
 
     return solution !== undefined;
   }
 
   /** After `makeIntegral`: the duals and the cut become those of the LP with the integers held. */
-  holdIntegers(state: Float64Array, reading: NodeReading): void {
+  holdIntegers(state: Float64Array, mode: NodeMode): void {
     const { solution } = this.integral ?? {};
     if (!solution) return;
-    const { columnLower, columnUpper } = this.inner.model;
+    const { columnLower, columnUpper } = this.master.model;
     this.own.integer?.forEach((integer, j) => integer && (columnLower[j] = columnUpper[j] = solution[j]));
     this.plain = this.columnsStay = false;
-    this.solveAsPlaced(state, reading);
+    this.solveAsPlaced(state, mode);
   }
 
   /** After `optimal`: raises the cut by what the integers allow at the states in a box. */
@@ -164,13 +179,13 @@ export class StageLp {
   }
 
   dispose(): void {
-    this.inner.dispose();
+    this.master.dispose();
     this.integerNode?.dispose();
   }
 
   /** The model as it is placed, with the incoming state as further columns, to which those that hand it on are tied. */
   private withFreeState({ lower, upper, integer }: StateBox): LinearModel {
-    const { model } = this.inner;
+    const { model } = this.master;
     const { technologyMatrix, carried, own } = this;
     const first = model.cost.length;
     const matrix = new MatrixBuilder();
@@ -203,60 +218,62 @@ export class StageLp {
     return ties.length > 0 ? extendModel(wide, [], ties) : wide;
   }
 
-  private solveAsPlaced(state: Float64Array, reading: NodeReading): LpStatus {
-    const { inner, solvers } = this;
+  private solveAsPlaced(state: Float64Array, mode: NodeMode): LpStatus {
+    const { master, solvers } = this;
     this.integral = undefined;
     solvers.solves++;
 
-    this.reading = reading;
-    const status = inner.solve(reading, this.confirmInfeasible, this.columnsStay);
+    this.mode = mode;
+    const status = master.solve(mode, this.confirmInfeasible, this.columnsStay);
     this.columnsStay = true;
     if (status === 'infeasible' && this.proof)
-      this.writeCut(this.proof.multipliers, this.proof.violation, state, reading, false);
+      this.writeCut(this.proof.multipliers, this.proof.violation, state, mode, false);
     if (status !== 'optimal') return status;
-    const { objective, duals } = inner.lp;
-    const constant = reading.receding || reading.costless ? 0 : this.constant;
+    const { objective, duals } = master.lp;
+    const constant = mode.receding || mode.costless ? 0 : this.constant;
 
-    this.value = inner.isBound ? constant + objective : -Infinity;
-    this.writeCut(duals, constant + objective, state, reading, true);
+    this.value = master.isBound ? constant + objective : -Infinity;
+    this.writeCut(duals, constant + objective, state, mode, true);
     return status;
   }
 
   private readonly confirmInfeasible = (): LpStatus => {
-    const { inner, tender, solvers, reading } = this;
+    const { master, tender, solvers, mode } = this;
     const magnitudes = concatenate(
       tender,
-      inner.cuts.map(({ constant }) => constant),
+      master.rows.map(({ constant }) => constant),
     );
-    const verdict = proveInfeasible(inner.lp, magnitudes, solvers, reading.leniency);
+    const verdict = proveInfeasible(master.lp, magnitudes, solvers, mode.leniency);
     if (typeof verdict === 'string') return verdict;
     this.proof = verdict;
     return 'infeasible';
   };
 
-  private load(outcome: number | Float64Array): void {
-    if (outcome === this.outcome) return;
+  private load(outcome: SolvedNode['outcome'], confine: SolvedNode['confine']): void {
+    if (outcome === this.outcome && !confine && !this.isConfined) return;
     const { own, varies, cursors, stage } = this;
     const { recourse, technologyMatrix } = cursors.at(stage, outcome);
     this.outcome = outcome;
     this.constant = cursors.constantOf(stage);
     own.rowLower.set(recourse.rowLower);
     own.rowUpper.set(recourse.rowUpper);
-    if (varies.columns) {
+    if (varies.columns || confine || this.isConfined) {
       for (const key of ['cost', 'columnLower', 'columnUpper'] as const) own[key].set(recourse[key]);
+      confine?.(own);
+      this.isConfined = confine !== undefined;
       this.plain = false;
     }
     if (!varies.matrix) return;
     this.technologyMatrix.values.set(technologyMatrix.values);
-    const { lp } = this.inner;
+    const { lp } = this.master;
     if (maxDistance(recourse.matrix.values, lp.model.matrix.values) === 0) return;
     lp.model.matrix.values.set(recourse.matrix.values);
     lp.matrixChanged();
   }
 
-  private place(state: Float64Array, { receding, costless }: Reading): void {
+  private place(state: Float64Array, { receding, costless }: SolveMode): void {
     const { own, tender, carried } = this;
-    const { cost, columnLower, columnUpper, rowLower, rowUpper } = this.inner.model;
+    const { cost, columnLower, columnUpper, rowLower, rowUpper } = this.master.model;
     const columns = own.cost.length;
     if (receding || costless || !this.plain) {
       if (costless) cost.fill(0, 0, columns);
@@ -282,13 +299,13 @@ export class StageLp {
     multipliers: Float64Array,
     value: number,
     state: Float64Array,
-    reading: Reading,
+    mode: SolveMode,
     withCosts: boolean,
   ): void {
-    const { gradient, carried, inner, cut } = this;
+    const { gradient, carried, master, cut } = this;
     gradient.fill(0);
     addTransposed(gradient, -1, this.technologyMatrix, multipliers);
-    const { starts, indices, values } = inner.model.matrix;
+    const { starts, indices, values } = master.model.matrix;
     const columns = this.own.cost.length;
     for (let i = this.tender.length; carried.length > 0 && i < multipliers.length; i++) {
       for (let k = starts[i]; multipliers[i] !== 0 && k < starts[i + 1]; k++)
@@ -296,12 +313,12 @@ export class StageLp {
           gradient[carried[indices[k] - columns]] -= multipliers[i] * values[k];
     }
     cut[0] = value - dot(gradient, state);
-    if (!reading.receding) return;
+    if (!mode.receding) return;
     // Multipliers stay feasible whatever the bounds, so those of a direction prove a cut with the true ones.
-    this.place(new Float64Array(state.length), { ...reading, receding: false });
-    inner.placeCuts(false);
+    this.place(new Float64Array(state.length), { ...mode, receding: false });
+    master.placeCuts(false);
     cut[0] = withCosts
-      ? this.constant + dualBound(inner.model, multipliers, inner.model.cost)
-      : dualBound(inner.model, multipliers);
+      ? this.constant + dualBound(master.model, multipliers, master.model.cost)
+      : dualBound(master.model, multipliers);
   }
 }

@@ -1,18 +1,18 @@
 import type { SweepWork, Swept } from '../../contracts/node-tasks.js';
 import type { NodeTaskKind } from './node-solvers.js';
-import { SweepAbandoned, Sweeper, type Obstruction } from './sweeper.js';
+import { SweepAbandoned, NestedPass, type Obstruction } from './nested-pass.js';
 import { statesOf, type Visit } from './visits.js';
 
 /** Asks for one pass, forward and back, over some of a future's branches and all below them. */
 export const SWEEP_TASK: NodeTaskKind<SweepWork, Swept> = {
   serve({ nodes }) {
     const { store, solvers } = nodes();
-    const sweeper = new Sweeper(nodes());
+    const nested = new NestedPass(nodes());
     return (work) => {
       const before = store.size;
       let visit: Visit | Obstruction | undefined;
       try {
-        visit = sweeper.visit(
+        visit = nested.visit(
           nodes().poolFor(work),
           work.state,
           { ...work, lastSolve: solvers.solves + (work.budget ?? Infinity) },

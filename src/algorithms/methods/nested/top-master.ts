@@ -1,19 +1,19 @@
-import { extendModel } from '../../../model/extend-model.js';
 import type { ExtensiveForm } from '../../../model/extensive-form.js';
 import { graphOf } from '../../../model/graph/build-graph.js';
 import { StageCursors, treeForm, type TreeForm } from '../../../model/graph/tree-form.js';
-import type { TreeSplit } from '../../../model/graph/tree.js';
-import { splitTree } from '../../../model/graph/tree.js';
-import type { Graph } from '../../../model/problem.js';
-import type { Problem } from '../../../model/problem.js';
-import { dot, gather, sequence } from '../../../model/vectors.js';
+import { splitTree, type TreeSplit } from '../../../model/graph/tree.js';
+import type { Graph, Problem } from '../../../model/problem.js';
+import { concatenate, dot, filled, gather } from '../../../model/vectors.js';
 import { resultOfLp, SolverError, type MipResult } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
+import { FEASIBILITY } from '../../contracts/fields.js';
 import type { TopQuery, TopSolution } from '../../contracts/queries.js';
 import type { HostSettings } from '../../contracts/settings.js';
-import { CUT_KINDS, CutStore } from '../../cuts/cut-store.js';
+import { MasterLp, type SolveMode, type Theta } from '../../cuts/master-lp.js';
+import { masterModel } from '../../cuts/master-model.js';
+import { CUT_KINDS } from '../../cuts/pool.js';
+import { CutStore } from './cut-store.js';
 import { NodeSolvers } from './node-solvers.js';
-import { cutAsRow, OutletLp, type Outlet, type Reading } from '../../cuts/outlet-lp.js';
 
 /** A part below the top is one theta's, and is swept as one task. */
 export function topSplit(problem: Problem, { layout }: HostSettings): TreeSplit {
@@ -23,33 +23,33 @@ export function topSplit(problem: Problem, { layout }: HostSettings): TreeSplit 
 /** The master of nested Benders: the extensive form of the tree's top, with a theta for each part below it. */
 export class TopMaster {
   private readonly form: TreeForm;
-  private readonly lp: OutletLp;
+  private readonly lp: MasterLp;
 
   constructor(
     private readonly nodes: NodeSolvers,
     split: TreeSplit,
   ) {
     const form = (this.form = treeForm(nodes.cursors, split.top));
-    this.lp = new OutletLp(form.model, outletsOf(form, split, nodes.store), nodes.solvers);
+    this.lp = new MasterLp(form.model, thetasOf(form, split, nodes.store), nodes.solvers);
   }
 
   solve({ costless, gap }: TopQuery): TopSolution {
     const { lp, form } = this;
-    const reading = { receding: false, costless };
-    lp.model.cost.set(costless ? form.model.cost.map(() => 0) : form.model.cost);
-    const status = lp.solve(reading);
+    const mode = { receding: false, costless };
+    lp.place(costless);
+    const status = lp.solve(mode);
     if (status === 'infeasible') return { kind: 'top', bound: Infinity };
     if (status === 'unbounded') return { ...this.solutionAt(lp.ray ?? lp.lp.primal, -Infinity, 0), ray: true };
-    const { bound, solution } = gap === undefined ? resultOfLp(lp.lp, status) : this.solveWithIntegers(reading, gap);
+    const { bound, solution } = gap === undefined ? resultOfLp(lp.lp, status) : this.solveWithIntegers(mode, gap);
     if (!solution) return { kind: 'top', bound: Infinity };
     return this.solutionAt(solution, costless || !lp.isBound ? -Infinity : form.constant + bound, form.constant);
   }
 
-  private solveWithIntegers(reading: Reading, gap: number): MipResult {
+  private solveWithIntegers(mode: SolveMode, gap: number): MipResult {
     const { lp, form } = this;
-    lp.includeAll(reading);
+    lp.includeAll(mode);
     const integer = Uint8Array.from(lp.model.cost, (_, j) => form.model.integer?.[j] ?? 0);
-    const constant = reading.costless ? 0 : form.constant;
+    const constant = mode.costless ? 0 : form.constant;
     const options = { constant, relativeGap: gap, absoluteGap: gap * TOLERANCES.gapFloor };
     const { objective, bound, solution } = this.nodes.solvers.solveOnce({ ...lp.model, integer }, options);
     if (objective === -Infinity)
@@ -75,9 +75,9 @@ export class TopMaster {
   }
 }
 
-function outletsOf({ states }: TreeForm, { top, parts }: TreeSplit, store: CutStore): Outlet[] {
+function thetasOf({ states }: TreeForm, { top, parts }: TreeSplit, store: CutStore): Theta[] {
   return parts.map(({ parent, from, to }) => ({
-    pool: store.pool({ future: top[parent].next, from, to }, states[parent].length),
+    cuts: store.pool({ future: top[parent].next, from, to }, states[parent].length),
     columns: states[parent],
     weight: top[parent].weight,
   }));
@@ -86,15 +86,27 @@ function outletsOf({ states }: TreeForm, { top, parts }: TreeSplit, store: CutSt
 /** The master with all its cuts, for a look at it. */
 export function topModel(graph: Graph, split: TreeSplit, store: CutStore): ExtensiveForm {
   const form = treeForm(new StageCursors(graph), split.top);
-  const outlets = outletsOf(form, split, store);
-  const thetas = outlets.map(({ pool, weight }) => {
-    const reach = pool.optimality.count > 0 ? Infinity : 0;
-    return { cost: weight, lower: 0 - reach, upper: reach };
-  });
-  const rows = outlets.flatMap((outlet, k) =>
+  const thetas = thetasOf(form, split, store);
+  const cuts = thetas.flatMap(({ cuts: own, columns }, theta) =>
     CUT_KINDS.flatMap((kind) =>
-      sequence(0, outlet.pool[kind].count).map((cut) => cutAsRow(outlet, kind, cut, form.model.cost.length + k)),
+      own[kind].cuts.map((cut) => {
+        const row = own[kind].row(cut);
+        return {
+          group: kind === 'optimality' ? theta : FEASIBILITY,
+          constant: row[0],
+          gradient: row.subarray(1),
+          columns,
+        };
+      }),
     ),
   );
-  return { model: extendModel(form.model, thetas, rows), constant: form.constant };
+  const model = {
+    ...masterModel(form.model, thetas.length, cuts),
+    integer: form.model.integer && Uint8Array.from(concatenate(form.model.integer, filled(thetas.length, 0))),
+  };
+  model.cost.set(
+    thetas.map(({ weight }) => weight),
+    form.model.cost.length,
+  );
+  return { model, constant: form.constant };
 }

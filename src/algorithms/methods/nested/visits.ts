@@ -1,6 +1,8 @@
+import type { Branch } from '../../../model/graph/graph.js';
 import { joined } from '../../../model/vectors.js';
-import { keyOf } from '../../cuts/cut-list.js';
-import type { Pool } from '../../cuts/cut-store.js';
+import { keyOf } from '../../cuts/pool.js';
+import type { RunCuts } from './cut-store.js';
+import type { CutOrigin } from './proofs.js';
 
 /** States that differ by less than this share are equal but for rounding. */
 const SAME_STATE = 1e-12;
@@ -11,6 +13,8 @@ const REMEMBERED_VALUES = 5e6;
 export interface TrailStep {
   readonly state: Float64Array;
   readonly below: readonly Visit[];
+  /** Where proofs are kept, leaves have steps too, and each has its node's columns. */
+  readonly decision?: { readonly branch: Branch; readonly columns: Float64Array };
 }
 
 /** What one sweep has found for some branches at a state, weighted by their probabilities. */
@@ -21,6 +25,7 @@ export interface Visit {
   readonly lower: number;
   /** The cut with that value. */
   readonly cut?: Float64Array;
+  readonly origin?: CutOrigin;
   readonly trail: readonly TrailStep[];
 }
 
@@ -32,18 +37,18 @@ interface Memory {
 
 /** Lets equal states be solved once: in a round, and for good once their bounds have met. */
 export class Visits {
-  private readonly byPool = new Map<Pool, Map<number, Memory>>();
+  private readonly byPool = new Map<RunCuts, Map<number, Memory>>();
   private values = 0;
 
   /** A visit of this round, or one whose bounds are within the tolerance. */
-  find(pool: Pool, state: Float64Array, round: string, tolerance: number): Visit | undefined {
+  find(pool: RunCuts, state: Float64Array, round: string, tolerance: number): Visit | undefined {
     const known = this.byPool.get(pool)?.get(keyOf(state));
     if (!known || (known.round !== round && !(known.visit.upper - known.visit.lower <= tolerance))) return undefined;
     const same = known.state.every((value, j) => Math.abs(value - state[j]) <= SAME_STATE * (1 + Math.abs(value)));
     return same ? known.visit : undefined;
   }
 
-  keep(pool: Pool, state: Float64Array, round: string, visit: Visit): void {
+  keep(pool: RunCuts, state: Float64Array, round: string, visit: Visit): void {
     if ((this.values += 2 * state.length + 30) > REMEMBERED_VALUES) {
       this.byPool.clear();
       this.values = 0;

@@ -1,96 +1,159 @@
-import { filled, sum, typicalMagnitude } from '../../../model/vectors.js';
-import type { Solvers } from '../../../solver/solver.js';
+import type { LinearModel } from '../../../model/linear-model.js';
+import { addScaled, clamp, dot, filled, gather, maxNorm, sum, typicalMagnitude } from '../../../model/vectors.js';
+import type { LpSolver, Solvers } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
-import type { Box } from '../../contracts/fields.js';
-import type { Weighing } from '../../contracts/policies.js';
-import { Descent, GROWTH, policyOf, requireBounded, type Policy } from './descent.js';
-import type { HeldTree } from './held-tree.js';
-import { NodeLps, type NodeOptimum } from './node-lps.js';
-import { multipliersOf } from './proofs.js';
-import { supportOf, type Support } from './support.js';
+import type { Risk } from '../../contracts/fields.js';
+import { GOOD_RATIO } from '../../cuts/stabilizers/trust-region.js';
+import { Leniency } from '../nested/leniency.js';
+import { NestedPass, NO_STATE } from '../nested/nested-pass.js';
+import { blendsBelow, Proofs, type Blend, type Proof } from '../nested/proofs.js';
+import type { Visit } from '../nested/visits.js';
+import { HeldSolvers, type HeldBranch } from './held-solvers.js';
+import type { HeldNode, HeldTree } from './held-tree.js';
+import { reduce, supportOf, type Support } from './support.js';
 
 /** The first box, as a share of each column's size. A small one meets only the pieces of the cost that matter. */
 const FIRST_RADIUS = 1e-4;
-/** A step that brings this share of what the cuts promised shows that the box may be larger. */
-const GOOD_STEP = 0.5;
+const GROWTH = 4;
 const MOST_PASSES = 3000;
-const NO_STATE = filled(0, 0);
+const FALLS = "a node's cost falls without limit";
+const MODE = { receding: false, costless: false, leniency: 1, tolerance: 0 };
+
+/** A feasible decision for the root, and what a pass has made of it. */
+interface Policy {
+  readonly columns: Float64Array;
+  readonly below: readonly Visit[];
+  readonly value: number;
+  /** Whether the pass has brought no cut, so that it would end the same way again. */
+  readonly isExact: boolean;
+}
 
 /**
- * Prices a tree of any size, one node's LP at a time. Benders's method in a box around the best decision finishes the
+ * Prices a tree of any size, one node's LP at a time. The nested pass, in a box around the best decision, finishes the
  * LP exactly, and the multipliers of the root's last LP then say how to combine the duals behind its cuts. The root
  * keeps the decision `start` if that is optimal.
  */
-export function priceByCuts(
-  tree: HeldTree,
-  start: Float64Array,
-  solvers: Solvers,
-  weighing?: Weighing,
-): Support | undefined {
-  const lps = new NodeLps(tree, solvers);
+export function priceByCuts(tree: HeldTree, start: Float64Array, solvers: Solvers, risk?: Risk): Support | undefined {
+  const nodes = new HeldSolvers(tree, risk, solvers);
   try {
-    return finish(tree, new Descent(tree, lps, weighing), start);
+    return new Finish(tree, nodes).from(start);
   } finally {
-    lps.dispose();
+    nodes.dispose();
   }
 }
 
-function finish(tree: HeldTree, descent: Descent, start: Float64Array): Support | undefined {
-  const { root } = tree;
-  const stateOf = (columns: Float64Array): Float64Array => tree.stateAfter(root, NO_STATE, columns);
-  const support = (policy: Policy, { proof }: NodeOptimum): Support | undefined =>
-    supportOf(tree, columnsOf(policy), multipliersOf(tree, proof));
-  let best = bestAfter(tree, descent, start);
-  let radius = FIRST_RADIUS;
+class Finish {
+  private readonly proofs = new Proofs();
+  private readonly pass: NestedPass;
+  private readonly root: HeldBranch;
+  private readonly leniency = new Leniency(1);
+  private round = 0;
 
-  for (let pass = 0; pass < MOST_PASSES && radius < Infinity; pass++) {
-    const trial = requireBounded(descent.solve(root, NO_STATE, boxAround(stateOf(best?.columns ?? start), radius)));
-    if (trial.status === 'infeasible') {
-      radius *= GROWTH;
-      continue;
-    }
-    const promised = best ? best.value - trial.value : Infinity;
-    const noise = TOLERANCES.exactGap * (best?.magnitude ?? 0);
-    if (best && promised <= noise) {
-      if (trial.isConfined) {
+  constructor(
+    private readonly tree: HeldTree,
+    private readonly nodes: HeldSolvers,
+  ) {
+    this.pass = new NestedPass(nodes, this.proofs);
+    this.root = nodes.branchOf(tree.root);
+  }
+
+  from(start: Float64Array): Support | undefined {
+    let best = this.policyAfter(start);
+    while (best?.isExact === false && this.round < MOST_PASSES) best = this.policyAfter(start);
+    for (let radius = FIRST_RADIUS, steps = 0; steps < MOST_PASSES && radius < Infinity; steps++) {
+      const trial = this.solveRoot(best?.columns ?? start, radius);
+      const promised = best && trial ? best.value - trial.value : Infinity;
+      const noise = best ? TOLERANCES.exactGap * this.magnitudeOf(best) : 0;
+      if (!trial || (promised <= noise && trial.isConfined)) {
         radius *= GROWTH;
         continue;
       }
-      const found = support(best, trial);
+      const found = best && promised <= noise ? this.support(best, trial.proof) : undefined;
       if (found?.isTight) return found;
+      const policy = this.policyAfter(trial.columns);
+      if (!policy) continue;
+      if (policy.isExact && !trial.isConfined) return this.support(policy, trial.proof);
+      const gain = best ? best.value - policy.value : Infinity;
+      if (trial.isConfined && (policy.isExact || gain >= GOOD_RATIO * promised)) radius *= GROWTH;
+      if (gain > noise) best = policy;
     }
-
-    const outlook = descent.explore(root, stateOf(trial.columns));
-    if (!outlook) continue;
-    const policy = policyOf(trial, outlook);
-    const isExact = outlook.isSettled && !outlook.isNews;
-    if (isExact && !trial.isConfined) return support(policy, trial);
-    const gain = best ? best.value - policy.value : Infinity;
-    if (trial.isConfined && (isExact || gain >= GOOD_STEP * promised)) radius *= GROWTH;
-    if (gain > noise) best = policy;
+    return undefined;
   }
-  return undefined;
+
+  /** Within a box around the centre's state. If that holds the optimum back, the proof is worth nothing. */
+  private solveRoot(
+    center: Float64Array,
+    radius: number,
+  ): { columns: Float64Array; value: number; proof: Proof; isConfined: boolean } | undefined {
+    const { root, tree } = this;
+    const outgoing = tree.outgoing(tree.root);
+    const usual = typicalMagnitude(gather(center, outgoing).filter((x) => Math.abs(x) > TOLERANCES.feasibility)) || 1;
+    const confine = (own: LinearModel): void => {
+      root.confine?.(own);
+      for (const j of outgoing) {
+        const reach = radius * Math.max(Math.abs(center[j]), usual);
+        const sides = [center[j] - reach, center[j] + reach].map((side) =>
+          clamp(side, own.columnLower[j], own.columnUpper[j]),
+        );
+        [own.columnLower[j], own.columnUpper[j]] = sides;
+      }
+    };
+    const lp = this.nodes.lpFor(root);
+    const status = lp.solve({ ...root, confine }, NO_STATE, MODE);
+    if (status === 'unbounded') throw new Error(FALLS);
+    if (status === 'infeasible') return undefined;
+    const isConfined = leansOnBox(lp.master.lp, tree.load(tree.root, NO_STATE).atPoint.model);
+    return { columns: lp.solution.slice(), value: lp.value, proof: this.proofs.of(lp, root, 0, false), isConfined };
+  }
+
+  private policyAfter(columns: Float64Array): Policy | undefined {
+    const { tree, nodes, root, leniency } = this;
+    const [state, cuts] = [tree.stateAfter(tree.root, NO_STATE, columns), nodes.store.size];
+    const below = this.pass.visitAll(root.next, state, { ...MODE, round: ++this.round, leniency: leniency.at(state) });
+    if (below === 'unbounded') throw new Error(FALLS);
+    if (below === 'infeasible') return void leniency.noteRefusal(state, nodes.lpFor(root));
+    const { atPoint, constant } = tree.load(tree.root, NO_STATE);
+    const value = constant + dot(atPoint.model.cost, columns) + sum(below.map(({ upper }) => upper));
+    return { columns, below, value, isExact: nodes.store.size === cuts };
+  }
+
+  private magnitudeOf({ columns, below }: Policy): number {
+    const { cost } = this.tree.load(this.tree.root, NO_STATE).atPoint.model;
+    return dot(cost.map(Math.abs), columns.map(Math.abs)) + sum(below.map(({ upper }) => Math.abs(upper)));
+  }
+
+  /** Unfolds the policy and the root's proof into solutions of the extensive form. */
+  private support(policy: Policy, proof: Proof): Support | undefined {
+    const { nodes, graph } = this.tree;
+    const columns = [policy.columns];
+    const collect = ({ trail }: Visit): void => {
+      for (const { decision, below } of trail) {
+        if (decision) columns[(decision.branch as HeldBranch).node.index] = decision.columns;
+        below.forEach(collect);
+      }
+    };
+    policy.below.forEach(collect);
+    const rows = nodes.map(({ stage }) => filled(graph.stages[stage].problem.core.matrix.rows, 0));
+    const costWeights = filled(nodes.length, 0);
+    const spread = ({ index }: HeldNode, blend: Blend): void => {
+      for (const [own, weight] of blend) {
+        addScaled(rows[index], weight, own.rows);
+        if (!own.isRay) costWeights[index] += weight;
+      }
+      for (const [place, below] of blendsBelow(blend)) spread(this.nodes.childrenOf(index)[place].node, below);
+    };
+    spread(this.tree.root, new Map([[proof, 1]]));
+    return supportOf(this.tree, columns, { rows, costWeights });
+  }
 }
 
-/** The best policy that begins with a decision, unless there is none. */
-function bestAfter(tree: HeldTree, descent: Descent, columns: Float64Array): Policy | undefined {
-  const { atPoint, constant } = tree.load(tree.root, NO_STATE);
-  const terms = atPoint.model.cost.map((cost, j) => cost * columns[j]);
-  const own = { columns, cost: constant + sum(terms), magnitude: sum(terms.map(Math.abs)) };
-  const state = tree.stateAfter(tree.root, NO_STATE, columns);
-  let outlook = descent.explore(tree.root, state);
-  for (let pass = 0; pass < MOST_PASSES && outlook?.isSettled === false; pass++)
-    outlook = descent.explore(tree.root, state);
-  return outlook && policyOf(own, outlook);
-}
-
-function boxAround(center: Float64Array, radius: number): Box {
-  const usual = typicalMagnitude(center.filter((x) => Math.abs(x) > TOLERANCES.feasibility)) || 1;
-  const side = (sign: number): Float64Array => center.map((x) => x + sign * radius * Math.max(Math.abs(x), usual));
-  return { lower: side(-1), upper: side(1) };
-}
-
-/** In tree order. */
-function columnsOf({ columns, below }: Policy): Float64Array[] {
-  return [columns, ...below.flatMap(columnsOf)];
+/** Whether some column has a reduced cost at a bound that is not its own. */
+function leansOnBox({ model, duals, primal }: LpSolver, { columnLower, columnUpper }: LinearModel): boolean {
+  const { values, terms } = reduce(model.cost, model.matrix, duals);
+  const floor = TOLERANCES.noise * maxNorm(terms);
+  return columnLower.some((lower, j) => {
+    if (Math.abs(values[j]) <= TOLERANCES.kernelDual * terms[j] + floor) return false;
+    const [side, own] = values[j] > 0 ? [model.columnLower[j], lower] : [model.columnUpper[j], columnUpper[j]];
+    return side !== own && Math.abs(primal[j] - side) <= TOLERANCES.samePoint * (1 + Math.abs(side));
+  });
 }

@@ -18,8 +18,6 @@ export interface HeldNode extends TreeNode {
 export interface LoadedNode {
   readonly atPoint: RecourseAtPoint;
   readonly constant: number;
-  /** Goes up whenever the model's matrix changes. */
-  readonly revision: number;
 }
 
 /** A problem as the LP that is priced: all its nodes, with each integer column held at a value. Two stages are a root with leaves. */
@@ -68,7 +66,7 @@ export class HeldTree {
     atPoint.setPoint(state, { costs: withCosts ? 'always' : 'never' });
     atPoint.load(node.outcome);
     this.hold(node, atPoint.model);
-    return { atPoint, constant: constant + cursor.constant, revision: cursor.revisions.recourseMatrix };
+    return { atPoint, constant: constant + cursor.constant };
   }
 
   /** For each number of the node's outgoing state, its place among the incoming state followed by the node's columns. */

@@ -8,22 +8,22 @@ import type { Solvers } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { pricesOrCause, type Prices, type PricesWork } from '../../contracts/evidence-tasks.js';
 import type { TaskKind } from '../../recourse/oracles/task-kind.js';
-import { weighingFor } from '../../risk/measures.js';
 import { priceByCuts } from './by-cuts.js';
+import { HeldSolvers } from './held-solvers.js';
 import { HeldTree } from './held-tree.js';
-import { NodeLps } from './node-lps.js';
 import type { Support } from './support.js';
 import { priceWholeForm } from './whole-form.js';
 
 /** The first support that is tight in every node, or else the first that there is, or else why there is none. */
 function findSupport(tree: HeldTree, work: PricesWork, solvers: Solvers): Support | string {
-  const weighing = work.risk && weighingFor(work.risk);
   let loose: Support | undefined;
   let cause = 'rounding errors keep them from supporting the optimum';
-  for (const route of weighing ? ['cuts'] : work.routes) {
+  for (const route of work.risk ? ['cuts'] : work.routes) {
     try {
       const found =
-        route === 'cuts' ? priceByCuts(tree, work.point, solvers, weighing) : priceWholeForm(tree, work.point, solvers);
+        route === 'cuts'
+          ? priceByCuts(tree, work.point, solvers, work.risk)
+          : priceWholeForm(tree, work.point, solvers);
       if (found?.isTight) return found;
       loose ??= found;
     } catch (error) {
@@ -58,14 +58,16 @@ function withoutRiskRows(problem: Problem, neutral: HeldTree, support: Support):
 
 /** Each node's decision and cost. A leaf whose costs count for nothing could do anything, and is given its cheapest. */
 function decisionsOf(tree: HeldTree, support: Support, solvers: Solvers): Pick<Prices, 'columns' | 'costs'> {
-  const lps = new NodeLps(tree, solvers);
+  const lps = new HeldSolvers(tree, undefined, solvers);
   const [columns, costs] = [[...support.columns], filled(tree.nodes.length, 0)];
   const states: Float64Array[] = [filled(0, 0)];
   for (const node of tree.nodes) {
     const { index, depth } = node;
     if (node.children.length === 0 && support.costWeights[index] <= TOLERANCES.dualZero * node.weight) {
-      const cheapest = lps.solve(node, states[depth], { withCosts: true });
-      if (cheapest.status === 'optimal') columns[index] = cheapest.columns;
+      const branch = lps.branchOf(node);
+      const lp = lps.lpFor(branch);
+      if (lp.solve(branch, states[depth], { receding: false, costless: false, leniency: 1 }) === 'optimal')
+        columns[index] = lp.solution.slice();
     }
     const { atPoint, constant } = tree.load(node, states[depth], true);
     costs[index] = constant + dot(atPoint.model.cost, columns[index]);

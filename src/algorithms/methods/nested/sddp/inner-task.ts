@@ -8,7 +8,7 @@ import { sequence } from '../../../../model/vectors.js';
 import { ReusableMip } from '../../../../solver/reusable-mip.js';
 import type { MipResult } from '../../../../solver/solver.js';
 import type { InnerBound, InnerWork } from '../../../contracts/node-tasks.js';
-import { keyOf } from '../../../cuts/cut-list.js';
+import { keyOf } from '../../../cuts/pool.js';
 import { weighted } from '../../../risk/measures.js';
 import { branchSet } from '../branch-sets.js';
 import { NodeSolvers, type NodeTaskKind } from '../node-solvers.js';
@@ -46,7 +46,7 @@ function boundFromWithin(nodes: NodeSolvers, work: InnerWork): InnerBound {
     };
   };
   for (let future = graph.futures.length - 1; future >= 0; future--) {
-    const { branches, probabilities } = branchSet(graph, { future, from: 0, to: Infinity });
+    const { branches, probabilities } = branchSet(graph, branchesOf(graph, future));
     const costs = points[future].map(() => new Float64Array(branches.length));
     branches.forEach((branch, b) => {
       const solve = solverFor(branch);

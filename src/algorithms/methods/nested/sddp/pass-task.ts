@@ -2,18 +2,18 @@ import { sum } from '../../../../model/vectors.js';
 import type { Passed, PassWork } from '../../../contracts/node-tasks.js';
 import { countsOnlyTails } from '../../../risk/measures.js';
 import { NodeSolvers, type NodeTaskKind } from '../node-solvers.js';
-import { Patience } from '../patience.js';
+import { Leniency } from '../leniency.js';
 import { StageLp } from '../stage-lp.js';
-import { Sweeper, type Sweep } from '../sweeper.js';
+import { NestedPass, type Sweep } from '../nested-pass.js';
 import { addFloors } from './floors.js';
 import { drawPath, type PathStep } from './paths.js';
 
 /** SDDP's pass: forward along one path under the cuts so far, and back with a cut at each state on it. */
 class PathPass {
-  private readonly sweeper: Sweeper;
+  private readonly nested: NestedPass;
 
   constructor(private readonly nodes: NodeSolvers) {
-    this.sweeper = new Sweeper(nodes);
+    this.nested = new NestedPass(nodes);
     if (nodes.isCyclic) addFloors(nodes);
   }
 
@@ -25,7 +25,7 @@ class PathPass {
     for (let t = forward.states.length - 1; t >= 0; t--) {
       for (const pool of this.nodes.poolsOf(path[t].branch.next)) {
         if (
-          this.sweeper.visit(pool, forward.states[t], backward, t === 0) === 'unbounded' &&
+          this.nested.visit(pool, forward.states[t], backward, t === 0) === 'unbounded' &&
           (t === 0 || !countsOnlyTails(this.nodes.settings.risk))
         )
           return -Infinity;
@@ -38,13 +38,13 @@ class PathPass {
   private forward(path: readonly PathStep[], sweep: Sweep): { states: Float64Array[]; cost: number } | number {
     const states: Float64Array[] = [];
     const costs: number[] = [];
-    const patience = path.map(() => new Patience(sweep.leniency));
+    const leniencies = path.map(() => new Leniency(sweep.leniency));
     for (let t = 0; t < path.length;) {
       const { branch, pool, discount } = path[t];
       const state = states[t - 1] ?? new Float64Array(0);
-      const lp = this.sweeper.decideInFull(branch, pool?.future, state, {
+      const lp = this.nested.decideInFull(branch, pool?.future, state, {
         ...sweep,
-        leniency: patience[t].leniencyAt(state),
+        leniency: leniencies[t].at(state),
       });
       // Whether that branch counts is for its parent's backward step to say.
       if (lp === 'unbounded')
@@ -56,7 +56,7 @@ class PathPass {
         states[t++] = lp.state();
       } else if (!pool) return Infinity;
       else {
-        patience[t].noteRefusal(state, lp.infeasible);
+        leniencies[t].noteRefusal(state, lp.infeasible);
         this.nodes.store.learn(pool, 'feasibility', lp.infeasible.cut.slice(), --t === 0);
       }
     }

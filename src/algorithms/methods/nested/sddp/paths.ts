@@ -1,13 +1,13 @@
 import { END, ROOT, totalOf, type Branch } from '../../../../model/graph/graph.js';
 import { seededRandom } from '../../../../model/random.js';
-import type { Pool } from '../../../cuts/cut-store.js';
+import type { RunCuts } from '../cut-store.js';
 import { NodeSolvers } from '../node-solvers.js';
 
 /** One node of a drawn path. */
 export interface PathStep {
   readonly branch: Branch;
   /** The pool that it is a branch of. The root has none. */
-  readonly pool?: Pool;
+  readonly pool?: RunCuts;
   /** What its cost counts for. */
   readonly discount: number;
 }

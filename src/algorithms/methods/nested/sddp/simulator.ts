@@ -1,7 +1,7 @@
 import { sum } from '../../../../model/vectors.js';
 import type { Margins } from '../../../contracts/node-cuts.js';
 import { NodeSolvers } from '../node-solvers.js';
-import { LENIENCY } from '../patience.js';
+import { LENIENCY } from '../leniency.js';
 
 /** A node to decide in: one of a stage's outcomes, or any values of its random entries, and the future after it. */
 export interface GivenNode {
@@ -43,14 +43,14 @@ export class Simulator {
   /** Nothing, if the node is infeasible in that state, or unbounded for lack of cuts. */
   decide(node: GivenNode, state: Float64Array, withDuals = false): PolicyStep | undefined {
     const lp = this.nodes.lpFor(node);
-    const reading = { receding: false, costless: false, leniency: LENIENCY.most };
-    if (lp.solve(node.outcome, state, reading) !== 'optimal') return undefined;
+    const mode = { receding: false, costless: false, leniency: LENIENCY.most };
+    if (lp.solve(node, state, mode) !== 'optimal') return undefined;
     const relaxedState = lp.state();
-    if (!lp.makeIntegral(reading)) return undefined;
+    if (!lp.makeIntegral(mode)) return undefined;
     const outgoing = lp.state();
     const future = this.margins ? this.byCuts(node.next, outgoing) : lp.futureCost();
     const step = { cost: lp.ownCost, future, columns: lp.solution.slice(), state: outgoing, relaxedState };
-    if (withDuals) lp.holdIntegers(state, reading);
+    if (withDuals) lp.holdIntegers(state, mode);
     return { ...step, duals: lp.duals.slice(), slopes: lp.cut.slice(1) };
   }
 

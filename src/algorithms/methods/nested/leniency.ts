@@ -7,21 +7,21 @@ import { StageLp } from './stage-lp.js';
 export const LENIENCY = { growth: 4, most: 300 };
 
 /** Keeps a parent and a child from handing the same state and the same feasibility cut to and fro for ever. */
-export class Patience {
+export class Leniency {
   private refused?: Float64Array;
 
   constructor(private leniency: number) {}
 
-  leniencyAt(state: Float64Array): number {
+  at(state: Float64Array): number {
     const { refused } = this;
     if (refused && maxDistance(refused, state) <= TOLERANCES.samePoint * (1 + maxNorm(state)))
       this.leniency *= LENIENCY.growth;
     return this.leniency;
   }
 
-  noteRefusal(state: Float64Array, { inner }: StageLp): void {
+  noteRefusal(state: Float64Array, { master }: StageLp): void {
     if (this.leniency > LENIENCY.most)
-      throw new SolverError('HiGHS cannot tell whether a node is feasible', inner.model);
+      throw new SolverError('HiGHS cannot tell whether a node is feasible', master.model);
     this.refused = state;
   }
 }

@@ -3,19 +3,23 @@ import { filled, sum } from '../../../model/vectors.js';
 import { SolverError } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { CutFamily } from '../../contracts/node-tasks.js';
-import type { Pool } from '../../cuts/cut-store.js';
-import { exceeds } from '../../cuts/outlet-lp.js';
+import { exceeds } from '../../cuts/master-lp.js';
+import type { CutKind } from '../../cuts/pool.js';
 import { unboundedInCycle, withoutIntegerSolution } from '../../recourse/wording.js';
 import { countsOnlyTails, weighted } from '../../risk/measures.js';
+import type { RunCuts } from './cut-store.js';
 import { exclusionCut } from './integer-node.js';
+import { Leniency } from './leniency.js';
 import { NodeSolvers } from './node-solvers.js';
-import { Patience } from './patience.js';
-import { StageLp, type NodeReading } from './stage-lp.js';
+import type { CutOrigin, Proof, Proofs } from './proofs.js';
+import { StageLp, type NodeMode } from './stage-lp.js';
 import { Visits, type TrailStep, type Visit } from './visits.js';
+
+export const NO_STATE = new Float64Array(0);
 
 export type Obstruction = 'infeasible' | 'unbounded';
 
-export interface Sweep extends NodeReading {
+export interface Sweep extends NodeMode {
   /** Sweeps of one round share their visits. */
   readonly round: number;
   /** A visit whose bounds are this close is not made again. */
@@ -33,15 +37,12 @@ export class SweepAbandoned extends Error {}
 
 export type Decided = StageLp | { readonly infeasible: StageLp } | 'unbounded';
 
-/** Hears of each feasibility cut before it is added, with the node that gave it, whose LP holds the proof. */
-export type Witness = (pool: Pool, place: number, lp: StageLp) => void;
-
 /**
  * Nested Benders below one state, depth first. Going down, each node decides under its future's cuts, which gives
  * the exact cost of a policy. Coming back, a node whose future has turned out dearer is solved again, and its duals
  * go into a cut for its parent.
  */
-export class Sweeper {
+export class NestedPass {
   private readonly visits = new Visits();
   /** Costs without a meaning must not be taken for true ones. */
   private readonly otherVisits = new Visits();
@@ -49,11 +50,12 @@ export class Sweeper {
 
   constructor(
     private readonly nodes: NodeSolvers,
-    private readonly witness?: Witness,
+    /** With these, every cut keeps its proofs, and every visit its nodes' decisions. */
+    private readonly proofs?: Proofs,
   ) {}
 
   /** `infeasible` leaves a cut that rules the state out. `unbounded` holds if the problem is feasible at all. */
-  visit(pool: Pool, state: Float64Array, sweep: Sweep, vital = false): Visit | Obstruction {
+  visit(pool: RunCuts, state: Float64Array, sweep: Sweep, vital = false): Visit | Obstruction {
     const { receding, costless } = sweep;
     const [visits, tolerance] = receding || costless ? [this.otherVisits, -Infinity] : [this.visits, sweep.tolerance];
     const round = `${sweep.round} ${receding} ${costless}`;
@@ -62,12 +64,12 @@ export class Sweeper {
     if (typeof visit === 'string') return visit;
     if (!known && !sweep.shallow) visits.keep(pool, state, round, visit);
     if (visit.cut && (vital || (!known && exceeds(visit.lower, pool.optimality.highestAt(state, receding)))))
-      this.nodes.store.learn(pool, 'optimality', visit.cut, vital);
+      this.learn(pool, 'optimality', visit.cut, vital, visit.origin);
     return visit;
   }
 
   /** Sweeps until the bounds meet, or rounding keeps them apart. */
-  solve(pool: Pool, state: Float64Array, sweep: Omit<Sweep, 'round'>, relativeGap = 0): Visit | Obstruction {
+  solve(pool: RunCuts, state: Float64Array, sweep: Omit<Sweep, 'round'>, relativeGap = 0): Visit | Obstruction {
     for (let best: Visit | undefined; ;) {
       const cuts = this.nodes.store.size;
       const visit = this.visit(pool, state, { ...sweep, round: this.ownRound() });
@@ -87,9 +89,9 @@ export class Sweeper {
     if (nodes.solvers.solves > (sweep.lastSolve ?? Infinity)) throw new SweepAbandoned();
     for (;;) {
       const lp = nodes.lpFor(branch);
-      const status = lp.solve(branch.outcome, state, sweep);
+      const status = lp.solve(branch, state, sweep);
       if (status !== 'unbounded') return status === 'optimal' ? lp : { infeasible: lp };
-      const [ray, cuts, { model }] = [lp.ray(), nodes.store.size, lp.inner];
+      const [ray, cuts, { model }] = [lp.ray(), nodes.store.size, lp.master];
       const along = { ...sweep, receding: true, round: this.ownRound() };
       if (nodes.isCyclic) throw new Error(unboundedInCycle(nodes.graph.stages[branch.stage].name));
       if (sweep.shallow && this.visitAll(branch.next, ray.state, along) !== 'unbounded' && nodes.store.size > cuts)
@@ -121,12 +123,18 @@ export class Sweeper {
     return lp;
   }
 
+  private learn(pool: RunCuts, kind: CutKind, row: Float64Array, vital: boolean, origin: CutOrigin = []): void {
+    const cut = this.nodes.store.learn(pool, kind, row, vital);
+    this.proofs?.note(cut, origin);
+  }
+
   /** A coordinator's rounds are positive. */
   private ownRound(): number {
     return --this.rounds;
   }
 
-  private visitAll(future: number, state: Float64Array, sweep: Sweep): Visit[] | Obstruction {
+  /** Visits all of a future's branches. */
+  visitAll(future: number, state: Float64Array, sweep: Sweep): Visit[] | Obstruction {
     const visits: Visit[] = [];
     for (const pool of this.nodes.poolsOf(future)) {
       const visit = this.visit(pool, state, sweep);
@@ -136,26 +144,32 @@ export class Sweeper {
     return visits;
   }
 
-  private visitAnew(pool: Pool, state: Float64Array, sweep: Sweep, vital: boolean): Visit | Obstruction {
+  private visitAnew(pool: RunCuts, state: Float64Array, sweep: Sweep, vital: boolean): Visit | Obstruction {
     const { branches, probabilities, inOrder, tour } = this.nodes.branchesIn(pool);
     const { risk } = this.nodes.settings;
     const width = state.length + 1;
-    const found = { values: filled(branches.length, -Infinity), cuts: new Float64Array(branches.length * width) };
+    const found: BranchCuts = {
+      values: filled(branches.length, -Infinity),
+      cuts: new Float64Array(branches.length * width),
+      proofs: [],
+    };
     const uppers = new Float64Array(branches.length);
     const trail: TrailStep[] = [];
     for (const place of sweep.shallow ? tour() : inOrder) {
       // A branch of probability zero keeps its constraints, and nothing else.
       const counts = probabilities[place] > 0;
-      let node = this.descend(branches[place], pool.future, state, counts ? sweep : { ...sweep, costless: true });
+      const descend = (how: Sweep): ReturnType<NestedPass['descend']> =>
+        this.descend(branches[place], pool.future, state, how, pool.from + place);
+      let node = descend(counts ? sweep : { ...sweep, costless: true });
       const bottomless = node === 'unbounded' && countsOnlyTails(risk);
-      if (bottomless) node = this.descend(branches[place], pool.future, state, { ...sweep, costless: true });
+      if (bottomless) node = descend({ ...sweep, costless: true });
       if (node === 'unbounded') return node;
       if ('infeasible' in node) {
-        const proof = node.infeasible.cut.slice();
-        if (!Number.isFinite(proof[0]))
-          throw new SolverError('HiGHS cannot prove that a node is infeasible', node.infeasible.inner.model);
-        this.witness?.(pool, pool.from + place, node.infeasible);
-        this.nodes.store.learn(pool, 'feasibility', proof, vital);
+        const cut = node.infeasible.cut.slice();
+        if (!Number.isFinite(cut[0]))
+          throw new SolverError('HiGHS cannot prove that a node is infeasible', node.infeasible.master.model);
+        const ray = this.proofs?.of(node.infeasible, branches[place], pool.from + place, true);
+        this.learn(pool, 'feasibility', cut, vital, ray && [[ray, 1]]);
         return 'infeasible';
       }
       if (node.step) trail.push(node.step);
@@ -163,6 +177,7 @@ export class Sweeper {
       if (!counts || bottomless || sweep.costless) continue;
       found.values[place] = node.value;
       found.cuts.set(node.cut, place * width);
+      if (node.proof) found.proofs.push([node.proof, place]);
     }
     if (sweep.shallow && (sweep.family ?? 'benders') === 'benders') this.tellTwins(pool, state, found, sweep);
     const weights = this.nodes.weigh(uppers, probabilities);
@@ -171,18 +186,25 @@ export class Sweeper {
     return { upper, trail, ...(sweep.costless ? { lower: 0 } : this.combine(found, probabilities)) };
   }
 
-  private combine({ values, cuts }: BranchCuts, probabilities: Float64Array): Pick<Visit, 'lower' | 'cut'> {
+  private combine(
+    { values, cuts, proofs }: BranchCuts,
+    probabilities: Float64Array,
+  ): Pick<Visit, 'lower' | 'cut' | 'origin'> {
     const weights = this.nodes.weigh(values, probabilities);
     const cut = new Float64Array(cuts.length / values.length);
     for (let branch = 0, k = 0; branch < weights.length; branch++) {
       for (let j = 0; j < cut.length; j++, k++) if (weights[branch] > 0) cut[j] += weights[branch] * cuts[k];
     }
     const lower = weighted(values, weights);
-    return { lower, cut: Number.isFinite(lower + cut[0]) ? cut : undefined };
+    return {
+      lower,
+      cut: Number.isFinite(lower + cut[0]) ? cut : undefined,
+      origin: proofs.map(([proof, place]) => [proof, weights[place]]),
+    };
   }
 
   /** The same solves give a cut for every future that has these branches. */
-  private tellTwins(pool: Pool, state: Float64Array, found: BranchCuts, { receding }: Sweep): void {
+  private tellTwins(pool: RunCuts, state: Float64Array, found: BranchCuts, { receding }: Sweep): void {
     for (const twin of this.nodes.twinsOf(pool)) {
       const { lower, cut } = this.combine(found, this.nodes.branchesIn(twin).probabilities);
       if (cut && exceeds(lower, twin.optimality.highestAt(state, receding)))
@@ -196,32 +218,44 @@ export class Sweeper {
     future: number | undefined,
     state: Float64Array,
     sweep: Sweep,
+    place = 0,
   ): Descent | Exclude<Decided, StageLp> {
     if (sweep.shallow) {
       const lp = this.decideForCut(branch, future, state, sweep);
       if (!(lp instanceof StageLp)) return lp;
       if (lp.value > -Infinity || sweep.costless) return { upper: Infinity, value: lp.value, cut: lp.cut };
     }
-    for (const patience = new Patience(sweep.leniency); ;) {
+    for (const leniency = new Leniency(sweep.leniency); ;) {
       const lp = this.decideInFull(branch, future, state, sweep);
       if (!(lp instanceof StageLp)) return lp;
       const { ownCost, value } = lp;
-      if (branch.next === END && !sweep.family) return { upper: ownCost, value, cut: lp.cut };
+      const proof = this.proofs?.of(lp, branch, place, false);
+      const decision = proof && { branch, columns: lp.solution.slice() };
+      if (branch.next === END && !sweep.family)
+        return {
+          upper: ownCost,
+          value,
+          cut: lp.cut,
+          proof,
+          step: decision && { state: NO_STATE, below: [], decision },
+        };
       const [outgoing, cut] = [lp.state(), lp.cut.slice()];
-      const below = this.visitAll(branch.next, outgoing, { ...sweep, leniency: patience.leniencyAt(outgoing) });
+      const below = this.visitAll(branch.next, outgoing, { ...sweep, leniency: leniency.at(outgoing) });
       if (below === 'unbounded') return below;
       if (below === 'infeasible') {
-        patience.noteRefusal(outgoing, lp);
+        leniency.noteRefusal(outgoing, lp);
         continue;
       }
       const found = {
         upper: ownCost + sum(below.map(({ upper }) => upper)),
-        step: branch.next === END ? undefined : { state: outgoing, below },
+        step: branch.next === END ? undefined : { state: outgoing, below, decision },
       };
       if (sweep.costless || !exceeds(ownCost + sum(below.map(({ lower }) => lower)), value))
-        return { ...found, value, cut };
+        return { ...found, value, cut, proof };
       const again = this.decideForCut(branch, future, state, sweep);
-      return again instanceof StageLp ? { ...found, value: again.value, cut: again.cut } : again;
+      return again instanceof StageLp
+        ? { ...found, value: again.value, cut: again.cut, proof: this.proofs?.of(again, branch, place, false) }
+        : again;
     }
   }
 }
@@ -230,6 +264,7 @@ export class Sweeper {
 interface BranchCuts {
   readonly values: Float64Array;
   readonly cuts: Float64Array;
+  readonly proofs: [proof: Proof, place: number][];
 }
 
 /** Its cut holds until the next solve. */
@@ -237,6 +272,7 @@ export interface Descent {
   readonly upper: number;
   readonly value: number;
   readonly cut: Float64Array;
+  readonly proof?: Proof;
   readonly step?: TrailStep;
 }
 

@@ -1,40 +1,34 @@
-import type { BranchRun } from '../../model/graph/graph.js';
-import { dot, sequence } from '../../model/vectors.js';
-import { CutPacker, unpackCuts, type Margins, type NodeCuts } from '../contracts/node-cuts.js';
-import { CutList } from './cut-list.js';
+import type { BranchRun } from '../../../model/graph/graph.js';
+import { dot } from '../../../model/vectors.js';
+import { CutPacker, unpackCuts, type Margins, type NodeCuts } from '../../contracts/node-cuts.js';
+import { CUT_KINDS, CutPool, type CostCuts, type CutKind, type PooledCut } from '../../cuts/pool.js';
 
-/** What is known of a run's cost: theta >= each optimality cut, and 0 >= each feasibility cut. */
-export interface Pool extends BranchRun {
-  readonly optimality: CutList;
-  readonly feasibility: CutList;
-}
-
-export const CUT_KINDS = ['optimality', 'feasibility'] as const;
-export type CutKind = (typeof CUT_KINDS)[number];
+export type RunCuts = BranchRun & CostCuts;
 
 /** A host's cuts for every future: those that it has found, and those that other hosts have. Any subset is valid. */
 export class CutStore {
   /** The number of cuts, so that a change can be told. */
   size = 0;
-  private readonly pools = new Map<string, Pool>();
+  private readonly pools = new Map<string, RunCuts>();
   private outgoing = new CutPacker();
 
-  pool({ future, from, to }: BranchRun, width: number): Pool {
+  pool({ future, from, to }: BranchRun, width: number): RunCuts {
     const key = `${future} ${from} ${to}`;
     let pool = this.pools.get(key);
     if (!pool)
       this.pools.set(
         key,
-        (pool = { future, from, to, optimality: new CutList(width), feasibility: new CutList(width) }),
+        (pool = { future, from, to, optimality: new CutPool(width), feasibility: new CutPool(width) }),
       );
     return pool;
   }
 
-  /** Adds a cut that this host has found. If it is `vital` it goes out again even if known, since its reply may have been lost. */
-  learn(pool: Pool, kind: CutKind, row: Float64Array, vital = false): void {
-    const isNew = pool[kind].add(row);
-    if (isNew) this.size++;
-    if (isNew || vital) this.outgoing.add(pool, kind === 'feasibility', row);
+  /** Adds a cut that this host has found, and returns it if it is new. If it is `vital` it goes out again even if known, since its reply may have been lost. */
+  learn(pool: RunCuts, kind: CutKind, row: Float64Array, vital = false): PooledCut | undefined {
+    const cut = pool[kind].add(row);
+    if (cut) this.size++;
+    if (cut || vital) this.outgoing.add(pool, kind === 'feasibility', row);
+    return cut;
   }
 
   /** The cuts found since the last call. */
@@ -50,9 +44,9 @@ export class CutStore {
     for (const pool of this.pools.values()) {
       for (const kind of CUT_KINDS) {
         const margin = kind === 'optimality' ? margins?.[pool.future] : undefined;
-        const rows = sequence(0, pool[kind].count).map((cut) => raised(pool[kind].row(cut), margin));
+        const rows = pool[kind].cuts.map((cut) => raised(pool[kind].row(cut), margin));
         const own = store.pool(pool, pool[kind].width)[kind];
-        for (const row of rows.sort(compareRows)) store.size += Number(own.add(row));
+        for (const row of rows.sort(compareRows)) if (own.add(row)) store.size++;
       }
     }
     return store;
