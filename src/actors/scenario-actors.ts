@@ -1,4 +1,4 @@
-import { ScenarioMemory } from '../algorithms/recourse/scenarios/scenario-memory.js';
+import { ScenarioActor, type ActorMemory } from '../algorithms/recourse/scenarios/scenario-actor.js';
 import { modelSize, type LinearModel } from '../model/linear-model.js';
 
 /** Below this size a recourse problem is solved faster than a basis is restored. */
@@ -6,23 +6,21 @@ const SIZE_WORTH_REMEMBERING = 150;
 const BYTES_FOR_BASES = 400e6;
 const BYTES_PER_ACTOR = 250;
 
-/**
- * The scenario actors that live on one host, by address. An actor is its memory; it comes to life with its first
- * task, wherever that is sent, and borrows the host's solver models to answer.
- */
+/** The scenario actors that live on one host, by address. Each comes to life with its first task, wherever that is sent. */
 export class ScenarioActors {
-  private readonly actors = new Map<number, ScenarioMemory>();
-  private readonly remembering: boolean;
+  private readonly actors = new Map<number, ScenarioActor>();
+  private readonly memory: ActorMemory;
 
-  constructor(scenarios: number, { matrix }: LinearModel, storesDuals: boolean) {
+  constructor(scenarios: number, { matrix }: LinearModel, minorants: number) {
     const affordable = scenarios * (matrix.rows + matrix.columns + BYTES_PER_ACTOR) <= BYTES_FOR_BASES;
-    this.remembering = storesDuals || (affordable && modelSize(matrix) >= SIZE_WORTH_REMEMBERING);
+    this.memory = { basis: minorants > 0 || (affordable && modelSize(matrix) >= SIZE_WORTH_REMEMBERING), minorants };
   }
 
-  readonly memoryOf = (address: number): ScenarioMemory | undefined => {
-    if (!this.remembering) return undefined;
-    let actor = this.actors.get(address);
-    if (!actor) this.actors.set(address, (actor = new ScenarioMemory()));
+  /** One that has nothing to remember lives only for its answer. */
+  readonly actorOf = (address: number): ScenarioActor => {
+    const { actors, memory } = this;
+    let actor = memory.basis ? actors.get(address) : new ScenarioActor(address, memory);
+    if (!actor) actors.set(address, (actor = new ScenarioActor(address, memory)));
     return actor;
   };
 }

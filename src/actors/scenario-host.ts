@@ -4,11 +4,11 @@ import type { Answer, Reply, Task, Work } from '../algorithms/contracts/tasks.js
 import { NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
 import { storedDualCount } from '../algorithms/recourse/oracles/slope-space.js';
 import type { ScenarioTools } from '../algorithms/recourse/oracles/task-kind.js';
-import { TightenedScenarios } from '../algorithms/recourse/rounding/tightened-scenarios.js';
+import { ScenariosWithCuts } from '../algorithms/recourse/rounding/scenarios-with-cuts.js';
 import { LinearRecourse } from '../algorithms/recourse/scenarios/linear-recourse.js';
 import { strengthenedCursor } from '../algorithms/transforms/strengthening/strengthened-cursor.js';
 import { hasIntegers } from '../model/linear-model.js';
-import { isMultistage, type Problem } from '../model/problem.js';
+import type { Problem } from '../model/problem.js';
 import { ScenarioCursor } from '../model/stages.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Solvers } from '../solver/solver.js';
@@ -43,15 +43,14 @@ export class ScenarioHost {
 function toolsFor(problem: Problem, settings: HostSettings, solvers: Solvers, share = 1): ScenarioTools {
   const { layout } = settings;
   const cursor = new ScenarioCursor(problem);
-  const storedDuals = isMultistage(problem) ? 0 : storedDualCount(cursor, settings);
-  const { memoryOf } = new ScenarioActors(cursor.count / share, cursor.recourse, storedDuals > 0);
+  const { actorOf } = new ScenarioActors(cursor.count / share, cursor.recourse, storedDualCount(cursor, settings));
   let stronger: ScenarioCursor | undefined;
   const plain = (settings.strengthening ?? 'none') === 'none' || !hasIntegers(problem.core);
   const strengthened = (): ScenarioCursor => (plain ? cursor : (stronger ??= strengthenedCursor(problem)));
   let shared: LinearRecourse | undefined;
   const linear = (): LinearRecourse => (shared ??= new LinearRecourse(strengthened(), solvers));
-  let own: TightenedScenarios | undefined;
-  const tightened = (): TightenedScenarios => (own ??= new TightenedScenarios(linear(), solvers));
+  let own: ScenariosWithCuts | undefined;
+  const tightened = (): ScenariosWithCuts => (own ??= new ScenariosWithCuts(linear(), solvers));
   const forPart = (part: Problem): ScenarioTools =>
     toolsFor(part, { layout: { ...layout, blocks: undefined } }, solvers, 1 / (layout.blocks ?? 1));
   const now = (): number => performance.now() / 1000;
@@ -59,8 +58,7 @@ function toolsFor(problem: Problem, settings: HostSettings, solvers: Solvers, sh
     cursor,
     layout,
     solvers,
-    memoryOf,
-    storedDuals,
+    actorOf,
     strengthened,
     linear,
     tightened,

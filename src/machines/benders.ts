@@ -77,7 +77,7 @@ export const bendersMachine = setup({
     onSample: ({ context }) => context.relaxation.onSample,
     solved: ({ context }) => context.relaxation.solved,
     wasSolved: ({ context }) => context.relaxation.wasSolved,
-    canTighten: ({ context }) => context.relaxation.canTighten,
+    canSeparate: ({ context }) => context.relaxation.canSeparate,
     hasTrial: ({ context }) => context.relaxation.hasTrial,
     masterIsUnbounded: ({ context }) => context.relaxation.shouldProbeRay,
     trialIsOut: ({ context }) => context.relaxation.trialIsOut,
@@ -113,7 +113,7 @@ export const bendersMachine = setup({
     askMaster: ({ context }) => context.relaxation.askMaster(),
     absorbMaster: ({ context, event }) => context.relaxation.absorbMaster(solutionOf(event, 'benders')),
     enlargeSample: ({ context }) => context.relaxation.enlargeSample(),
-    tighten: ({ context }) => context.relaxation.tighten(),
+    separateAtCenter: ({ context }) => context.relaxation.separateAtCenter(),
     endTightening: ({ context }) => context.relaxation.endTightening(),
     widenRegion: ({ context }) => context.relaxation.widen(),
     estimate: ({ context }) => context.relaxation.estimate(),
@@ -219,12 +219,12 @@ export const bendersMachine = setup({
         },
         awaitingLateCuts: { always: { guard: or(['hasNewCuts', not('trialIsOut')]), target: 'addingCuts' } },
         tightening: {
-          entry: 'tighten',
+          entry: 'separateAtCenter',
           always: { guard: 'passHasEnded', actions: 'endTightening', target: 'addingCuts' },
         },
         solved: {
           always: [
-            { guard: 'canTighten', target: 'tightening' },
+            { guard: 'canSeparate', target: 'tightening' },
             { guard: 'onSample', actions: 'enlargeSample', target: 'starting' },
             { guard: 'crossesFirst', target: '#benders.crossing' },
             { guard: 'hasIntegers', target: '#benders.branchAndCut' },

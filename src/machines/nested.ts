@@ -32,7 +32,7 @@ export const nestedMachine = setup({
     passesAreOut: ({ context: { sddp } }) => sddp !== undefined && !sddp.passes.isIdle,
     estimateIsDue: ({ context }) => context.sddp?.estimateDue !== undefined,
     onPlateau: ({ context }) => context.sddp?.isOnPlateau ?? false,
-    canTighten: ({ context }) => context.sddp?.canTighten ?? false,
+    hasNextCutFamily: ({ context }) => context.sddp?.hasNextCutFamily ?? false,
     mayTakeAllPaths: ({ context }) => context.sddp?.mayTakeAllPaths ?? false,
     wantsInnerBound: ({ context }) => context.run.settings.innerBound === true,
     wantsMargins: ({ context }) => context.sddp?.wantsMargins ?? false,
@@ -53,7 +53,7 @@ export const nestedMachine = setup({
     trySweep: ({ context: { nested, sddp } }) => nested.sweep(sddp?.passes.family, sddp?.sweepBudget),
     noteSweep: ({ context: { nested, sddp } }) => sddp?.noteSweep(!nested.wasAbandoned),
     samplePaths: ({ context }) => context.sddp?.passes.ask(),
-    tightenCuts: ({ context }) => context.sddp?.tighten(),
+    nextCutFamily: ({ context }) => context.sddp?.nextCutFamily(),
     simulate: ({ context }) => context.sddp?.simulate(),
     boundFromWithin: ({ context }) => context.sddp?.boundFromWithin(),
     tryMargins: ({ context }) => context.sddp?.tryMargins(),
@@ -109,7 +109,7 @@ export const nestedMachine = setup({
     awaitingLatePasses: { always: { guard: not(or(['passesAreOut', 'concluded'])), target: 'solvingMaster' } },
     onPlateau: {
       always: [
-        { guard: 'canTighten', actions: 'tightenCuts', target: 'passingAlongSamples' },
+        { guard: 'hasNextCutFamily', actions: 'nextCutFamily', target: 'passingAlongSamples' },
         { guard: 'wantsMargins', target: 'tryingMargins' },
         { guard: 'mayTakeAllPaths', target: 'tryingAllPaths' },
         { guard: 'wantsInnerBound', target: 'boundingFromWithin' },

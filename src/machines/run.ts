@@ -1,11 +1,10 @@
 import { and, assign, enqueueActions, forwardTo, not, or, setup } from 'xstate';
-import { warmsUp } from '../algorithms/planning/warm-up.js';
-import { HEAD_START_SECONDS } from '../algorithms/methods/extensive/race.js';
 import type { Method } from '../algorithms/contracts/option.js';
+import { HEAD_START_SECONDS } from '../algorithms/methods/extensive/race.js';
 import type { Run } from '../algorithms/methods/run.js';
+import { warmsUp } from '../algorithms/planning/warm-up.js';
 import { extensiveFormSize } from '../model/extensive-form.js';
 import { LIMITS } from '../model/limits.js';
-import { isMultistage } from '../model/problem.js';
 import { hasIntegerRecourse } from '../model/stages.js';
 import type { RunEvent } from '../protocol/messages.js';
 import { bendersMachine } from './benders.js';
@@ -54,8 +53,8 @@ export const runMachine = setup({
     isRivals: ({ context, event }) => event.type === 'solution' && event.request === context.run.outbox.rivalRequest,
     warmsUp: ({ context: { run, multipliers } }) => !multipliers && warmsUp(run.problem, run.settings),
     isNested: ({ context: { run } }) =>
-      run.settings.method === 'sddp' || (run.settings.method === 'benders' && isMultistage(run.problem)),
-    isTree: ({ context }) => isMultistage(context.run.problem),
+      run.settings.method === 'sddp' || (run.settings.method === 'benders' && run.isNested),
+    isTree: ({ context }) => context.run.isNested,
     laterStagesAreLinear: ({ context }) => !hasIntegerRecourse(context.run.problem),
     formFits: ({ context }) => extensiveFormSize(context.run.problem) <= LIMITS.solvedFormSize,
     overTenders: ({ context }) => context.run.settings.branching === 'tender',

@@ -6,9 +6,12 @@ import type { Occurrence, Setup } from '../protocol/messages.js';
 
 /**
  * A run has stalled after this many iterations without progress, and so many more for each that it took before. A search
- * may rest on one bound for long, so it gets much more patience unless a huge penalty is the likelier cause.
+ * may rest on one bound for long, so it gets many more iterations unless a huge penalty is the likelier cause.
  */
-const PATIENCE = { usual: { least: 20_000, perIteration: 10 }, besidePenalty: { least: 300, perIteration: 1 } };
+const MOST_IDLE_ITERATIONS = {
+  usual: { least: 20_000, perIteration: 10 },
+  besidePenalty: { least: 300, perIteration: 1 },
+};
 /** Progress is this share of the gap, or where that is infinite of the value itself. */
 const LEAST_PROGRESS = 1e-3;
 
@@ -18,7 +21,7 @@ export const NO_PROGRESS = 'neither the bound nor the best decision has moved fo
 export class StallWatch {
   private mark?: { readonly iteration: number; readonly objective: number; readonly bound: number };
   private first?: number;
-  private patience?: (typeof PATIENCE)[keyof typeof PATIENCE];
+  private mostIdle?: (typeof MOST_IDLE_ITERATIONS)[keyof typeof MOST_IDLE_ITERATIONS];
 
   constructor(private readonly setup: Setup) {}
 
@@ -32,15 +35,15 @@ export class StallWatch {
       return undefined;
     }
     const idle = iteration - mark.iteration;
-    if (idle < PATIENCE.besidePenalty.least || this.setup.settings.method === 'sddp') return undefined;
-    const { least, perIteration } = (this.patience ??= this.findPatience());
+    if (idle < MOST_IDLE_ITERATIONS.besidePenalty.least || this.setup.settings.method === 'sddp') return undefined;
+    const { least, perIteration } = (this.mostIdle ??= this.findPatience());
     if (idle < least + perIteration * (mark.iteration - first)) return undefined;
     return { type: 'stop', status: 'converged', message: NO_PROGRESS };
   }
 
-  private findPatience(): NonNullable<StallWatch['patience']> {
+  private findPatience(): NonNullable<StallWatch['mostIdle']> {
     const { problem } = this.setup;
     const { ordinary, largest } = costRange(riskNeutral(problem));
-    return largest > HUGE_PENALTY * ordinary ? PATIENCE.besidePenalty : PATIENCE.usual;
+    return largest > HUGE_PENALTY * ordinary ? MOST_IDLE_ITERATIONS.besidePenalty : MOST_IDLE_ITERATIONS.usual;
   }
 }

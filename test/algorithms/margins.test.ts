@@ -75,7 +75,7 @@ describe('a policy with integers and continuous states', () => {
   ])('that costs %d has a bound that is flat, as it creeps from 1000 to 1020: %s', (low, flat) => {
     const ledger = { bound: 1000 };
     const sddp = new Sddp({ problem: tanks, settings: { plateau: 1e-3 }, ledger });
-    sddp.tighten();
+    sddp.nextCutFamily();
     vi.spyOn(sddp.passes, 'runningEstimate', 'get').mockReturnValue({ low, high: low + 1 });
     for (; sddp.passes.count <= 200; sddp.passes.count += 10, ledger.bound++) sddp.noteBound();
     expect(sddp.isOnPlateau).toBe(flat);

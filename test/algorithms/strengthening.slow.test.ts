@@ -6,8 +6,8 @@ import { impliedBounds } from '../../src/algorithms/transforms/strengthening/imp
 import { Prober } from '../../src/algorithms/transforms/strengthening/probing.js';
 import { Separator } from '../../src/algorithms/recourse/rounding/separator.js';
 import { strengthenedCursor } from '../../src/algorithms/transforms/strengthening/strengthened-cursor.js';
-import { TightenedScenario } from '../../src/algorithms/recourse/rounding/tightened-scenario.js';
-import { TightenedScenarios } from '../../src/algorithms/recourse/rounding/tightened-scenarios.js';
+import { ScenarioWithCuts } from '../../src/algorithms/recourse/rounding/scenario-with-cuts.js';
+import { ScenariosWithCuts } from '../../src/algorithms/recourse/rounding/scenarios-with-cuts.js';
 import { joinScenarios } from '../../src/model/extensive-form.js';
 import { copyModel, relaxed, satisfies } from '../../src/model/linear-model.js';
 import { firstStage, ScenarioCursor } from '../../src/model/stages.js';
@@ -130,7 +130,7 @@ describe("at integer decisions, a scenario's cost is the user's", () => {
       const problem = anyProblem(seed);
       const [first, plain] = [firstStage(problem), new ScenarioCursor(problem)];
       const linear = new LinearRecourse(strengthenedCursor(problem), solvers);
-      const tightened = new TightenedScenarios(linear, solvers);
+      const tightened = new ScenariosWithCuts(linear, solvers);
       const effects = {};
       // Cuts may rely on the first stage's rows.
       const points = (whole) =>
@@ -201,7 +201,7 @@ describe('a separated cut', () => {
 describe('on planning problems, Benders reaches the truth with valid bounds', () => {
   function expectAgreement(count, shares, shapeFor, optionsFor) {
     const probing = vi.spyOn(Prober.prototype, 'implications');
-    const tightening = vi.spyOn(TightenedScenario.prototype, 'tighten');
+    const tightening = vi.spyOn(ScenarioWithCuts.prototype, 'tighten');
     const blockCuts = vi.spyOn(BlockSums.prototype, 'add');
     const blockRays = vi.spyOn(BlockSums.prototype, 'addRay');
     return forSeeds(count, { optimal: 0.5, ...shares }, async (seed, d) => {

@@ -49,7 +49,7 @@ export interface BendersSolution {
 }
 
 /** A part of the first stage's box, and a bound that holds within it. */
-export interface TreeNode {
+export interface SearchNode {
   /** Triples of a column and its two bounds. A typed array for each node would be slower to send. */
   readonly ranges: readonly number[];
   readonly bound: number;
@@ -59,7 +59,7 @@ export interface TreeNode {
 export interface SearchQuery extends CutUpdate {
   readonly kind: 'search';
   /** The first is solved first. */
-  readonly nodes: readonly TreeNode[];
+  readonly nodes: readonly SearchNode[];
   /** The lowest bound among the nodes that are not given. */
   readonly elsewhere: number;
   readonly cutoff: number;
@@ -71,11 +71,11 @@ export interface SearchQuery extends CutUpdate {
 
 export interface SearchSolution {
   readonly kind: 'search';
-  readonly open: readonly TreeNode[];
+  readonly open: readonly SearchNode[];
   /** The lowest bound among the nodes that were closed. */
   readonly closed: number;
   /** The node that the search ended at: integral, or next in a dive. It is not among the open ones. */
-  readonly last?: TreeNode & { readonly point?: Float64Array; readonly thetas?: Float64Array };
+  readonly last?: SearchNode & { readonly point?: Float64Array; readonly thetas?: Float64Array };
   /** The fractional optimum with the lowest bound, where cuts would help most. */
   readonly fractional?: { readonly point: Float64Array; readonly thetas: Float64Array };
   readonly nodes: number;

@@ -1,8 +1,8 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import type { Box } from '../contracts/fields.js';
-import type { TreeNode } from '../contracts/queries.js';
+import type { SearchNode } from '../contracts/queries.js';
 
-export function boxOf({ ranges }: TreeNode, { columnLower, columnUpper }: LinearModel): Box {
+export function boxOf({ ranges }: SearchNode, { columnLower, columnUpper }: LinearModel): Box {
   const box = { lower: columnLower.slice(), upper: columnUpper.slice() };
   for (let k = 0; k < ranges.length; k += 3) {
     box.lower[ranges[k]] = ranges[k + 1];
@@ -11,7 +11,7 @@ export function boxOf({ ranges }: TreeNode, { columnLower, columnUpper }: Linear
   return box;
 }
 
-export function nodeOf({ lower, upper }: Box, bound: number, { columnLower, columnUpper }: LinearModel): TreeNode {
+export function nodeOf({ lower, upper }: Box, bound: number, { columnLower, columnUpper }: LinearModel): SearchNode {
   const ranges: number[] = [];
   for (let j = 0; j < lower.length; j++) {
     if (lower[j] !== columnLower[j] || upper[j] !== columnUpper[j]) ranges.push(j, lower[j], upper[j]);

@@ -4,7 +4,7 @@ import { Pseudocosts } from '../../solver/pseudocosts.js';
 import { SolverError, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Box } from '../contracts/fields.js';
-import type { SearchQuery, SearchSolution, TreeNode } from '../contracts/queries.js';
+import type { SearchQuery, SearchSolution, SearchNode } from '../contracts/queries.js';
 import { BoxMinimum, SLACK_SOLVES } from './box-minimum.js';
 import { boxOf, nodeOf, splitBox } from './boxes.js';
 import type { MasterCuts } from './master-cuts.js';
@@ -15,7 +15,7 @@ const RELIABLE_FROM = 4;
 /** Columns tried by strong branching at one node. */
 const MOST_TRIED = 8;
 
-interface Node extends TreeNode {
+interface Node extends SearchNode {
   /** The branching that made it, until its LP has told what that gained. */
   readonly branch?: { readonly column: number; readonly up: boolean; readonly distance: number };
 }
@@ -84,7 +84,7 @@ export class MasterSearch {
       if (isDue(bound)) dive = nearer;
       else tree.add(nearer);
     }
-    const bare = ({ ranges, bound }: Node): TreeNode => ({ ranges, bound });
+    const bare = ({ ranges, bound }: Node): SearchNode => ({ ranges, bound });
     return {
       kind: 'search',
       open: tree.drain().map(bare),

@@ -1,7 +1,7 @@
 import { graphOf } from '../../model/graph/build-graph.js';
 import { ROOT, runsOf, type BranchRun } from '../../model/graph/graph.js';
 import { formSizes } from '../../model/graph/tree.js';
-import { isMultistage, type Graph, type Problem } from '../../model/problem.js';
+import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { joined, maxDistance, maxNorm, sequence, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
@@ -72,9 +72,7 @@ export class Evaluator {
   constructor(private readonly run: RunCore) {
     const { problem, settings } = run;
     this.dives = dives(problem, settings);
-    this.batches = isMultistage(problem)
-      ? sequence(0, evaluationRuns(graphOf(problem), settings.layout).length)
-      : run.batches;
+    this.batches = run.isNested ? sequence(0, evaluationRuns(graphOf(problem), settings.layout).length) : run.batches;
   }
 
   /** Without a guide, a large tree with integers would be solved whole. */
@@ -118,10 +116,7 @@ export class Evaluator {
     if (this.cannotWin(evaluation, submission)) return Object.assign(evaluation, { finished: true });
 
     const relaxed =
-      hasIntegerRecourse(run.problem) &&
-      !isMultistage(run.problem) &&
-      run.ledger.point !== undefined &&
-      !submission.floorsAreTight;
+      hasIntegerRecourse(run.problem) && !run.isNested && run.ledger.point !== undefined && !submission.floorsAreTight;
     this.ask({ ...submission, evaluation, source, bounds, relaxed, integers: [], states: [], value: 0, answered: 0 });
     return evaluation;
   }
@@ -185,7 +180,7 @@ export class Evaluator {
       absoluteGap: GAP_SHARE * run.ledger.gap * gapScale(scale),
       feasibilityOnly: run.unboundedBecause !== undefined,
     };
-    const work: CostWork | PolicyWork = isMultistage(run.problem)
+    const work: CostWork | PolicyWork = run.isNested
       ? { kind: 'policy', ...common, withStates: run.keepsStates, guide: this.guide }
       : {
           kind: 'cost',
@@ -212,7 +207,7 @@ function keyOf(decision: Float64Array): string {
 
 /** Whether a run's policies follow a guide. */
 export function dives(problem: Problem, { method }: Settings): boolean {
-  if (!isMultistage(problem) || !hasIntegerRecourse(problem) || (method !== 'ph' && method !== 'dd')) return false;
+  if (!hasIntegerRecourse(problem) || (method !== 'ph' && method !== 'dd')) return false;
   const graph = graphOf(problem);
   const sizes = formSizes(graph);
   return graph.futures[ROOT.next].some(({ next }) => sizes[next] > WHOLE_SIZE);

@@ -17,6 +17,8 @@ export class RunCore {
   readonly first: LinearModel;
   readonly constant: number;
   readonly batches: readonly number[];
+  /** Whether scenarios are reached node by node. The leaves of one level are solved in batches instead, which is quicker. */
+  readonly isNested: boolean;
   /** Whether evaluations bring back the states of a tree's nodes. */
   readonly keepsStates: boolean;
   readonly outbox = new Outbox();
@@ -40,7 +42,8 @@ export class RunCore {
     this.first = firstStage(problem);
     this.constant = fixedConstant(problem);
     this.batches = sequence(0, settings.layout.batches);
-    this.keepsStates = isMultistage(problem) && statesFit(graphOf(problem));
+    this.isNested = isMultistage(problem);
+    this.keepsStates = this.isNested && statesFit(graphOf(problem));
     const typicalCost = typicalMagnitude(problem.core.cost) || 0;
     const magnitudeAt = (point: Float64Array): number =>
       typicalCost + Math.abs(this.constant) + dot(this.first.cost.map(Math.abs), point.map(Math.abs));
@@ -82,7 +85,7 @@ export class RunCore {
   }
 
   noteUnboundedScenario(scenario: number): void {
-    this.noteUnbounded(isMultistage(this.problem) ? UNBOUNDED_TREE : unboundedIn(this.problem.distribution, scenario));
+    this.noteUnbounded(this.isNested ? UNBOUNDED_TREE : unboundedIn(this.problem.distribution, scenario));
   }
 
   /** A tree without any node left proves the problem infeasible, which is a verdict and not a bound. */

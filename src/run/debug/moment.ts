@@ -1,26 +1,24 @@
 import type { Turn } from '../../actors/engine.js';
 import type { RunState } from '../../actors/run-state.js';
-import { masterModel } from '../../algorithms/cuts/master-model.js';
-import { boxOf } from '../../algorithms/cuts/boxes.js';
-import { BundleModels } from '../../algorithms/recourse/bundles/bundle-models.js';
-import { bundleOfScenario } from '../../algorithms/recourse/bundles/tree-bundles.js';
-import { dantzigWolfe } from '../../algorithms/cuts/dual/simplex-master.js';
+import { scenariosOfBatch, thetaCount, type Layout } from '../../algorithms/contracts/layout.js';
 import type { Query } from '../../algorithms/contracts/queries.js';
 import type { Task } from '../../algorithms/contracts/tasks.js';
+import { boxOf } from '../../algorithms/cuts/boxes.js';
+import { dantzigWolfe } from '../../algorithms/cuts/dual/simplex-master.js';
+import { masterModel } from '../../algorithms/cuts/master-model.js';
+import { wholeForm } from '../../algorithms/methods/extensive/whole-models.js';
 import { CutStore } from '../../algorithms/methods/nested/cut-store.js';
 import { topModel, topSplit } from '../../algorithms/methods/nested/top-master.js';
+import { BundleModels } from '../../algorithms/recourse/bundles/bundle-models.js';
+import { bundleOfScenario } from '../../algorithms/recourse/bundles/tree-bundles.js';
 import { RecourseAtPoint } from '../../algorithms/recourse/scenarios/recourse-at-point.js';
-import { scenariosOfBatch, scenariosOfGroup, thetaCount, type Layout } from '../../algorithms/contracts/layout.js';
 import { unknownName } from '../../io/names.js';
 import { scenarioName } from '../../model/distribution.js';
 import { InputError } from '../../model/errors.js';
-import { extensiveForm, type ExtensiveForm } from '../../model/extensive-form.js';
+import type { ExtensiveForm } from '../../model/extensive-form.js';
 import { graphOf } from '../../model/graph/build-graph.js';
-import { StageCursors, treeForm } from '../../model/graph/tree-form.js';
-import { unfold } from '../../model/graph/tree.js';
 import { relaxed } from '../../model/linear-model.js';
-import type { Problem } from '../../model/problem.js';
-import { isMultistage } from '../../model/problem.js';
+import { isMultistage, type Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant, ScenarioCursor } from '../../model/stages.js';
 import type { Span } from '../../model/vectors.js';
 
@@ -67,13 +65,18 @@ export class Moment {
   master(): ExtensiveForm {
     const { query, state } = this;
     const { problem, settings } = state.setup;
-    if (isMultistage(problem)) return this.treeMaster();
+    const graph = graphOf(problem);
     const constant = fixedConstant(problem);
-    if (query?.kind === 'extensive') return extensiveForm(problem, query.nonanticipativity);
+    if (query?.kind === 'extensive') return wholeForm(problem, query.nonanticipativity).form;
+    if (query?.kind === 'top') {
+      const store = new CutStore();
+      for (const { cuts } of state.backlog.nodeCuts) store.absorb(cuts);
+      return topModel(graph, topSplit(problem, settings), store);
+    }
     if (query?.kind === 'dual')
       return { model: dantzigWolfe({ ...query, steps: query.steps.map(() => WIDE_BOX) }, false), constant };
     if (query?.kind === 'supply') return { model: firstStage(problem), constant };
-    if (!query || (query.kind === 'diagnosis' && settings.method !== 'benders'))
+    if (!query || (query.kind === 'diagnosis' && (settings.method !== 'benders' || settings.layout.thetas)))
       throw new InputError('the run has asked no master by then');
     const model = masterModel(firstStage(problem), thetaCount(settings.layout), state.backlog.liveCuts);
     const whole = firstStage(problem);
@@ -92,7 +95,7 @@ export class Moment {
     const work = task?.work;
     if (work?.kind === 'bundles') {
       const k = work.bundles.findIndex((bundle) => this.bundleHolds(bundle, scenario));
-      return new BundleModels(cursor, settings.layout).subproblems(work)(k);
+      return new BundleModels(problem, settings.layout).subproblems(work)(k);
     }
     if (work?.kind !== 'cuts' && work?.kind !== 'cost') {
       throw new InputError(`scenario ${scenarioName(problem.distribution, scenario)} has been sent no point by then`);
@@ -106,19 +109,8 @@ export class Moment {
     };
   }
 
-  private treeMaster(): ExtensiveForm {
-    const { setup, backlog } = this.state;
-    const graph = graphOf(setup.problem);
-    if (this.query?.kind === 'extensive') return treeForm(new StageCursors(graph), [...unfold(graph)]);
-    if (this.query?.kind !== 'top') throw new InputError('the run has asked no master by then');
-    const store = new CutStore();
-    for (const { cuts } of backlog.nodeCuts) store.absorb(cuts);
-    return topModel(graph, topSplit(setup.problem, setup.settings), store);
-  }
-
   private bundleHolds(bundle: number, scenario: number): boolean {
     const { problem, settings } = this.state.setup;
-    if (!isMultistage(problem)) return holds(scenariosOfGroup(settings.layout, bundle), scenario);
     this.treeBundle ??= bundleOfScenario(problem, settings.layout, scenario);
     return bundle === this.treeBundle;
   }

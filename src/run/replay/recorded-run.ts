@@ -9,7 +9,7 @@ import { bundleTree } from '../../algorithms/recourse/bundles/tree-bundles.js';
 import { Misfit } from '../../io/log/reader.js';
 import type { LogEntry } from '../../io/log/records.js';
 import { graphOf } from '../../model/graph/build-graph.js';
-import { isMultistage, senseSign } from '../../model/problem.js';
+import { senseSign } from '../../model/problem.js';
 import { sequence, sum } from '../../model/vectors.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
 import type { Result } from '../../protocol/results.js';
@@ -99,7 +99,6 @@ export class RecordedRun {
 
   private get bundleWidth(): number {
     const { problem, settings } = this.setup;
-    if (!isMultistage(problem)) return problem.firstColumns;
     return (this.treeWidth ??= bundleTree(graphOf(problem), settings.layout.groups).sharing.width);
   }
 

@@ -4,7 +4,7 @@ import { TOLERANCES } from '../tolerances.js';
 import { DenseTableau } from './dense-tableau.js';
 import { DualSimplex, type Ending } from './dual-simplex.js';
 import type { HeadStart } from './head-start.js';
-import { hasHiddenGain } from './hidden-gain.js';
+import { hasSmallDualInfeasibility } from './small-infeasibility.js';
 import { primalSimplex } from './primal-simplex.js';
 import { Ranging } from './ranging.js';
 import { replaceSlackRow, tableauWithRows } from './row-change.js';
@@ -156,7 +156,7 @@ export class KernelLp implements LpSolver {
         if (tableau.shifted) tableau.loadCosts();
         if (!this.accepts(tableau.priceColumns())) return undefined;
         const evident = tableau.findAttractive(EVIDENT_GAIN) > 0;
-        if (evident || hasHiddenGain(tableau)) {
+        if (evident || hasSmallDualInfeasibility(tableau)) {
           if (!primalSimplex(tableau, evident ? EVIDENT_GAIN : TOLERANCES.kernelFineDual)) return undefined;
           continue;
         }

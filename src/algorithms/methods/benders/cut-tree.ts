@@ -4,7 +4,7 @@ import { clamp, maxDistance, sum } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { FEASIBILITY, type Box, type Cut, type Risk } from '../../contracts/fields.js';
 import { gapScale } from '../../contracts/gap.js';
-import type { SearchSolution, TreeNode } from '../../contracts/queries.js';
+import type { SearchSolution, SearchNode } from '../../contracts/queries.js';
 import type { Reply } from '../../contracts/tasks.js';
 import { boxesAround, boxOf, nodeOf, splitBox } from '../../cuts/boxes.js';
 import { SearchTree } from '../../cuts/search-tree.js';
@@ -25,7 +25,7 @@ interface PointNode {
 
 const SECONDS_BETWEEN_REPORTS = 0.5;
 /** After this many nodes without an incumbent, a surviving point gets its MIPs at once. */
-const PATIENCE = 2000;
+const NODES_BEFORE_FIRST_MIPS = 2000;
 /** If so many points have survived their LPs, those are too weak, and the scenarios get rounding cuts after all. */
 const POINTS_BEFORE_TIGHTENING = 8;
 /** A dive goes on while its bound is within this share of the gap from the best open node. */
@@ -46,7 +46,7 @@ export class CutTree {
   pointsPriced = 0;
   private nodes = 0;
 
-  private readonly boxes: SearchTree<TreeNode>;
+  private readonly boxes: SearchTree<SearchNode>;
   private readonly points: SearchTree<PointNode>;
   private readonly integer: Uint8Array;
   private readonly integerRecourse: boolean;
@@ -101,7 +101,7 @@ export class CutTree {
   }
 
   /** The one that is searched next, whatever its bound. */
-  private get node(): TreeNode | undefined {
+  private get node(): SearchNode | undefined {
     return this.boxes.inHand[0];
   }
 
@@ -195,7 +195,7 @@ export class CutTree {
   }
 
   /** Makes an integral optimum the trial, unless it has been one already. */
-  private examine(node: TreeNode, point: Float64Array, thetas?: Float64Array): void {
+  private examine(node: SearchNode, point: Float64Array, thetas?: Float64Array): void {
     const decision = this.run.asDecision(point);
     if (decision && !(this.lastEvaluated && samePoint(decision, this.lastEvaluated))) {
       this.trial = this.exchange.trialAt(
@@ -255,7 +255,7 @@ export class CutTree {
       this.exchange.collect([excluding(point, this.integer)]);
     else if (this.node) this.replaceNode(boxesAround(point, boxOf(this.node, first), this.integer));
     if (queued.bound < (this.bestPoint?.bound ?? Infinity)) this.bestPoint = queued;
-    if (!this.run.ledger.point && this.nodes > PATIENCE) this.points.settle([], queued);
+    if (!this.run.ledger.point && this.nodes > NODES_BEFORE_FIRST_MIPS) this.points.settle([], queued);
     else this.points.add(queued);
   }
 }

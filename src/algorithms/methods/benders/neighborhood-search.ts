@@ -15,9 +15,9 @@ const SECONDS = { least: 1, shareOfRun: 0.05 };
  * The tree or the relaxation gets this many times as long as the last MIP took: half as many if that has closed more
  * of the gap a second, and otherwise twice. The longest pauses are for a tree whose pace would soon close the gap.
  */
-const PAUSE = { least: 0.25, first: 1, most: 2, onPace: 16 };
+const OTHERS_TIME_RATIO = { least: 0.25, first: 1, most: 2, onPace: 16 };
 /** Soon is within this many times the run's age. */
-const SOON = 4;
+const CLOSING_HORIZON = 4;
 /** A neighbourhood that takes less than this share of its time grows, even if it is not yet exhausted. */
 const EASY_SHARE = 0.2;
 /** A decision must promise this share of the gap to be worth its pass. */
@@ -40,8 +40,8 @@ export class NeighborhoodSearch {
   private othersTurns = 1;
   private gapBefore = Infinity;
   /** HiGHS's time doubles for as long as the whole master runs out of it and still raises the bound. */
-  private patience = 1;
-  private pause: number = PAUSE.first;
+  private secondsFactor = 1;
+  private othersTimeRatio: number = OTHERS_TIME_RATIO.first;
   /** The gap that the others have closed a second, in their last turn, and where they began it. */
   private othersPace = 0;
   private othersBegan = { time: 0, gap: Infinity };
@@ -89,7 +89,7 @@ export class NeighborhoodSearch {
     this.began = run.time;
     this.gapBefore = ledger.objective - ledger.bound;
     this.othersPace = paceSince(this.othersBegan, run);
-    this.seconds = Math.max(SECONDS.least, SECONDS.shareOfRun * run.time) * this.patience;
+    this.seconds = Math.max(SECONDS.least, SECONDS.shareOfRun * run.time) * this.secondsFactor;
     const promise = this.free < columns.length && this.gapBefore < Infinity ? LEAST_PROMISE * this.gapBefore : 0;
     const cutoff = Math.min(ledger.cutoff, ledger.objective - promise);
     this.exchange.askMaster({
@@ -112,7 +112,8 @@ export class NeighborhoodSearch {
     this.pass = decision && this.exchange.openAside(decision, samePoint(decision, point) ? thetas : undefined);
     const timedOut = run.time - this.began >= this.seconds;
     if (timedOut || !decision) this.neighborhoods++;
-    if (timedOut && ((beatsTree && this.pause === PAUSE.least) || run.settings.master === 'mip')) this.patience *= 2;
+    if (timedOut && ((beatsTree && this.othersTimeRatio === OTHERS_TIME_RATIO.least) || run.settings.master === 'mip'))
+      this.secondsFactor *= 2;
     else if (timedOut) this.free = Math.max(FEWEST_FREE, Math.floor(this.free / GROWTH));
     else if (!decision || run.time - this.began < EASY_SHARE * this.seconds)
       this.free = Math.min(columns.length, Math.ceil(this.free * GROWTH));
@@ -130,10 +131,15 @@ export class NeighborhoodSearch {
     const gap = run.ledger.objective - run.ledger.bound;
     const pays =
       paceSince({ time: this.began, gap: this.gapBefore }, run) >= Math.max(this.othersPace, Number.MIN_VALUE);
-    const longest = gap < SOON * run.time * this.othersPace ? PAUSE.onPace : PAUSE.most;
-    this.pause = clamp(pays ? this.pause / 2 : 2 * this.pause, PAUSE.least, longest);
+    const longest =
+      gap < CLOSING_HORIZON * run.time * this.othersPace ? OTHERS_TIME_RATIO.onPace : OTHERS_TIME_RATIO.most;
+    this.othersTimeRatio = clamp(
+      pays ? this.othersTimeRatio / 2 : 2 * this.othersTimeRatio,
+      OTHERS_TIME_RATIO.least,
+      longest,
+    );
     this.othersBegan = { time: run.time, gap };
-    this.dueAt = run.time + (run.settings.master === 'mip' ? 0 : this.pause) * (run.time - this.began);
+    this.dueAt = run.time + (run.settings.master === 'mip' ? 0 : this.othersTimeRatio) * (run.time - this.began);
     this.pass = undefined;
   }
 }

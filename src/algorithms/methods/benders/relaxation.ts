@@ -137,7 +137,7 @@ export class Relaxation {
   }
 
   /** Rounding cuts are sought at the relaxation's optimum, again and again, for as long as they raise its value. */
-  get canTighten(): boolean {
+  get canSeparate(): boolean {
     const { settings, unboundedBecause } = this.run;
     const wanted =
       settings.strengthening === 'cuts' && !this.fewPoints && !unboundedBecause && this.centerValue < Infinity;
@@ -207,7 +207,7 @@ export class Relaxation {
   }
 
   /** Evaluates the centre again, with new cuts in the scenarios. */
-  tighten(): void {
+  separateAtCenter(): void {
     if (!this.center) return;
     this.tightenings++;
     this.untightened = this.centerValue;

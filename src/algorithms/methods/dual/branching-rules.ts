@@ -2,7 +2,7 @@ import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Box } from '../../contracts/fields.js';
 import { splitBox } from '../../cuts/boxes.js';
 import type { Mixture } from '../../cuts/dual/column-pool.js';
-import type { Directions } from '../../recourse/bundles/tenders.js';
+import type { Directions } from '../../recourse/bundles/directions.js';
 
 /** The mean comes from a master that is solved inexactly, so a smaller fraction says little. */
 const FRACTIONAL_FROM = 1e-3;

@@ -1,5 +1,4 @@
 import { recede } from '../../../model/linear-model.js';
-import { isMultistage } from '../../../model/problem.js';
 import { filled } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { cutValue } from '../../contracts/cuts.js';
@@ -10,7 +9,7 @@ import { ColumnPool, type Mixture } from '../../cuts/dual/column-pool.js';
 import { SearchTree } from '../../cuts/search-tree.js';
 import type { ColumnScales, DualStabilizer } from '../../cuts/stabilizers/dual-stabilizer.js';
 import { dualStabilizerOf } from '../../cuts/stabilizers/stabilizers.js';
-import { Directions } from '../../recourse/bundles/tenders.js';
+import { Directions } from '../../recourse/bundles/directions.js';
 import { DUAL_STALL } from '../../recourse/ledger.js';
 import type { Run } from '../run.js';
 import { branchAnywhere, branchOnDispersion, dispersion, isFractional, type Branching } from './branching-rules.js';
@@ -18,7 +17,7 @@ import { offerCandidates } from './candidates.js';
 import { MOST_ITERATIONS, NodeDual, type DualNode } from './node-dual.js';
 import { floorsFrom } from './pricing.js';
 import { Slices } from './slices.js';
-import { Tightening } from './tightening.js';
+import { SubproblemCuts } from './subproblem-cuts.js';
 
 /** Dual iterations after which a node is branched on, however well it is doing. */
 const ROOT_ITERATIONS = 150;
@@ -35,7 +34,7 @@ export class DualTree {
   private branchable?: Directions;
   private slices?: Slices;
   private readonly search: DualStabilizer;
-  private readonly tightening: Tightening;
+  private readonly subproblemCuts: SubproblemCuts;
   private scales?: ColumnScales;
   private withoutCosts = false;
 
@@ -44,7 +43,7 @@ export class DualTree {
     multipliers?: Float64Array,
   ) {
     this.search = dualStabilizerOf(run.settings);
-    this.tightening = new Tightening(run);
+    this.subproblemCuts = new SubproblemCuts(run);
     this.tree = this.planted(multipliers);
     this.withoutCosts = run.unboundedBecause !== undefined;
   }
@@ -65,7 +64,7 @@ export class DualTree {
   /** A scenario tree's dual may rise without end, or never be finite, and there is no branching to show why. */
   get givesUp(): boolean {
     const { dual, run } = this;
-    return isMultistage(run.problem) && run.isInDoubt && (dual?.iterations ?? 0) >= ITERATIONS_IN_DOUBT;
+    return run.isNested && run.isInDoubt && (dual?.iterations ?? 0) >= ITERATIONS_IN_DOUBT;
   }
 
   get canBranch(): boolean {
@@ -92,13 +91,13 @@ export class DualTree {
   price(): void {
     const { dual } = this;
     if (!dual) return;
-    const cuts = this.tightening.cuts();
+    const cuts = this.subproblemCuts.cuts();
     if (cuts.length > 0) dual.node.pool.keepOnly((column) => meets(column, cuts));
     dual.price(cuts);
   }
 
   absorb(reply: Reply): void {
-    if (!this.tightening.absorb(reply)) this.dual?.absorb(reply);
+    if (!this.subproblemCuts.absorb(reply)) this.dual?.absorb(reply);
   }
 
   endIteration(): void {
@@ -159,7 +158,7 @@ export class DualTree {
   conclude(): void {
     const { ledger } = this.run;
     if (this.tree.bound === Infinity && !ledger.point) this.run.concludeInfeasible();
-    else if (!isMultistage(this.run.problem) || !this.run.isInDoubt) ledger.concludeStalled(DUAL_STALL);
+    else if (!this.run.isNested || !this.run.isInDoubt) ledger.concludeStalled(DUAL_STALL);
   }
 
   private planted(start?: Float64Array): SearchTree<DualNode> {
@@ -179,7 +178,7 @@ export class DualTree {
   }
 
   private offerBound(): void {
-    if (!this.run.unboundedBecause) this.run.offerTreeBound(Math.min(this.tree.bound, this.tightening.cutOffFrom));
+    if (!this.run.unboundedBecause) this.run.offerTreeBound(Math.min(this.tree.bound, this.subproblemCuts.cutOffFrom));
   }
 
   /** Fractional integer columns come first, then slices, and then any other direction. */

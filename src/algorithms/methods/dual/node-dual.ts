@@ -1,4 +1,3 @@
-import { isMultistage } from '../../../model/problem.js';
 import { isMixedInteger } from '../../../model/stages.js';
 import { clamp, maxDistance, maxNorm } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
@@ -180,7 +179,7 @@ export class NodeDual {
       isMixedInteger(run.problem) ? LEAST_SHARE.integer : LEAST_SHARE.continuous,
     );
     // Columns that came late can undo a promise, which would end a scenario tree's search: it has no branching to go on with.
-    const model = isMultistage(run.problem) ? this.asked : node.pool;
+    const model = run.isNested ? this.asked : node.pool;
     // Against the model and not the bound, which lies lower by the gaps that the bundles' MIPs leave open.
     const atCenter =
       this.centerValue > -Infinity ? model.modelValue(node.center.multipliers, probabilities) : -Infinity;

@@ -1,4 +1,3 @@
-import { isMultistage } from '../../../model/problem.js';
 import { dot, rowOf, sum } from '../../../model/vectors.js';
 import type { Box } from '../../contracts/fields.js';
 import { gapScale } from '../../contracts/gap.js';
@@ -24,7 +23,7 @@ function noteBundleFault(run: Run, bundle: number, bound: number, columns: reado
   const [from, to] = scenariosOfGroup(run.settings.layout, bundle);
   if (bound === Infinity && to - from === 1) run.blamed.add(from);
   if (!columns.some(({ ray, point }) => ray && !point.some(Boolean))) return;
-  if (to - from === 1 || isMultistage(run.problem)) run.noteUnboundedScenario(from);
+  if (to - from === 1 || run.isNested) run.noteUnboundedScenario(from);
   else run.noteUnbounded('the recourse of a bundle is unbounded');
 }
 
@@ -149,7 +148,7 @@ function carriedBound(
  * A tree has no such floors, since its later nodes have multipliers too.
  */
 export function floorsFrom(run: Run, { multipliers, bounds }: Priced): PrimalSearch['floors'] {
-  if (isMultistage(run.problem)) return undefined;
+  if (run.isNested) return undefined;
   const { probabilities } = run.shared.sharing;
   return (point) => {
     const cost = dot(run.first.cost, point);

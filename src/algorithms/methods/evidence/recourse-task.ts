@@ -49,8 +49,10 @@ class RecourseFinder {
   private solve(scenario: number, absoluteGap: number): MipResult {
     const { recourse } = this;
     if (recourse instanceof IntegerRecourse) return recourse.result(scenario, absoluteGap);
-    const basis = this.isWarm ? this.tools.memoryOf(scenario)?.basis : undefined;
-    return resultOfLp(recourse.lp, recourse.solve(scenario, basis));
+    return resultOfLp(
+      recourse.lp,
+      this.isWarm ? this.tools.actorOf(scenario).solve(recourse, false) : recourse.solve(scenario),
+    );
   }
 }
 

@@ -9,7 +9,7 @@ const FORM_SIZE_A_SECOND = 40_000;
 /** The decomposition keeps all threads while the last third of the time has taken a quarter off its gap. */
 const PACE = { since: 2 / 3, gapLeft: 0.75 };
 /** Without a decision it has no pace, and gets this many times as long to find one. */
-const PATIENCE_WITHOUT_GAP = 2;
+const WAIT_WITHOUT_DECISION = 2;
 /** The extensive form is left alone for this long, or this share of the time before it, and as long after a gain. */
 const TRIAL = { leastSeconds: 4, share: 0.75 };
 /** It has lost once its own bound leaves this many times the decomposition's gap: more, where structure favours it. */
@@ -42,7 +42,7 @@ export class Race {
   get isDue(): boolean {
     const { gap, gaps, run } = this;
     const keepsPace =
-      gap < Infinity ? gap <= PACE.gapLeft * gaps[0]?.gap : this.age < PATIENCE_WITHOUT_GAP * this.dueAt;
+      gap < Infinity ? gap <= PACE.gapLeft * gaps[0]?.gap : this.age < WAIT_WITHOUT_DECISION * this.dueAt;
     return run.ledger.stalled || (this.age >= this.dueAt && !keepsPace && !run.unboundedBecause);
   }
 

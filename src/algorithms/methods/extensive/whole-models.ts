@@ -1,10 +1,15 @@
 import { scenarioCount } from '../../../model/distribution.js';
-import { extensiveForm, joinScenarios } from '../../../model/extensive-form.js';
+import {
+  extensiveForm,
+  joinScenarios,
+  type ExtensiveForm,
+  type Nonanticipativity,
+} from '../../../model/extensive-form.js';
 import { graphOf } from '../../../model/graph/build-graph.js';
-import { StageCursors, treeForm } from '../../../model/graph/tree-form.js';
-import { statesFit, unfold } from '../../../model/graph/tree.js';
+import { StageCursors, treeForm, type TreeForm } from '../../../model/graph/tree-form.js';
+import { statesFit, unfold, type TreeNode } from '../../../model/graph/tree.js';
 import { copyModel, relaxed, type LinearModel } from '../../../model/linear-model.js';
-import { isMultistage, type Graph, type Problem } from '../../../model/problem.js';
+import type { Problem } from '../../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../../model/stages.js';
 import type { MipResult, OneOffOptions, Solvers } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
@@ -38,6 +43,17 @@ function completed(model: LinearModel, decision: Float64Array, solvers: Solvers)
   return solvers.solveOnce(fixed, COMPLETION).solution;
 }
 
+/** The extensive form, with its nodes if they lie one after the other. */
+export function wholeForm(
+  problem: Problem,
+  nonanticipativity: Nonanticipativity,
+): { form: TreeForm; nodes: TreeNode[] } | { form: ExtensiveForm; nodes?: undefined } {
+  if (nonanticipativity === 'explicit') return { form: extensiveForm(problem, nonanticipativity) };
+  const graph = graphOf(problem);
+  const nodes = [...unfold(graph)];
+  return { form: treeForm(new StageCursors(graph), nodes), nodes };
+}
+
 export function solveExtensiveForm(
   problem: Problem,
   { nonanticipativity, algorithm, gap, start }: ExtensiveQuery,
@@ -45,24 +61,21 @@ export function solveExtensiveForm(
   onNews: (solution: WholeSolution) => void,
   onWitness: (witness: Witness) => void = () => {},
 ): WholeSolution {
-  const tell = ({ objective, solution: columns, duals }: MipResult): void => {
-    if (columns && nonanticipativity === 'shared') onWitness({ objective, columns, duals });
+  const { form, nodes } = wholeForm(problem, nonanticipativity);
+  const withStates = statesFit(graphOf(problem));
+  const whole = ({ objective, bound, solution, duals }: MipResult, final: boolean): WholeSolution => {
+    if (solution && nodes) onWitness({ objective, columns: solution, duals });
+    const states = solution && nodes && withStates ? statesInForm(form, nodes, solution) : undefined;
+    return { kind: 'whole', objective, bound, point: solution?.slice(0, problem.firstColumns), states, final };
   };
-  const gaps = { algorithm, relativeGap: ASKED_SHARE * gap, absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor };
-  if (isMultistage(problem)) return solveWholeTree(graphOf(problem), gaps, solvers, onNews, tell);
-  const { model, constant } = extensiveForm(problem, nonanticipativity);
-  const firstStageOf = (found: MipResult, final: boolean): WholeSolution => {
-    const { objective, bound, solution } = found;
-    tell(found);
-    return { kind: 'whole', objective, bound, point: solution?.slice(0, problem.firstColumns), final };
+  const options: OneOffOptions = {
+    algorithm,
+    relativeGap: ASKED_SHARE * gap,
+    absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor,
+    start: start && completed(form.model, start, solvers),
+    onProgress: (progress) => onNews(whole(progress, false)),
   };
-  const result = solvers.solveOnce(model, {
-    ...gaps,
-    constant,
-    start: start && completed(model, start, solvers),
-    onProgress: (progress) => onNews(firstStageOf(progress, false)),
-  });
-  return firstStageOf(result, true);
+  return whole(solveTreeForm(form, nodes ?? [], options, solvers), true);
 }
 
 /** A starting point: the relaxed problem with every random entry at its mean. It proves nothing, and may be left out. */
@@ -75,26 +88,4 @@ export function solveExpectedValue(problem: Problem, solvers: Solvers): WholeSol
   cursor.moveToMean();
   const { model } = joinScenarios(firstStage(problem), cursor, 1, () => 1);
   return { ...nothing, point: solvers.guessOptimum(relaxed(model), 2 * fewPasses)?.slice(0, problem.firstColumns) };
-}
-
-export function solveWholeTree(
-  graph: Graph,
-  options: OneOffOptions,
-  solvers: Solvers,
-  onNews: (solution: WholeSolution) => void,
-  onFound: (found: MipResult) => void,
-): WholeSolution {
-  const nodes = [...unfold(graph)];
-  const form = treeForm(new StageCursors(graph), nodes);
-  const withStates = statesFit(graph);
-  const whole = (found: MipResult, final: boolean): WholeSolution => {
-    const { objective, bound, solution } = found;
-    const states = solution && withStates ? statesInForm(form, nodes, solution) : undefined;
-    onFound(found);
-    return { kind: 'whole', objective, bound, point: solution?.slice(0, form.columnStarts[1]), states, final };
-  };
-  return whole(
-    solveTreeForm(form, nodes, { ...options, onProgress: (progress) => onNews(whole(progress, false)) }, solvers),
-    true,
-  );
 }

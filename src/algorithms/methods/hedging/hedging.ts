@@ -1,4 +1,3 @@
-import { isMultistage } from '../../../model/problem.js';
 import { isMixedInteger } from '../../../model/stages.js';
 import { clamp, filled } from '../../../model/vectors.js';
 import { gapScale, relativeGap } from '../../contracts/gap.js';
@@ -59,7 +58,7 @@ export class Hedging {
     const { frankWolfe = false } = settings;
     const { sharing } = run.shared;
     this.integral = isMixedInteger(problem);
-    this.iterate = new Iterate(run.shared, problem);
+    this.iterate = new Iterate(run.shared, run);
 
     if (multipliers) this.bestMultipliers = this.iterate.multipliers = sharing.centered(multipliers);
     this.pool = ColumnPool.empty(settings.layout.groups);
@@ -70,9 +69,9 @@ export class Hedging {
       this.iterate,
       (bundle, column) => (this.mixture[bundle] = new Map([[column, 1]])),
     );
-    const stop = hedgingStop(!this.integral, frankWolfe, isMultistage(problem));
+    const stop = hedgingStop(!this.integral, frankWolfe, run.isNested);
     this.rules = {
-      penalty: penaltyRule(settings, this.integral || frankWolfe, isMultistage(problem), run.shared.units),
+      penalty: penaltyRule(settings, this.integral || frankWolfe, run.isNested, run.shared.units),
       fixing: fixingRules(settings),
       stop,
     };
@@ -95,7 +94,7 @@ export class Hedging {
   /** On a linear problem the weights should prove ever more. Those of CVaR's free threshold may never prove anything. */
   private get boundIsStuck(): boolean {
     const { integral, iteration, boundRoseAt, run } = this;
-    return !integral && !isMultistage(run.problem) && iteration >= STUCK_ITERATIONS + 2 * boundRoseAt;
+    return !integral && !run.isNested && iteration >= STUCK_ITERATIONS + 2 * boundRoseAt;
   }
 
   /** While the run's gap is wide, there is no use in closing the bundles' MIPs much further. */

@@ -1,9 +1,10 @@
-import { isMultistage, senseSign, type Problem } from '../../../model/problem.js';
+import { senseSign } from '../../../model/problem.js';
 import { addScaled, clamp, dot, sequence, sum } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
+import type { HedgedColumn } from '../../contracts/plugins.js';
 import type { SharedColumns } from '../../recourse/bundles/shared-columns.js';
 import { Sharing } from '../../recourse/bundles/sharing.js';
-import type { HedgedColumn } from '../../contracts/plugins.js';
+import type { RunCore } from '../../recourse/run-core.js';
 
 /** A cycle of the multipliers is seen only if it is shorter than this. */
 const HASHES_KEPT = 20;
@@ -33,7 +34,7 @@ export class Iterate {
 
   constructor(
     private readonly shared: SharedColumns,
-    private readonly problem: Problem,
+    private readonly run: Pick<RunCore, 'problem' | 'isNested'>,
   ) {
     const { size, places } = (this.sharing = shared.sharing);
     this.solutions = new Float64Array(places.length);
@@ -106,7 +107,7 @@ export class Iterate {
     });
     addScaled(totals.consensus, 1, this.consensus);
     addScaled(totals.multipliers, 1, this.multipliers);
-    const shortest = SHORTEST_WINDOW[isMultistage(this.problem) ? 'tree' : 'twoStages'];
+    const shortest = SHORTEST_WINDOW[this.run.isNested ? 'tree' : 'twoStages'];
     if (++totals.count < Math.max(shortest, WINDOW_SHARE * ++this.steps)) return false;
     this.consensus = totals.consensus.map((total) => total / totals.count);
     this.multipliers = totals.multipliers.map((total) => total / totals.count);
@@ -164,7 +165,7 @@ export class Iterate {
       node: nodeNames[node],
       firstBundle: from,
       probability: masses[j],
-      cost: senseSign(this.problem.sense) * cost[j],
+      cost: senseSign(this.run.problem.sense) * cost[j],
       integer: integer?.[j] === 1,
       values: Object.freeze(values),
       weights: Object.freeze(own),

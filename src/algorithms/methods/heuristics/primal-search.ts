@@ -1,6 +1,5 @@
 import { extensiveFormSize } from '../../../model/extensive-form.js';
 import { allBinary, hasIntegers } from '../../../model/linear-model.js';
-import { isMultistage } from '../../../model/problem.js';
 import { hasIntegerRecourse, isMixedInteger } from '../../../model/stages.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { cutValue } from '../../contracts/cuts.js';
@@ -66,12 +65,10 @@ export class PrimalSearch {
   ) {
     const { problem, first, settings } = run;
     const values = settings.layout.scenarios * (problem.core.matrix.columns - problem.firstColumns);
-    this.hasNeighbors =
-      isMixedInteger(problem) && (!isMultistage(problem) || extensiveFormSize(problem) <= SEARCHED_TREE_SIZE);
-    this.polishes =
-      hasIntegerRecourse(problem) && !isMultistage(problem) && !allBinary(first) && values <= POLISH_VALUES;
+    this.hasNeighbors = isMixedInteger(problem) && (!run.isNested || extensiveFormSize(problem) <= SEARCHED_TREE_SIZE);
+    this.polishes = hasIntegerRecourse(problem) && !run.isNested && !allBinary(first) && values <= POLISH_VALUES;
     // Branching soon lists the values of integer columns, and has no need of these.
-    if (!isMultistage(problem) && !suitsBenders(problem)) this.integerRepairs = new IntegerRepairs(run);
+    if (!run.isNested && !suitsBenders(problem)) this.integerRepairs = new IntegerRepairs(run);
   }
 
   get idle(): boolean {
@@ -90,7 +87,7 @@ export class PrimalSearch {
   /** For a run with integers that is still without a decision. */
   trySmallProblems(): void {
     const { problem } = this.run;
-    if (hasIntegers(problem.core) && !isMultistage(problem)) this.smallProblems ??= [...SMALL_PROBLEMS];
+    if (hasIntegers(problem.core) && !this.run.isNested) this.smallProblems ??= [...SMALL_PROBLEMS];
     this.advance();
   }
 
@@ -116,9 +113,9 @@ export class PrimalSearch {
     if (current?.evaluation?.finished && current.request === undefined) {
       const { point, infeasible } = current.evaluation;
       this.current = undefined;
-      // A tree's evaluation brings its cut along.
-      if (infeasible && isMultistage(run.problem)) this.retry(current.candidate, infeasible);
-      else if (infeasible)
+      // An evaluation node by node brings its cut along.
+      if (infeasible?.cut) this.retry(current.candidate, infeasible);
+      else if (infeasible && !run.isNested)
         this.ask(
           { ...current.candidate, refusedBy: infeasible.scenario },
           { kind: 'cuts', point, oracle: 'feasibility' },

@@ -56,7 +56,7 @@ export class IntegerNode {
    * its value at `state`, no further than that needs, since steep cuts are weak elsewhere.
    * `freed` gives the model at the state zero, with further columns for z.
    */
-  tighten(
+  strengthenCut(
     family: CutFamily,
     gradient: Float64Array,
     state: Float64Array,

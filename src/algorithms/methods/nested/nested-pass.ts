@@ -119,7 +119,7 @@ export class NestedPass {
     const lp =
       family === 'lagrangian' ? this.decideInFull(branch, future, state, sweep) : this.decide(branch, state, sweep);
     if (family && future !== undefined && lp instanceof StageLp && !receding && !costless)
-      lp.tighten(family, state, this.nodes.boxes[future]);
+      lp.strengthenCut(family, state, this.nodes.boxes[future]);
     return lp;
   }
 

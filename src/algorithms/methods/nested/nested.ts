@@ -19,7 +19,7 @@ const GAP_SHARE = { subtree: 0.2, master: 0.3 };
 /** An asynchronous run gives up on a pass once this many newer ones are under way. */
 const MOST_OPEN_PASSES = 4;
 /** Rounding can bring new cuts without end, so a run also stalls after this many passes that move neither bound. */
-const PATIENCE = { usual: 200, ifCutsFallShort: 10 };
+const MOST_IDLE_PASSES = { usual: 200, ifCutsFallShort: 10 };
 /** Rounding also makes a bound creep. It has moved once that adds up to this share of the gap. */
 const LEAST_MOVE = 1e-3;
 
@@ -51,11 +51,11 @@ export class Nested {
   private fruitless = 0;
   private idle = 0;
   private lastBounds = [NaN, NaN];
-  private readonly patience: number;
+  private readonly mostIdle: number;
 
   constructor(private readonly run: Run) {
     this.split = topSplit(run.problem, run.settings);
-    this.patience = cutsMayFallShort(run.problem) ? PATIENCE.ifCutsFallShort : PATIENCE.usual;
+    this.mostIdle = cutsMayFallShort(run.problem) ? MOST_IDLE_PASSES.ifCutsFallShort : MOST_IDLE_PASSES.usual;
     this.relaxing = hasIntegers(run.first) && run.settings.method !== 'sddp';
   }
 
@@ -72,7 +72,7 @@ export class Nested {
   }
 
   get hasStalled(): boolean {
-    return this.fruitless > 1 || this.idle > this.patience;
+    return this.fruitless > 1 || this.idle > this.mostIdle;
   }
 
   get masterIsUnbounded(): boolean {

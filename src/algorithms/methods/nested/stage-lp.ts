@@ -164,13 +164,13 @@ export class StageLp {
   }
 
   /** After `optimal`: raises the cut by what the integers allow at the states in a box. */
-  tighten(family: CutFamily, state: Float64Array, box: StateBox): void {
+  strengthenCut(family: CutFamily, state: Float64Array, box: StateBox): void {
     const { integerNode, integral } = this;
     if (!integerNode || family === 'benders' || this.value === -Infinity) return;
     if (integral && !exceeds(this.constant + integral.objective, this.value)) return;
     this.place(new Float64Array(state.length), { receding: false, costless: false });
     const known = integral?.solution ? [{ state, cost: integral.objective }] : [];
-    const found = integerNode.tighten(family, this.gradient.slice(), state, () => this.withFreeState(box), known);
+    const found = integerNode.strengthenCut(family, this.gradient.slice(), state, () => this.withFreeState(box), known);
     const value = found ? this.constant + found.constant + dot(found.gradient, state) : -Infinity;
     if (!found || value <= this.value) return;
     this.value = value;

@@ -1,16 +1,14 @@
 import { graphOf } from '../../../model/graph/build-graph.js';
 import { StageCursors } from '../../../model/graph/tree-form.js';
-import { nodeName, ROOT_NODE } from '../../../model/graph/tree.js';
-import { isMultistage, type Graph, type Problem } from '../../../model/problem.js';
-import { firstStage } from '../../../model/stages.js';
-import { filled, sequence } from '../../../model/vectors.js';
+import { nodeName } from '../../../model/graph/tree.js';
+import type { Problem } from '../../../model/problem.js';
+import { concatenate, filled, sequence } from '../../../model/vectors.js';
 import type { Box } from '../../contracts/fields.js';
 import type { Layout } from '../../contracts/layout.js';
 import type { Origin } from '../../contracts/origin.js';
 import { Restorer } from '../../transforms/restore.js';
-import { bundleProbabilities } from './probabilities.js';
+import { Directions } from './directions.js';
 import { Sharing } from './sharing.js';
-import { Directions } from './tenders.js';
 import { bundleTree } from './tree-bundles.js';
 
 /** The columns that the bundles must agree on, in the order of a consensus. Costs are those of a minimisation. */
@@ -23,7 +21,7 @@ export interface SharedColumns {
   readonly integer?: Uint8Array;
   /** What one of each is in the user's units. */
   readonly units: Float64Array;
-  /** Their bounds, and with two stages then those of the tenders. */
+  /** Their bounds, and then those of the tenders. */
   readonly whole: Box;
 }
 
@@ -31,22 +29,9 @@ export interface SharedColumns {
 const UNUSED = { cost: 0, lower: 0, upper: 0, integer: 0, unit: 1 };
 
 export function sharedColumns(problem: Problem, layout: Layout, origin?: Origin): SharedColumns {
-  const restorer = new Restorer(origin);
-  if (isMultistage(problem)) return sharedInTree(graphOf(problem), layout.groups, restorer);
-  const { cost, integer } = firstStage(problem);
-  return {
-    sharing: Sharing.ofRoot(bundleProbabilities(problem.distribution, layout), cost.length),
-    names: problem.core.columnNames.slice(0, cost.length),
-    nodeNames: [nodeName(ROOT_NODE)],
-    cost,
-    integer,
-    units: restorer.point(filled(cost.length, 1)),
-    whole: new Directions(problem).whole,
-  };
-}
-
-function sharedInTree(graph: Graph, bundles: number, restorer: Restorer): SharedColumns {
-  const { top, columns, sharing } = bundleTree(graph, bundles);
+  const [graph, restorer] = [graphOf(problem), new Restorer(origin)];
+  const { top, columns, sharing } = bundleTree(graph, layout.groups);
+  const tenders = new Directions(problem).tenders.rows;
   const cursors = new StageCursors(graph);
   const nodeNames = top.map(nodeName);
   const all = top.flatMap(({ stage, outcome }, n) => {
@@ -70,7 +55,10 @@ function sharedInTree(graph: Graph, bundles: number, restorer: Restorer): Shared
     cost: field('cost'),
     integer: Uint8Array.from(all, ({ integer }) => integer),
     units: field('unit'),
-    whole: { lower: field('lower'), upper: field('upper') },
+    whole: {
+      lower: concatenate(field('lower'), filled(tenders, -Infinity)),
+      upper: concatenate(field('upper'), filled(tenders, Infinity)),
+    },
   };
 }
 

@@ -1,12 +1,10 @@
 import { graphOf } from '../../../model/graph/build-graph.js';
 import { ROOT } from '../../../model/graph/graph.js';
 import { ScenarioNames } from '../../../model/graph/scenario-names.js';
-import type { TreeNode, TreeSplit } from '../../../model/graph/tree.js';
-import { childrenOf, splitTree } from '../../../model/graph/tree.js';
+import { childrenOf, splitTree, type TreeNode, type TreeSplit } from '../../../model/graph/tree.js';
 import type { Graph, Problem } from '../../../model/problem.js';
 import { sequence, sum, type Span } from '../../../model/vectors.js';
 import type { Layout } from '../../contracts/layout.js';
-import { madePositive } from './probabilities.js';
 import { Sharing } from './sharing.js';
 
 /** A tree's bundles: each is a part of the split with its ancestors, and they share the nodes of the top. */
@@ -52,4 +50,13 @@ export function bundleOfScenario(problem: Problem, { groups }: Layout, scenario:
   return parts.findLastIndex(
     ({ parent, from }) => names.firstThrough(childrenOf(graph, top[parent], from, from + 1)[0]) <= scenario,
   );
+}
+
+/** No bundle's probability is below this share of the average, since its costs are divided by it. */
+const LIGHTEST = 0.05;
+
+export function madePositive(written: Float64Array): Float64Array {
+  const raised = written.map((probability) => Math.max(probability, LIGHTEST / written.length));
+  const total = sum(raised);
+  return raised.map((probability) => probability / total);
 }

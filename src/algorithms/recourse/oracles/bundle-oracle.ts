@@ -1,12 +1,11 @@
 import { recessionCone, type LinearModel } from '../../../model/linear-model.js';
-import type { ScenarioCursor } from '../../../model/stages.js';
+import type { Problem } from '../../../model/problem.js';
 import { dot, rowOf, sequence } from '../../../model/vectors.js';
 import { ReusableMip } from '../../../solver/reusable-mip.js';
 import type { MipOptions, MipResult, Solvers } from '../../../solver/solver.js';
 import { sliceOf, type Layout, type Slice } from '../../contracts/layout.js';
 import type { BundleSolutions, BundleWork, Column } from '../../contracts/scenario-tasks.js';
-import { BundleModels } from '../bundles/bundle-models.js';
-import type { BundleForm } from '../bundles/bundle-work.js';
+import { BundleModels, type BundleForm } from '../bundles/bundle-models.js';
 import { ProximalSolver } from '../bundles/proximal-solver.js';
 import { scaleForRarest } from '../scenarios/subtrees.js';
 import type { TaskKind } from './task-kind.js';
@@ -21,11 +20,11 @@ class BundleOracle {
   private readonly proximal: ProximalSolver;
 
   constructor(
-    cursor: ScenarioCursor,
+    problem: Problem,
     layout: Layout,
     private readonly solvers: Solvers,
   ) {
-    this.models = new BundleModels(cursor, layout);
+    this.models = new BundleModels(problem, layout);
     this.mip = new ReusableMip(solvers);
     this.rayLp = new ReusableMip(solvers);
     this.proximal = new ProximalSolver(solvers);
@@ -37,7 +36,7 @@ class BundleOracle {
     return { kind: 'bundles', solutions: places.map((k) => this.solve(subproblem(k), work, k)) };
   }
 
-  private solve({ model, constant, rarest = 1 }: BundleForm, work: BundleWork, k: number): BundleSolution {
+  private solve({ model, constant, rarest }: BundleForm, work: BundleWork, k: number): BundleSolution {
     const bundle = work.bundles[k];
     const { sharing } = this.models;
     const columns = sharing.width;
@@ -76,7 +75,7 @@ class BundleOracle {
 
   /** A bound must hold although a rare node's costs lie below the solver's tolerance. */
   private solveScaled(model: LinearModel, rarest: number, options: MipOptions): MipResult {
-    const scale = rarest < 1 ? scaleForRarest(model, rarest) : 1;
+    const scale = scaleForRarest(model, rarest);
     if (scale === 1) return this.mip.solve(model, options);
     const { absoluteGap = 0, cutoff = Infinity } = options;
     const result = this.mip.solve(
@@ -98,7 +97,7 @@ class BundleOracle {
 
 export const BUNDLE_TASK: TaskKind<BundleWork, BundleSolutions> = {
   serve({ cursor, layout, solvers }) {
-    const oracle = new BundleOracle(cursor, layout, solvers);
+    const oracle = new BundleOracle(cursor.problem, layout, solvers);
     return (work, _, slice) => oracle.answer(work, slice);
   },
   slicing: {

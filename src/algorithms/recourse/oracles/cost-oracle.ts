@@ -54,10 +54,7 @@ class CostOracle {
 
   private solveLinear(scenario: number): MipResult {
     const recourse = this.tools.linear();
-    const memory = this.tools.memoryOf(scenario);
-    const result = resultOfLp(recourse.lp, recourse.solve(scenario, memory?.basis));
-    if (memory && result.solution) memory.basis = recourse.lp.getBasis(memory.basis);
-    return result;
+    return resultOfLp(recourse.lp, this.tools.actorOf(scenario).solve(recourse));
   }
 
   /** The MIP with the scenario's rounding cuts. Nothing, unless that finds an optimum. */

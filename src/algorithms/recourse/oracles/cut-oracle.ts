@@ -13,9 +13,10 @@ import {
 } from '../../contracts/layout.js';
 import type { CutSums, CutWork, Obstacle } from '../../contracts/scenario-tasks.js';
 import { Partition, suitsPartitions } from '../partitions/partition.js';
-import type { TightenedScenarios } from '../rounding/tightened-scenarios.js';
+import type { ScenariosWithCuts } from '../rounding/scenarios-with-cuts.js';
 import { sampleOfSpan } from '../scenarios/batch-sample.js';
 import type { LinearRecourse, SolvedRecourse } from '../scenarios/linear-recourse.js';
+import type { ScenarioActor } from '../scenarios/scenario-actor.js';
 import { BinaryLifting } from './binary-lifting.js';
 import { BlockSums } from './block-sums.js';
 import { SlopeSpace } from './slope-space.js';
@@ -29,7 +30,7 @@ export class CutOracle {
   private readonly recourse: LinearRecourse;
   private readonly space: SlopeSpace;
   private readonly blocks?: BlockSums;
-  private readonly tightened: TightenedScenarios;
+  private readonly tightened: ScenariosWithCuts;
   private readonly partition?: Partition;
   private lifting?: BinaryLifting;
   private readonly samples = new Map<string, Map<number, number>>();
@@ -82,7 +83,8 @@ export class CutOracle {
       const slopeSum = new Float64Array(space.size);
       for (let k = 0, count = scenarios?.length ?? to - from; k < count; k++) {
         const scenario = scenarios ? scenarios[k] : from + k;
-        const status = blocks ? this.solve(scenario, work) : this.visit(scenario, work, coordinates);
+        const actor = this.tools.actorOf(scenario);
+        const status = blocks ? this.solve(actor, work) : this.visit(actor, work, coordinates);
         if (status === 'infeasible') return { kind: 'infeasible', scenario, cut: recourse.feasibilityCut };
         if (status === 'unbounded') return { kind: 'unbounded', scenario };
         const weight = sample?.get(scenario) ?? scenarioProbability(distribution, scenario);
@@ -116,15 +118,14 @@ export class CutOracle {
   }
 
   /** With the scenario's own cuts if they are asked for, and otherwise, or if that finds no optimum, without. */
-  private solve(scenario: number, { point, oracle, integral, tightening }: CutWork): LpStatus {
+  private solve(actor: ScenarioActor, { point, oracle, integral, tightening }: CutWork): LpStatus {
     const { recourse, tightened, plain } = this;
     const { lp, cursor } = recourse;
+    const { scenario } = actor;
     let own = tightening === undefined ? undefined : tightened.solve(scenario, point, tightening);
     if (!own) {
-      const memory = this.tools.memoryOf(scenario);
-      const status = recourse.solve(scenario, memory?.basis);
+      const status = actor.solve(recourse, oracle !== 'ray');
       if (status !== 'optimal') return status;
-      if (memory && oracle !== 'ray') memory.basis = lp.getBasis(memory.basis);
       plain.constant = cursor.constant;
       if (tightening && cursor.probability > 0) own = tightened.begin(scenario, point, tightening);
     }
@@ -134,16 +135,15 @@ export class CutOracle {
     return 'optimal';
   }
 
-  private visit(scenario: number, work: CutWork, coordinates: Float64Array): LpStatus {
+  private visit(actor: ScenarioActor, work: CutWork, coordinates: Float64Array): LpStatus {
     const { slope } = this;
-    const { memoryOf, storedDuals } = this.tools;
-    const memory = memoryOf(scenario);
-    if (work.oracle === 'estimate' && memory?.hasMinorants) {
-      this.value = memory.estimate(coordinates, slope);
+
+    if (work.oracle === 'estimate' && actor.hasMinorants) {
+      this.value = actor.estimate(coordinates, slope);
       this.offset = this.value - dot(slope, coordinates);
       return 'optimal';
     }
-    const status = this.solve(scenario, work);
+    const status = this.solve(actor, work);
     if (status !== 'optimal') return status;
     const { lp, links, constant } = this.solved;
     this.space.writeSlope(this.multipliers, slope, links);
@@ -155,10 +155,10 @@ export class CutOracle {
     }
     this.value = constant + lp.objective;
     this.offset = this.value - dot(slope, coordinates);
-    if (work.corePoint) this.preferParetoCut(scenario, work, work.corePoint, coordinates);
-    if (memory && storedDuals > 0 && work.oracle !== 'feasibility') {
-      const gain = this.value - memory.estimate(coordinates, this.spareSlope);
-      if (gain > TOLERANCES.cutViolation * Math.abs(this.value)) memory.remember(this.offset, slope, storedDuals);
+    if (work.corePoint) this.preferParetoCut(actor.scenario, work, work.corePoint, coordinates);
+    if (actor.memory.minorants > 0 && work.oracle !== 'feasibility') {
+      const gain = this.value - actor.estimate(coordinates, this.spareSlope);
+      if (gain > TOLERANCES.cutViolation * Math.abs(this.value)) actor.remember(this.offset, slope);
     }
     return status;
   }

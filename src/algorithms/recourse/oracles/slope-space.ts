@@ -47,7 +47,13 @@ export class SlopeSpace {
 
 /** Duals that each scenario keeps for estimates; none turns estimates off. */
 export function storedDualCount(cursor: ScenarioCursor, { method, accuracy, layout }: HostSettings): number {
-  if (method !== 'benders' || accuracy === 'exact' || layout.groups === layout.scenarios || layout.blocks) return 0;
+  if (
+    method !== 'benders' ||
+    accuracy === 'exact' ||
+    layout.groups === layout.scenarios ||
+    (layout.blocks ?? layout.thetas)
+  )
+    return 0;
   if (modelSize(cursor.recourse.matrix) < SIZE_WORTH_ESTIMATING) return 0;
   const bytesEach = Float64Array.BYTES_PER_ELEMENT * layout.scenarios * (new SlopeSpace(cursor).size + 1);
   const affordable = Math.floor(BYTES_FOR_DUALS / bytesEach);

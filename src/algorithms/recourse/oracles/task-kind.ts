@@ -3,24 +3,22 @@ import type { ScenarioCursor } from '../../../model/stages.js';
 import type { Solvers } from '../../../solver/solver.js';
 import type { Layout, Slice } from '../../contracts/layout.js';
 import type { FoundRecourse, Obstacle } from '../../contracts/scenario-tasks.js';
-import type { TightenedScenarios } from '../rounding/tightened-scenarios.js';
+import type { ScenariosWithCuts } from '../rounding/scenarios-with-cuts.js';
 import type { LinearRecourse } from '../scenarios/linear-recourse.js';
-import type { MemoryOf } from '../scenarios/scenario-memory.js';
+import type { ScenarioActor } from '../scenarios/scenario-actor.js';
 
 /** What a host lends to every kind of task. */
 export interface ScenarioTools {
   readonly cursor: ScenarioCursor;
   readonly layout: Layout;
   readonly solvers: Solvers;
-  readonly memoryOf: MemoryOf;
-  /** Duals that each scenario may keep. */
-  readonly storedDuals: number;
+  readonly actorOf: (scenario: number) => ScenarioActor;
   /** A cursor over the scenarios with their implied rows, which leave the cost of each decision as it is. */
   readonly strengthened: () => ScenarioCursor;
   /** The one model on which the host solves recourse LPs. */
   readonly linear: () => LinearRecourse;
   /** The scenarios that have rounding cuts, and a model of their own. */
-  readonly tightened: () => TightenedScenarios;
+  readonly tightened: () => ScenariosWithCuts;
   /** Passes it to the final check, and past the coordinator. */
   readonly noteRecourse: (found: FoundRecourse) => void;
   /** The host's clock in seconds, for a task that reports how long it took. */

@@ -6,8 +6,11 @@ import type { LinearModel } from '../../../model/linear-model.js';
 import { gather, joined, maxNorm } from '../../../model/vectors.js';
 import type { MipResult, OneOffOptions, Solvers } from '../../../solver/solver.js';
 
-/** Costs are scaled up no further than this, from where HiGHS's duals grow too large for it. */
+/** Costs are scaled up no further than this, from where HiGHS's duals grow too large for its tolerance. */
 const LARGEST_COST = 1e7;
+
+/** The costs of a node this likely are still well clear of that tolerance. */
+const COMMON_WEIGHT = 1 / 128;
 
 export function rarestOf(weights: readonly number[]): number {
   return weights.reduce((least, weight) => (weight > 0 ? Math.min(least, weight) : least), 1);
@@ -15,6 +18,7 @@ export function rarestOf(weights: readonly number[]): number {
 
 /** The power of two by which costs are multiplied, so that a node of this weight weighs about one. */
 export function scaleForRarest({ cost }: LinearModel, rarest: number): number {
+  if (rarest >= COMMON_WEIGHT) return 1;
   return 2 ** Math.max(0, Math.floor(Math.log2(Math.min(1 / rarest, LARGEST_COST / maxNorm(cost)))));
 }
 

@@ -25,13 +25,13 @@ const GAP_SHARE = 0.03;
 /** A gain is measured against the bound, or against this many widths of the running interval, in whose noise it would be lost. */
 const SPREAD_WEIGHT = 20;
 /** Each check that has failed excuses this share of the interval's width, since the same paths may be unlucky each time. */
-const EXCUSE = 0.125;
+const SLACK_PER_FAILED_CHECK = 0.125;
 /** A bound that has stood still through this many checks will not move. */
 const MOST_CHECKS = 10;
 /** An inner bound is waited for while each check leaves this share of its gap at most. It has up to so many paths. */
 const INNER = { gapLeft: 0.8, mostPaths: 400 };
 
-/** SDDP from the coordinator's side: when to sample, to tighten the cuts, to take all paths, to simulate and to stop. */
+/** SDDP from the coordinator's side: when to sample, to strengthen the cuts, to take all paths, to simulate and to stop. */
 export class Sddp {
   readonly passes: Passes;
   /** Whether all paths have turned out affordable, so that the run goes on as nested Benders. */
@@ -64,7 +64,7 @@ export class Sddp {
     return this.passes.retraining.length === 0 && this.plateau.gain <= this.tolerance;
   }
 
-  get canTighten(): boolean {
+  get hasNextCutFamily(): boolean {
     return this.families.length > 0;
   }
 
@@ -101,7 +101,8 @@ export class Sddp {
     if (this.takesAllPaths || this.run.unboundedBecause || this.checks >= MOST_CHECKS) return true;
     if (!estimate || this.innerGains) return false;
     if (this.mayFallShort) return true;
-    const confirmed = estimate.low - bound <= this.tolerance + EXCUSE * this.checks * (estimate.high - estimate.low);
+    const confirmed =
+      estimate.low - bound <= this.tolerance + SLACK_PER_FAILED_CHECK * this.checks * (estimate.high - estimate.low);
     const unconfirmable = settings.risk !== undefined || hasIntegerRecourse(problem);
     return unconfirmable ? this.plateau.gain <= UNCONFIRMED_SHARE * this.tolerance : confirmed;
   }
@@ -126,7 +127,7 @@ export class Sddp {
     if (this.isOnPlateau || this.estimateDue) passes.flowing = false;
   }
 
-  tighten(): void {
+  nextCutFamily(): void {
     this.passes.changeFamily(this.families.shift());
     this.plateau = new Plateau();
   }

@@ -1,5 +1,5 @@
 import { MatrixBuilder, multiply, type SparseMatrix } from '../../../model/matrix.js';
-import type { Problem } from '../../../model/problem.js';
+import { isMultistage, type Problem } from '../../../model/problem.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../../model/stages.js';
 import { concatenate, filled } from '../../../model/vectors.js';
 import type { Box } from '../../contracts/fields.js';
@@ -17,12 +17,13 @@ export class Directions {
   readonly felt: readonly boolean[];
 
   constructor(problem: Problem) {
-    const { technologyMatrix } = new ScenarioCursor(problem);
     const { integer, columnLower, columnUpper } = firstStage(problem);
-    const random = randomTechnologyRows(problem);
+    const hasTenders = hasIntegerRecourse(problem) && !isMultistage(problem);
+    const technologyMatrix = hasTenders ? new ScenarioCursor(problem).technologyMatrix : new MatrixBuilder().build(0);
+    const random = hasTenders ? randomTechnologyRows(problem) : [];
     const builder = new MatrixBuilder();
     const seen = new Set<string>();
-    for (let i = 0; hasIntegerRecourse(problem) && i < technologyMatrix.rows && seen.size < problem.firstColumns; i++) {
+    for (let i = 0; i < technologyMatrix.rows && seen.size < problem.firstColumns; i++) {
       const span = [technologyMatrix.starts[i], technologyMatrix.starts[i + 1]];
       const columns = technologyMatrix.indices.subarray(...span);
       const values = technologyMatrix.values.subarray(...span).map((value, _, all) => value / all[0]);
@@ -33,7 +34,7 @@ export class Directions {
       builder.endRow();
     }
     this.tenders = builder.build(problem.firstColumns);
-    const linking = new Set(hasIntegerRecourse(problem) ? technologyMatrix.indices : []);
+    const linking = new Set(technologyMatrix.indices);
     this.felt = Array.from(
       { length: problem.firstColumns + seen.size },
       (_, j) => j >= problem.firstColumns || linking.has(j),

@@ -25,7 +25,7 @@ interface KeptCut {
  * One scenario's recourse LP with cuts of its own, over both stages' columns. They hold wherever the integer columns
  * are whole, so the LP's Benders cuts see integrality (Bodur, Dash, Günlük and Luedtke).
  */
-export class TightenedScenario {
+export class ScenarioWithCuts {
   private cuts: KeptCut[] = [];
   private readonly recourse: LinearModel;
   private readonly technologyMatrix: SparseMatrix;
@@ -76,7 +76,7 @@ export class TightenedScenario {
   }
 
   /** Adds cuts against the last solution. Returns whether there were any, so that it must be solved again. */
-  tighten(point: Float64Array): boolean {
+  separateCuts(point: Float64Array): boolean {
     const { primal } = this.lp ?? this.shared.lp;
     const inRecourse = ({ columns }: Inequality): boolean => columns.some((column) => column >= point.length);
     const joint = concatenate(point, primal);

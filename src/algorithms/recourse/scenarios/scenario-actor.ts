@@ -1,18 +1,37 @@
-import type { Basis } from '../../../solver/solver.js';
+import type { Basis, LpStatus } from '../../../solver/solver.js';
+import type { LinearRecourse } from './linear-recourse.js';
+
+/** What an actor may keep: its last basis, and so many minorants. */
+export interface ActorMemory {
+  readonly basis: boolean;
+  readonly minorants: number;
+}
 
 /**
- * What a scenario remembers between points: its last basis, and affine minorants of its recourse cost from past
- * duals. All of it is a cache; an empty memory only makes the next answer slower.
+ * One scenario, which answers for its recourse on a solver model that its host lends it. It remembers its last basis,
+ * and affine minorants of its cost from past duals. All of that is a cache, so it can start afresh on any host.
  */
-export class ScenarioMemory {
-  basis?: Basis;
+export class ScenarioActor {
+  private basis?: Basis;
   /** Each minorant is its offset and then its slope. */
   private minorants?: Float64Array;
-  private lastUsed: number[] = [];
+  private readonly lastUsed: number[] = [];
   private clock = 0;
+
+  constructor(
+    readonly scenario: number,
+    readonly memory: ActorMemory,
+  ) {}
 
   get hasMinorants(): boolean {
     return this.lastUsed.length > 0;
+  }
+
+  /** At the point that the model has. The basis of a question that will not come again is not worth keeping. */
+  solve(recourse: LinearRecourse, keepsBasis = true): LpStatus {
+    const status = recourse.solve(this.scenario, this.basis);
+    if (status === 'optimal' && keepsBasis && this.memory.basis) this.basis = recourse.lp.getBasis(this.basis);
+    return status;
   }
 
   /** The highest minorant's value at `coordinates`. Its slope is written to `slope`. */
@@ -36,8 +55,9 @@ export class ScenarioMemory {
     return highest;
   }
 
-  /** When all `capacity` slots are taken, the minorant that has gone unused longest gives way. */
-  remember(offset: number, slope: Float64Array, capacity: number): void {
+  /** When all slots are taken, the minorant that has gone unused longest gives way. */
+  remember(offset: number, slope: Float64Array): void {
+    const capacity = this.memory.minorants;
     const { lastUsed } = this;
     const minorants = (this.minorants ??= new Float64Array(capacity * (slope.length + 1)));
     const slot = lastUsed.length < capacity ? lastUsed.length : lastUsed.indexOf(Math.min(...lastUsed));
@@ -46,6 +66,3 @@ export class ScenarioMemory {
     minorants.set(slope, slot * (slope.length + 1) + 1);
   }
 }
-
-/** A scenario's memory by its number, or nothing where scenarios are too small or too many to keep one. */
-export type MemoryOf = (scenario: number) => ScenarioMemory | undefined;

@@ -13,7 +13,7 @@ const OPTIMALITY_CUTS = 5;
  * An optimality cut comes from the relaxed recourse at an incumbent, and says c'x + cut(x) <= the incumbent's value.
  * It removes only decisions that are no better, so a bound under it holds up to that value.
  */
-export class Tightening {
+export class SubproblemCuts {
   /** The optimality cuts remove no decision that is better than this. */
   cutOffFrom = Infinity;
   private readonly optimality: Cut[] = [];

@@ -5,7 +5,7 @@ import type { Tableau } from './tableau.js';
  * Whether a reduced cost has the wrong sign by too little for the tolerance, and yet by much against the terms that
  * it stands among. That share is the same under any scaling, so a poor scaling cannot pass a wrong basis as optimal.
  */
-export function hasHiddenGain(tableau: Tableau): boolean {
+export function hasSmallDualInfeasibility(tableau: Tableau): boolean {
   const { n, cost, reduced, found } = tableau;
   const { byRow, byColumn } = tableau.matrix;
   const matters = (term: number, column: number): boolean => {
