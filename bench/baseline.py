@@ -1,4 +1,4 @@
-"""Times native HiGHS, as SciPy 1.15 or later bundles it, on an MPS file.
+"""Times native HiGHS, through highspy, on an MPS file.
 
 usage: baseline.py FILE.mps SECONDS
 
@@ -16,7 +16,7 @@ import queue
 import sys
 import time
 
-from scipy.optimize._highspy._core import _Highs
+from highspy import Highs
 
 MIP_GAP = 1e-4
 # HiGHS looks at the clock only now and then, and a MIP that is killed takes its incumbent and bound with it.
@@ -57,12 +57,12 @@ def solve_mip(highs, limit, results):
 
 
 def main(path, limit):
-    highs = _Highs()
+    highs = Highs()
     highs.setOptionValue("output_flag", False)
     highs.readModel(path)
     if highs.getNumCol() == 0:
         sys.exit(f"HiGHS could not read {path}")
-    integral = any(int(highs.getColIntegrality(j)[1]) for j in range(min(highs.getNumCol(), 10_000)))
+    integral = any(int(kind) for kind in highs.getLp().integrality_)
     context = multiprocessing.get_context("fork")
     results = context.Queue()
     jobs = [(solve_mip, limit)] if integral else [(solve_lp, "ipm"), (solve_lp, "simplex")]

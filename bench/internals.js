@@ -6,11 +6,11 @@ import { bundleSources } from './sources.js';
 
 async function loadInternals() {
   const modules = [
-    'algorithms/recourse/linear-recourse',
-    'algorithms/recourse/outcome-oracle',
-    'algorithms/sampling/additive-model',
-    'algorithms/sampling/names',
-    'algorithms/sampling/samplers',
+    'algorithms/recourse/scenarios/linear-recourse',
+    'algorithms/recourse/oracles/outcome-oracle',
+    'algorithms/transforms/sampling/additive-model',
+    'algorithms/contracts/option',
+    'algorithms/transforms/sampling/samplers',
     'run/decisions',
     'run/solve',
     'io/smps/read',

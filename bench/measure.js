@@ -26,11 +26,16 @@ export function manifest() {
 export const named = (...names) => names.map((name) => manifest().find((entry) => entry.name === name));
 
 /** The command's JSON, with the process's `wall` seconds, peak `mebibytes` and `stderr`, and its main thread's `busyMs`. */
-export function hedgerow(...args) {
+export const hedgerow = (...args) => measured(CLI, args);
+
+/** The same for the build in another checkout. */
+export const built = (folder) => (...args) => measured(join(folder, 'dist', 'cli.js'), args);
+
+function measured(cli, args) {
   const started = performance.now();
   const run = spawnSync(
     process.execPath,
-    ['--import', new URL('usage.js', import.meta.url).href, CLI, ...args, '--json'],
+    ['--import', new URL('usage.js', import.meta.url).href, cli, ...args, '--json'],
     {
       encoding: 'utf8',
       maxBuffer: 2 ** 30,
@@ -43,11 +48,6 @@ export function hedgerow(...args) {
     throw Object.assign(error, { exitCode: run.status, stderr: run.stderr });
   }
   return { ...JSON.parse(run.stdout), wall, stderr: run.stderr, ...JSON.parse(run.output[3]) };
-}
-
-export function generated(name, ...args) {
-  execFileSync(process.execPath, [CLI, 'generate', ...args, '--output', join(scratch, name)]);
-  return { name, args: [join(scratch, name)] };
 }
 
 /** A model of examples/planning. Another process builds it, since a child's peak memory can count its parent's. */
@@ -66,7 +66,7 @@ export function baseline({ args }, seconds) {
   return result;
 }
 
-export function python(script, ...args) {
+function python(script, ...args) {
   const output = execFileSync(process.env.PYTHON ?? 'python3', [here(script), ...args], { encoding: 'utf8' });
   // Native HiGHS sometimes prints lines of its own, whatever its options say.
   return JSON.parse(output.split('\n').find((line) => line.startsWith('{')));
@@ -96,9 +96,15 @@ export function median(run) {
   return [run(), run(), run()].sort((a, b) => a.wall - b.wall)[1];
 }
 
+/** The cells of the rows printed so far. */
+export const printed = [];
+
 /** Prints a Markdown table's heading, and returns the way to print its rows. */
 export function table(...headings) {
-  const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+  const row = (...cells) => {
+printed.push(cells);
+console.log(`| ${cells.join(' | ')} |`);
+};
   row(...headings);
   row(...headings.map(() => '---'));
   return row;

@@ -1,7 +1,7 @@
 /** The benchmarks' command line. */
 import { parseArgs } from 'node:util';
 
-const USAGE = 'usage: npm run bench -- SET... [--no-baseline] [--only NAME[,NAME]] [--seconds N]';
+const USAGE = 'usage: npm run bench -- [SET...] [--write] [--against FOLDER] [--no-baseline] [--only NAME[,NAME]] [--seconds N]';
 
 export function refuse(message) {
   console.error(`${message}\n${USAGE}`);
@@ -9,7 +9,7 @@ export function refuse(message) {
 }
 
 function parse() {
-  const options = { 'no-baseline': { type: 'boolean' }, only: { type: 'string' }, seconds: { type: 'string' } };
+  const options = { write: { type: 'boolean' }, against: { type: 'string' }, 'no-baseline': { type: 'boolean' }, only: { type: 'string' }, seconds: { type: 'string' } };
   try {
     return parseArgs({ options, allowPositionals: true });
   } catch (error) {
@@ -20,7 +20,9 @@ function parse() {
 const { values, positionals } = parse();
 
 export const options = {
-  sets: positionals.length > 0 ? positionals : ['quick'],
+  sets: positionals,
+ write: values.write,
+ against: values.against,
   withBaseline: !values['no-baseline'],
   only: values.only?.split(','),
   seconds: values.seconds === undefined ? undefined : Number(values.seconds),

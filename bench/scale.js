@@ -7,7 +7,7 @@ import { serialize } from 'node:v8';
 import { readSmps } from 'hedgerow';
 import { expansion } from '../examples/planning/expansion.js';
 import { here, named, percent, requireOptimum, scratch, table } from './measure.js';
-import { hydro } from './sddp.js';
+import { hydro } from './instances.js';
 import { setOf } from './sets.js';
 import { bundleSources } from './sources.js';
 import { MODULES } from './virtual-cluster.js';

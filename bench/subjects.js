@@ -1,0 +1,69 @@
+/** The sets of docs/benchmarks.md: the command with no options but a time limit, beside native HiGHS or another build. */
+import { HORIZONS, SUBJECTS } from './instances.js';
+import { baseline, built, hedgerow, percent, requireBracket, table } from './measure.js';
+import { options } from './options.js';
+import { setOf } from './sets.js';
+
+const seconds = options.seconds ?? 20;
+/** HiGHS gets the same limit, or this many times as long as our proof took. */
+const BASELINE_MULTIPLE = 4;
+const BOUND_TOLERANCE = 1e-6;
+
+const figure = (value) => (value === null || value === undefined ? '-' : Number(value.toPrecision(7)));
+
+/** The seconds to a proof, or else the gap that is left. */
+function outcome({ status, objective, bound }, time, limit) {
+  if (status === 'optimal') return time.toFixed(1);
+  const gap = objective === null || bound === null ? 'none' : percent(Math.abs((objective - bound) / objective));
+  return limit > seconds ? `${gap} after ${limit.toFixed(0)}` : gap;
+}
+
+/** Throws if the bound of any result passes the objective of any. */
+function requireAgreement(name, sense, results) {
+  const sign = sense === 'maximize' ? -1 : 1;
+  for (const { bound } of results) {
+    for (const { objective } of results) {
+      if (bound !== null && objective !== null && sign * (bound - objective) > BOUND_TOLERANCE * Math.abs(objective))
+        throw new Error(`${name}: the bound ${bound} passes the objective ${objective}`);
+    }
+  }
+}
+
+function compare(instances) {
+  const others = [...(options.against ? ['other build'] : []), ...(options.withBaseline ? ['HiGHS'] : [])];
+  const print = table('instance', 'method', 'Hedgerow', ...others);
+  for (const { name, load } of instances) {
+    const entry = load();
+    const args = ['solve', ...entry.args, '--time-limit', String(seconds)];
+    const ours = hedgerow(...args);
+    const other = options.against && built(options.against)(...args);
+    const limit = Math.max(seconds, ours.status === 'optimal' ? BASELINE_MULTIPLE * ours.wall : 0);
+    const native = options.withBaseline && baseline(entry, limit);
+    print(
+      name,
+      ours.method,
+      outcome(ours, ours.wall),
+      ...(other ? [outcome(other, other.wall)] : []),
+      ...(native ? [outcome(native, native.seconds, limit)] : []),
+    );
+    requireAgreement(name, ours.sense, [ours, other, native].filter(Boolean));
+    if (entry.optimum !== undefined) requireBracket(ours, entry);
+  }
+}
+
+function horizons(instances) {
+  const print = table('instance', 'status', 'seconds', 'bound', 'policy', ...(options.against ? ['other build'] : []));
+  for (const { name, load } of instances) {
+    const args = ['solve', ...load().args, '--method', 'sddp', '--time-limit', String(seconds)];
+    const { status, wall, bound, objective, interval } = hedgerow(...args);
+    const other = options.against && built(options.against)(...args);
+    const policy = objective === null ? (interval?.map(figure).join(' to ') ?? '-') : figure(objective);
+    const beside = other ? [`${figure(other.bound)} in ${other.wall.toFixed(1)}`] : [];
+    print(name, status, wall.toFixed(1), figure(bound), policy, ...beside);
+  }
+}
+
+export const subjects = {
+  ...Object.fromEntries(Object.entries(SUBJECTS).map(([name, instances]) => [name, setOf(compare, instances)])),
+  sddp: setOf(horizons, HORIZONS),
+};
