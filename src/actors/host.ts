@@ -4,7 +4,6 @@ import { DEFAULT_THETAS, NodeSolvers } from '../algorithms/methods/nested/node-s
 import { riskBeyond } from '../algorithms/risk/measures.js';
 import { messageOf } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
-import { isMixedInteger } from '../model/stages.js';
 import type { DownMessage, HostSetup, UpMessage } from '../protocol/messages.js';
 import { highsHasAborted, noteAbort, OUT_OF_MEMORY } from '../solver/backends/abort.js';
 import { SolverError, type Solvers } from '../solver/solver.js';
@@ -37,10 +36,7 @@ export class Host {
 
   static async start(setup: HostSetup, post: (message: UpMessage) => void): Promise<Host> {
     const { settings } = setup;
-    const quadratic =
-      settings.method === 'ph'
-        ? !isMixedInteger(setup.problem)
-        : settings.method === 'benders' && stabilizerOf(settings).usesQuadratic;
+    const quadratic = settings.method === 'benders' && stabilizerOf(settings).usesQuadratic;
     return new Host(
       setup,
       await loadSolvers({ quadratic, careful: settings.remedy && REMEDIES[settings.remedy].careful }),

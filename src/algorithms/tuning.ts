@@ -14,14 +14,9 @@ export const SIZE_WORTH_ESTIMATING = 150;
 /** Each sample is this many times smaller than the next, down to a smallest number of scenarios. */
 export const SAMPLE_RATIO = 12;
 export const SMALLEST_SAMPLE = 60;
-/** From this many rows on, the time of a pass goes with the length of the step. */
-export const LONG_RECOURSE_ROWS = 1000;
 
 /** A tree over no more integer points than two to this power stays small even under a weak relaxation. */
 export const FEW_BITS = 20;
 
 /** The root's subtrees are solved whole up to this size, which gives the best policy for its decision. */
 export const WHOLE_SIZE = 1000;
-
-/** A sparse master with more rows is solved too slowly for strong branching. */
-export const STRONG_BRANCHING_ROWS = 500;

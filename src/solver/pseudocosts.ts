@@ -23,11 +23,6 @@ export class Pseudocosts {
     this.totalCount++;
   }
 
-  /** How often the column has been branched on, in the direction that is known less. */
-  timesSeen(column: number): number {
-    return Math.min(this.counts[2 * column], this.counts[2 * column + 1]);
-  }
-
   /** The fractional column with the best product of expected gains, or -1 if there is none. */
   choose(point: Float64Array, integer: Uint8Array, tolerance: number = TOLERANCES.integrality): number {
     const { gains, counts } = this;

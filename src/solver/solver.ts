@@ -72,8 +72,6 @@ export interface TallSolver {
   isInUse(row: DenseRow): boolean;
   /** It may stop short of the optimum once its value has reached `cutoff`. Nothing, if it can prove no answer. */
   solve(cutoff?: number): LpStatus | undefined;
-  /** A quick guess at the optimum from below, which proves nothing. */
-  estimate(cutoff: number): number;
   dispose(): void;
 }
 

@@ -5,11 +5,10 @@ import { hasCrossedBounds } from './duality.js';
 import { GuardedLp } from './guards/guarded-lp.js';
 import { GuardedMip } from './guards/guarded-mip.js';
 import { hazardOf, widestRow } from './guards/hazard.js';
-import { HeadStart } from './kernel/head-start.js';
 import { KernelLp, type KernelSetting } from './kernel/kernel-lp.js';
 import { KernelMip } from './kernel/kernel-mip.js';
 import { TallLp } from './kernel/tall-lp.js';
-import type { Basis, LpAlgorithm, LpSolver, Solvers } from './solver.js';
+import type { LpAlgorithm, LpSolver, Solvers } from './solver.js';
 import { SOLVER_TUNING } from './tuning.js';
 
 const isSparse = ({ matrix }: LinearModel): boolean => matrix.rows > SOLVER_TUNING.denseRows;
@@ -48,10 +47,6 @@ export function solversOn(given: Backend, { careful = false, kernel = !careful }
   const kernels: KernelSetting = {
     createFallback: guardedLp,
     isSparse,
-    headStart: (model) =>
-      isSparse(model)
-        ? new HeadStart(model.matrix.rows, (seconds) => optimumWithin(backend, model, 'ipm', seconds)?.basis)
-        : undefined,
     living: new Set(),
   };
   // The kernel's search has neither presolve nor cuts, which are where HiGHS goes wrong on extreme ranges.
@@ -83,9 +78,7 @@ export function solversOn(given: Backend, { careful = false, kernel = !careful }
     },
     guessOptimum(model, seconds) {
       if (kernel && !isSparse(model)) return optimumOf(new KernelLp(model, kernels));
-      return (
-        optimumWithin(backend, model, 'simplex', seconds / 2) ?? optimumWithin(backend, model, 'ipm', seconds / 2)
-      )?.primal;
+      return optimumWithin(backend, model, 'simplex', seconds / 2) ?? optimumWithin(backend, model, 'ipm', seconds / 2);
     },
     quadratic: (model, curvature) => backend.quadratic?.(model, curvature),
     dispose: () => [...kernels.living, ...tallLps, ...sessions].forEach((solver) => solver.dispose()),
@@ -117,11 +110,11 @@ function optimumWithin(
   model: LinearModel,
   algorithm: LpAlgorithm,
   seconds: number,
-): { readonly primal: Float64Array; readonly basis?: Basis } | undefined {
+): Float64Array | undefined {
   if (hasCrossedBounds(model)) return undefined;
   const session = backend.open(relaxed(model), { algorithm, seconds });
   try {
-    return session.run() === 'optimal' ? { primal: session.optimum().primal, basis: session.getBasis?.() } : undefined;
+    return session.run() === 'optimal' ? session.optimum().primal : undefined;
   } finally {
     session.dispose();
   }

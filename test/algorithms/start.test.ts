@@ -1,6 +1,5 @@
 import { afterAll, expect, it, onTestFinished, vi } from 'vitest';
 import { expansion } from '../../examples/planning/expansion.js';
-import { BoxShape } from '../../src/algorithms/cuts/box-shape.js';
 import { TRUST_REGION } from '../../src/algorithms/cuts/stabilizers/trust-region.js';
 import { Relaxation } from '../../src/algorithms/methods/benders/relaxation.js';
 import { solveExpectedValue } from '../../src/algorithms/methods/extensive/whole-models.js';
@@ -39,14 +38,6 @@ it('a box reaches a far optimum in few steps while the model is exact', () => {
     radius = TRUST_REGION.nextSize(radius, { ratio: 1, distance: radius });
   }
   expect(steps).toBeLessThan(9);
-});
-
-it('a box narrows where its centre moves to and fro, and widens again where that travels', () => {
-  const shape = new BoxShape(2);
-  for (let step = 0; step < 20; step++) shape.follow(Float64Array.of(step, step % 2));
-  expect([...shape.sides]).toEqual([1, 0.25]);
-  for (let step = 0; step < 20; step++) shape.follow(Float64Array.of(step % 2, step));
-  expect([...shape.sides]).toEqual([0.25, 1]);
 });
 
 it('after a sample, a master that is still unbounded gets passes at points before any along its ray', async () => {

@@ -52,7 +52,6 @@ describe('the tall LP with envelopes', () => {
         lp.upper.set(box.upper);
         const minimum = minimumOf(modelWithEnvelopes(cost, box, rows, envelopes, pieces));
         const cutoff = d.chance(0.3) && Number.isFinite(minimum) ? minimum - d.unit() : Infinity;
-        if (d.chance(0.3)) lp.estimate(cutoff);
         const status = lp.solve(cutoff);
         counts[status ?? 'unanswered']++;
         if (status) expect(status).toBe(statusOf(minimum));

@@ -23,7 +23,7 @@ export const SETTING_OPTIONS = {
     default: 'cuts',
     methods: ['benders', 'dd', 'ph'],
     inTrees: ['none'],
-    help: 'with integers, add implied variable bounds to the scenarios, or rounding and flow-cover cuts too',
+    help: 'with integers, add implied variable bounds to the scenarios, or rounding cuts too',
   },
 
   accuracy: {

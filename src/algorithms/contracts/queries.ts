@@ -89,8 +89,6 @@ export interface MasterMipQuery extends CutUpdate {
   readonly cutoff: number;
   readonly relativeGap: number;
   readonly seconds: number;
-  /** Put the mean scenario into the master, where that is valid. */
-  readonly withMean: boolean;
 }
 
 export function isAboutCuts(query: Query): query is BendersQuery | SearchQuery | MasterMipQuery {

@@ -4,7 +4,6 @@ import { maxNorm } from '../../model/vectors.js';
 import { resultOfLp, type Solvers, type TallSolver } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Box } from '../contracts/fields.js';
-import { STRONG_BRANCHING_ROWS } from '../tuning.js';
 import type { MasterCuts } from './master-cuts.js';
 import { MasterLp } from './master-lp.js';
 import { TallMaster } from './tall-master.js';
@@ -50,11 +49,6 @@ export class BoxMinimum {
     this.tall = new TallMaster(first, pool, solvers);
   }
 
-  /** Whether `estimate` is quick enough to choose branches by. */
-  get affordsEstimates(): boolean {
-    return this.answerer !== undefined || this.master.model.matrix.rows <= STRONG_BRANCHING_ROWS;
-  }
-
   private get master(): MasterLp {
     const { first, pool, general } = this;
     if (general?.forgetBefore === pool.forgetBefore) return general.master;
@@ -75,14 +69,6 @@ export class BoxMinimum {
     const { bound, solution } = resultOfLp(master.lp, status);
     const ray = status === 'unbounded' ? master.ray?.slice(0, box.lower.length) : undefined;
     return { bound, point: solution, ray: ray?.map((rate) => (Math.abs(rate) > TOLERANCES.noise ? rate : 0)) };
-  }
-
-  /** A quick value from below, without a look at the pool. */
-  estimate(box: Box, cutoff: number): number {
-    if (this.answerer) return this.tall.within(box).estimate(cutoff);
-    const { master } = this;
-    master.place(false, box);
-    return resultOfLp(master.lp, master.lp.solve()).bound;
   }
 
   /** Those of the first stage, at the last point. */

@@ -1,18 +1,16 @@
-import { extendModel } from '../../model/extend-model.js';
 import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
 import type { Solvers } from '../../solver/solver.js';
 import type { MasterMipQuery, MasterPoint } from '../contracts/queries.js';
 import type { MasterCuts } from './master-cuts.js';
 import { masterModel } from './master-model.js';
-import { meanScenario } from './mean-scenario.js';
 
 /** The MIP gets the cuts that were used last, up to this many nonzeros: more would leave it no time to search. */
 const CUT_NONZEROS = 60_000;
 
 /** The master with its integrality, by HiGHS. Its bound holds within the query's box. */
 export function solveMasterMip(
-  { box, cutoff, relativeGap, seconds, withMean }: MasterMipQuery,
+  { box, cutoff, relativeGap, seconds }: MasterMipQuery,
   problem: Problem,
   pool: MasterCuts,
   solvers: Solvers,
@@ -25,9 +23,8 @@ export function solveMasterMip(
   const chosen = latest.slice(0, Math.ceil(CUT_NONZEROS / (free + 1)));
   const groups = new Set(chosen.map(({ group }) => group));
   const cuts = [...chosen, ...pool.newest.filter(({ group }) => !groups.has(group))];
-  const master = masterModel({ ...first, columnLower: box.lower, columnUpper: box.upper }, pool.groups, cuts);
-  const mean = covered && withMean ? meanScenario(problem, pool.groups) : undefined;
-  const model = mean ? extendModel(master, ...mean) : master;
+  const model = masterModel({ ...first, columnLower: box.lower, columnUpper: box.upper }, pool.groups, cuts);
+
   const integer = Uint8Array.from(model.cost, (_, j) => first.integer?.[j] ?? 0);
   const { bound, solution } = solvers.solveOnce({ ...model, integer }, { relativeGap, cutoff, constant, seconds });
   return { bound: covered ? bound : -Infinity, point: solution?.slice(0, first.cost.length) };

@@ -10,25 +10,19 @@ import { boxOf, nodeOf, splitBox } from './boxes.js';
 import type { MasterCuts } from './master-cuts.js';
 import { SearchTree } from './search-tree.js';
 
-/** A column's pseudocosts are trusted once it has been branched on this often each way. */
-const RELIABLE_FROM = 4;
-/** Columns tried by strong branching at one node. */
-const MOST_TRIED = 8;
-
 interface Node extends SearchNode {
   /** The branching that made it, until its LP has told what that gained. */
   readonly branch?: { readonly column: number; readonly up: boolean; readonly distance: number };
 }
 
 /**
- * The master's side of branch-and-cut: best-first search with dives, over the cuts that it has, with reliability
- * branching (Achterberg, Koch and Martin) and reduced-cost fixing. Its pseudocosts are only a cache.
+ * The master's side of branch-and-cut: best-first search with dives, over the cuts that it has, with pseudocost
+ * branching and reduced-cost fixing. Its pseudocosts are only a cache.
  */
 export class MasterSearch {
   private readonly pseudocosts: Pseudocosts;
   private readonly integer: Uint8Array;
   private readonly lp: BoxMinimum;
-  private solves = 0;
 
   constructor(
     private readonly first: LinearModel,
@@ -54,13 +48,12 @@ export class MasterSearch {
     let dive: Node | undefined = query.nodes[0];
     let nodes = 0;
 
-    for (this.solves = 0; this.solves < budget && !last; nodes++) {
+    for (; nodes < budget && !last; nodes++) {
       const node: Node | undefined = dive ?? (isDue(tree.lowestOpen) ? tree.take() : undefined);
       if (!node) break;
       dive = undefined;
       tree.settle();
       const box = boxOf(node, first);
-      this.solves++;
       const { bound: value, point: primal } = lp.find(box, { costless: feasibilityOnly, cutoff: ownCutoff });
       if (value === -Infinity) throw new SolverError('the master is unbounded below a bounded root', first);
       const bound = primal ? Math.max(node.bound, proves ? this.constant + value : -Infinity) : Infinity;
@@ -79,7 +72,7 @@ export class MasterSearch {
       }
       if (!fractional || bound < fractional.bound) fractional = { point, bound };
       if (proves && this.fixByReducedCost(box, point, ownCutoff - value)) tree.close(cutoff);
-      const [nearer, farther] = this.branch(box, point, bound, value, ownCutoff);
+      const [nearer, farther] = this.branch(box, point, bound);
       tree.add(farther);
       if (isDue(bound)) dive = nearer;
       else tree.add(nearer);
@@ -110,28 +103,14 @@ export class MasterSearch {
     return narrowed;
   }
 
-  /** The two children, the one nearer to the point first. Strong branching waits until there is a cutoff, which like `value` is the LP's own. */
-  private branch(box: Box, point: Float64Array, bound: number, value: number, cutoff: number): [Node, Node] {
-    const { pseudocosts, lp, integer } = this;
-    const halvesAt = (j: number): [Box, Box] => splitBox(box, j, Math.floor(point[j]), Math.ceil(point[j]));
-    const distanceAt = (j: number, up: boolean): number =>
-      up ? Math.ceil(point[j]) - point[j] : point[j] - Math.floor(point[j]);
-    if (cutoff < Infinity && lp.affordsEstimates) {
-      const untried = integer.map((flag, j) => (pseudocosts.timesSeen(j) < RELIABLE_FROM ? flag : 0));
-      for (let tried = 0, j; tried < MOST_TRIED && (j = pseudocosts.choose(point, untried)) >= 0; tried++) {
-        untried[j] = 0;
-        this.solves += 2;
-        for (const [side, half] of halvesAt(j).entries()) {
-          const gain = lp.estimate(half, cutoff) - value;
-          pseudocosts.record(j, side === 1, gain / distanceAt(j, side === 1));
-        }
-      }
-    }
-    const column = pseudocosts.choose(point, integer);
-    const [down, up] = halvesAt(column).map((half, side): Node => ({
+  /** The two children, the one nearer to the point first. */
+  private branch(box: Box, point: Float64Array, bound: number): [Node, Node] {
+    const column = this.pseudocosts.choose(point, this.integer);
+    const [below, above] = [Math.floor(point[column]), Math.ceil(point[column])];
+    const [down, up] = splitBox(box, column, below, above).map((half, side): Node => ({
       ...nodeOf(half, bound, this.first),
-      branch: { column, up: side === 1, distance: distanceAt(column, side === 1) },
+      branch: { column, up: side === 1, distance: side === 1 ? above - point[column] : point[column] - below },
     }));
-    return distanceAt(column, false) < 0.5 ? [down, up] : [up, down];
+    return point[column] - below < 0.5 ? [down, up] : [up, down];
   }
 }

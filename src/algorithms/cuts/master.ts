@@ -17,7 +17,6 @@ import type {
   Step,
 } from '../contracts/queries.js';
 import { BoxMinimum, SLACK_SOLVES } from './box-minimum.js';
-import { BoxShape, shapesBox } from './box-shape.js';
 import { MasterCuts } from './master-cuts.js';
 import { solveMasterMip } from './master-mip.js';
 import { masterModel } from './master-model.js';
@@ -41,7 +40,6 @@ export class BendersMaster {
   private readonly globalLp: BoxMinimum;
   private readonly boxLp: BoxMinimum;
   private readonly whole: Box;
-  private readonly shape?: BoxShape;
   private tree?: MasterSearch;
   private qpFailures = 0;
 
@@ -61,7 +59,6 @@ export class BendersMaster {
     this.globalLp = new BoxMinimum(first, this.pool, solvers, SLACK_SOLVES.relaxation, wide);
     this.boxLp = new BoxMinimum(first, this.pool, solvers, SLACK_SOLVES.relaxation, wide);
     this.whole = { lower: first.columnLower, upper: first.columnUpper };
-    if (shapesBox(problem, layout)) this.shape = new BoxShape(first.cost.length);
   }
 
   solve(query: BendersQuery | SearchQuery | MasterMipQuery): BendersSolution | SearchSolution {
@@ -105,7 +102,6 @@ export class BendersMaster {
   }
 
   private solveNear(query: BendersQuery, step: Step): MasterPoint {
-    this.shape?.follow(step.center);
     let global: MasterPoint | undefined;
     const point = this.stabilizer.step(step.radius, {
       ...step,
@@ -128,9 +124,8 @@ export class BendersMaster {
 
   private lowestInBox(step: Step): Float64Array | undefined {
     const { center, radius } = step;
-    const reach = (column: number): number => radius * (this.shape?.sides[column] ?? 1);
-    const lower = this.whole.lower.map((bound, j) => Math.max(bound, center[j] - reach(j)));
-    const upper = this.whole.upper.map((bound, j) => Math.min(bound, center[j] + reach(j)));
+    const lower = this.whole.lower.map((bound, j) => Math.max(bound, center[j] - radius));
+    const upper = this.whole.upper.map((bound, j) => Math.min(bound, center[j] + radius));
     return this.boxLp.find({ lower, upper }, { near: this.near(step) }).point?.slice(0, center.length);
   }
 

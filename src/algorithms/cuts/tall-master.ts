@@ -46,7 +46,7 @@ export class TallMaster {
     return status && { status, lp };
   }
 
-  within({ lower, upper }: Box): TallSolver {
+  private within({ lower, upper }: Box): TallSolver {
     if (this.synced.forgetBefore !== this.pool.forgetBefore) this.discard();
     const lp = (this.lp ??= this.create());
     if (this.synced.query !== this.pool.queries) this.followPool(lp);

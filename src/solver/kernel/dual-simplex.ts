@@ -1,12 +1,11 @@
 import { TOLERANCES } from '../tolerances.js';
 import { DOWN, jitter, NEITHER, PERTURBATION, type Tableau, UP } from './tableau.js';
 
-export type Ending = 'optimal' | 'infeasible' | 'stuck' | 'late';
+export type Ending = 'optimal' | 'infeasible' | 'stuck';
 
 const { kernelPrimal: PRIMAL_TOLERANCE, kernelDual: DUAL_TOLERANCE, pivotAgreement: PIVOT_AGREEMENT } = TOLERANCES;
 /** So many degenerate pivots in a row may be a cycle. */
 const STALLS_BEFORE_PERTURBING = 40;
-const PIVOTS_PER_LOOK_AT_CLOCK = 64;
 
 /** The bounded dual simplex method, with steepest-edge pricing and a bound-flipping Harris ratio test (Koberstein). */
 export class DualSimplex {
@@ -23,8 +22,8 @@ export class DualSimplex {
     this.slacks = new Float64Array(count);
   }
 
-  /** Pivots from a dual feasible basis until it is primal feasible too. A run that is late can be taken up again. */
-  run(isLate?: () => boolean): Ending {
+  /** Pivots from a dual feasible basis until it is primal feasible too. */
+  run(): Ending {
     const { tableau } = this;
     const { value, lower, upper, row, column } = tableau;
     let stalls = 0;
@@ -45,7 +44,6 @@ export class DualSimplex {
       stalls = Math.abs(tableau.reduced[entering]) <= DUAL_TOLERANCE ? stalls + 1 : 0;
       if (!tableau.pivot(position, entering, bound)) return 'stuck';
       if (stalls === STALLS_BEFORE_PERTURBING) this.perturb();
-      if (budget % PIVOTS_PER_LOOK_AT_CLOCK === 0 && isLate?.()) return 'late';
     }
     return 'stuck';
   }

@@ -2,12 +2,11 @@ import type { LinearModel } from '../../model/linear-model.js';
 import { basisWithRows, type Basis, type LpSolver, type LpStatus, type ShiftLimit } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import { DenseTableau } from './dense-tableau.js';
-import { DualSimplex, type Ending } from './dual-simplex.js';
-import type { HeadStart } from './head-start.js';
-import { hasSmallDualInfeasibility } from './small-infeasibility.js';
+import { DualSimplex } from './dual-simplex.js';
 import { primalSimplex } from './primal-simplex.js';
 import { Ranging } from './ranging.js';
 import { replaceSlackRow, tableauWithRows } from './row-change.js';
+import { hasSmallDualInfeasibility } from './small-infeasibility.js';
 import { SparseTableau } from './sparse-tableau.js';
 import { EVIDENT_GAIN, type Tableau } from './tableau.js';
 
@@ -15,15 +14,11 @@ import { EVIDENT_GAIN, type Tableau } from './tableau.js';
 const ATTEMPTS = 4;
 /** How often an attempt runs the dual simplex method, with primal pivots between that undo its cost shifts. */
 const ROUNDS = 3;
-/** After so many fruitless head starts a run goes on alone, and its pivot budget ends a cycle. */
-const HEAD_STARTS = 8;
 
 export interface KernelSetting {
   createFallback(model: LinearModel): LpSolver;
   /** Whether a model is better served by sparse factors than by a dense inverse. */
   isSparse(model: LinearModel): boolean;
-  /** Another way to a good basis, for when the simplex method is slow on a model. */
-  headStart?(model: LinearModel): HeadStart | undefined;
   /** The kernels that have not been disposed of, whose memory garbage collection would not free. */
   readonly living: Set<KernelLp>;
 }
@@ -39,7 +34,6 @@ export class KernelLp implements LpSolver {
   /** How many solves the fallback has had to take. */
   fallbacks = 0;
   private readonly dualSimplex: DualSimplex;
-  private readonly headStart?: HeadStart;
   private fallback?: LpSolver;
   private ranging?: Ranging;
   private fallbackAnswered = false;
@@ -59,7 +53,6 @@ export class KernelLp implements LpSolver {
     this.primal = new Float64Array(model.matrix.columns);
     this.duals = new Float64Array(model.matrix.rows);
     this.dualSimplex = new DualSimplex(tableau);
-    this.headStart = setting.headStart?.(model);
     setting.living.add(this);
   }
 
@@ -146,7 +139,7 @@ export class KernelLp implements LpSolver {
   private attempt(): LpStatus | undefined {
     const { tableau } = this;
     for (let round = 0; round < ROUNDS; round++) {
-      const ending = this.runDualSimplex();
+      const ending = this.dualSimplex.run();
       if (ending === 'stuck') return undefined;
       if (ending === 'infeasible') {
         this.hasRay = this.rayProvesInfeasibility();
@@ -172,22 +165,6 @@ export class KernelLp implements LpSolver {
   private prepare(): void {
     if (this.tableau.loadCosts(true)) this.dualsCheckedAt = -1;
     this.tableau.placeNonbasics();
-  }
-
-  private runDualSimplex(): Ending {
-    const { dualSimplex, headStart } = this;
-    for (let tries = 0; ; tries++) {
-      const ending = dualSimplex.run(tries < HEAD_STARTS ? headStart?.timer() : undefined);
-      if (ending !== 'late') {
-        headStart?.noteSimplexInTime();
-        return ending;
-      }
-      const basis = headStart?.findBasis();
-      if (!basis) continue;
-      this.tableau.adoptBasis(basis);
-      this.prepare();
-      return dualSimplex.run();
-    }
   }
 
   /** A residual that updates have built up is shed by inverting afresh. Only a fresh inverse gets the looser limit. */

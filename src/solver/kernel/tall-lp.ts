@@ -80,11 +80,6 @@ export class TallLp implements TallSolver {
     return this.attempt(Infinity);
   }
 
-  estimate(cutoff: number): number {
-    const ending = this.loadBounds() ? this.simplex.run(this.costScale * cutoff, false) : 'infeasible';
-    return Math.min(cutoff, ending === 'infeasible' ? Infinity : this.simplex.objective / this.costScale);
-  }
-
   dispose(): void {
     this.simplex.dispose();
   }

@@ -6,7 +6,7 @@ import { thetaCount } from '../../contracts/layout.js';
 import type { BendersQuery, CutUpdate, MasterMipQuery, NumberedCut, SearchQuery } from '../../contracts/queries.js';
 import type { CutWork } from '../../contracts/scenario-tasks.js';
 import type { Reply } from '../../contracts/tasks.js';
-import { storedDualCount } from '../../recourse/oracles/slope-space.js';
+import { storedDualCount } from '../../recourse/scenarios/structure.js';
 import type { Run } from '../run.js';
 import { Pass, type Trial } from './pass.js';
 

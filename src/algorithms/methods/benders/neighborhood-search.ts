@@ -98,7 +98,6 @@ export class NeighborhoodSearch {
       cutoff,
       relativeGap: ledger.gap,
       seconds: this.seconds,
-      withMean: run.settings.master === 'mip',
     });
   }
 

@@ -1,12 +1,10 @@
 import { extendModel } from '../../../model/extend-model.js';
-import { hasIntegers, isBinary, modelSize, type LinearModel } from '../../../model/linear-model.js';
-import { dot, sequence } from '../../../model/vectors.js';
+import { hasIntegers, isBinary, type LinearModel } from '../../../model/linear-model.js';
+import { sequence } from '../../../model/vectors.js';
 import { ReusableMip } from '../../../solver/reusable-mip.js';
 import type { MipOptions, MipResult, Solvers } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 
-/** HiGHS's QP solver starts afresh each time, which warm LPs beat on anything larger. */
-const QP_SIZE = 600;
 /** Tangents touch the parabola at the last solution, and this many spacings to either side of it. */
 const SPACINGS = [1, 3, 9, 40, 400];
 const OFFSETS = [...SPACINGS.map((spacing) => -spacing).reverse(), 0, ...SPACINGS];
@@ -24,13 +22,13 @@ const PRECISION = 1e-3;
 
 /**
  * Minimises a model's cost plus the sum of penalties[j] (x[j] - center[j])^2 / 2. For a binary column that term is
- * linear, and exact. A small continuous model goes to the QP solver. Otherwise, and if that fails, each parabola
- * is replaced by tangents, which are drawn closer around the solution round by round. No result proves a bound.
+ * linear, and exact. Any other parabola is replaced by tangents,
+ * which are drawn closer around the solution round by round. No result proves a bound.
  */
 export class ProximalSolver {
   private readonly mip: ReusableMip;
 
-  constructor(private readonly solvers: Solvers) {
+  constructor(solvers: Solvers) {
     this.mip = new ReusableMip(solvers);
   }
 
@@ -38,12 +36,6 @@ export class ProximalSolver {
     const cost = model.cost.slice();
     const curved = sequence(0, center.length).filter((j) => !isBinary(model, j) || model.columnLower[j] < 0);
     for (let j = 0; j < center.length; j++) if (!curved.includes(j)) cost[j] += penalties[j] * (0.5 - center[j]);
-    const small = !hasIntegers(model) && modelSize(model.matrix) <= QP_SIZE;
-    const curvature = cost.map((_, j) => (j < center.length ? penalties[j] : 0));
-    const shifted = cost.map((value, j) => value - (j < center.length ? penalties[j] * center[j] : 0));
-    const exact =
-      small && curved.length > 0 ? this.solvers.quadratic({ ...model, cost: shifted }, curvature) : undefined;
-    if (exact) return { objective: dot(model.cost, exact), bound: -Infinity, solution: exact };
     const result = this.byTangents({ ...model, cost }, curved, center, penalties, gaps);
     return { ...result, bound: result.bound === Infinity ? Infinity : -Infinity };
   }

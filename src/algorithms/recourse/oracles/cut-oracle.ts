@@ -1,4 +1,5 @@
 import { scenarioProbability } from '../../../model/distribution.js';
+import { addTransposed, type SparseMatrix } from '../../../model/matrix.js';
 import { addScaled, dot, rowOf, type Span } from '../../../model/vectors.js';
 import { dualBound } from '../../../solver/duality.js';
 import { SolverError, type LpStatus } from '../../../solver/solver.js';
@@ -19,7 +20,6 @@ import type { LinearRecourse, SolvedRecourse } from '../scenarios/linear-recours
 import type { ScenarioActor } from '../scenarios/scenario-actor.js';
 import { BinaryLifting } from './binary-lifting.js';
 import { BlockSums } from './block-sums.js';
-import { SlopeSpace } from './slope-space.js';
 import type { ScenarioTools } from './task-kind.js';
 
 /** How far towards the core point a Pareto-optimal cut is sought (the perturbation of Sherali and Lunday). */
@@ -28,7 +28,6 @@ const CORE_WEIGHT = 1e-5;
 /** The scenarios' side of Benders: sums their cuts at a point, group by group. */
 export class CutOracle {
   private readonly recourse: LinearRecourse;
-  private readonly space: SlopeSpace;
   private readonly blocks?: BlockSums;
   private readonly tightened: ScenariosWithCuts;
   private readonly partition?: Partition;
@@ -38,7 +37,7 @@ export class CutOracle {
   private solved: SolvedRecourse;
   private multipliers: Float64Array = new Float64Array(0);
   private readonly plain: SolvedRecourse & { constant: number };
-  /** Without blocks: its value, and its cut as offset + slope'coordinates. */
+  /** Without blocks: its value, and its cut as offset + slope'x. */
   private value = 0;
   private offset = 0;
   private readonly slope: Float64Array;
@@ -47,17 +46,16 @@ export class CutOracle {
   constructor(private readonly tools: ScenarioTools) {
     const { cursor, layout } = tools;
     const recourse = (this.recourse = tools.linear());
-    this.space = new SlopeSpace(recourse.cursor);
     this.blocks = layout.blocks ? new BlockSums(cursor, layout.blocks) : undefined;
     this.tightened = tools.tightened();
     if (suitsPartitions(cursor.problem)) this.partition = new Partition(cursor.problem, tools.solvers);
     this.solved = this.plain = { lp: recourse.lp, links: recourse.cursor.technologyMatrix, constant: 0 };
-    this.slope = new Float64Array(this.space.size);
-    this.spareSlope = new Float64Array(this.space.size);
+    this.slope = new Float64Array(cursor.problem.firstColumns);
+    this.spareSlope = this.slope.slice();
   }
 
   answer(batch: number, work: CutWork, slice?: Slice): CutSums | Obstacle {
-    const { space, recourse, blocks } = this;
+    const { recourse, blocks } = this;
     const { layout } = this.tools;
     const { distribution } = recourse.cursor.problem;
     const [firstGroup, endGroup] = groupsOfBatch(layout, batch, slice);
@@ -65,7 +63,6 @@ export class CutOracle {
     const { point } = work;
     const values = new Float64Array((endGroup - firstGroup) * (blocks?.count ?? 1));
     const sums = { values, constants: values.slice(), gradients: new Float64Array(values.length * point.length) };
-    const coordinates = space.coordinates(point);
     const sample = work.sample === undefined ? undefined : this.sample(batch, work.sample);
     const sampled = sample && this.sampledIn(batch, [...sample.keys()], slice);
     const partition = this.partitionFor(work, span, slice);
@@ -80,23 +77,21 @@ export class CutOracle {
         continue;
       }
       const scenarios = sampled?.([from, to]);
-      const slopeSum = new Float64Array(space.size);
       for (let k = 0, count = scenarios?.length ?? to - from; k < count; k++) {
         const scenario = scenarios ? scenarios[k] : from + k;
         const actor = this.tools.actorOf(scenario);
-        const status = blocks ? this.solve(actor, work) : this.visit(actor, work, coordinates);
+        const status = blocks ? this.solve(actor, work) : this.visit(actor, work);
         if (status === 'infeasible') return { kind: 'infeasible', scenario, cut: recourse.feasibilityCut };
         if (status === 'unbounded') return { kind: 'unbounded', scenario };
         const weight = sample?.get(scenario) ?? scenarioProbability(distribution, scenario);
         if (!blocks) {
           values[g] += weight * this.value;
           sums.constants[g] += weight * this.offset;
-          addScaled(slopeSum, weight, this.slope);
+          addScaled(gradient, weight, this.slope);
         } else if (work.oracle === 'ray')
           blocks.addRay(sums, g * blocks.count, weight, this.solved, recourse.cursor.recourse, point);
         else blocks.add(sums, g * blocks.count, weight, this.solved, this.multipliers, point);
       }
-      if (!blocks) space.writeGradient(slopeSum, gradient);
     }
     return { kind: 'cuts', ...sums, proven: !sample && work.oracle !== 'feasibility' };
   }
@@ -135,18 +130,19 @@ export class CutOracle {
     return 'optimal';
   }
 
-  private visit(actor: ScenarioActor, work: CutWork, coordinates: Float64Array): LpStatus {
+  private visit(actor: ScenarioActor, work: CutWork): LpStatus {
+    const { point } = work;
     const { slope } = this;
 
     if (work.oracle === 'estimate' && actor.hasMinorants) {
-      this.value = actor.estimate(coordinates, slope);
-      this.offset = this.value - dot(slope, coordinates);
+      this.value = actor.estimate(point, slope);
+      this.offset = this.value - dot(slope, point);
       return 'optimal';
     }
     const status = this.solve(actor, work);
     if (status !== 'optimal') return status;
     const { lp, links, constant } = this.solved;
-    this.space.writeSlope(this.multipliers, slope, links);
+    writeSlope(slope, links, this.multipliers);
     if (work.oracle === 'ray') {
       this.value = lp.objective;
       this.offset = constant + dualBound(this.recourse.cursor.recourse, lp.duals, lp.model.cost);
@@ -154,24 +150,24 @@ export class CutOracle {
       return status;
     }
     this.value = constant + lp.objective;
-    this.offset = this.value - dot(slope, coordinates);
-    if (work.corePoint) this.preferParetoCut(actor.scenario, work, work.corePoint, coordinates);
+    this.offset = this.value - dot(slope, point);
+    if (work.corePoint) this.preferParetoCut(actor.scenario, work, work.corePoint);
     if (actor.memory.minorants > 0 && work.oracle !== 'feasibility') {
-      const gain = this.value - actor.estimate(coordinates, this.spareSlope);
+      const gain = this.value - actor.estimate(point, this.spareSlope);
       if (gain > TOLERANCES.cutViolation * Math.abs(this.value)) actor.remember(this.offset, slope);
     }
     return status;
   }
 
   /** Solves again a hair's breadth towards the core point, and takes that cut if it is still tight at the point. */
-  private preferParetoCut(scenario: number, work: CutWork, core: Float64Array, coordinates: Float64Array): void {
-    const { recourse, space, spareSlope } = this;
+  private preferParetoCut(scenario: number, work: CutWork, core: Float64Array): void {
+    const { recourse, spareSlope } = this;
     const nearby = work.point.map((value, j) => value + CORE_WEIGHT * (core[j] - value));
     this.setPoint({ ...work, point: nearby });
     if (recourse.solve(scenario) === 'optimal') {
-      space.writeSlope(recourse.lp.duals, spareSlope);
-      const offset = recourse.cursor.constant + recourse.lp.objective - dot(spareSlope, space.coordinates(nearby));
-      if (offset + dot(spareSlope, coordinates) >= this.value - TOLERANCES.cutViolation * (1 + Math.abs(this.value))) {
+      writeSlope(spareSlope, recourse.cursor.technologyMatrix, recourse.lp.duals);
+      const offset = recourse.cursor.constant + recourse.lp.objective - dot(spareSlope, nearby);
+      if (offset + dot(spareSlope, work.point) >= this.value - TOLERANCES.cutViolation * (1 + Math.abs(this.value))) {
         this.offset = offset;
         this.slope.set(spareSlope);
       }
@@ -199,4 +195,10 @@ export class CutOracle {
     }
     return sample;
   }
+}
+
+/** -T'duals */
+function writeSlope(slope: Float64Array, links: SparseMatrix, duals: Float64Array): void {
+  for (let j = 0; j < slope.length; j++) slope[j] = 0;
+  addTransposed(slope, -1, links, duals);
 }

@@ -4,7 +4,6 @@ import { maxNorm } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Box } from '../../contracts/fields.js';
 import { sideOf, SIDES } from '../../transforms/strengthening/activity.js';
-import { flowCover } from './flow-cover.js';
 import { efficacy, RowSum, type Inequality, type Limit, type Separation } from './inequality.js';
 import { CAPACITIES, NEAREST, Rounding } from './rounding-cut.js';
 
@@ -52,7 +51,7 @@ export class Separator {
 
     // The same cut comes from many rows, and is known by its efficacy.
     const found = new Map<number, Inequality>();
-    const [rounding, cover] = [new Rounding(at), new RowSum(point.length)];
+    const rounding = new Rounding(at);
     const keep = (raw: Inequality | undefined, rank: number): void => {
       const score = raw ? efficacy(raw, point) : 0;
       const key = score > LEAST_EFFICACY ? Math.fround(score) : undefined;
@@ -63,7 +62,6 @@ export class Separator {
       const rank = 1 + (row.rank ?? 0);
       keep(rounding.cutFrom(row, NEAREST), rank);
       keep(rounding.cutFrom(row, CAPACITIES), rank);
-      keep(flowCover(row, at, cover), rank);
     };
     for (let start = this.first.rows; start < model.matrix.rows; start++) {
       for (const sign of SIDES) {

@@ -34,17 +34,17 @@ export class ScenarioActor {
     return status;
   }
 
-  /** The highest minorant's value at `coordinates`. Its slope is written to `slope`. */
-  estimate(coordinates: Float64Array, slope: Float64Array): number {
+  /** The highest minorant's value at a point. Its slope is written to `slope`. */
+  estimate(point: Float64Array, slope: Float64Array): number {
     const { minorants, lastUsed } = this;
     if (!minorants) return -Infinity;
-    const size = coordinates.length;
+    const size = point.length;
     let best = 0;
     let highest = -Infinity;
     for (let slot = 0; slot < lastUsed.length; slot++) {
       const base = slot * (size + 1) + 1;
       let value = minorants[base - 1];
-      for (let i = 0; i < size; i++) value += minorants[base + i] * coordinates[i];
+      for (let i = 0; i < size; i++) value += minorants[base + i] * point[i];
       if (value > highest) {
         highest = value;
         best = slot;

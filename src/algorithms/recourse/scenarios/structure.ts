@@ -1,8 +1,9 @@
-import type { LinearModel } from '../../../model/linear-model.js';
+import { modelSize, type LinearModel } from '../../../model/linear-model.js';
 import { riskNeutral, type Problem } from '../../../model/problem.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../../model/stages.js';
 import { sum } from '../../../model/vectors.js';
-import { FEW_BITS } from '../../tuning.js';
+import type { HostSettings } from '../../contracts/settings.js';
+import { BYTES_FOR_DUALS, FEW_BITS, SIZE_WORTH_ESTIMATING, STORED_DUALS } from '../../tuning.js';
 
 /** An integer recourse has no cuts that are tight at a point, so the columns that it feels must take few values. */
 export function suitsBenders(problem: Problem): boolean {
@@ -25,4 +26,19 @@ export function randomTechnologyRows({ core, firstRows, firstColumns, distributi
     if (kind === 'matrix' && column < firstColumns) random[row - firstRows] = 1;
   }
   return random;
+}
+
+/** Duals that each scenario keeps for estimates; none turns estimates off. */
+export function storedDualCount(cursor: ScenarioCursor, { method, accuracy, layout }: HostSettings): number {
+  if (
+    method !== 'benders' ||
+    accuracy === 'exact' ||
+    layout.groups === layout.scenarios ||
+    (layout.blocks ?? layout.thetas)
+  )
+    return 0;
+  if (modelSize(cursor.recourse.matrix) < SIZE_WORTH_ESTIMATING) return 0;
+  const bytesEach = Float64Array.BYTES_PER_ELEMENT * layout.scenarios * (cursor.problem.firstColumns + 1);
+  const affordable = Math.floor(BYTES_FOR_DUALS / bytesEach);
+  return affordable > 1 ? Math.min(STORED_DUALS, affordable) : 0;
 }
