@@ -1,7 +1,8 @@
 import { REMEDIES } from '../algorithms/contracts/remedies.js';
 import { stabilizerOf } from '../algorithms/cuts/stabilizers/stabilizers.js';
-import { DEFAULT_THETAS, NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
+import { NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
 import { riskBeyond } from '../algorithms/risk/measures.js';
+import { TUNING } from '../algorithms/tuning.js';
 import { messageOf } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import type { DownMessage, HostSetup, UpMessage } from '../protocol/messages.js';
@@ -62,7 +63,7 @@ export class Host {
     const { problem, settings } = this.setup;
     return (this.graphSolvers ??= new NodeSolvers(
       graphOf(problem),
-      { thetas: settings.layout.thetas ?? DEFAULT_THETAS, risk: riskBeyond(problem, settings) },
+      { thetas: settings.layout.thetas ?? TUNING.nodeThetas, risk: riskBeyond(problem, settings) },
       this.solvers,
     ));
   };

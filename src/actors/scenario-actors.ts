@@ -1,9 +1,7 @@
 import { ScenarioActor, type ActorMemory } from '../algorithms/recourse/scenarios/scenario-actor.js';
+import { TUNING } from '../algorithms/tuning.js';
 import { modelSize, type LinearModel } from '../model/linear-model.js';
 
-/** Below this size a recourse problem is solved faster than a basis is restored. */
-const SIZE_WORTH_REMEMBERING = 150;
-const BYTES_FOR_BASES = 400e6;
 const BYTES_PER_ACTOR = 250;
 
 /** The scenario actors that live on one host, by address. Each comes to life with its first task, wherever that is sent. */
@@ -12,8 +10,11 @@ export class ScenarioActors {
   private readonly memory: ActorMemory;
 
   constructor(scenarios: number, { matrix }: LinearModel, minorants: number) {
-    const affordable = scenarios * (matrix.rows + matrix.columns + BYTES_PER_ACTOR) <= BYTES_FOR_BASES;
-    this.memory = { basis: minorants > 0 || (affordable && modelSize(matrix) >= SIZE_WORTH_REMEMBERING), minorants };
+    const affordable = scenarios * (matrix.rows + matrix.columns + BYTES_PER_ACTOR) <= TUNING.bytesForBases;
+    this.memory = {
+      basis: minorants > 0 || (affordable && modelSize(matrix) >= TUNING.sizeWorthRemembering),
+      minorants,
+    };
   }
 
   /** One that has nothing to remember lives only for its answer. */

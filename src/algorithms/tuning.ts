@@ -2,21 +2,123 @@
  * Every constant that chooses between paths of the engine, with its reason. None of them can change an answer, only the
  * time to it. A size is rows, columns and nonzeros together. The choice among solvers is in `solver/tuning.ts`.
  */
+export const TUNING = {
+  // The method
 
-/** An extensive form up to this size is solved before a decomposition has warmed up. */
-export const SMALL_FORM_SIZE = 30_000;
+  /** An extensive form up to this size is solved before a decomposition has warmed up. */
+  smallFormSize: 30_000,
+  /** With no more scenarios than this, HiGHS's own cuts and heuristics beat a tree of Lagrangian bounds. */
+  fewScenarios: 20,
+  /** A larger extensive form with integers is unlikely to repay its thread and memory, in a race or on a tree. */
+  mipFormSize: 1_500_000,
+  /** Past this many nodes SDDP goes first. It still takes all paths where that turns out cheap. */
+  sampledNodes: { linear: 200_000, integer: 50_000 },
+  /** Sampling pays where a future stands for this many nodes, on average. */
+  nodesPerFuture: 100,
+  /** Most runs are over by then, so no side of a race joins sooner. */
+  headStartSeconds: 3,
+  /** Nor does the extensive form join before HiGHS could have solved its root at this pace. */
+  formSizeASecond: 40_000,
+  /** The search is exponential in the number of capacities, and its subproblems in the number that one block has. */
+  mostCapacities: { inAll: 12, inBlock: 4 },
+  /** A search over tenders that outgrows this is left to Lagrangian bounds. */
+  mostTenderNodes: 150_000,
+  /** No LP of a problem this small blocks for long, and all of it takes less time than starting a thread. */
+  tinyFormSize: 3_000,
 
-/** The most duals that a scenario keeps, and the memory for those of all scenarios. */
-export const STORED_DUALS = 12;
-export const BYTES_FOR_DUALS = 300e6;
-/** Below this size a recourse problem is solved as fast as it is estimated. */
-export const SIZE_WORTH_ESTIMATING = 150;
-/** Each sample is this many times smaller than the next, down to a smallest number of scenarios. */
-export const SAMPLE_RATIO = 12;
-export const SMALLEST_SAMPLE = 60;
+  // Groups, batches and bundles
 
-/** A tree over no more integer points than two to this power stays small even under a weak relaxation. */
-export const FEW_BITS = 20;
+  /** Enough batches for hosts to share evenly and for a pass to stop early, and few enough to keep messages cheap. */
+  fewestBatches: 48,
+  /** With so many, hosts that differ in speed still end a pass together. */
+  batchesPerHost: 8,
+  /** More groups mean fewer passes, but a larger master. */
+  groups: { fewest: 8, most: 48 },
+  /** Up to so many scenarios each has a theta, which Lagrangian cuts need. More would make the master the slow part. */
+  multiCutScenarios: { continuous: 100, lagrangian: 64 },
+  /** A search tree solves the master at every node, and so wants it small. The recourse's blocks get their thetas first. */
+  treeThetas: 24,
+  /** A linear recourse in blocks has sparse cuts, of which the master bears more. */
+  partThetas: { most: 1000, parts: 250 },
+  /** A recourse with more than this share of its rows in one block gains too little from being split. */
+  largestPart: 0.6,
+  /** Nested Benders's master holds the tree's top, which may be this large. */
+  topSize: 12_000,
+  /** The top goes down until there are this many subtrees for each host, so that they can share evenly. */
+  partsPerHost: 4,
+  /** More thetas tell more about a future in one pass, and make each of its parents' LPs larger. */
+  nodeThetas: 8,
+  /** A tree is cut as deep, down to its scenarios, as keeps all bundles together within this size. Every iteration solves them. */
+  iterationSize: 100_000,
+  /** In a larger tree, a bundle's subtrees have up to this size. The time for a MIP grows far faster than that. */
+  bundleSize: { linear: 10_000, integer: 2000 },
 
-/** The root's subtrees are solved whole up to this size, which gives the best policy for its decision. */
-export const WHOLE_SIZE = 1000;
+  // The recourse
+
+  /** A smaller recourse is solved as fast as a basis is restored, or as it is estimated from stored duals. */
+  sizeWorthRemembering: 150,
+  /** An estimate takes time in their number, and older ones are seldom the highest. */
+  storedDuals: 12,
+  /** For all of a host's scenarios. Beyond these, actors do without stored duals, or without bases. */
+  bytesForDuals: 300e6,
+  bytesForBases: 400e6,
+  /** Each sample is this many times smaller than the next, so all together cost little beside one pass. */
+  sampleRatio: 12,
+  /** The optimum of a smaller one is no good start. */
+  smallestSample: 60,
+  /** A reduction must take out this share of the rows, to repay its work at each solve. */
+  presolvedShare: 0.15,
+  /** A tour takes time in the square of the branches, and is not made through more. */
+  longestTour: 1000,
+  /**
+   * A start is worth a few passes, whose time grows with the rows of all scenarios. That of the expected-value problem
+   * grows with the square of its rows, since the first stage joins them all and so makes each pivot dense.
+   */
+  expectedValue: { leastSeconds: 0.5, secondsPerRow: 5e-6, secondsPerSquaredRow: 5e-8 },
+
+  // The master
+
+  /** Past these, a sparse method is quicker than one whose rows are all dense. */
+  tallMaster: { columns: 300, firstStageRows: 1000 },
+  /** After this many failures in a row, or on a master with more rows, the QP solver is not worth its time. */
+  qpFailures: 3,
+  qpRows: 1500,
+  /** The global bound costs a master solve of its own, so with a large first stage only some iterations get one. */
+  iterationsPerBound: 4,
+  cheapMasterColumns: 60,
+
+  // Integers
+
+  /** A tree over no more integer points than two to this power stays small even under a weak relaxation. */
+  fewBits: 20,
+  /** If so many points have survived their LPs, those are too weak, and the scenarios get rounding cuts after all. */
+  pointsBeforeRoundingCuts: 8,
+  /** Once the tree has needed the MIPs of this many points, it is likely to need those of hundreds. */
+  pointsBeforeLagrangianCuts: 12,
+  /** After this many nodes without an incumbent, a surviving point gets its MIPs at once. */
+  nodesBeforeFirstMips: 2000,
+  /** A run that ends sooner would only be slowed by the neighbourhood search. */
+  secondsBeforeNeighborhoods: 2,
+  /** A smaller bundle's MIP is solved about as fast as its LPs would be. Few integer points keep a larger one quick. */
+  smallestWarmedBundle: { manyPoints: 250, fewPoints: 5000 },
+  /** The warm-up's master has a cut for each bundle, and past this many it is slower than the bundles themselves. */
+  mostWarmedBundles: 500,
+  /** The first MIPs of a smaller tree are over soon enough. */
+  smallestWarmedTree: 100_000,
+  /** SDDP's try at all paths may take this share of the solves so far, and at least so many, which is soon over if it fails. */
+  allPaths: { share: 0.5, leastSolves: { linear: 20_000, integer: 3000 } },
+
+  // Heuristics
+
+  /**
+   * A run without a decision is told that one is due after half of its time limit or this long, and then ever so often.
+   * With integers, where decisions come late, that is sooner, but not before it can afford a MIP in each scenario.
+   */
+  decisionDueAfterMs: { continuous: 30_000, integer: 3000, perScenarioMip: 50 },
+  /** Polishing is one LP over the recourse columns of all scenarios, which must stay quick. */
+  polishedValues: 1e6,
+  /** The root's subtrees are solved whole up to this size, which gives the best policy for its decision. */
+  wholeSubtreeSize: 1000,
+  /** Where a dive fails, a subtree of up to this many rows, columns and nonzeros is solved whole. */
+  diveFallbackSize: 50_000,
+} as const;

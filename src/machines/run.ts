@@ -1,8 +1,8 @@
 import { and, assign, enqueueActions, forwardTo, not, or, setup } from 'xstate';
 import type { Method } from '../algorithms/contracts/option.js';
-import { HEAD_START_SECONDS } from '../algorithms/methods/extensive/race.js';
 import type { Run } from '../algorithms/methods/run.js';
 import { warmsUp } from '../algorithms/planning/warm-up.js';
+import { TUNING } from '../algorithms/tuning.js';
 import { extensiveFormSize } from '../model/extensive-form.js';
 import { LIMITS } from '../model/limits.js';
 import { hasIntegerRecourse } from '../model/stages.js';
@@ -49,7 +49,7 @@ export const runMachine = setup({
     methodIs: ({ context: { run } }, method: Method) => (run.settings.race ?? run.settings.method) === method,
     rivalLeads: ({ context: { run } }) => run.settings.race !== undefined && run.settings.method === 'ef',
     methodHasStalled: ({ context }) => context.run.ledger.stalled,
-    headStartIsOver: ({ context }) => context.run.time >= HEAD_START_SECONDS,
+    headStartIsOver: ({ context }) => context.run.time >= TUNING.headStartSeconds,
     isRivals: ({ context, event }) => event.type === 'solution' && event.request === context.run.outbox.rivalRequest,
     warmsUp: ({ context: { run, multipliers } }) => !multipliers && warmsUp(run.problem, run.settings),
     isNested: ({ context: { run } }) =>

@@ -1,4 +1,4 @@
-import { SMALL_FORM_SIZE } from '../algorithms/tuning.js';
+import { TUNING } from '../algorithms/tuning.js';
 import { extensiveFormSize } from '../model/extensive-form.js';
 import type { Setup } from '../protocol/messages.js';
 import type { Result } from '../protocol/results.js';
@@ -18,7 +18,7 @@ export async function firstStagePrices(
 ): Promise<ReportData['prices']> {
   const asked = setup.settings.duals ?? false;
   const { duals, dualsMessage, firstStage } = await withPrices(result, setup, decision, {
-    duals: asked || extensiveFormSize(setup.problem) <= SMALL_FORM_SIZE,
+    duals: asked || extensiveFormSize(setup.problem) <= TUNING.smallFormSize,
     timeLimit: Math.ceil(PATIENCE.seconds + PATIENCE.runs * result.seconds),
   });
   if (!duals) return asked ? { note: `There are none: ${dualsMessage}.`, tables: [] } : undefined;

@@ -1,5 +1,6 @@
 import { defer, EMPTY, filter, fromEvent, interval, map, merge, of, timer, type Observable } from 'rxjs';
 import type { RunState } from '../actors/run-state.js';
+import { TUNING } from '../algorithms/tuning.js';
 import { hasIntegers } from '../model/linear-model.js';
 import { hasIntegerRecourse } from '../model/stages.js';
 import { clamp } from '../model/vectors.js';
@@ -7,11 +8,6 @@ import type { Occurrence, Setup } from '../protocol/messages.js';
 import type { RunOptions } from './options.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-/**
- * A run without a decision is told that one is due after half of its time limit or this long, and then ever so often.
- * With integers, where decisions come late, that is sooner, but not before it can afford a MIP in each scenario.
- */
-const DECISION_DUE_AFTER_MS = { continuous: 30_000, integer: 3000, perScenarioMip: 50 };
 const DECISION_DUE_EVERY_MS = 1000;
 /** SDDP simulates its policy when a share of the time limit is left. Of a short limit that is a second, up to a larger share. */
 const ESTIMATE_RESERVE = { share: 0.07, leastMs: 1000, mostShare: 0.25 };
@@ -39,7 +35,7 @@ export function timeLimitMessage(seconds: number | undefined): string {
 }
 
 export function decisionDueAfter({ problem, settings }: Setup): number {
-  const { continuous, integer, perScenarioMip } = DECISION_DUE_AFTER_MS;
+  const { continuous, integer, perScenarioMip } = TUNING.decisionDueAfterMs;
   if (!hasIntegers(problem.core)) return continuous;
   return clamp(hasIntegerRecourse(problem) ? perScenarioMip * settings.layout.scenarios : 0, integer, continuous);
 }

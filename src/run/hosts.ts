@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { TUNING } from '../algorithms/tuning.js';
 import { memoryTransport } from '../io/transport/memory.js';
 import { threadTransport } from '../io/transport/threads.js';
 import { InputError } from '../model/errors.js';
@@ -10,9 +11,6 @@ import type { HostRoles, Transport } from '../protocol/transport.js';
 import { highsHasAborted } from '../solver/backends/abort.js';
 import type { RunOptions } from './options.js';
 
-/** No LP of a problem this small blocks for long, and all of it takes less time than starting a thread. */
-const TINY_FORM_SIZE = 3_000;
-
 export function workerCount({ workers = availableParallelism(), nats }: RunOptions): number {
   if (workers === 0 && !nats) throw new InputError('--workers 0 leaves nobody to solve the scenarios; it needs --nats');
   return workers;
@@ -20,7 +18,8 @@ export function workerCount({ workers = availableParallelism(), nats }: RunOptio
 
 export function localTransport(setup: HostSetup, options: RunOptions): Transport {
   const { problem, settings } = setup;
-  const tiny = settings.method !== 'sddp' && extensiveFormSize(problem) <= TINY_FORM_SIZE && !isMixedInteger(problem);
+  const tiny =
+    settings.method !== 'sddp' && extensiveFormSize(problem) <= TUNING.tinyFormSize && !isMixedInteger(problem);
   if (tiny && options.workers === undefined && !options.nats && !highsHasAborted()) return memoryTransport(setup);
   const count = Math.min(workerCount(options), settings.mostHosts ?? settings.layout.batches);
   const races = settings.race !== undefined;

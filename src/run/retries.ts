@@ -1,8 +1,8 @@
 /** When a run has another attempt, and how that differs. Each remedy is tried at most once, so the attempts end. */
 import type { RunState } from '../actors/run-state.js';
-import { REMEDIES, REMEDY_NAMES, type Remedy } from '../algorithms/contracts/remedies.js';
 import { NOTHING_PROVEN, type Checkpoint } from '../algorithms/contracts/checkpoint.js';
 import { createLayout } from '../algorithms/contracts/layout.js';
+import { REMEDIES, REMEDY_NAMES, type Remedy } from '../algorithms/contracts/remedies.js';
 import { DUAL_STALL, ROUNDING_STALL } from '../algorithms/recourse/ledger.js';
 import { withMildPenalties } from '../algorithms/transforms/penalties.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
@@ -14,12 +14,10 @@ import { LIMITS } from '../model/limits.js';
 import type { Setup } from '../protocol/messages.js';
 import type { Result } from '../protocol/results.js';
 import { SolverError } from '../solver/solver.js';
+import { TOLERANCES } from '../solver/tolerances.js';
 import type { Checked } from './check/check-claim.js';
 import { statedProblem, withTransform } from './setups.js';
 import { NO_PROGRESS } from './stall-watch.js';
-
-/** A gap below this that will not close is rounding indeed. */
-const ROUNDING_GAP = 1e-6;
 
 /** How an attempt has ended. */
 export interface Ending extends Omit<Checked, 'check'> {
@@ -44,7 +42,8 @@ function troubleIn(
   const { origin, settings } = setup;
   if (error !== undefined) return error instanceof SolverError ? error.message : undefined;
   if (coordinator.ledger.faulty || check?.passed === false) return message;
-  if ((message === ROUNDING_STALL || message === NO_PROGRESS) && !((gap ?? 1) <= ROUNDING_GAP)) return message;
+  if ((message === ROUNDING_STALL || message === NO_PROGRESS) && !((gap ?? 1) <= TOLERANCES.roundingGap))
+    return message;
   // Without branching a duality gap is natural, but beside a huge penalty rounding is the likelier cause.
   if (message === DUAL_STALL && !settings.remedy && applies('mild', setup, keepsPolicy)) return message;
   if (status === 'unbounded' && origin?.relaxed) return 'the problem seems unbounded without its far bounds';

@@ -16,6 +16,7 @@ import type {
   SearchSolution,
   Step,
 } from '../contracts/queries.js';
+import { TUNING } from '../tuning.js';
 import { BoxMinimum, SLACK_SOLVES } from './box-minimum.js';
 import { MasterCuts } from './master-cuts.js';
 import { solveMasterMip } from './master-mip.js';
@@ -24,9 +25,6 @@ import { MasterSearch } from './master-search.js';
 import { isNarrow } from './tall-master.js';
 import { WideMaster } from './wide-master.js';
 
-/** After this many failures in a row, or on a model with more rows, the QP solver is not worth its time. */
-const QP_FAILURES = 3;
-const QP_ROWS = 1500;
 /** A QP starts from the cuts that were in use within this many queries. */
 const QP_RECENT_QUERIES = 20;
 /** A step that promises less than this lies near the global optimum, so its LP is the warmer start for the bound. */
@@ -132,10 +130,10 @@ export class BendersMaster {
   /** Solves over the recent cuts, and again with any others that the answer breaks. */
   private nearest(center: Float64Array, reshape: (master: LinearModel) => LinearModel): Float64Array | undefined {
     const { pool } = this;
-    if (this.qpFailures >= QP_FAILURES || !pool.isComplete) return undefined;
+    if (this.qpFailures >= TUNING.qpFailures || !pool.isComplete) return undefined;
     for (;;) {
       const recent = pool.cuts.filter(({ usedAt }) => usedAt >= pool.queries - QP_RECENT_QUERIES);
-      if (this.first.matrix.rows + recent.length > QP_ROWS) return undefined;
+      if (this.first.matrix.rows + recent.length > TUNING.qpRows) return undefined;
       const model = reshape(masterModel(this.first, pool.groups, recent));
       const cost = model.cost.map((value, j) => value - (j < center.length ? center[j] : 0));
       const curvature = filled(cost.length, 0).fill(1, 0, center.length);

@@ -3,11 +3,10 @@ import { rowEntries } from '../../model/matrix.js';
 import type { DenseRow, LpStatus, Solvers, TallSolver } from '../../solver/solver.js';
 import { wholeGradient } from '../contracts/cuts.js';
 import { FEASIBILITY, type Box } from '../contracts/fields.js';
+import { TUNING } from '../tuning.js';
 import type { MasterCut, MasterCuts } from './master-cuts.js';
 import { masterModel } from './master-model.js';
 
-/** Past these, a sparse method is quicker than one whose rows are all dense. */
-const LARGEST = { columns: 300, firstStageRows: 1000 };
 /** It is given up once it has left this many solves to another solver, and this share of all. */
 const FAILURES = { least: 10, share: 0.2 };
 
@@ -16,7 +15,9 @@ const SCALING_CUTS = 200;
 
 /** Without any column the tall LP would make no step, and so look at no row. */
 export function isNarrow({ matrix }: LinearModel): boolean {
-  return matrix.columns > 0 && matrix.columns <= LARGEST.columns && matrix.rows <= LARGEST.firstStageRows;
+  return (
+    matrix.columns > 0 && matrix.columns <= TUNING.tallMaster.columns && matrix.rows <= TUNING.tallMaster.firstStageRows
+  );
 }
 
 /** A narrow master that holds the whole pool as a tall LP. It never rebuilds, and its size is that of the first stage. */

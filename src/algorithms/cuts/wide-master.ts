@@ -13,8 +13,6 @@ import { masterModel } from './master-model.js';
 const GAP = { toGain: 0.05, withoutReference: 1e-6, least: TOLERANCES.smallestGap / 2 };
 /** A cut with this share of its group's multipliers is in use. */
 const USED_SHARE = 1e-3;
-/** A value this near a bound, relative to the point's size, is on it. */
-const ON_BOUND = 1e-10;
 /** It is given up after failing this many times more often than it has succeeded. */
 const FAILURES = 5;
 /**
@@ -66,7 +64,7 @@ export class WideMaster {
     if (!minimum) return undefined;
     const cuts = blocks.flat().flatMap((envelope) => envelope.cuts);
     cuts.forEach((cut, k) => minimum.shares[k] >= USED_SHARE && (cut.usedAt = pool.queries));
-    const near = ON_BOUND * maxNorm(minimum.point);
+    const near = TOLERANCES.onBound * maxNorm(minimum.point);
     const { columnLower: lower, columnUpper: upper } = this.first;
     const onBounds = minimum.point.map((x, j) =>
       x - lower[j] <= near ? lower[j] : upper[j] - x <= near ? upper[j] : x,

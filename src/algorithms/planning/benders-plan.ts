@@ -9,19 +9,8 @@ import { createLayout, type Layout } from '../contracts/layout.js';
 import type { Settings } from '../contracts/settings.js';
 import { isNarrow } from '../cuts/tall-master.js';
 import { hasFewPoints } from '../recourse/scenarios/structure.js';
-import { SIZE_WORTH_ESTIMATING } from '../tuning.js';
+import { TUNING } from '../tuning.js';
 import type { MethodOptions } from './options.js';
-
-/** More groups mean fewer passes, but a larger master. */
-const GROUPS = { fewest: 8, most: 48 };
-/** A tree solves the master at every node, and so wants it small. */
-const MULTI_CUT_SCENARIOS = { continuous: 100, tree: 24, lagrangian: 64 };
-
-/** Where the recourse falls into blocks, these get their thetas first, and groups share what is left. */
-const TREE_THETAS = 24;
-const PART_THETAS = { most: 1000, parts: 250 };
-/** A recourse with more than this share of its rows in one block gains too little from being split. */
-const LARGEST_PART = 0.6;
 
 /** A box suits columns of one kind. Beside switches there are usually amounts, and a tree needs the bound anyway. */
 export function defaultStabilization(problem: Problem): Settings['stabilization'] {
@@ -41,9 +30,9 @@ export function cutLayout(problem: Problem, options: MethodOptions, batches: num
 }
 
 function treeThetas(scenarios: number, blocks: number): [groups: number, parts: number] {
-  const parts = clamp(blocks, 1, TREE_THETAS);
-  const groups = scenarios <= MULTI_CUT_SCENARIOS.tree ? scenarios : GROUPS.fewest;
-  return [Math.min(groups, Math.floor(TREE_THETAS / parts)), parts];
+  const parts = clamp(blocks, 1, TUNING.treeThetas);
+  const groups = scenarios <= TUNING.treeThetas ? scenarios : TUNING.groups.fewest;
+  return [Math.min(groups, Math.floor(TUNING.treeThetas / parts)), parts];
 }
 
 function continuousThetas(cursor: ScenarioCursor, blocks: readonly Block[]): [groups: number, parts: number] {
@@ -51,16 +40,16 @@ function continuousThetas(cursor: ScenarioCursor, blocks: readonly Block[]): [gr
   const size = modelSize(recourse.matrix);
   // A pass costs about the size of all recourse problems, and each theta adds about the square of its cuts' width.
   const affordable = (width: number): number => Math.ceil((scenarios * size) / (2 * width ** 2));
-  if (blocks.length > 1 && blocks.every(({ rows }) => rows.length <= LARGEST_PART * recourse.matrix.rows)) {
+  if (blocks.length > 1 && blocks.every(({ rows }) => rows.length <= TUNING.largestPart * recourse.matrix.rows)) {
     const widths = blocks.map(({ rows }) => feltColumns(technologyMatrix, rows).length);
-    const thetas = clamp(affordable(sum(widths) / blocks.length), GROUPS.most, PART_THETAS.most);
-    const parts = Math.min(blocks.length, thetas, PART_THETAS.parts);
-    return [Math.min(Math.floor(thetas / parts), GROUPS.most), parts];
+    const thetas = clamp(affordable(sum(widths) / blocks.length), TUNING.groups.most, TUNING.partThetas.most);
+    const parts = Math.min(blocks.length, thetas, TUNING.partThetas.parts);
+    return [Math.min(Math.floor(thetas / parts), TUNING.groups.most), parts];
   }
-  if (scenarios <= MULTI_CUT_SCENARIOS.continuous) return [scenarios, 1];
-  const balanced = clamp(affordable(problem.firstColumns), GROUPS.fewest, GROUPS.most);
+  if (scenarios <= TUNING.multiCutScenarios.continuous) return [scenarios, 1];
+  const balanced = clamp(affordable(problem.firstColumns), TUNING.groups.fewest, TUNING.groups.most);
   // Without estimates all cuts come from passes, and a vertex of the master takes a cut for each column.
-  const needsVertex = size < SIZE_WORTH_ESTIMATING && isNarrow(firstStage(problem));
+  const needsVertex = size < TUNING.sizeWorthRemembering && isNarrow(firstStage(problem));
   return [needsVertex ? Math.max(balanced, problem.firstColumns) : balanced, 1];
 }
 
@@ -76,6 +65,6 @@ export function chooseLagrangianCuts(
   const suits =
     hasIntegerRecourse(problem) &&
     !hasFewPoints(firstStage(problem)) &&
-    scenarioCount(problem.distribution) <= MULTI_CUT_SCENARIOS.lagrangian;
+    scenarioCount(problem.distribution) <= TUNING.multiCutScenarios.lagrangian;
   return lagrangianCuts === 'auto' && !(suits && cuts === undefined) ? 'none' : lagrangianCuts;
 }

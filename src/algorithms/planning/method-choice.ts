@@ -6,20 +6,14 @@ import type { Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import type { Method } from '../contracts/option.js';
 import { suitsBenders } from '../recourse/scenarios/structure.js';
-import { SMALL_FORM_SIZE } from '../tuning.js';
-
-/** With no more scenarios than this, HiGHS's own cuts and heuristics beat a tree of Lagrangian bounds. */
-const FEW_SCENARIOS = 20;
-
-/** A larger form is unlikely to repay the thread and the memory that it takes. */
-const RACING_FORM_SIZE = 1_500_000;
+import { TUNING } from '../tuning.js';
 
 export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Method, string] {
   const size = extensiveFormSize(problem);
-  const few = scenarioCount(problem.distribution) <= FEW_SCENARIOS;
+  const few = scenarioCount(problem.distribution) <= TUNING.fewScenarios;
   const integerRecourse = hasIntegerRecourse(problem);
   return firstRule(allowed, [
-    ['ef', size <= SMALL_FORM_SIZE && !integerRecourse, 'the extensive form is small'],
+    ['ef', size <= TUNING.smallFormSize && !integerRecourse, 'the extensive form is small'],
     ['benders', !integerRecourse, 'the recourse is linear, and the extensive form is large'],
     [
       'benders',
@@ -44,7 +38,7 @@ export function chooseRace(problem: Problem, allowed: readonly Method[]): 'bende
   const decomposition = suitsBenders(problem) ? 'benders' : 'dd';
   const open = allowed.includes(decomposition);
   const divisible = scenarioCount(problem.distribution) > 1 && problem.firstColumns > 0;
-  return open && divisible && hasIntegers(problem.core) && extensiveFormSize(problem) <= RACING_FORM_SIZE
+  return open && divisible && hasIntegers(problem.core) && extensiveFormSize(problem) <= TUNING.mipFormSize
     ? decomposition
     : undefined;
 }

@@ -12,6 +12,7 @@ import type { Settings } from '../contracts/settings.js';
 import { requireValueAtRiskFits } from '../methods/extensive/value-at-risk.js';
 import { suitsBenders } from '../recourse/scenarios/structure.js';
 import { measureOf } from '../risk/measures.js';
+import { TUNING } from '../tuning.js';
 import { chooseLagrangianCuts, cutLayout, defaultStabilization, groupCount } from './benders-plan.js';
 import { bundleLayout, requireBundlesFit } from './bundle-layout.js';
 import { chooseBranching } from './dual-plan.js';
@@ -30,9 +31,6 @@ export interface Plan {
 /** A proof for integers costs far more, digit for digit. */
 const DEFAULT_GAP = { continuous: 1e-5, integer: 1e-4 };
 const DEFAULT_QUORUM = 0.7;
-/** Enough batches for hosts to share evenly and for a pass to stop early, and few enough to keep messages cheap. */
-const FEWEST_BATCHES = 48;
-const BATCHES_PER_HOST = 8;
 
 export interface Circumstances {
   /** The methods that would use every option given. */
@@ -76,7 +74,7 @@ function planFor(
 ): Plan {
   const integral = isMixedInteger(problem);
   const scenarios = scenarioCount(problem.distribution);
-  const usualBatches = Math.max(FEWEST_BATCHES, BATCHES_PER_HOST * hosts);
+  const usualBatches = Math.max(TUNING.fewestBatches, TUNING.batchesPerHost * hosts);
   const batches = Math.min(scenarios, options.batches ?? usualBatches);
   const shared = {
     ...withDefaults(METHOD_OPTIONS, options),
@@ -128,7 +126,7 @@ function planFor(
           ? bundleLayout(
               scenarios,
               { bundles: Math.min(scenarios, LIMITS.bundles) },
-              Math.min(batches, options.batches ?? BATCHES_PER_HOST * Math.max(hosts, 1)),
+              Math.min(batches, options.batches ?? TUNING.batchesPerHost * Math.max(hosts, 1)),
             )
           : bundleLayout(scenarios, options, batches);
       if (branching !== 'tender') requireBundlesFit(problem, layout, method);

@@ -7,13 +7,9 @@ import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import { sum } from '../../model/vectors.js';
 import type { Layout } from '../contracts/layout.js';
+import { TUNING } from '../tuning.js';
 import { aboveLimit, bundleLayout, bundleSizeLimit } from './bundle-layout.js';
 import type { MethodOptions } from './options.js';
-
-/** A tree is cut as deep, down to its scenarios, as keeps all bundles together within this size. Every iteration solves them. */
-const ITERATION_SIZE = 100_000;
-/** In a larger tree, a bundle's subtrees have up to this size. The time for a MIP grows far faster than that. */
-const BUNDLE_SIZE = { linear: 10_000, integer: 2000 };
 
 /** For each depth at which the tree can be cut: the nodes there, and the size of a subtree and of a path to it. */
 function* cutsOf(graph: Graph): Generator<{ nodes: number; subtree: number; path: number }> {
@@ -37,9 +33,9 @@ function* cutsOf(graph: Graph): Generator<{ nodes: number; subtree: number; path
 function defaultBundles(problem: Problem): number {
   const cuts = [...cutsOf(graphOf(problem))];
 
-  const most = BUNDLE_SIZE[hasIntegerRecourse(problem) ? 'integer' : 'linear'];
+  const most = TUNING.bundleSize[hasIntegerRecourse(problem) ? 'integer' : 'linear'];
   const quick = cuts.findLast(
-    ({ nodes, path, subtree }) => nodes * (path + subtree) <= ITERATION_SIZE && subtree <= most,
+    ({ nodes, path, subtree }) => nodes * (path + subtree) <= TUNING.iterationSize && subtree <= most,
   );
   if (quick) return quick.nodes;
   const depth = cuts.findIndex(({ subtree }, d) => subtree <= most || d === cuts.length - 1);

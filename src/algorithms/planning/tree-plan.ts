@@ -10,8 +10,7 @@ import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import { sum } from '../../model/vectors.js';
 import type { Method } from '../contracts/option.js';
 import type { Settings } from '../contracts/settings.js';
-import { DEFAULT_THETAS } from '../methods/nested/node-solvers.js';
-import { SMALL_FORM_SIZE } from '../tuning.js';
+import { TUNING } from '../tuning.js';
 import { chooseBranching } from './dual-plan.js';
 import { hedgingDefaults } from './hedging-plan.js';
 import { firstRule } from './method-choice.js';
@@ -19,16 +18,6 @@ import type { MethodOptions } from './options.js';
 import { requireDiscrete, thetasFor } from './sddp-plan.js';
 import { treeBundleLayout } from './tree-bundle-layout.js';
 
-/** With integers in later stages only the extensive form closes the gap, so it is used up to this size. */
-const INTEGER_FORM_SIZE = 1_500_000;
-/** Past this many nodes SDDP goes first. It still takes all paths where that turns out cheap. */
-const SAMPLED_NODES = { linear: 200_000, integer: 50_000 };
-/** Sampling pays where a future stands for this many nodes, on average. */
-const NODES_PER_FUTURE = 100;
-/** Nested Benders's master holds the tree's top, which may be this large. */
-const TOP_SIZE = 12_000;
-/** The top goes down until there are this many subtrees for each host, so that they can share evenly. */
-const PARTS_PER_HOST = 4;
 export function chooseTreeMethod(problem: Problem, allowed: readonly Method[]): [Method, string] {
   requireDiscrete(problem);
   const size = extensiveFormSize(problem);
@@ -36,17 +25,18 @@ export function chooseTreeMethod(problem: Problem, allowed: readonly Method[]): 
   return firstRule(allowed, [
     [
       'sddp',
-      treeNodes(problem) > (integral ? SAMPLED_NODES.integer : SAMPLED_NODES.linear) && sharesFutures(problem),
+      treeNodes(problem) > (integral ? TUNING.sampledNodes.integer : TUNING.sampledNodes.linear) &&
+        sharesFutures(problem),
       'the tree is too large to take every path, and its nodes share their futures',
     ],
-    ['ef', size <= SMALL_FORM_SIZE, 'the extensive form is small'],
+    ['ef', size <= TUNING.smallFormSize, 'the extensive form is small'],
     ['benders', !integral, 'the later stages are linear, and the extensive form is large, which suits nested Benders'],
     [
       'sddp',
       integral && sharesFutures(problem) && stateBoxes(graphOf(problem)).every(isBinaryBox),
       'the states are binary, and the nodes share their futures',
     ],
-    ['ef', size <= INTEGER_FORM_SIZE, 'later stages have integers, and the extensive form fits'],
+    ['ef', size <= TUNING.mipFormSize, 'later stages have integers, and the extensive form fits'],
     ['ph', true, 'later stages have integers, and the tree is too large for the extensive form'],
   ]);
 }
@@ -56,7 +46,7 @@ function treeNodes(problem: Problem): number {
 }
 
 function sharesFutures(problem: Problem): boolean {
-  return treeNodes(problem) >= Math.min(NODES_PER_FUTURE * graphOf(problem).futures.length, LIMITS.treeNodes);
+  return treeNodes(problem) >= Math.min(TUNING.nodesPerFuture * graphOf(problem).futures.length, LIMITS.treeNodes);
 }
 
 /** Refuses a tree that cannot be visited node by node. */
@@ -97,7 +87,7 @@ export function planForTree(
       const parts = Math.min(options.batches ?? partCount(graph, hosts, batches), mostParts(graph));
       if (!['auto', 'none', undefined].includes(options.lagrangianCuts))
         throw new InputError('with more than two stages, --lagrangian-cuts applies only to sddp');
-      const thetas = thetasFor(options.cuts ?? DEFAULT_THETAS);
+      const thetas = thetasFor(options.cuts ?? TUNING.nodeThetas);
       return { layout: { scenarios, groups: parts, batches: parts, thetas } };
     }
     case 'dd': {
@@ -121,7 +111,7 @@ function partCount(graph: Graph, hosts: number, most: number): number {
     );
     parts = Math.max(parts, sum(fans.map(({ nodes }) => nodes)));
     topSize += sum(fans.map(({ stage, nodes }) => nodes * nodeSize(graph, stage)));
-    if (parts >= PARTS_PER_HOST * hosts || topSize > TOP_SIZE) break;
+    if (parts >= TUNING.partsPerHost * hosts || topSize > TUNING.topSize) break;
   }
   return Math.min(parts, most);
 }

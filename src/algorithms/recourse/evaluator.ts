@@ -12,7 +12,7 @@ import type { Guide, PolicyWork } from '../contracts/node-tasks.js';
 import type { CostWork } from '../contracts/scenario-tasks.js';
 import type { Settings } from '../contracts/settings.js';
 import type { Reply } from '../contracts/tasks.js';
-import { WHOLE_SIZE } from '../tuning.js';
+import { TUNING } from '../tuning.js';
 import type { RunCore } from './run-core.js';
 
 /** What is known of a decision's cost. `value` is Infinity unless it was evaluated in every scenario. */
@@ -210,7 +210,7 @@ export function dives(problem: Problem, { method }: Settings): boolean {
   if (!hasIntegerRecourse(problem) || (method !== 'ph' && method !== 'dd')) return false;
   const graph = graphOf(problem);
   const sizes = formSizes(graph);
-  return graph.futures[ROOT.next].some(({ next }) => sizes[next] > WHOLE_SIZE);
+  return graph.futures[ROOT.next].some(({ next }) => sizes[next] > TUNING.wholeSubtreeSize);
 }
 
 /** A decision at the root is evaluated in these runs of its branches, one a batch. */

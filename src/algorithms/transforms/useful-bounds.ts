@@ -7,13 +7,13 @@ import { MatrixBuilder, transpose, type SparseMatrix } from '../../model/matrix.
 import { rowLowerBound, rowUpperBound, type Problem } from '../../model/problem.js';
 import { isCertain, type Hull, type Spread } from '../../model/sizes/hull.js';
 import { filled, sequence } from '../../model/vectors.js';
+import { TOLERANCES } from '../../solver/tolerances.js';
 import { Activities, FAR_TERM, sideOf, SIDES } from './strengthening/activity.js';
 import { boundFlows } from './strengthening/flow-bounds.js';
 
 const ROUNDS = 3;
 /** A column in more rows than this is not followed as a flow, which takes time in the square of their number. */
 const MOST_ROWS_OF_FLOW = 8;
-const WHOLE_ROUNDING = 1e-6;
 
 /** Where a part's rows and columns lie in time. A column with the stage -1 belongs to, or is felt by, another part. */
 export interface Timing {
@@ -118,7 +118,7 @@ export class UsefulBounds {
   private narrow(column: number, sign: number, limit: number): void {
     const { columnLower, columnUpper, integer } = this.model;
     if (!Number.isFinite(limit)) return;
-    const own = integer?.[column] ? Math.floor(limit + WHOLE_ROUNDING) : limit;
+    const own = integer?.[column] ? Math.floor(limit + TOLERANCES.integrality) : limit;
     if (sign > 0) columnUpper[column] = Math.min(columnUpper[column], Math.max(own, columnLower[column]));
     else columnLower[column] = Math.max(columnLower[column], Math.min(-own, columnUpper[column]));
   }

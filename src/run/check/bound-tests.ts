@@ -2,7 +2,7 @@
 import type { RivalWork } from '../../algorithms/contracts/evidence-tasks.js';
 import { routesFor } from '../../algorithms/planning/routes.js';
 import { riskBeyond } from '../../algorithms/risk/measures.js';
-import { SMALL_FORM_SIZE } from '../../algorithms/tuning.js';
+import { TUNING } from '../../algorithms/tuning.js';
 import { DualCheck } from '../../algorithms/verify/dual-check.js';
 import { beats, figure, proves } from '../../algorithms/verify/faults.js';
 import { neighborsOf } from '../../algorithms/verify/neighbors.js';
@@ -19,12 +19,12 @@ import { examine, type Examined } from './examine.js';
 import type { Inquiry } from './inquiry.js';
 
 /** Prices take about a second for this much of an extensive form, and as long as this many passes where it is large. */
-const PRICES = { sizePerSecond: 10 * SMALL_FORM_SIZE, passes: 30 };
+const PRICES = { sizePerSecond: 10 * TUNING.smallFormSize, passes: 30 };
 /** A new decision costs about this many times the pass that found the recourse of the run's own. */
 const RIVAL_PASSES = 2;
 const MOST_NEIGHBORS = { quick: 12, full: 40 };
 /** Up to this size, the extensive form is solved afresh for a rival. */
-const RIVAL_FORM_SIZE = { quick: SMALL_FORM_SIZE / 10, full: 10 * SMALL_FORM_SIZE };
+const RIVAL_FORM_SIZE = { quick: TUNING.smallFormSize / 10, full: 10 * TUNING.smallFormSize };
 /** A step down the duals' slope stays within this share of each value, and aims at this many times the noise. */
 const DESCENT = { reach: 0.1, noises: 20, noise: 1e-5 };
 const LONGEST_RIVAL_SECONDS = 10;
@@ -61,7 +61,7 @@ export class BoundTests {
     const size = extensiveFormSize(problem);
     const seconds = Math.max(
       size / PRICES.sizePerSecond,
-      size > SMALL_FORM_SIZE ? PRICES.passes * this.contested.passSeconds : 0,
+      size > TUNING.smallFormSize ? PRICES.passes * this.contested.passSeconds : 0,
     );
     const slopes = this.contested.examined.duals?.rootSlopes();
     this.noteDuals(this.contested.examined.duals);

@@ -1,6 +1,6 @@
 import { gapScale } from '../../algorithms/contracts/gap.js';
 import type { Witness } from '../../algorithms/methods/extensive/whole-models.js';
-import { SMALL_FORM_SIZE } from '../../algorithms/tuning.js';
+import { TUNING } from '../../algorithms/tuning.js';
 import {
   describeViolation,
   intervalFault,
@@ -35,7 +35,7 @@ import type { KnownScenario } from './known-recourse.js';
 import { samplePaths } from './samples.js';
 
 /** An extensive form up to this size is always checked whole. A larger one starts with a sample, by the run's time. */
-const WHOLE_SIZE = 10 * SMALL_FORM_SIZE;
+const WHOLE_SIZE = 10 * TUNING.smallFormSize;
 const SAMPLE_SIZE = { least: WHOLE_SIZE / 20, perSecond: WHOLE_SIZE / 15, most: WHOLE_SIZE / 3 };
 const sampleSize = (seconds: number): number =>
   clamp(SAMPLE_SIZE.perSecond * seconds, SAMPLE_SIZE.least, SAMPLE_SIZE.most);
@@ -46,7 +46,7 @@ const SHARES = { decision: 0.08, bound: 0.04 };
  * problem gets longer: without integers for one small LP, and with them if it needed a transform, where solvers go wrong.
  */
 const LEAST_SECONDS = 0.05;
-const TINY = { size: SMALL_FORM_SIZE / 10, seconds: { continuous: 1, tidy: 0, transformed: 0.25 } };
+const TINY = { size: TUNING.smallFormSize / 10, seconds: { continuous: 1, tidy: 0, transformed: 0.25 } };
 /** The share of the gap that the recourse MIPs may leave open. */
 const GAP_SHARE = 0.1;
 const SIMULATED_PATHS = { least: 1, most: 20 };

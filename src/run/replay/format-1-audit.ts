@@ -15,9 +15,6 @@ import type { Progress } from '../../protocol/results.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { progressOf } from '../result.js';
 
-/** An answer that echoes its question does so up to rounding, relative to the terms of the sum. */
-const ECHO = 1e-9;
-
 /** Whether the answer can be to this work; nothing, if it holds too little of its question to tell. */
 function echoes(work: Work, answer: Answer): boolean | undefined {
   if (answer.kind === 'unbounded') return true;
@@ -34,7 +31,7 @@ function echoes(work: Work, answer: Answer): boolean | undefined {
 
 /** value = constant + gradient'point, without the constant along a ray. A Pareto-optimal cut may miss by a hair. */
 function cutsEcho({ point, oracle, corePoint }: CutWork, { values, constants, gradients }: CutSums): boolean {
-  const tolerance = corePoint || oracle === 'ray' ? TOLERANCES.feasibility : ECHO;
+  const tolerance = corePoint || oracle === 'ray' ? TOLERANCES.feasibility : TOLERANCES.echo;
   return values.every((value, g) => {
     const terms = rowOf(gradients, g, point.length).map((slope, j) => slope * point[j]);
     const constant = oracle === 'ray' ? 0 : constants[g];

@@ -6,8 +6,6 @@ import { HighsSession, type Highs } from './highs-session.js';
 /** A solve that needs more than these is taken to cycle. */
 const SECONDS_ALLOWED = 10;
 const ITERATIONS_ALLOWED = { base: 100, perVariable: 4 };
-/** HiGHS's own 1e-7 moves the optimum by more than a run's gap. */
-const REGULARIZATION = 1e-11;
 /** Well inside the tolerance that the answer must later meet as a decision. */
 const ACCEPTED_VIOLATION = TOLERANCES.feasibility / 100;
 
@@ -24,7 +22,7 @@ export function solveQuadratic(highs: Highs, model: LinearModel, curvature: Floa
   const limits = {
     qp_iteration_limit: ITERATIONS_ALLOWED.base + ITERATIONS_ALLOWED.perVariable * (rows + columns),
     time_limit: SECONDS_ALLOWED,
-    qp_regularization_value: REGULARIZATION,
+    qp_regularization_value: TOLERANCES.qpRegularization,
   };
   const program = new HighsSession(highs, continuous, limits);
   try {

@@ -11,8 +11,6 @@ const MOST_ITERATIONS = 60;
 const STEP_SHARE = 0.995;
 /** The start lies this share of a range inside it, and takes this share of the costs' gross terms to be open. */
 const START_SHARE = 0.1;
-/** Keeps Newton's matrix definite, relative to its natural sizes, where a column is free or a row an equation. */
-const REGULARIZATION = 1e-11;
 /** How far the point may break a row or a bound, relative to the size of its terms. */
 const PRIMAL_TOLERANCE = TOLERANCES.kernelPrimal;
 /** The error of a short sum, relative to its terms. */
@@ -151,8 +149,11 @@ export class EnvelopeMinimizer {
     this.sided.forEach(({ variable }, i) => (diagonal[variable] += all.weights[i]));
     diagonal.forEach((weight, v) => {
       const natural = gross / ranges[v] ** 2;
-      if (v < columns) diagonal[v] = lower[v] === upper[v] ? IMMOVABLE : weight + REGULARIZATION * natural;
-      else diagonal[v] = lower[v] === upper[v] ? -REGULARIZATION / natural : -Math.min(1 / weight, IMMOVABLE);
+      if (v < columns)
+        diagonal[v] = lower[v] === upper[v] ? IMMOVABLE : weight + TOLERANCES.newtonRegularization * natural;
+      else
+        diagonal[v] =
+          lower[v] === upper[v] ? -TOLERANCES.newtonRegularization / natural : -Math.min(1 / weight, IMMOVABLE);
     });
     this.matrix.factor(diagonal, (block, triangle) => this.blocks[block].addHessian(triangle));
   }

@@ -1,8 +1,8 @@
 import TinyQueue from 'tinyqueue';
 import { sequence } from '../../model/vectors.js';
+import { TOLERANCES } from '../tolerances.js';
 
-/** A pivot that rounding has left this share of its diagonal entry, or of the wrong sign, drops its variable. */
-const LOST_PIVOT = 1e-15;
+/** In place of a lost pivot. */
 const DROPPED = 1e100;
 
 /** The variables in the order of elimination, each with those that it is joined to by then. */
@@ -85,7 +85,8 @@ export class SparseLdl {
         const factor = values[entries[e + 1]] * values[starts[entries[e]]];
         for (let k = entries[e + 1], end = starts[entries[e] + 1]; k < end; k++) work[indices[k]] -= factor * values[k];
       }
-      const pivot = (values[starts[j]] = work[j] / diagonal > LOST_PIVOT ? work[j] : Math.sign(diagonal) * DROPPED);
+      const pivot = (values[starts[j]] =
+        work[j] / diagonal > TOLERANCES.lostPivot ? work[j] : Math.sign(diagonal) * DROPPED);
       for (let k = starts[j] + 1; k < starts[j + 1]; k++) values[k] = work[indices[k]] / pivot;
     }
   }

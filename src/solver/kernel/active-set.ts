@@ -13,8 +13,6 @@ const { kernelPrimal: PRIMAL_TOLERANCE, kernelDual: DUAL_TOLERANCE, pivot: SMALL
 const ARTIFICIAL = { first: 16, growth: 1000, most: 1e12 };
 /** A run that takes more pivots than this is taken to cycle. */
 const PIVOT_BUDGET = { base: 200, perColumn: 30 };
-/** A run that is only for an estimate stops after this many. */
-const ESTIMATE_PIVOTS = 40;
 /** At most this share of the columns' number in rows are promoted at once, since the worst often mend the others. */
 const PROMOTED_SHARE = 0.25;
 
@@ -88,20 +86,18 @@ export class ActiveSet {
     }
   }
 
-  /** Pivots until all rows hold, or without `allRows` a little way towards where the working ones do. */
-  run(cutoff: number, allRows: boolean): ActiveSetEnding {
+  /** Pivots until all rows hold. */
+  run(cutoff: number): ActiveSetEnding {
     const { constraints } = this;
     this.reach = ARTIFICIAL.first;
     this.chooseSides();
     this.locate(constraints.workingEnd);
     this.weights.fill(1);
-    const most = allRows
-      ? PIVOT_BUDGET.base + PIVOT_BUDGET.perColumn * (this.active.length + this.pieces.keys.length)
-      : ESTIMATE_PIVOTS;
+    const most = PIVOT_BUDGET.base + PIVOT_BUDGET.perColumn * (this.active.length + this.pieces.keys.length);
     for (let pivots = 0; pivots < most; pivots++) {
       if (this.objective > cutoff && !this.isArtificial) return 'cut-off';
       let entering = this.chooseEntering();
-      if (entering < 0 && allRows) {
+      if (entering < 0) {
         this.locate(constraints.end);
         this.promoteViolated();
         entering = this.chooseEntering();
@@ -112,7 +108,7 @@ export class ActiveSet {
         continue;
       }
       if (!this.isArtificial) return entering < 0 ? 'optimal' : 'infeasible';
-      if (entering < 0 && allRows && this.findRay()) return 'unbounded';
+      if (entering < 0 && this.findRay()) return 'unbounded';
       if ((this.reach *= ARTIFICIAL.growth) > ARTIFICIAL.most) break;
       this.chooseSides();
       this.locate(constraints.workingEnd);

@@ -1,11 +1,10 @@
+import { TOLERANCES } from '../tolerances.js';
 import type { ScaledMatrix } from './scaling.js';
 import { SparseVector } from './sparse-vector.js';
 import type { PivotOrder, Triangle } from './triangle.js';
 
 /** A pivot is at least this share of the largest entry left in its column. */
 const THRESHOLD = 0.1;
-/** A column with nothing larger left depends on those before it. */
-const SINGULAR = 1e-9;
 
 /** B = L U, with each basic variable under the number of the row that it was pivoted in. */
 export interface Triangles {
@@ -92,7 +91,7 @@ export class Elimination {
       if (columnCounts[column] !== 1) continue;
       let at = byColumn.starts[column];
       while (basic[byColumn.indices[at]] >= 0) at++;
-      if (Math.abs(byColumn.values[at]) <= SINGULAR) continue;
+      if (Math.abs(byColumn.values[at]) <= TOLERANCES.singular) continue;
       const row = byColumn.indices[at];
       this.takeSingleton(row, column, byColumn.values[at]);
       for (let k = byRow.starts[row]; k < byRow.starts[row + 1]; k++) {
@@ -112,7 +111,7 @@ export class Elimination {
       if (rowCounts[row] !== 1) continue;
       let at = byRow.starts[row];
       while (columnCounts[byRow.indices[at]] < 0) at++;
-      if (Math.abs(byRow.values[at]) <= SINGULAR) continue;
+      if (Math.abs(byRow.values[at]) <= TOLERANCES.singular) continue;
       const column = byRow.indices[at];
       this.takeSingleton(row, column, byRow.values[at]);
       for (let k = byColumn.starts[column]; k < byColumn.starts[column + 1]; k++) {
@@ -155,7 +154,7 @@ export class Elimination {
     let largest = 0;
     while (open > 0 && basic[work.indices[open - 1]] < 0)
       largest = Math.max(largest, Math.abs(work.values[work.indices[--open]]));
-    if (largest <= SINGULAR) return;
+    if (largest <= TOLERANCES.singular) return;
     let row = -1;
     for (let k = open; k < work.count; k++) {
       const i = work.indices[k];

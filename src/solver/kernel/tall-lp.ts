@@ -6,9 +6,6 @@ import { ActiveSet } from './active-set.js';
 import type { PieceRow } from './pieces.js';
 import { costScale, scalesOfColumns } from './scaling.js';
 
-/** A cutoff counts as reached once the objective is this far past it, relatively, so that the proof still reaches it. */
-const CUTOFF_MARGIN = 1e-8;
-
 /** Scales a tall LP for the active-set method, and proves each of its answers from the rows themselves. */
 export class TallLp implements TallSolver {
   readonly lower: Float64Array;
@@ -98,7 +95,7 @@ export class TallLp implements TallSolver {
 
   private attempt(cutoff: number): LpStatus | undefined {
     const { simplex, columnScale, primal, reducedCosts } = this;
-    const ending = simplex.run(cutoff + CUTOFF_MARGIN * (1 + Math.abs(cutoff)) + this.perturbation(), true);
+    const ending = simplex.run(cutoff + TOLERANCES.cutoffMargin * (1 + Math.abs(cutoff)) + this.perturbation());
     if (ending === 'stuck') return undefined;
     for (let j = 0; j < primal.length; j++) primal[j] = simplex.constraints.activity[j] * columnScale[j];
     if (ending === 'unbounded') return this.recedesInBox() && this.fallsAlongRay() ? ending : undefined;

@@ -5,9 +5,6 @@ import type { Basis, LpSolver, LpStatus } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import type { RowReduction } from './row-reduction.js';
 
-/** A price that is this small a share of its terms is what rounding has left of a zero. */
-const CANCELLED = 1e-11;
-
 /**
  * Solves an LP through its reduction, and answers for the whole model. Rows after those that the reduction knows are
  * kept as they are. A variable here is a column, or the activity of a row that remains.
@@ -206,6 +203,7 @@ export class PresolvedLp implements LpSolver {
         magnitudes[indices[k]] += Math.abs(term);
       }
     }
-    for (let j = 0; j < columns; j++) if (Math.abs(prices[j]) <= CANCELLED * magnitudes[j]) prices[j] = 0;
+    for (let j = 0; j < columns; j++)
+      if (Math.abs(prices[j]) <= TOLERANCES.presolveCancelled * magnitudes[j]) prices[j] = 0;
   }
 }

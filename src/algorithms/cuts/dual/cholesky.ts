@@ -1,7 +1,6 @@
 /** Dense symmetric systems. A matrix is its lower triangle, row by row, in an array of size * size. */
+import { TOLERANCES } from '../../../solver/tolerances.js';
 
-/** A pivot that has cancelled down to this share of its diagonal is held there. */
-const SMALLEST_PIVOT = 1e-13;
 /** Keeps a zero diagonal from dividing by zero. */
 const TINY = 1e-300;
 
@@ -10,7 +9,7 @@ export function cholesky(matrix: Float64Array, size: number): void {
   for (let i = 0; i < size; i++) {
     for (let j = 0; j <= i; j++) {
       let value = matrix[i * size + j];
-      const floor = SMALLEST_PIVOT * Math.abs(value) + TINY;
+      const floor = TOLERANCES.choleskyPivot * Math.abs(value) + TINY;
       for (let k = 0; k < j; k++) value -= matrix[i * size + k] * matrix[j * size + k];
       matrix[i * size + j] = j < i ? value * matrix[j * size + j] : 1 / Math.sqrt(Math.max(value, floor));
     }

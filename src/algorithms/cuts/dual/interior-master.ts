@@ -1,6 +1,7 @@
 import { dot, joined, rowOf } from '../../../model/vectors.js';
-import { Sharing } from '../../recourse/bundles/sharing.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { DualQuery, PackedColumns } from '../../contracts/queries.js';
+import { Sharing } from '../../recourse/bundles/sharing.js';
 import { backward, cholesky, forward } from './cholesky.js';
 import { ConsensusSystem } from './consensus-system.js';
 
@@ -8,12 +9,8 @@ import { ConsensusSystem } from './consensus-system.js';
 const MOST_ITERATIONS = 60;
 /** A step goes this share of the way to the boundary, so that the point stays interior. */
 const TO_BOUNDARY = 0.995;
-/** With the gap at this share of the tolerance, more iterations would not mend the error that is left. */
-const EXHAUSTED_GAP = 1e-6;
 /** The barrier keeps this share of the mean complementarity, so that the point stays near the central path. */
 const LEAST_CENTERING = 1e-3;
-/** A shorter step means that the method has stalled. */
-const SHORTEST_STEP = 1e-8;
 /** The step of a consensus that is held where it is. */
 const HELD = new Float64Array(0);
 
@@ -226,7 +223,7 @@ export function solveByInteriorPoint(query: DualQuery): { multipliers: Float64Ar
     const gap = weighted((block) => block.complementarity(0));
     if (
       (iteration > 0 && gap + error <= tolerance) ||
-      gap <= EXHAUSTED_GAP * tolerance ||
+      gap <= TOLERANCES.exhaustedGap * tolerance ||
       iteration === MOST_ITERATIONS
     )
       break;
@@ -237,7 +234,8 @@ export function solveByInteriorPoint(query: DualQuery): { multipliers: Float64Ar
     const centering = (weighted((block) => block.complementarity(affine)) / gap) ** 3;
     const { rows, reach } = newtonStep((Math.max(centering, LEAST_CENTERING) * gap) / pairs, true);
     const length = Math.min(1, TO_BOUNDARY * reach);
-    if (!(length > SHORTEST_STEP) || !Number.isFinite(weighted((block) => block.complementarity(length)))) break;
+    if (!(length > TOLERANCES.shortestStep) || !Number.isFinite(weighted((block) => block.complementarity(length))))
+      break;
     blocks.forEach((block, b) => block.move(length, rows?.[b] ?? HELD));
   }
   return {

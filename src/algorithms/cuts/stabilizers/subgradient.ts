@@ -1,3 +1,4 @@
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import { Sharing } from '../../recourse/bundles/sharing.js';
 import { mixedPoints, type Mixture } from '../dual/column-pool.js';
 import type { DualStabilizer, DualStep, SearchState } from './dual-stabilizer.js';
@@ -5,8 +6,6 @@ import { PROXIMAL_BUNDLE } from './proximal-bundle.js';
 
 /** Polyak's step converges for factors up to two. The factor grows after a rise, and shrinks faster otherwise. */
 const STRIDE = { most: 2, growth: 1.1, shrinking: 0.8 };
-/** Bundles whose squared disagreement is below this differ only by rounding. */
-const AGREEMENT = 1e-18;
 
 /** The bundles' disagreement g, which is a supergradient of the dual function where the mixture is their optima. */
 export function disagreement(mixture: Mixture, { sharing }: SearchState): Float64Array {
@@ -34,7 +33,7 @@ export function polyakStep(from: SearchState['center'], mixture: Mixture, state:
   }
   const direction = disagreement(mixture, state);
   const squaredNorm = expectedProduct(direction, direction, sharing);
-  if (!(squaredNorm > AGREEMENT)) return { mixture, promised: 0, multipliers: from.multipliers };
+  if (!(squaredNorm > TOLERANCES.squaredDisagreement)) return { mixture, promised: 0, multipliers: from.multipliers };
   const length = (stride * (riseWanted + center.value - from.value)) / squaredNorm;
   return { mixture, promised, multipliers: from.multipliers.map((value, k) => value + length * direction[k]) };
 }

@@ -4,12 +4,13 @@ import { clamp, maxDistance, sum } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { FEASIBILITY, type Box, type Cut, type Risk } from '../../contracts/fields.js';
 import { gapScale } from '../../contracts/gap.js';
-import type { SearchSolution, SearchNode } from '../../contracts/queries.js';
+import type { SearchNode, SearchSolution } from '../../contracts/queries.js';
 import type { Reply } from '../../contracts/tasks.js';
 import { boxesAround, boxOf, nodeOf, splitBox } from '../../cuts/boxes.js';
 import { SearchTree } from '../../cuts/search-tree.js';
 import type { Evaluation } from '../../recourse/evaluator.js';
 import { hasFewPoints } from '../../recourse/scenarios/structure.js';
+import { TUNING } from '../../tuning.js';
 import type { Run } from '../run.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
 import { FractionalCuts } from './fractional-cuts.js';
@@ -24,10 +25,6 @@ interface PointNode {
 }
 
 const SECONDS_BETWEEN_REPORTS = 0.5;
-/** After this many nodes without an incumbent, a surviving point gets its MIPs at once. */
-const NODES_BEFORE_FIRST_MIPS = 2000;
-/** If so many points have survived their LPs, those are too weak, and the scenarios get rounding cuts after all. */
-const POINTS_BEFORE_TIGHTENING = 8;
 /** A dive goes on while its bound is within this share of the gap from the best open node. */
 const DIVE_SHARE = 0.25;
 /** The master gets this many nodes at a time, and about this long for them: enough to hide the message. */
@@ -181,7 +178,7 @@ export class CutTree {
     const { bound = -Infinity, infeasible } = this.evaluation ?? {};
     if (infeasible) this.run.blamed.add(infeasible.scenario);
     this.points.prune(Math.max(this.points.inHand[0].bound, bound));
-    if (++this.pointsPriced === POINTS_BEFORE_TIGHTENING && this.run.settings.strengthening === 'cuts')
+    if (++this.pointsPriced === TUNING.pointsBeforeRoundingCuts && this.run.settings.strengthening === 'cuts')
       this.run.tightening ??= 1;
     this.evaluation = this.bestPoint = undefined;
     this.run.ledger.endIteration();
@@ -255,7 +252,7 @@ export class CutTree {
       this.exchange.collect([excluding(point, this.integer)]);
     else if (this.node) this.replaceNode(boxesAround(point, boxOf(this.node, first), this.integer));
     if (queued.bound < (this.bestPoint?.bound ?? Infinity)) this.bestPoint = queued;
-    if (!this.run.ledger.point && this.nodes > NODES_BEFORE_FIRST_MIPS) this.points.settle([], queued);
+    if (!this.run.ledger.point && this.nodes > TUNING.nodesBeforeFirstMips) this.points.settle([], queued);
     else this.points.add(queued);
   }
 }

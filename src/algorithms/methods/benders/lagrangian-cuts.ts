@@ -1,12 +1,13 @@
 import { filled, rowOf } from '../../../model/vectors.js';
-import { offerCandidates } from '../dual/candidates.js';
-import { ColumnPool } from '../../cuts/dual/column-pool.js';
-import type { ColumnScales } from '../../cuts/stabilizers/dual-stabilizer.js';
-import { NodeDual } from '../dual/node-dual.js';
-import { PROXIMAL_BUNDLE } from '../../cuts/stabilizers/proximal-bundle.js';
+import { gapScale } from '../../contracts/gap.js';
 import type { BendersSolution } from '../../contracts/queries.js';
 import type { Reply } from '../../contracts/tasks.js';
-import { gapScale } from '../../contracts/gap.js';
+import { ColumnPool } from '../../cuts/dual/column-pool.js';
+import type { ColumnScales } from '../../cuts/stabilizers/dual-stabilizer.js';
+import { PROXIMAL_BUNDLE } from '../../cuts/stabilizers/proximal-bundle.js';
+import { TUNING } from '../../tuning.js';
+import { offerCandidates } from '../dual/candidates.js';
+import { NodeDual } from '../dual/node-dual.js';
 import type { Run } from '../run.js';
 import type { CutExchange } from './cut-exchange.js';
 import type { Pass } from './pass.js';
@@ -16,8 +17,6 @@ const WORTHWHILE_SHARE = 0.02;
 const WIDEST_GAP = 0.05;
 /** Pricings between two turns of the Benders master. */
 const PRICINGS = { none: 0, auto: 1, strengthened: 1, cross: 5 };
-/** Once the tree has needed the MIPs of this many points, it is likely to need those of hundreds. */
-const MANY_POINTS = 12;
 
 /**
  * Cuts that see integrality exactly. With each group a bundle of weight w, a bound b on f(x) + multipliers'x gives
@@ -61,7 +60,9 @@ export class LagrangianCuts {
   }
 
   isDueAfter(pointsPriced: number): boolean {
-    return pointsPriced >= MANY_POINTS && this.run.settings.lagrangianCuts === 'auto' && !this.asked;
+    return (
+      pointsPriced >= TUNING.pointsBeforeLagrangianCuts && this.run.settings.lagrangianCuts === 'auto' && !this.asked
+    );
   }
 
   askMaster(): void {

@@ -2,8 +2,9 @@ import { hasIntegerRecourse } from '../../../model/stages.js';
 import { clamp, evenlySpread, sequence, sum } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { BendersSolution } from '../../contracts/queries.js';
+import { TUNING } from '../../tuning.js';
 import type { Run } from '../run.js';
-import { type CutExchange, samePoint } from './cut-exchange.js';
+import { samePoint, type CutExchange } from './cut-exchange.js';
 import type { Pass } from './pass.js';
 
 /** The first neighbourhood frees at least this many integer columns, and each that is exhausted this factor more. */
@@ -22,8 +23,6 @@ const CLOSING_HORIZON = 4;
 const EASY_SHARE = 0.2;
 /** A decision must promise this share of the gap to be worth its pass. */
 const LEAST_PROMISE = 0.01;
-/** A run that ends sooner would only be slowed by it. */
-const FIRST_DUE_SECONDS = 2;
 
 /**
  * Variable neighbourhood decomposition search (Lazić, Hanafi, Mladenović and Urošević), between the tree's searches.
@@ -58,7 +57,7 @@ export class NeighborhoodSearch {
   /** Unasked, it leaves alone a first stage that is one small neighbourhood, and a run that may be over soon. */
   get isDue(): boolean {
     const { settings, time, unboundedBecause } = this.run;
-    const suits = this.columns.length > GROWTH * FEWEST_FREE && time >= FIRST_DUE_SECONDS;
+    const suits = this.columns.length > GROWTH * FEWEST_FREE && time >= TUNING.secondsBeforeNeighborhoods;
     const wanted = settings.master === 'mip' || (settings.vnds === 'auto' ? suits : settings.vnds === 'always');
     return wanted && !unboundedBecause && this.columns.length > 0 && time >= this.dueAt && this.othersTurns > 0;
   }

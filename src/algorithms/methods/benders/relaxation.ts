@@ -10,7 +10,7 @@ import type { Settings } from '../../contracts/settings.js';
 import type { Reply } from '../../contracts/tasks.js';
 import { stabilizerOf } from '../../cuts/stabilizers/stabilizers.js';
 import { hasFewPoints } from '../../recourse/scenarios/structure.js';
-import { SAMPLE_RATIO, SMALLEST_SAMPLE } from '../../tuning.js';
+import { TUNING } from '../../tuning.js';
 import type { Run } from '../run.js';
 import { CoveringCuts } from './covering-cuts.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
@@ -34,9 +34,6 @@ const BASKET = 6;
 const REPEATS_BEFORE_STALL = 12;
 /** Stabilised steps alone may never bound the master, so its ray is followed this often. */
 const ITERATIONS_BETWEEN_RAYS = 8;
-/** The global bound costs a master solve of its own, so with a large first stage only some iterations get one. */
-const ITERATIONS_PER_BOUND = 4;
-const CHEAP_MASTER_COLUMNS = 60;
 
 /** The L-shaped method on the problem without its integrality: on samples first, and then on all scenarios. */
 export class Relaxation {
@@ -261,9 +258,9 @@ export class Relaxation {
     if (pass.oracle === 'estimate') return;
     if (pass.oracle === 'ray') this.settleRay(pass);
     else this.settlePoint(pass);
-    const cheap = this.run.first.cost.length <= CHEAP_MASTER_COLUMNS;
+    const cheap = this.run.first.cost.length <= TUNING.cheapMasterColumns;
     this.boundIsDue =
-      (!this.onSample && (cheap || this.bound === -Infinity)) || this.passes % ITERATIONS_PER_BOUND === 0;
+      (!this.onSample && (cheap || this.bound === -Infinity)) || this.passes % TUNING.iterationsPerBound === 0;
     this.passes++;
     this.run.ledger.endIteration({ trial: pass.oracle === 'ray' ? undefined : pass.trial.point });
   }
@@ -322,7 +319,11 @@ export class Relaxation {
 export function sampleSizes({ accuracy, layout: { scenarios, groups, batches } }: Settings): number[] {
   if (accuracy === 'exact') return [];
   const sizes: number[] = [];
-  for (let size = scenarios / SAMPLE_RATIO; size >= Math.max(SMALLEST_SAMPLE, groups); size /= SAMPLE_RATIO) {
+  for (
+    let size = scenarios / TUNING.sampleRatio;
+    size >= Math.max(TUNING.smallestSample, groups);
+    size /= TUNING.sampleRatio
+  ) {
     sizes.unshift(Math.ceil(size / batches));
   }
   return sizes;

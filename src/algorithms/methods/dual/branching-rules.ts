@@ -4,8 +4,6 @@ import { splitBox } from '../../cuts/boxes.js';
 import type { Mixture } from '../../cuts/dual/column-pool.js';
 import type { Directions } from '../../recourse/bundles/directions.js';
 
-/** The mean comes from a master that is solved inexactly, so a smaller fraction says little. */
-const FRACTIONAL_FROM = 1e-3;
 /** Large enough to rank every fractional column before every other direction. */
 const FRACTIONAL_PRIORITY = 1e12;
 /** A mean that is this many times nearer a face than the noise lies on it, and a split there gives the box back. */
@@ -61,7 +59,7 @@ export function branchOnDispersion({ box, mean, deviation, integer, nonconvex }:
 }
 
 export function isFractional(mean: number): boolean {
-  return Math.abs(mean - Math.round(mean)) > FRACTIONAL_FROM;
+  return Math.abs(mean - Math.round(mean)) > TOLERANCES.fractionalMean;
 }
 
 /** For a node that is not settled although its bundles agree: any integer column that is still free. */

@@ -47,8 +47,6 @@ const LENGTHENING = { tries: 6, fruitlessFrom: 0.99 };
 const LEAST_SPREAD = 0.1;
 /** Dual iterations after which a node that cannot be branched on is given up. */
 export const MOST_ITERATIONS = 2000;
-/** The least share at which a column counts in the mixture. Branching must not see noise, and an LP needs every digit. */
-const LEAST_SHARE = { integer: 1e-4, continuous: 1e-10 };
 
 /** Maximises the Lagrangian dual function over one node's box. */
 export class NodeDual {
@@ -176,7 +174,7 @@ export class NodeDual {
     this.next = sharing.centered(multipliers);
     this.mixture = this.asked.unpack(
       mixture,
-      isMixedInteger(run.problem) ? LEAST_SHARE.integer : LEAST_SHARE.continuous,
+      isMixedInteger(run.problem) ? TOLERANCES.mixtureShare.integer : TOLERANCES.mixtureShare.continuous,
     );
     // Columns that came late can undo a promise, which would end a scenario tree's search: it has no branching to go on with.
     const model = run.isNested ? this.asked : node.pool;

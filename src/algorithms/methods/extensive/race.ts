@@ -1,11 +1,9 @@
 import { extensiveFormSize } from '../../../model/extensive-form.js';
 import type { WholeSolution } from '../../contracts/queries.js';
+import { TUNING } from '../../tuning.js';
 import type { Run } from '../run.js';
 import { extensiveQuery, offerWhole } from './whole-solutions.js';
 
-/** No side joins sooner than this, nor the extensive form before HiGHS could have solved its root at this pace. */
-export const HEAD_START_SECONDS = 3;
-const FORM_SIZE_A_SECOND = 40_000;
 /** The decomposition keeps all threads while the last third of the time has taken a quarter off its gap. */
 const PACE = { since: 2 / 3, gapLeft: 0.75 };
 /** Without a decision it has no pace, and gets this many times as long to find one. */
@@ -36,7 +34,7 @@ export class Race {
 
   constructor(private readonly run: Run) {
     this.began = run.time;
-    this.dueAt = Math.max(HEAD_START_SECONDS, extensiveFormSize(run.problem) / FORM_SIZE_A_SECOND);
+    this.dueAt = Math.max(TUNING.headStartSeconds, extensiveFormSize(run.problem) / TUNING.formSizeASecond);
   }
 
   get isDue(): boolean {
@@ -74,7 +72,7 @@ export class Race {
     const leads = settings.method === 'ef' && outbox.rivalRequest === undefined;
     this.trialSeconds = Math.max(TRIAL.leastSeconds, TRIAL.share * this.age);
     // One that leads is judged only when the decomposition has had a trial of its own.
-    this.trialEndsAt = (leads ? HEAD_START_SECONDS : this.age) + this.trialSeconds;
+    this.trialEndsAt = (leads ? TUNING.headStartSeconds : this.age) + this.trialSeconds;
     this.rivalBound = -Infinity;
     outbox.askRival({ ...extensiveQuery(settings), start: ledger.point });
     ledger.report();

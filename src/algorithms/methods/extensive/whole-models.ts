@@ -15,18 +15,13 @@ import type { MipResult, OneOffOptions, Solvers } from '../../../solver/solver.j
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { ExtensiveQuery, WholeSolution } from '../../contracts/queries.js';
 import { solveTreeForm, statesInForm } from '../../recourse/scenarios/subtrees.js';
+import { TUNING } from '../../tuning.js';
 
 /** HiGHS is asked for a little less than the gap, so that its answer still meets it when the run measures it again. */
 const ASKED_SHARE = 0.99;
 
 /** A start need only be good, and must not hold up the search. */
 const COMPLETION = { relativeGap: 1e-3, seconds: 2 };
-
-/**
- * A start is worth a few passes, whose time grows with the rows of all scenarios. That of the expected-value problem
- * grows with the square of its rows, since the first stage joins them all and so makes each pivot dense.
- */
-const START = { leastSeconds: 0.5, secondsPerRow: 5e-6, secondsPerSquaredRow: 5e-8 };
 
 /** A solution of the extensive form, node after node in tree order, which spares the final check from finding one. */
 export interface Witness {
@@ -82,8 +77,9 @@ export function solveExtensiveForm(
 export function solveExpectedValue(problem: Problem, solvers: Solvers): WholeSolution {
   const nothing: WholeSolution = { kind: 'whole', objective: Infinity, bound: -Infinity, final: true };
   const rows = problem.core.matrix.rows - problem.firstRows;
-  const fewPasses = START.leastSeconds + START.secondsPerRow * rows * scenarioCount(problem.distribution);
-  if (START.secondsPerSquaredRow * rows ** 2 > fewPasses) return nothing;
+  const fewPasses =
+    TUNING.expectedValue.leastSeconds + TUNING.expectedValue.secondsPerRow * rows * scenarioCount(problem.distribution);
+  if (TUNING.expectedValue.secondsPerSquaredRow * rows ** 2 > fewPasses) return nothing;
   const cursor = new ScenarioCursor(problem);
   cursor.moveToMean();
   const { model } = joinScenarios(firstStage(problem), cursor, 1, () => 1);

@@ -1,12 +1,11 @@
 /** Watson and Woodruff's heuristics, for integer columns. */
-import type { Settings } from '../../contracts/settings.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Decision, FixingRule, HedgedColumn, HedgingView } from '../../contracts/plugins.js';
+import type { Settings } from '../../contracts/settings.js';
 
 /** Slamming starts once the scenarios disagree by less than this, on average, and takes a column every other iteration. */
 const SLAM_DEVIATION = 0.1;
 const SLAM_PERIOD = 2;
-/** Hashes that differ by less than this share differ only by rounding. */
-const SAME_HASH = 1e-9;
 
 function open({ columns }: HedgingView): HedgedColumn[] {
   return columns.filter(({ integer, fixed }) => integer && !fixed);
@@ -40,7 +39,7 @@ const breakCycles: FixingRule = (view) =>
       const latest = weightHashes[weightHashes.length - 1];
       return (
         agreedFor === 0 &&
-        weightHashes.slice(0, -1).some((hash) => Math.abs(hash - latest) <= SAME_HASH * Math.abs(latest))
+        weightHashes.slice(0, -1).some((hash) => Math.abs(hash - latest) <= TOLERANCES.sameHash * Math.abs(latest))
       );
     }),
   );

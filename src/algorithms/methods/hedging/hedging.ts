@@ -1,5 +1,6 @@
 import { isMixedInteger } from '../../../model/stages.js';
 import { clamp, filled } from '../../../model/vectors.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import { gapScale, relativeGap } from '../../contracts/gap.js';
 import type { FixingRule, HedgingView, PenaltyRule, StoppingRule } from '../../contracts/plugins.js';
 import type { DualSolution } from '../../contracts/queries.js';
@@ -25,9 +26,8 @@ const IMPROVEMENT = 0.01;
 /** The bundles' MIPs may leave open a share of the run's gap, which counts as no wider than this. */
 const WIDEST_GAP = 0.1;
 const GAP_SHARE = { plain: 0.3, frankWolfe: 0.01 };
-/** The step over the hulls is solved to this share of the run's gap, and a smaller share of a vertex is noise. */
+/** The step over the hulls is solved to this share of the run's gap. */
 const HULL_ACCURACY = 1e-3;
-const LEAST_SHARE = 1e-8;
 
 /** Progressive hedging. Its bounds come from separate subproblems that know nothing of penalties or fixings. */
 export class Hedging {
@@ -183,7 +183,7 @@ export class Hedging {
 
   absorbHulls({ mixture, unbounded }: DualSolution): void {
     if (unbounded) return this.run.noteUnboundedDirection();
-    this.adopt(this.pool.unpack(mixture, LEAST_SHARE));
+    this.adopt(this.pool.unpack(mixture, TOLERANCES.hullShare));
     this.iterate.stepTogether();
     this.pool.prune(this.mixture, this.iterate.multipliers);
   }

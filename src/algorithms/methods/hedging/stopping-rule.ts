@@ -1,11 +1,10 @@
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { StoppingRule } from '../../contracts/plugins.js';
 
 /** Iterations without a better objective or bound. Hedging converges on a convex problem, so there it gets long. */
 const MOST_IDLE_ITERATIONS = { integer: 5, frankWolfe: 40, convex: 400 };
 /** A problem that has no bound by then is likely to be unbounded, which hedging cannot prove. */
 const ITERATIONS_WITHOUT_BOUND = 100;
-/** A column is settled once its deviation and its last move are together this small, relative to 1 + |consensus|. */
-const AGREEMENT = 1e-6;
 
 export function hedgingStop(convex: boolean, frankWolfe: boolean, inTree: boolean): StoppingRule {
   const mostIdle = MOST_IDLE_ITERATIONS[convex ? 'convex' : frankWolfe ? 'frankWolfe' : 'integer'];
@@ -17,7 +16,7 @@ export function hedgingStop(convex: boolean, frankWolfe: boolean, inTree: boolea
     if (inTree && objective === null && iteration >= ITERATIONS_WITHOUT_BOUND) return 'no policy has been found';
     const settled = columns.every(
       ({ deviation, consensus, previousConsensus }) =>
-        deviation + Math.abs(consensus - previousConsensus) <= AGREEMENT * (1 + Math.abs(consensus)),
+        deviation + Math.abs(consensus - previousConsensus) <= TOLERANCES.settledColumn * (1 + Math.abs(consensus)),
     );
     if (!convex && !frankWolfe && settled) return 'the scenarios agree';
     return stalledFor >= mostIdle && 'the objective and the bound have stopped improving';

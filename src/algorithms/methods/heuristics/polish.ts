@@ -5,12 +5,10 @@ import { firstStage, type ScenarioCursor } from '../../../model/stages.js';
 import { filled } from '../../../model/vectors.js';
 import { firstColumnsOfOptimum } from '../../../solver/reusable-mip.js';
 import type { Solvers } from '../../../solver/solver.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import { polishWork, suggestion } from '../../contracts/scenario-tasks.js';
 import type { TaskKind } from '../../recourse/oracles/task-kind.js';
 import { randomTechnologyRows } from '../../recourse/scenarios/structure.js';
-
-/** Well below the gap that a run with integers proves. */
-const POLISH_GAP = 1e-6;
 
 /**
  * The best first stage with every scenario's integer recourse held where it is. A row that is left with nothing
@@ -58,7 +56,7 @@ function polish(cursor: ScenarioCursor, integers: Int32Array, solvers: Solvers):
   return firstColumnsOfOptimum(
     extendModel(firstStage(problem), columns, rows),
     problem.firstColumns,
-    POLISH_GAP,
+    TOLERANCES.polishGap,
     solvers,
   );
 }

@@ -9,6 +9,7 @@ import type { Reply, Work } from '../../contracts/tasks.js';
 import type { Evaluation, Evaluator } from '../../recourse/evaluator.js';
 import type { RunCore } from '../../recourse/run-core.js';
 import { suitsBenders } from '../../recourse/scenarios/structure.js';
+import { TUNING } from '../../tuning.js';
 import { IntegerRepairs } from './integer-repair.js';
 import { neighbors } from './neighbors.js';
 
@@ -34,11 +35,6 @@ const RETRIES = 8;
 const MOST_CUTS = 200;
 /** A decision this close to the incumbent, relatively, is worth polishing. */
 const POLISH_MARGIN = 0.005;
-/** A smaller relative gain may be tolerances alone, on which local search would go round for ever. */
-const LEAST_GAIN = 1e-7;
-const POLISH_VALUES = 1e6;
-/** No floors stop an evaluation in a tree early, so past this size local search would outlast the method. */
-const SEARCHED_TREE_SIZE = 30_000;
 
 /**
  * The primal heuristics that all methods share. Points are offered from anywhere; one at a time, each is rounded or
@@ -65,8 +61,11 @@ export class PrimalSearch {
   ) {
     const { problem, first, settings } = run;
     const values = settings.layout.scenarios * (problem.core.matrix.columns - problem.firstColumns);
-    this.hasNeighbors = isMixedInteger(problem) && (!run.isNested || extensiveFormSize(problem) <= SEARCHED_TREE_SIZE);
-    this.polishes = hasIntegerRecourse(problem) && !run.isNested && !allBinary(first) && values <= POLISH_VALUES;
+    // No floors stop an evaluation in a tree early, so in a large one local search would outlast the method.
+    this.hasNeighbors =
+      isMixedInteger(problem) && (!run.isNested || extensiveFormSize(problem) <= TUNING.smallFormSize);
+    this.polishes =
+      hasIntegerRecourse(problem) && !run.isNested && !allBinary(first) && values <= TUNING.polishedValues;
     // Branching soon lists the values of integer columns, and has no need of these.
     if (!run.isNested && !suitsBenders(problem)) this.integerRepairs = new IntegerRepairs(run);
   }
@@ -184,7 +183,7 @@ export class PrimalSearch {
     let next = this.neighborhood?.points.next();
     // A neighbourhood of continuous columns is finished first: starting over at each small gain would never reach its end.
     const gain = relativeGap(this.neighborhood?.objective ?? Infinity, ledger.objective);
-    const stale = gain > LEAST_GAIN && (next?.done || allBinary(first));
+    const stale = gain > TOLERANCES.leastGain && (next?.done || allBinary(first));
     if (!next || stale) {
       this.neighborhood = { center: ledger.point, objective: ledger.objective, points: neighbors(first, ledger.point) };
       next = this.neighborhood.points.next();

@@ -2,9 +2,7 @@ import type { Branch } from '../../../model/graph/graph.js';
 import type { Graph } from '../../../model/problem.js';
 import { valuesOfScenario } from '../../../model/stages.js';
 import { sequence } from '../../../model/vectors.js';
-
-/** A tour takes time in the square of the branches, and is not made through more. */
-const LONGEST_TOUR = 1000;
+import { TUNING } from '../../tuning.js';
 
 /** A pool's branches. */
 export interface BranchSet {
@@ -23,7 +21,7 @@ export function branchSet(graph: Graph, branches: readonly Branch[]): BranchSet 
     branches,
     probabilities: Float64Array.from(branches, ({ probability }) => probability),
     inOrder,
-    tour: () => (tour ??= branches.length > LONGEST_TOUR ? inOrder : tourOf(graph, branches)),
+    tour: () => (tour ??= branches.length > TUNING.longestTour ? inOrder : tourOf(graph, branches)),
   };
 }
 

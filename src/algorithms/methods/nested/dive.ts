@@ -8,6 +8,7 @@ import type { MipOptions, Solvers } from '../../../solver/solver.js';
 import type { Guide } from '../../contracts/node-tasks.js';
 import { bundleTree, type TreeBundles } from '../../recourse/bundles/tree-bundles.js';
 import { statesInForm, subtreeForm } from '../../recourse/scenarios/subtrees.js';
+import { TUNING } from '../../tuning.js';
 import { nearestTo } from '../heuristics/nearest.js';
 
 /** Decisions in some nodes: their probability-weighted cost, and the inner ones' outgoing states in tree order. */
@@ -22,8 +23,6 @@ interface Effort {
   readonly feasibilityOnly: boolean;
 }
 
-/** Where a dive fails, a subtree of up to this many rows, columns and nonzeros is solved whole. */
-const FALLBACK_SIZE = 50_000;
 /** The guide is itself a guess, so a state that is almost the nearest will do. */
 const NEAREST_GAP = 1e-3;
 
@@ -79,7 +78,7 @@ export class Dive {
     const own = this.decide(n, state, effort);
     const later = own && this.below(n, own.states[0], effort);
     if (later) return { value: own.value + later.value, states: [...own.states, ...later.states] };
-    return this.sizes[node.next] <= FALLBACK_SIZE ? this.whole(node, state, effort) : undefined;
+    return this.sizes[node.next] <= TUNING.diveFallbackSize ? this.whole(node, state, effort) : undefined;
   }
 
   private decide(n: number, state: Float64Array, effort: Effort): Completion | undefined {

@@ -12,8 +12,6 @@ import { gapScale } from '../../contracts/gap.js';
 import type { CutFamily } from '../../contracts/node-tasks.js';
 import { MasterLp, type SolveMode } from '../../cuts/master-lp.js';
 
-/** A node's MIP is solved to this gap. Its bound, and not its objective, goes into a cut. */
-const NODE_GAP = { relativeGap: 1e-7, absoluteGap: 1e-10 };
 /** Multipliers move for at most so many steps, this many times their size in all, each this share of the way to the best that is in sight. */
 const ASCENT = { steps: 20, reach: 20, share: 0.99, closeEnough: 1e-6 };
 
@@ -94,7 +92,7 @@ export class IntegerNode {
   private underAllCuts(mip: ReusableMip, model: () => LinearModel, mode: SolveMode): MipResult {
     for (;;) {
       this.solvers.solves++;
-      const result = mip.solve(model(), NODE_GAP);
+      const result = mip.solve(model(), TOLERANCES.nodeMip);
       if (!result.solution || !this.master.takeCutsAt(result.solution, mode)) return result;
     }
   }

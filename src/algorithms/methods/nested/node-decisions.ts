@@ -5,16 +5,12 @@ import { hasIntegerRecourse } from '../../../model/stages.js';
 import { dot, filled, gather, joined, maxNorm } from '../../../model/vectors.js';
 import { ReusableMip } from '../../../solver/reusable-mip.js';
 import { SolverError } from '../../../solver/solver.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Decisions, DecisionsWork } from '../../contracts/node-tasks.js';
 import { solveTreeForm, statesInForm, subtreeForm } from '../../recourse/scenarios/subtrees.js';
-import { NodeSolvers, type NodeTaskKind } from './node-solvers.js';
 import { NestedPass } from './nested-pass.js';
+import { NodeSolvers, type NodeTaskKind } from './node-solvers.js';
 import { statesOf } from './visits.js';
-
-/** What is reported as a value, without a bound, is solved all but exactly. */
-const EXACT_GAP = 1e-7;
-/** States come from solves with tolerances of their own, so a node that misses them may move its rows by these shares in turn. */
-const GIVE = [0, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5];
 
 /** Answers node by node, where the methods only ever need sums. */
 export class DecisionOracle {
@@ -65,7 +61,7 @@ export class DecisionOracle {
     if (this.integral) {
       const { form, nodes } = subtreeForm(cursors, top, state);
       if (top.weight === 0) form.model.cost.fill(0);
-      const { objective, solution } = solveTreeForm(form, nodes, { relativeGap: EXACT_GAP }, solvers);
+      const { objective, solution } = solveTreeForm(form, nodes, { relativeGap: TOLERANCES.reportedGap }, solvers);
       return solution ? statesInForm(form, nodes, solution) : objective;
     }
     const pool = this.nodes.poolFor({ future: ROOT.next, from: top.place, to: top.place + 1 });
@@ -73,7 +69,7 @@ export class DecisionOracle {
       pool,
       state,
       { receding: false, costless: false, leniency: 1, tolerance: 0 },
-      EXACT_GAP,
+      TOLERANCES.reportedGap,
     );
     store.takeLearnt();
     return typeof visit !== 'string' ? statesOf([visit]) : visit === 'infeasible' ? Infinity : -Infinity;
@@ -91,12 +87,12 @@ export class DecisionOracle {
     const mip = (this.byStage[node.stage] ??= new ReusableMip(solvers));
     const size = Math.max(1, maxNorm(incoming), maxNorm(outgoing));
     solvers.solves++;
-    for (const give of GIVE) {
+    for (const give of TOLERANCES.rebuiltNodeGive) {
       const sides = {
         rowLower: model.rowLower.map((side) => side - give * size),
         rowUpper: model.rowUpper.map((side) => side + give * size),
       };
-      let result = mip.solve({ ...model, ...sides }, { relativeGap: EXACT_GAP });
+      let result = mip.solve({ ...model, ...sides }, { relativeGap: TOLERANCES.reportedGap });
       // Only a node of probability zero can be unbounded here.
       if (result.objective === -Infinity)
         result = mip.solve({ ...model, ...sides, cost: filled(model.cost.length, 0) }, { relativeGap: 0 });
@@ -113,7 +109,7 @@ export class DecisionOracle {
     const { cursors, graph, solvers } = this.nodes;
     const { model, constant } = treeForm(cursors, pathTo(leaf), (node) => discountAt(graph, node));
     solvers.solves++;
-    return constant + this.alone.solve(model, { relativeGap: EXACT_GAP }).objective;
+    return constant + this.alone.solve(model, { relativeGap: TOLERANCES.reportedGap }).objective;
   }
 }
 

@@ -16,9 +16,6 @@ import { StageLp } from './stage-lp.js';
 const BYTES_FOR_LPS = 200e6;
 const BYTES_PER_LP = { base: 12_000, perElement: 120, mostDenseRows: 1000 };
 
-/** More thetas tell more about a future in one pass, and make each of its parents' LPs larger. */
-export const DEFAULT_THETAS = 8;
-
 export interface NodeSettings {
   /** Each future has this many cut groups, or one for each branch if it has fewer. */
   readonly thetas: number;

@@ -1,11 +1,10 @@
 import type { Branch } from '../../../model/graph/graph.js';
 import { joined } from '../../../model/vectors.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import { keyOf } from '../../cuts/pool.js';
 import type { RunCuts } from './cut-store.js';
 import type { CutOrigin } from './proofs.js';
 
-/** States that differ by less than this share are equal but for rounding. */
-const SAME_STATE = 1e-12;
 /** Visits are forgotten once their states hold about this many numbers. */
 const REMEMBERED_VALUES = 5e6;
 
@@ -44,7 +43,9 @@ export class Visits {
   find(pool: RunCuts, state: Float64Array, round: string, tolerance: number): Visit | undefined {
     const known = this.byPool.get(pool)?.get(keyOf(state));
     if (!known || (known.round !== round && !(known.visit.upper - known.visit.lower <= tolerance))) return undefined;
-    const same = known.state.every((value, j) => Math.abs(value - state[j]) <= SAME_STATE * (1 + Math.abs(value)));
+    const same = known.state.every(
+      (value, j) => Math.abs(value - state[j]) <= TOLERANCES.sameState * (1 + Math.abs(value)),
+    );
     return same ? known.visit : undefined;
   }
 

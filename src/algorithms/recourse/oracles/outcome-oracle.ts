@@ -6,14 +6,12 @@ import { firstStage, ScenarioCursor } from '../../../model/stages.js';
 import { sequence, type Span } from '../../../model/vectors.js';
 import { ReusableMip } from '../../../solver/reusable-mip.js';
 import type { MipResult, Solvers } from '../../../solver/solver.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import { scenariosOfBatch } from '../../contracts/layout.js';
 import type { Outcomes, OutcomeWork } from '../../contracts/scenario-tasks.js';
 import { IntegerRecourse } from '../scenarios/integer-recourse.js';
 import { LinearRecourse } from '../scenarios/linear-recourse.js';
 import type { TaskKind } from './task-kind.js';
-
-/** A cost with foresight is reported as a value, without a bound, and so is solved all but exactly. */
-const FORESIGHT_GAP = 1e-7;
 
 /** Answers scenario by scenario, where the methods only ever need sums. Probabilities play no part. */
 export class OutcomeOracle {
@@ -59,7 +57,8 @@ export class OutcomeOracle {
     const { model, constant } = joinScenarios(firstStage(cursor.problem), cursor, 1, () => total);
     this.solvers.solves++;
     return (
-      constant + (this.alone ??= new ReusableMip(this.solvers)).solve(model, { relativeGap: FORESIGHT_GAP }).objective
+      constant +
+      (this.alone ??= new ReusableMip(this.solvers)).solve(model, { relativeGap: TOLERANCES.reportedGap }).objective
     );
   }
 }

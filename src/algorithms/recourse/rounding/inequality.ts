@@ -1,8 +1,6 @@
 import { dot } from '../../../model/vectors.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Box } from '../../contracts/fields.js';
-
-/** Terms that cancel down to this share have cancelled. */
-const CANCELLED = 1e-12;
 
 /** The sum of values[k] * z[columns[k]] is at most `limit`. */
 export interface Inequality {
@@ -38,7 +36,8 @@ export class RowSum implements Inequality {
     if (k < 0) {
       positions[column] = this.columns.push(column) - 1;
       values.push(value);
-    } else values[k] = Math.abs(values[k] + value) <= CANCELLED * Math.abs(value) ? 0 : values[k] + value;
+    } else
+      values[k] = Math.abs(values[k] + value) <= TOLERANCES.cancelledTerm * Math.abs(value) ? 0 : values[k] + value;
   }
 }
 

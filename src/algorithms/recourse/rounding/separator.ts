@@ -11,11 +11,8 @@ import { CAPACITIES, NEAREST, Rounding } from './rounding-cut.js';
 const MOST_AGGREGATIONS = 6;
 /** Longer sums give dense cuts, which slow each solve. */
 const MOST_TERMS = 150;
-const LEAST_EFFICACY = 1e-4;
 /** A cut's coefficients may differ by this factor. */
 const WIDEST_RANGE = 1e6;
-/** A cut is loosened by this share of its terms, which covers the rounding in its derivation. */
-const SAFETY = 1e-11;
 
 /**
  * Finds cuts for a mixed-integer model at a point. It starts from each tight row, and adds others to take out
@@ -54,7 +51,7 @@ export class Separator {
     const rounding = new Rounding(at);
     const keep = (raw: Inequality | undefined, rank: number): void => {
       const score = raw ? efficacy(raw, point) : 0;
-      const key = score > LEAST_EFFICACY ? Math.fround(score) : undefined;
+      const key = score > TOLERANCES.leastEfficacy ? Math.fround(score) : undefined;
       const cut = raw && key !== undefined && !found.has(key) ? cleaned(raw, at.bounds) : undefined;
       if (cut && key !== undefined) found.set(key, { ...cut, rank });
     };
@@ -154,6 +151,6 @@ function cleaned({ columns, values, limit }: Inequality, { lower, upper }: Box):
       cut.values.push(value);
     } else if (value !== 0) cut.limit -= value * (value > 0 ? lower : upper)[column];
   });
-  cut.limit += SAFETY * (1 + Math.abs(cut.limit));
+  cut.limit += TOLERANCES.roundingCutSafety * (1 + Math.abs(cut.limit));
   return Number.isFinite(cut.limit) ? cut : undefined;
 }

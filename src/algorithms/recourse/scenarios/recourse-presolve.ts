@@ -3,9 +3,7 @@ import type { ScenarioCursor } from '../../../model/stages.js';
 import { PresolvedLp } from '../../../solver/presolve/presolved-lp.js';
 import { RowReduction } from '../../../solver/presolve/row-reduction.js';
 import type { LpSolver, Solvers } from '../../../solver/solver.js';
-
-/** A reduction must take out this share of the rows, to repay its work at each solve. */
-const WORTHWHILE_SHARE = 0.15;
+import { TUNING } from '../../tuning.js';
 
 /** Presolves the recourse once for all scenarios and decisions. */
 export function reduceRecourse({ problem, recourse, technologyMatrix }: ScenarioCursor): RowReduction {
@@ -22,6 +20,7 @@ export function reduceRecourse({ problem, recourse, technologyMatrix }: Scenario
 /** A solver for the recourse's LP, which may have further rows at its end. */
 export function recourseLp(model: LinearModel, reduction: RowReduction, solvers: Solvers): LpSolver {
   const { rows, columns, targets } = reduction;
-  const worthwhile = rows.length <= (1 - WORTHWHILE_SHARE) * targets.length && rows.length > 0 && columns.length > 0;
+  const worthwhile =
+    rows.length <= (1 - TUNING.presolvedShare) * targets.length && rows.length > 0 && columns.length > 0;
   return worthwhile ? new PresolvedLp(model, reduction, (reduced) => solvers.lp(reduced)) : solvers.lp(model);
 }

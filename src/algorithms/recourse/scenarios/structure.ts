@@ -3,7 +3,7 @@ import { riskNeutral, type Problem } from '../../../model/problem.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../../model/stages.js';
 import { sum } from '../../../model/vectors.js';
 import type { HostSettings } from '../../contracts/settings.js';
-import { BYTES_FOR_DUALS, FEW_BITS, SIZE_WORTH_ESTIMATING, STORED_DUALS } from '../../tuning.js';
+import { TUNING } from '../../tuning.js';
 
 /** An integer recourse has no cuts that are tight at a point, so the columns that it feels must take few values. */
 export function suitsBenders(problem: Problem): boolean {
@@ -16,7 +16,9 @@ export function suitsBenders(problem: Problem): boolean {
 
 /** Whether the first stage has so few integer points that work on its relaxation is better spent in the tree. */
 export function hasFewPoints({ integer, columnLower, columnUpper }: LinearModel): boolean {
-  return sum(columnLower.map((lower, j) => (integer?.[j] ? Math.log2(columnUpper[j] - lower + 1) : 0))) <= FEW_BITS;
+  return (
+    sum(columnLower.map((lower, j) => (integer?.[j] ? Math.log2(columnUpper[j] - lower + 1) : 0))) <= TUNING.fewBits
+  );
 }
 
 /** For each second-stage row, whether its part of the technology matrix is random. */
@@ -37,8 +39,8 @@ export function storedDualCount(cursor: ScenarioCursor, { method, accuracy, layo
     (layout.blocks ?? layout.thetas)
   )
     return 0;
-  if (modelSize(cursor.recourse.matrix) < SIZE_WORTH_ESTIMATING) return 0;
+  if (modelSize(cursor.recourse.matrix) < TUNING.sizeWorthRemembering) return 0;
   const bytesEach = Float64Array.BYTES_PER_ELEMENT * layout.scenarios * (cursor.problem.firstColumns + 1);
-  const affordable = Math.floor(BYTES_FOR_DUALS / bytesEach);
-  return affordable > 1 ? Math.min(STORED_DUALS, affordable) : 0;
+  const affordable = Math.floor(TUNING.bytesForDuals / bytesEach);
+  return affordable > 1 ? Math.min(TUNING.storedDuals, affordable) : 0;
 }

@@ -2,6 +2,7 @@ import { InputError } from '../../../model/errors.js';
 import type { Problem } from '../../../model/problem.js';
 import type { Random } from '../../../model/random.js';
 import { dot, filled, sum } from '../../../model/vectors.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import { monteCarlo } from './designs.js';
 import { cumulative, positionOf, problemOfDesign, type Design } from './unit-cube.js';
 
@@ -10,8 +11,6 @@ const CONTINUOUS_STRATA = 16;
 const MOST_PROBES = 200_000;
 /** This share of importance draws follows the true distribution, so that no weight exceeds its inverse. */
 const DEFENSIVE_SHARE = 0.1;
-/** A draw keeps this share clear of its stratum's ends, where rounding could put it in the next. */
-const STRATUM_MARGIN = 1e-9;
 
 /**
  * Infanger's approximation of the recourse cost at one decision: a base case, plus what each factor adds when it
@@ -80,7 +79,8 @@ export class AdditiveModel {
       if (random.between(0, 1) < DEFENSIVE_SHARE) continue;
       const f = positionOf(byFactor, random.between(0, 1));
       const k = positionOf(byStratum[f], random.between(0, 1));
-      design[f][draw] = reached[f][k] - masses[f][k] * random.between(STRATUM_MARGIN, 1 - STRATUM_MARGIN);
+      design[f][draw] =
+        reached[f][k] - masses[f][k] * random.between(TOLERANCES.stratumMargin, 1 - TOLERANCES.stratumMargin);
     }
     const weights = this.marginsOf(design, size).map(
       (margin) => 1 / (size * (DEFENSIVE_SHARE + ((1 - DEFENSIVE_SHARE) * margin) / total)),

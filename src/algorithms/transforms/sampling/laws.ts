@@ -2,13 +2,11 @@ import betaQuantile from '@stdlib/stats-base-dists-beta-quantile';
 import gammaQuantile from '@stdlib/stats-base-dists-gamma-quantile';
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import type { ContinuousFactor } from '../../../model/distribution.js';
-
-/** Quantiles at 0 and 1 may be infinite. This is about as near to 1 as a double gets. */
-const TAIL = 1e-16;
+import { TOLERANCES } from '../../../solver/tolerances.js';
 
 /** The entry's value at which its law's distribution function reaches `share`. */
 export function quantile({ law, parameters: [a, b], offset, scale }: ContinuousFactor, share: number): number {
-  const inner = Math.min(Math.max(share, TAIL), 1 - TAIL);
+  const inner = Math.min(Math.max(share, TOLERANCES.quantileTail), 1 - TOLERANCES.quantileTail);
   const draw = {
     uniform: () => a + (b - a) * inner,
     normal: () => normalQuantile(inner, a, Math.sqrt(b)),

@@ -1,10 +1,9 @@
 import type { LinearModel } from '../../../model/linear-model.js';
 import { rowEntries, transpose } from '../../../model/matrix.js';
 import { filled, sequence } from '../../../model/vectors.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import { Activities, sideOf, SIDES } from './activity.js';
 
-/** Gains around a cycle that differ from one by less than this are rounding. */
-const SAME_GAIN = 1e-12;
 /** Arcs followed in all, after which the bounds that are left stay unknown. */
 const SEARCH_BUDGET = 2e6;
 /** Where the arcs with one end have their other. */
@@ -48,7 +47,7 @@ class RowScales {
   tie(one: End, other: End): boolean {
     const gain = (-this.scaleOf(one.row) * one.value) / (this.scaleOf(other.row) * other.value);
     const [root, otherRoot] = [this.parents[one.row], this.parents[other.row]];
-    if (root === otherRoot) return Math.abs(gain - 1) <= SAME_GAIN;
+    if (root === otherRoot) return Math.abs(gain - 1) <= TOLERANCES.sameGain;
     this.parents[otherRoot] = root;
     this.ratios[otherRoot] = gain;
     return true;

@@ -2,9 +2,7 @@ import { independentBlocks } from '../../../../model/blocks.js';
 import { MatrixBuilder, rowEntries, type SparseMatrix } from '../../../../model/matrix.js';
 import type { ScenarioCursor } from '../../../../model/stages.js';
 import { randomTechnologyRows } from '../../../recourse/scenarios/structure.js';
-
-/** The search is exponential in the number of capacities, and its subproblems in the number that one block has. */
-const MOST_CAPACITIES = { inAll: 12, inBlock: 4 };
+import { TUNING } from '../../../tuning.js';
 
 /**
  * The tenders of a problem whose recourse feels the first stage only through one-sided rows of a fixed T. Each is
@@ -51,7 +49,7 @@ export function requireCapacities(cursor: ScenarioCursor): Capacities {
 
 export function areFew({ rows, starts }: Capacities): boolean {
   return (
-    rows.length <= MOST_CAPACITIES.inAll &&
-    starts.every((start, b) => start - (starts[b - 1] ?? 0) <= MOST_CAPACITIES.inBlock)
+    rows.length <= TUNING.mostCapacities.inAll &&
+    starts.every((start, b) => start - (starts[b - 1] ?? 0) <= TUNING.mostCapacities.inBlock)
   );
 }

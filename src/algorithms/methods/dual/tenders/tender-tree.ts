@@ -8,6 +8,7 @@ import type { Corner } from '../../../contracts/scenario-tasks.js';
 import type { Reply } from '../../../contracts/tasks.js';
 import { splitBox } from '../../../cuts/boxes.js';
 import { SearchTree } from '../../../cuts/search-tree.js';
+import { TUNING } from '../../../tuning.js';
 import type { Run } from '../../run.js';
 import { requireCapacities, type Capacities } from './capacities.js';
 
@@ -29,8 +30,6 @@ interface TenderNode {
 
 /** Nodes that are split at once, so that they share a round of messages. */
 const NODES_A_ROUND = 48;
-/** A tree that outgrows this is left to Lagrangian bounds. */
-const MOST_NODES = 150_000;
 
 /**
  * Branch-and-bound over the capacities (Ahmed, Tawarmalani and Sahinidis). Within a box, the first stage costs at
@@ -139,7 +138,7 @@ export class TenderTree {
     const { run, tree, children } = this;
     const { ledger } = run;
     this.nodes += children.length;
-    if (this.nodes > MOST_NODES) this.unsuited = true;
+    if (this.nodes > TUNING.mostTenderNodes) this.unsuited = true;
     if (this.unsuited) return;
     for (const child of children) {
       child.bound = Math.max(

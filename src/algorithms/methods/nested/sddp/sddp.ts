@@ -6,6 +6,7 @@ import { gapScale, relativeGap } from '../../../contracts/gap.js';
 import type { CutFamily } from '../../../contracts/node-tasks.js';
 import type { Reply } from '../../../contracts/tasks.js';
 import { ROUNDING_STALL } from '../../../recourse/ledger.js';
+import { TUNING } from '../../../tuning.js';
 import { Run } from '../../run.js';
 import { cutsMayFallShort } from '../integer-node.js';
 import { estimateOf } from './estimate.js';
@@ -14,8 +15,6 @@ import { Passes } from './passes.js';
 import { Plateau } from './plateau.js';
 import { pathSpans } from './simulation-task.js';
 
-/** A sweep of all paths may take this share of the solves so far, and at least so many.  */
-const SWEEP = { share: 0.5, leastSolves: { linear: 20_000, integer: 3000 } };
 /** A brief simulation takes this share of the solves so far, and has at least so many paths. */
 const BRIEF = { share: 0.01, fewestPaths: 30 };
 /** Where no simulation can confirm the bound, it must have risen by this share of the plateau's gain at most. */
@@ -78,8 +77,8 @@ export class Sddp {
   get sweepBudget(): number {
     return Math.round(
       Math.max(
-        SWEEP.leastSolves[hasIntegerRecourse(this.run.problem) ? 'integer' : 'linear'],
-        SWEEP.share * this.passes.solves,
+        TUNING.allPaths.leastSolves[hasIntegerRecourse(this.run.problem) ? 'integer' : 'linear'],
+        TUNING.allPaths.share * this.passes.solves,
       ),
     );
   }
