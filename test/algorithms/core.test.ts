@@ -60,6 +60,26 @@ it.each([undefined, 1])('a master with slackSolves %s answers as if it held ever
   for (const own of [solvers, highs]) own.dispose();
 });
 
+it('thetas that share a pool each take its cuts', async () => {
+  const solvers = await loadSolvers();
+  const cuts = { optimality: new CutPool(1), feasibility: new CutPool(1) };
+  const first = modelOf(Float64Array.of(0, 0), { lower: Float64Array.of(1, 2), upper: Float64Array.of(1, 2) }, []);
+  const master = new MasterLp(
+    first,
+    [0, 1].map((j) => ({ cuts, columns: Int32Array.of(j), weight: 1 })),
+    solvers,
+  );
+  cuts.optimality.add(Float64Array.of(0, 0));
+  master.solve({ receding: false, costless: false });
+  // This rises above zero only for the second theta, and for the first once its column has moved.
+  cuts.optimality.add(Float64Array.of(-15, 10));
+  master.solve({ receding: false, costless: false });
+  master.place(false, { lower: Float64Array.of(3, 2), upper: Float64Array.of(3, 2) });
+  master.solve({ receding: false, costless: false });
+  expectNear(master.lp.objective, 20);
+  solvers.dispose();
+});
+
 describe('a search tree', () => {
   const treeOf = (cutoff, ...bounds) => {
     const tree = new SearchTree({ cutoff });

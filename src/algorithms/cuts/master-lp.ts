@@ -50,7 +50,8 @@ export class MasterLp {
   rows: CutRow[] = [];
   /** After `unbounded`: a direction in which the cost falls, under all known cuts. */
   ray?: Float64Array;
-  private readonly held = new Set<PooledCut>();
+  /** The cuts that are rows, by theta: several may have one pool. */
+  private readonly held: Set<PooledCut>[];
   private readonly state: Float64Array;
   private solves = 0;
   private bounded = false;
@@ -72,6 +73,7 @@ export class MasterLp {
         [],
       ),
     );
+    this.held = thetas.map(() => new Set());
     this.state = new Float64Array(thetas.reduce((most, { cuts }) => Math.max(most, cuts.optimality.width), 0));
   }
 
@@ -125,7 +127,7 @@ export class MasterLp {
     this.prepare(mode);
     const missing = this.thetas.flatMap(({ cuts }, theta) =>
       CUT_KINDS.flatMap((kind) =>
-        cuts[kind].cuts.filter((cut) => !this.held.has(cut)).map((cut) => this.rowFor(theta, kind, cut)),
+        cuts[kind].cuts.filter((cut) => !this.held[theta].has(cut)).map((cut) => this.rowFor(theta, kind, cut)),
       ),
     );
     if (missing.length > 0) this.append(missing, mode);
@@ -201,7 +203,7 @@ export class MasterLp {
     if (feasibility.count > 0 && feasibility.highestAt(state, receding) > TOLERANCES.cutViolation) {
       const worst = feasibility.cuts
         .map((cut) => ({ cut, value: feasibility.valueAt(cut, state, receding) }))
-        .filter(({ cut, value }) => value > TOLERANCES.cutViolation && !this.held.has(cut))
+        .filter(({ cut, value }) => value > TOLERANCES.cutViolation && !this.held[theta].has(cut))
         .sort((a, b) => b.value - a.value)
         .slice(0, this.slackSolves ? FEASIBILITY_CUTS_A_ROUND : 1);
       broken.push(...worst.map(({ cut }) => this.rowFor(theta, 'feasibility', cut)));
@@ -212,7 +214,7 @@ export class MasterLp {
       !exceeds(optimality.highestAt(state, receding, selective && !receding), point[this.base.cost.length + theta])
     )
       return;
-    if (optimality.highest && !this.held.has(optimality.highest))
+    if (optimality.highest && !this.held[theta].has(optimality.highest))
       broken.push(this.rowFor(theta, 'optimality', optimality.highest));
   }
 
@@ -235,8 +237,8 @@ export class MasterLp {
     const { starts, values } = lp.model.matrix;
     for (let k = 0; k < width; k++) values[starts[i] + k] = -table[row.cut.offset + 1 + k];
     lp.model.rowLower[i] = receding ? 0 : row.constant;
-    this.held.delete(rows[idlest].cut);
-    this.held.add(row.cut);
+    this.held[row.theta].delete(rows[idlest].cut);
+    this.held[row.theta].add(row.cut);
     rows[idlest] = row;
     if (lp.rowChanged) lp.rowChanged(i);
     else lp.matrixChanged();
@@ -251,7 +253,7 @@ export class MasterLp {
     const stays = (row: CutRow): boolean => isRecent(row) || (row.kind === 'optimality' && !covered.has(row.theta));
     const first = this.base.rowLower.length;
     const kept = sequence(0, first + rows.length).filter((i) => i < first || stays(rows[i - first]));
-    for (const row of rows) if (!stays(row)) this.held.delete(row.cut);
+    for (const row of rows) if (!stays(row)) this.held[row.theta].delete(row.cut);
     this.rows = rows.filter(stays);
     return kept;
   }
@@ -275,7 +277,7 @@ export class MasterLp {
       if (row.kind === 'optimality') matrix.add(base.cost.length + row.theta, 1);
       matrix.endRow();
       this.rows.push(row);
-      this.held.add(row.cut);
+      this.held[row.theta].add(row.cut);
     }
     const rowLower = concatenate(
       gather(model.rowLower, kept),
