@@ -50,7 +50,7 @@ async function samplePasses(problem, options, count, family = undefined) {
   for (let pass = 0; pass < count; pass++) {
     serve({ seed: 1, stream: 0, paths: Int32Array.of(pass), costless: false, selective: true, family });
     const root = nodes.lpFor(ROOT);
-    if (root.solve(0, new Float64Array(0), { receding: false, costless: false, leniency: 1 }) === 'optimal')
+    if (root.solve(ROOT, new Float64Array(0), { receding: false, costless: false, leniency: 1 }) === 'optimal')
       bounds.push(root.value);
   }
   return { bounds, nodes };

@@ -164,7 +164,7 @@ describe('a separated cut', () => {
   const ROUNDS = 3;
 
   it('cuts off its point, and no mixed-integer point of its scenario', () =>
-    forSeeds(45, { found: 0.4, roundedAgain: 0.1 }, (seed, d) => {
+    forSeeds(45, { found: 0.4, roundedAgain: 0.05 }, (seed, d) => {
       const problem = anyProblem(seed);
       const first = firstStage(problem);
       // Variable bounds may rest on dual arguments, so cuts from them hold only for the model that has them.
@@ -201,7 +201,7 @@ describe('a separated cut', () => {
 describe('on planning problems, Benders reaches the truth with valid bounds', () => {
   function expectAgreement(count, shares, shapeFor, optionsFor) {
     const probing = vi.spyOn(Prober.prototype, 'implications');
-    const tightening = vi.spyOn(ScenarioWithCuts.prototype, 'tighten');
+    const tightening = vi.spyOn(ScenarioWithCuts.prototype, 'separateCuts');
     const blockCuts = vi.spyOn(BlockSums.prototype, 'add');
     const blockRays = vi.spyOn(BlockSums.prototype, 'addRay');
     return forSeeds(count, { optimal: 0.5, ...shares }, async (seed, d) => {

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { Observable } from 'rxjs';
 import { Host } from '../../src/actors/host.js';
 import { Leases } from '../../src/actors/leases.js';
@@ -79,6 +80,8 @@ export function simulatedTransport(
         carry(() => leases.heartbeat(heartbeat));
       }
       leases.tick();
+      // Files and timers get a turn, or a run that has ended could not close its log.
+      await setImmediate();
       after(PERIOD, beat);
     };
     await startMaster();
