@@ -22,7 +22,16 @@ export const SUBJECTS = {
   ],
   trees: published('pltexpa6_6', 'fxm4_16', 'sgpf5y5', 'wati_10_256'),
   integer: published('sslp_5_25_100', 'sslp_10_50_1000', 'sslp_15_45_15', 'dcap233_500', 'dcap342_500', 'sizes3'),
-  planning: examples('facility', 'network', 'commitment', 'lots', 'fleet', 'supply-chain', 'operating-rooms', 'knapsacks'),
+  planning: examples(
+    'facility',
+    'network',
+    'commitment',
+    'lots',
+    'fleet',
+    'supply-chain',
+    'operating-rooms',
+    'knapsacks',
+  ),
   real: each(
     (name) => ({ args: [inFolder('real', name)] }),
     ...['aircond-startups', 'battery', 'forestry', 'netdes-30-10', 'networkflow-3'],

@@ -29,7 +29,10 @@ export const named = (...names) => names.map((name) => manifest().find((entry) =
 export const hedgerow = (...args) => measured(CLI, args);
 
 /** The same for the build in another checkout. */
-export const built = (folder) => (...args) => measured(join(folder, 'dist', 'cli.js'), args);
+export const built =
+  (folder) =>
+  (...args) =>
+    measured(join(folder, 'dist', 'cli.js'), args);
 
 function measured(cli, args) {
   const started = performance.now();
@@ -102,9 +105,9 @@ export const printed = [];
 /** Prints a Markdown table's heading, and returns the way to print its rows. */
 export function table(...headings) {
   const row = (...cells) => {
-printed.push(cells);
-console.log(`| ${cells.join(' | ')} |`);
-};
+    printed.push(cells);
+    console.log(`| ${cells.join(' | ')} |`);
+  };
   row(...headings);
   row(...headings.map(() => '---'));
   return row;

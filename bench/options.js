@@ -1,7 +1,8 @@
 /** The benchmarks' command line. */
 import { parseArgs } from 'node:util';
 
-const USAGE = 'usage: npm run bench -- [SET...] [--write] [--against FOLDER] [--no-baseline] [--only NAME[,NAME]] [--seconds N]';
+const USAGE =
+  'usage: npm run bench -- [SET...] [--write] [--against FOLDER] [--no-baseline] [--only NAME[,NAME]] [--seconds N]';
 
 export function refuse(message) {
   console.error(`${message}\n${USAGE}`);
@@ -9,7 +10,13 @@ export function refuse(message) {
 }
 
 function parse() {
-  const options = { write: { type: 'boolean' }, against: { type: 'string' }, 'no-baseline': { type: 'boolean' }, only: { type: 'string' }, seconds: { type: 'string' } };
+  const options = {
+    write: { type: 'boolean' },
+    against: { type: 'string' },
+    'no-baseline': { type: 'boolean' },
+    only: { type: 'string' },
+    seconds: { type: 'string' },
+  };
   try {
     return parseArgs({ options, allowPositionals: true });
   } catch (error) {
@@ -21,8 +28,8 @@ const { values, positionals } = parse();
 
 export const options = {
   sets: positionals,
- write: values.write,
- against: values.against,
+  write: values.write,
+  against: values.against,
   withBaseline: !values['no-baseline'],
   only: values.only?.split(','),
   seconds: values.seconds === undefined ? undefined : Number(values.seconds),

@@ -8,5 +8,8 @@ export function writeTable(set, lines) {
   const page = readFileSync(PAGE, 'utf8');
   const place = new RegExp(`(<!--${set}-->\\n)(\\|.*\\n)*`);
   if (!place.test(page)) throw new Error(`docs/benchmarks.md has no mark for the set ${set}`);
-  writeFileSync(PAGE, page.replace(place, (_, mark) => `${mark}${lines.join('\n')}\n`));
+  writeFileSync(
+    PAGE,
+    page.replace(place, (_, mark) => `${mark}${lines.join('\n')}\n`),
+  );
 }

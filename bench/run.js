@@ -13,7 +13,21 @@ import { scale } from './scale.js';
 import { scaling } from './scaling.js';
 import { subjects } from './subjects.js';
 
-const probes = { scale, scaling, overhead, hedging, penalties, cluster, estimates, samplers, kernel, reading, folders, deadlines, memory };
+const probes = {
+  scale,
+  scaling,
+  overhead,
+  hedging,
+  penalties,
+  cluster,
+  estimates,
+  samplers,
+  kernel,
+  reading,
+  folders,
+  deadlines,
+  memory,
+};
 const sets = { ...subjects, ...probes };
 const chosen = options.sets.length > 0 ? options.sets : Object.keys(subjects);
 
@@ -27,7 +41,10 @@ for (const flag of ['seconds', 'against', 'write']) if (options[flag]) requireAm
 if (options.write && (options.only || options.seconds || !options.withBaseline))
   refuse("--write takes the page's own instances, limit and baseline");
 if (options.only) {
-  requireAmong('--only', Object.keys(sets).filter((name) => sets[name].names));
+  requireAmong(
+    '--only',
+    Object.keys(sets).filter((name) => sets[name].names),
+  );
   const names = new Set(chosen.flatMap((name) => sets[name].names));
   const stray = options.only.find((name) => !names.has(name));
   if (stray !== undefined) refuse(`unknown instance '${stray}'; choose from ${[...names].join(', ')}`);
@@ -38,5 +55,9 @@ for (const name of chosen) {
   const rows = printed.splice(0);
   // The page is of this code alone.
   const other = rows[0]?.indexOf('other build');
-  if (options.write) writeTable(name, rows.map((cells) => `| ${cells.filter((_, k) => k !== other).join(' | ')} |`));
+  if (options.write)
+    writeTable(
+      name,
+      rows.map((cells) => `| ${cells.filter((_, k) => k !== other).join(' | ')} |`),
+    );
 }

@@ -1,6 +1,6 @@
 /** The sets of docs/benchmarks.md: the command with no options but a time limit, beside native HiGHS or another build. */
 import { HORIZONS, SUBJECTS } from './instances.js';
-import { baseline, built, hedgerow, percent, requireBracket, table } from './measure.js';
+import { baseline, built, hedgerow, percent, relativeError, requireBracket, table } from './measure.js';
 import { options } from './options.js';
 import { setOf } from './sets.js';
 
@@ -39,14 +39,18 @@ function compare(instances) {
     const other = options.against && built(options.against)(...args);
     const limit = Math.max(seconds, ours.status === 'optimal' ? BASELINE_MULTIPLE * ours.wall : 0);
     const native = options.withBaseline && baseline(entry, limit);
+    // The costs of a tree's rare nodes may lie below HiGHS's tolerance.
+    const misses =
+      native?.status === 'optimal' &&
+      relativeError(native.objective, entry.optimum) > Math.max(entry.tolerance, 2 * ours.gap, BOUND_TOLERANCE);
     print(
       name,
       ours.method,
       outcome(ours, ours.wall),
       ...(other ? [outcome(other, other.wall)] : []),
-      ...(native ? [outcome(native, native.seconds, limit)] : []),
+      ...(native ? [outcome(native, native.seconds, limit) + (misses ? ', off the optimum' : '')] : []),
     );
-    requireAgreement(name, ours.sense, [ours, other, native].filter(Boolean));
+    requireAgreement(name, ours.sense, [ours, other, !misses && native].filter(Boolean));
     if (entry.optimum !== undefined) requireBracket(ours, entry);
   }
 }
