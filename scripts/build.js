@@ -25,6 +25,9 @@ const standalone = {
   ...forNode,
   external: ['highs', 'nats'],
   alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
+  // Less text to compile at each start. Names stay, for stack traces and profiles.
+  minifyWhitespace: true,
+  minifySyntax: true,
   mainFields: ['module', 'main'],
   define: { PACKAGE_VERSION: JSON.stringify(version) },
 };

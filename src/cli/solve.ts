@@ -36,8 +36,8 @@ export function addSolve(program: Command): void {
     .action(run);
 }
 
-/** Files of this size take longer to read than a thread to start, and hardly hold a problem that needs none. */
-const BYTES_WORTH_OVERLAPPING = 200_000;
+/** Files of this size hardly hold a problem that needs no thread, so threads start while they are read. */
+const BYTES_WORTH_OVERLAPPING = 30_000;
 /** The reader has a core, and a problem may have work for only few threads. */
 const MOST_THREADS_AHEAD = 4;
 

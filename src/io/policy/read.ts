@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import * as z from 'zod';
+import { toDotPath } from 'zod/v4/core';
 import { CutPacker, type Margins, type NodeCuts } from '../../algorithms/contracts/node-cuts.js';
 import { InputError } from '../../model/errors.js';
 import { graphOf } from '../../model/graph/build-graph.js';
@@ -43,7 +44,7 @@ function parsePolicy(text: string, file: string): PolicyDocument {
   const parsed = policyDocument.safeParse(json);
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
-  throw refusal(`the policy is damaged${path.length > 0 ? ` at ${z.core.toDotPath(path)}` : ''}: ${message}`);
+  throw refusal(`the policy is damaged${path.length > 0 ? ` at ${toDotPath(path)}` : ''}: ${message}`);
 }
 
 export function anotherProblem({ file, problem }: PolicyFile, detail = ''): InputError {
