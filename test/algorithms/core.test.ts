@@ -24,9 +24,9 @@ it('a pool knows its highest cut while cuts come, sleep and go', () =>
       if (chance(0.1)) pool.keepOnly((own) => chance(0.7) || !rows.delete(own));
       const state = Float64Array.from(times(3, () => int(-9, 9)));
       const highest = Math.max(...[...rows.values()].map((own) => valueOf(own, state)));
-      for (let look = 0; look < 30; look++) expect(pool.highestAt(state, false, true) <= highest).toBe(true);
+      expect(Math.max(...times(30, () => pool.highestAt(state, false, true)))).toBeLessThanOrEqual(highest);
       expect(pool.highestAt(state, false) + 0).toBe(highest + 0);
-      expect(pool.cuts.map((own) => pool.row(own))).toEqual([...rows.values()]);
+      expect(pool.cuts.map((own) => pool.row(own)).join(';')).toBe([...rows.values()].join(';'));
     }
   }));
 

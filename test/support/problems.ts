@@ -10,8 +10,8 @@ export const capacities = (scenarios) =>
   capacityAcquisition({ resources: 2, tasks: 2, periods: 1, scenarios, seed: 2 });
 
 /** By HiGHS on the extensive form. */
-export async function optimumOf(problem) {
-  const { status, objective } = await solveHere(problem, { method: 'ef', gap: 1e-7 });
+export async function optimumOf(problem, options = {}) {
+  const { status, objective } = await solveHere(problem, { method: 'ef', gap: 1e-7, ...options });
   if (status !== 'optimal') throw new Error(`the extensive form is ${status}`);
   return objective;
 }
