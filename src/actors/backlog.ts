@@ -1,6 +1,6 @@
 import type { NodeCuts } from '../algorithms/contracts/node-cuts.js';
-import type { Command } from '../algorithms/contracts/outbox.js';
-import { isAboutCuts, type NumberedCut, type Query } from '../algorithms/contracts/queries.js';
+import type { Command, Steering } from '../algorithms/contracts/outbox.js';
+import { isAboutCuts, type ExtensiveQuery, type NumberedCut, type Query } from '../algorithms/contracts/queries.js';
 import type { Task } from '../algorithms/contracts/tasks.js';
 import type { Occurrence } from '../protocol/messages.js';
 
@@ -10,7 +10,7 @@ import type { Occurrence } from '../protocol/messages.js';
  */
 export class Backlog {
   query?: { readonly request: number; readonly query: Query };
-  rival?: { readonly request: number; readonly query: Query };
+  rival?: { readonly request: number; readonly query: ExtensiveQuery } & Steering;
   /** The cuts on a graph's futures, in the order in which they came, with the host that has each already. */
   readonly nodeCuts: { readonly host?: string; readonly cuts: NodeCuts }[] = [];
   /** Goes up whenever tasks are added or cancelled. */
@@ -47,8 +47,9 @@ export class Backlog {
   noteCommand(command: Command): void {
     if (command.type !== 'report') this.revision++;
     if (command.type === 'cancel') this.requests.delete(command.request);
-    if (command.type === 'cancel' && command.request === this.rival?.request) this.rival = undefined;
-    if (command.type === 'solve-rival') this.rival = command;
+    if (command.type === 'solve-rival') this.rival = { ...command, rests: false, decision: command.query.start };
+    if (command.type === 'steer')
+      this.rival &&= { ...this.rival, rests: command.rests, decision: command.decision ?? this.rival.decision };
     if (command.type === 'solve-scenarios' && command.tasks.length > 0) {
       this.requests.set(command.tasks[0].request, new Map(command.tasks.map((task) => [task.batch, task])));
     }

@@ -5,11 +5,12 @@ import { riskBeyond } from '../algorithms/risk/measures.js';
 import { TUNING } from '../algorithms/tuning.js';
 import { messageOf } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
-import type { DownMessage, HostSetup, UpMessage } from '../protocol/messages.js';
+import type { DownMessage, Question, HostSetup, UpMessage } from '../protocol/messages.js';
 import { highsHasAborted, noteAbort, OUT_OF_MEMORY } from '../solver/backends/abort.js';
 import { SolverError, type Solvers } from '../solver/solver.js';
 import { loadSolvers } from '../solver/solvers.js';
 import { MasterActor } from './master-actor.js';
+import { reinsOn, type Inbox } from './reins.js';
 import { ScenarioHost } from './scenario-host.js';
 
 function failureOf(error: unknown): UpMessage {
@@ -17,7 +18,7 @@ function failureOf(error: unknown): UpMessage {
 }
 
 /** A diagnosis only adds to a verdict that is proven, and so ends with what it has. */
-function answerWithoutHighs(message: DownMessage): UpMessage {
+function answerWithoutHighs(message: Question): UpMessage {
   return message.type === 'query' && message.query.kind === 'diagnosis'
     ? { type: 'solution', request: message.request, solution: { kind: 'diagnosis', final: true } }
     : { type: 'failure', message: OUT_OF_MEMORY };
@@ -45,9 +46,11 @@ export class Host {
     );
   }
 
-  receive(message: DownMessage): void {
+  /** Steering that is not taken from the inbox in the middle of a solve has come too late. */
+  receive(message: DownMessage, inbox?: Inbox): void {
+    if (message.type === 'steer') return;
     try {
-      this.post(highsHasAborted() ? answerWithoutHighs(message) : this.answer(message));
+      this.post(highsHasAborted() ? answerWithoutHighs(message) : this.answer(message, inbox));
     } catch (error) {
       noteAbort(error);
       this.post(highsHasAborted() ? answerWithoutHighs(message) : failureOf(error));
@@ -68,7 +71,7 @@ export class Host {
     ));
   };
 
-  private answer(message: DownMessage): UpMessage {
+  private answer(message: Question, inbox?: Inbox): UpMessage {
     for (const cuts of message.nodeCuts ?? []) this.nodes().store.absorb(cuts);
     if (message.type === 'query') {
       const { request, query } = message;
@@ -77,6 +80,7 @@ export class Host {
         onNews: (news) => this.post({ type: 'solution', request, solution: news }),
         onIterations: (iterations) => this.post({ type: 'iterations', request, ...iterations }),
         onWitness: (witness) => this.post({ type: 'witness', ...witness }),
+        reins: inbox && message.steered ? reinsOn(inbox) : undefined,
       });
       return { type: 'solution', request, solution };
     }

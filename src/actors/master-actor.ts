@@ -6,7 +6,11 @@ import { diagnose } from '../algorithms/methods/diagnosis/diagnose.js';
 import { requireCapacities } from '../algorithms/methods/dual/tenders/capacities.js';
 import { SupplyMaster } from '../algorithms/methods/dual/tenders/supply-master.js';
 import { solveValueAtRisk } from '../algorithms/methods/extensive/value-at-risk.js';
-import { solveExpectedValue, solveExtensiveForm, type Witness } from '../algorithms/methods/extensive/whole-models.js';
+import {
+  solveExpectedValue,
+  solveExtensiveForm,
+  type FormListeners,
+} from '../algorithms/methods/extensive/whole-models.js';
 import { NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
 import { TopMaster, topSplit } from '../algorithms/methods/nested/top-master.js';
 import { measureOf } from '../algorithms/risk/measures.js';
@@ -20,10 +24,9 @@ function watched(solvers: Solvers, onIterations: OneOffOptions['onIterations']):
 }
 
 /** Who hears from a query before it is answered. */
-interface Listeners {
+interface Listeners extends FormListeners {
   readonly onNews: (solution: Solution) => void;
   readonly onIterations: OneOffOptions['onIterations'];
-  readonly onWitness: (witness: Witness) => void;
 }
 
 /** Solves whatever spans all scenarios. Its state is a cache of the cuts that it has been sent. */
@@ -38,13 +41,14 @@ export class MasterActor {
     private readonly nodes: () => NodeSolvers,
   ) {}
 
-  solve(query: Query, { onNews, onIterations, onWitness }: Listeners): Solution {
+  solve(query: Query, listeners: Listeners): Solution {
+    const { onNews, onIterations } = listeners;
     const { problem, settings, origin } = this.setup;
     switch (query.kind) {
       case 'extensive':
         return settings.risk && !measureOf(settings.risk).isConvex
           ? solveValueAtRisk(problem, settings.risk.level, query.gap, this.solvers, onNews)
-          : solveExtensiveForm(problem, query, watched(this.solvers, onIterations), onNews, onWitness);
+          : solveExtensiveForm(problem, query, watched(this.solvers, onIterations), listeners);
       case 'expected-value':
         return solveExpectedValue(problem, this.solvers);
       case 'supply':

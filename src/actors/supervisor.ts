@@ -1,5 +1,4 @@
 import { filter, map, share, type Observable } from 'rxjs';
-import type { Solution } from '../algorithms/contracts/queries.js';
 import type { Task } from '../algorithms/contracts/tasks.js';
 import type { Layout } from '../algorithms/contracts/layout.js';
 import type { CutNews, Occurrence, ReplyEnvelope, UpMessage } from '../protocol/messages.js';
@@ -8,6 +7,7 @@ import { SolverError } from '../solver/solver.js';
 import type { Backlog } from './backlog.js';
 import { Durations } from './durations.js';
 import { Placement, type Load } from './placement.js';
+import { RivalSeat } from './rival-seat.js';
 import { joinReply, Slicer } from './slices.js';
 
 interface HostState {
@@ -22,9 +22,6 @@ interface Assignment {
   readonly host: string;
   readonly request: number;
 }
-
-/** What a rival that has failed, as for lack of memory, counts as having found. The run goes on without it. */
-const NOTHING_FOUND: Solution = { kind: 'whole', objective: Infinity, bound: -Infinity, final: true };
 
 /** Works off the backlog on whatever hosts there are, so that the coordinator sees each answer exactly once. */
 export class Supervisor {
@@ -43,13 +40,14 @@ export class Supervisor {
   private solving: readonly string[] = [];
   private envelopes = 0;
   private master?: Assignment;
-  private rival?: Assignment;
+  private readonly rival: RivalSeat;
 
   constructor(
     private readonly transport: Transport,
     readonly backlog: Backlog,
     private readonly layout: Layout,
   ) {
+    this.rival = new RivalSeat(transport, backlog);
     this.slicer = new Slicer(layout, this.durations);
     this.occurrences = transport.events.pipe(
       map((event) => this.absorb(event)),
@@ -60,7 +58,7 @@ export class Supervisor {
 
   /** Sends out as much of the backlog as the hosts have room for. */
   dispatch(): void {
-    this.dispatchRival();
+    this.rival.dispatch();
     this.dispatchQuery();
     if (this.revision !== this.backlog.revision || this.stale) this.refresh();
     this.sendEnvelopes();
@@ -78,6 +76,7 @@ export class Supervisor {
   private refresh(): void {
     const { backlog, placement, placed } = this;
     const solving = (this.solving = this.scenarioHosts());
+    this.ready = new Set(solving);
     if (solving.length === 0) return;
     [this.revision, this.stale] = [backlog.revision, false];
     placement.keepOnly(({ whole }) => backlog.isOpen(whole));
@@ -85,7 +84,6 @@ export class Supervisor {
       if (!placed.has(task)) for (const piece of this.slicer.piecesOf(task, solving.length)) placement.add(piece);
       placed.add(task);
     }
-    this.ready = new Set(solving);
     for (const host of this.hosts.keys()) if (!this.ready.has(host)) placement.setAside(host);
   }
 
@@ -109,9 +107,7 @@ export class Supervisor {
 
   /** A search keeps the master's thread busy from query to query, so its batches go to the others if there are any. */
   private scenarioHosts(): string[] {
-    const all = [...this.hosts]
-      .filter(([host, { roles }]) => roles.scenarios && host !== this.rival?.host)
-      .map(([host]) => host);
+    const all = this.hostsFor('scenarios');
     const others = all.filter((host) => host !== this.master?.host);
     const kind = this.backlog.query?.query.kind;
     return (kind === 'search' || kind === 'master-mip') && others.length > 0 ? others : all;
@@ -127,22 +123,15 @@ export class Supervisor {
     return { nodeCuts: news.map(({ cuts }) => cuts) };
   }
 
-  private dispatchRival(): void {
-    const { rival } = this;
-    const open = this.backlog.rival;
-    if (open?.request === rival?.request) return;
-    this.rival = undefined;
-    if (rival) this.transport.restart?.(rival.host);
-    const host = [...this.hosts].find(([, { roles }]) => roles.rival)?.[0];
-    if (!open || host === undefined) return;
-    this.rival = { host, request: open.request };
-    this.transport.send(host, { type: 'query', request: open.request, query: open.query });
+  private hostsFor(role: 'scenarios' | 'master'): string[] {
+    const { needsCore } = this.rival;
+    return [...this.hosts].filter(([, { roles }]) => roles[role] && !(roles.lends && needsCore)).map(([host]) => host);
   }
 
   private dispatchQuery(): void {
     const open = this.backlog.query;
     if (!open || open.request === this.master?.request) return;
-    const host = this.master?.host ?? [...this.hosts].find(([, { roles }]) => roles.master)?.[0];
+    const host = this.hostsFor('master').find((own) => own === (this.master?.host ?? own));
     const query = this.master ? open.query : this.backlog.queryFromScratch();
     if (host === undefined || !query) return;
     this.master = { host, request: open.request };
@@ -155,6 +144,7 @@ export class Supervisor {
     this.stale ||= event.type !== 'message' || event.message.type !== 'replies';
     if (event.type === 'joined') {
       if (state) return undefined;
+      if (event.roles.rival) this.rival.host = host;
       this.hosts.set(host, {
         roles: event.roles,
         envelopes: new Map(),
@@ -164,26 +154,25 @@ export class Supervisor {
       return { type: 'host', host, change: 'joined', ...(!event.roles.scenarios && { aside: true }) };
     }
     if (!state) return undefined;
-    if (event.type === 'message') return this.absorbMessage(host, state, event.message);
+    if (event.type === 'message')
+      return state.roles.rival ? this.rival.absorb(event.message) : this.absorbMessage(host, state, event.message);
     this.hosts.delete(host);
     this.placement.forget(host);
     for (const { pieces } of state.envelopes.values()) for (const piece of pieces) this.placement.add(piece);
     if (this.master?.host === host) this.master = undefined;
-    if (this.rival?.host === host) this.rival = undefined;
-    return {
-      type: 'host',
-      host,
-      change: event.type,
-      cause: event.cause,
-      ...(!state.roles.scenarios && { aside: true }),
-    };
+    if (this.rival.host === host) this.rival.host = undefined;
+    return (
+      (state.roles.rival ? this.rival.giveUp() : undefined) ?? {
+        type: 'host',
+        host,
+        change: event.type,
+        cause: event.cause,
+        ...(!state.roles.scenarios && { aside: true }),
+      }
+    );
   }
 
   private absorbMessage(host: string, state: HostState, message: UpMessage): Occurrence | undefined {
-    const { rival } = this;
-    if (host === rival?.host && message.type === 'solution' && message.request === rival.request) return message;
-    if (host === rival?.host && message.type === 'failure' && state.envelopes.size === 0)
-      return { type: 'solution', request: rival.request, solution: NOTHING_FOUND };
     switch (message.type) {
       case 'failure':
         throw message.model

@@ -49,7 +49,8 @@ export class WorkInHand {
       open += tasks.length;
     }
     if (open > 0) parts.push(scenarioWords(asked - open, asked));
-    for (const { request, query } of [backlog.query, backlog.rival].filter((question) => question !== undefined)) {
+    const rival = backlog.rival?.rests ? undefined : backlog.rival;
+    for (const { request, query } of [backlog.query, rival].filter((question) => question !== undefined)) {
       const howFar = iterations?.request === request ? `: ${iterations.algorithm} iteration ${iterations.count}` : '';
       parts.push(QUERY_WORDS[query.kind] + howFar);
     }

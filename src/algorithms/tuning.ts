@@ -7,17 +7,19 @@ export const TUNING = {
 
   /** An extensive form up to this size is solved before a decomposition has warmed up. */
   smallFormSize: 30_000,
-  /** With no more scenarios than this, HiGHS's own cuts and heuristics beat a tree of Lagrangian bounds. */
+  /** With no more scenarios than this HiGHS often wins, and its cuts and heuristics beat a tree of Lagrangian bounds. */
   fewScenarios: 20,
-  /** A larger extensive form with integers is unlikely to repay its thread and memory, in a race or on a tree. */
-  mipFormSize: 1_500_000,
+  /** A larger extensive form is unlikely to repay its thread and memory, in a race or on a tree with integers. */
+  racedFormSize: 1_500_000,
   /** Past this many nodes SDDP goes first. It still takes all paths where that turns out cheap. */
   sampledNodes: { linear: 200_000, integer: 50_000 },
   /** Sampling pays where a future stands for this many nodes, on average. */
   nodesPerFuture: 100,
-  /** Most runs are over by then, so no side of a race joins sooner. */
-  headStartSeconds: 3,
-  /** Nor does the extensive form join before HiGHS could have solved its root at this pace. */
+  /** Most small extensive forms are solved by then, and need no decomposition beside them. */
+  headStartSeconds: 1,
+  /** Most decompositions of many scenarios are over by then, so their extensive form joins no sooner. */
+  lateRaceSeconds: 3,
+  /** Nor does it join, and no form is judged, before HiGHS could have solved its root at this pace. */
   formSizeASecond: 40_000,
   /** The search is exponential in the number of capacities, and its subproblems in the number that one block has. */
   mostCapacities: { inAll: 12, inBlock: 4 },

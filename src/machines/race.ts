@@ -8,15 +8,15 @@ export interface Context extends MethodContext {
   readonly race: Race;
 }
 
-/** The extensive form beside a decomposition. It gets a thread when the gap closes slowly, and keeps it while it earns it. */
+/** The extensive form beside a decomposition. It gets a core at once or when the gap closes slowly, and keeps it while it earns it. */
 export const raceMachine = setup({
   types: {} as { context: Context; events: RunEvent; input: Run },
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
-    leads: ({ context }) => context.run.settings.method === 'ef',
+    startsAtOnce: ({ context }) => context.race.startsAtOnce,
     methodHasStalled: ({ context }) => context.run.ledger.stalled,
     isDue: ({ context }) => context.race.isDue,
-    isLost: ({ context }) => context.race.isLost,
+    mustRest: ({ context }) => context.race.mustRest,
     isOver: ({ context }) => context.race.isOver,
   },
   actions: {
@@ -24,23 +24,31 @@ export const raceMachine = setup({
     enter: ({ context }) => context.race.enter(),
     absorb: ({ context, event }) => context.race.absorb(solutionOf(event, 'whole')),
     concludeStalled: ({ context }) => context.run.ledger.concludeStalled(),
-    withdraw: ({ context }) => context.race.withdraw(),
+    share: ({ context }) => context.race.share(),
+    rest: ({ context }) => context.race.rest(),
   },
 }).createMachine({
   id: 'race',
   context: ({ input: run }) => ({ run, race: new Race(run) }),
   initial: 'idle',
-  on: { tick: { actions: 'notePace' } },
+  // News may be on its way when the extensive form is told to rest.
+  on: { tick: { actions: 'notePace' }, solution: { actions: 'absorb' } },
   states: {
-    idle: { on: { start: [{ guard: 'leads', target: 'running' }, { target: 'resting' }] } },
-    resting: { always: { guard: 'isDue', target: 'running' } },
-    running: {
-      entry: 'enter',
-      on: { solution: { actions: 'absorb' } },
+    idle: { on: { start: [{ guard: 'startsAtOnce', target: 'running' }, { target: 'resting' }] } },
+    resting: {
       always: [
         { guard: 'concluded', target: 'ended' },
         { guard: 'isOver', target: 'retired' },
-        { guard: 'isLost', actions: 'withdraw', target: 'resting' },
+        { guard: 'isDue', target: 'running' },
+      ],
+    },
+    running: {
+      entry: 'enter',
+      on: { tick: { actions: ['notePace', 'share'] } },
+      always: [
+        { guard: 'concluded', target: 'ended' },
+        { guard: 'isOver', target: 'retired' },
+        { guard: 'mustRest', actions: 'rest', target: 'resting' },
       ],
     },
     retired: { always: { guard: 'methodHasStalled', actions: 'concludeStalled', target: 'ended' } },

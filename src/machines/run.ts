@@ -48,12 +48,13 @@ export const runMachine = setup({
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     methodIs: ({ context: { run } }, method: Method) => (run.settings.race ?? run.settings.method) === method,
     rivalLeads: ({ context: { run } }) => run.settings.race !== undefined && run.settings.method === 'ef',
+    races: ({ context }) => context.run.settings.race !== undefined,
     methodHasStalled: ({ context }) => context.run.ledger.stalled,
     headStartIsOver: ({ context }) => context.run.time >= TUNING.headStartSeconds,
     isRivals: ({ context, event }) => event.type === 'solution' && event.request === context.run.outbox.rivalRequest,
     warmsUp: ({ context: { run, multipliers } }) => !multipliers && warmsUp(run.problem, run.settings),
     isNested: ({ context: { run } }) =>
-      run.settings.method === 'sddp' || (run.settings.method === 'benders' && run.isNested),
+      run.settings.method === 'sddp' || ((run.settings.race ?? run.settings.method) === 'benders' && run.isNested),
     isTree: ({ context }) => context.run.isNested,
     laterStagesAreLinear: ({ context }) => !hasIntegerRecourse(context.run.problem),
     formFits: ({ context }) => extensiveFormSize(context.run.problem) <= LIMITS.solvedFormSize,
@@ -77,6 +78,7 @@ export const runMachine = setup({
         `no ${run.ledger.point ? 'bound' : 'policy'} has been found, and the tree is too large to tell whether there is one`,
       ),
     reopen: ({ context }) => context.run.ledger.reopen(),
+    leaveToRival: ({ context }) => void (context.run.ledger.stalled = true),
     reportEnd: ({ context }) => context.run.ledger.reportIfChanged(),
     askWhy: ({ context: { run } }) => {
       const status = run.ledger.verdict?.status === 'unbounded' ? 'unbounded' : 'infeasible';
@@ -153,7 +155,7 @@ export const runMachine = setup({
         },
         nested: {
           entry: ['startMethod', 'offerStart'],
-          invoke: { id: METHOD, src: 'nested', input: onRun, onDone: '#run.concluded' },
+          invoke: { id: METHOD, src: 'nested', input: onRun, onDone: 'methodEnded' },
         },
         hedging: {
           entry: ['startMethod', 'offerStart'],
@@ -188,10 +190,11 @@ export const runMachine = setup({
           entry: ['startMethod', 'offerStart'],
           invoke: { id: METHOD, src: 'dual', input: ({ context }) => context, onDone: 'methodEnded' },
         },
-        /** A decomposition that has only joined the extensive form must not end its search by giving up. */
+        /** A decomposition that gives up leaves the field to its rival. */
         methodEnded: {
           always: [
-            { guard: and(['rivalLeads', 'methodHasStalled']), actions: 'reopen', target: 'rivalAlone' },
+            { guard: and(['races', 'methodHasStalled']), actions: 'reopen', target: 'rivalAlone' },
+            { guard: and(['races', not('concluded')]), actions: 'leaveToRival', target: 'rivalAlone' },
             { guard: and(['isTree', not('concluded')]), target: 'settlingDoubt' },
             { target: '#run.concluded' },
           ],

@@ -1,5 +1,6 @@
 import type { NodeCuts } from '../algorithms/contracts/node-cuts.js';
 import type { Origin } from '../algorithms/contracts/origin.js';
+import type { Steering } from '../algorithms/contracts/outbox.js';
 import type { Query, Solution } from '../algorithms/contracts/queries.js';
 import type { FoundRecourse } from '../algorithms/contracts/scenario-tasks.js';
 import type { HostSettings, Settings } from '../algorithms/contracts/settings.js';
@@ -60,8 +61,17 @@ export interface LpIterations extends IterationCount {
   readonly request: number;
 }
 
-export type DownMessage =
-  TaskEnvelope | ({ readonly type: 'query'; readonly request: number; readonly query: Query } & CutNews);
+export interface QueryMessage extends CutNews {
+  readonly type: 'query';
+  readonly request: number;
+  readonly query: Query;
+  /** Steering may follow while it is being solved. */
+  readonly steered?: true;
+}
+
+export type Question = TaskEnvelope | QueryMessage;
+
+export type DownMessage = Question | ({ readonly type: 'steer' } & Steering);
 
 export type UpMessage =
   | ReplyEnvelope

@@ -46,6 +46,8 @@ const settings = z.strictObject({
   mostHosts: count.positive().optional(),
   sampling: z.strictObject({ sample: count, sampler: z.enum(PLAIN_SAMPLERS) }).optional(),
   race: z.enum(['benders', 'dd']).optional(),
+  raceAfter: z.number().optional(),
+  takesTurns: z.boolean().optional(),
   remedy: z.enum(REMEDY_NAMES).optional(),
 }) as z.ZodType as z.ZodType<Settings>;
 

@@ -4,8 +4,10 @@ import type { DownMessage, UpMessage } from './messages.js';
 export interface HostRoles {
   readonly scenarios: boolean;
   readonly master: boolean;
-  /** It may be given the extensive form, and then takes no other work. */
+  /** It is for the extensive form of a race, and has no core of its own. */
   readonly rival?: boolean;
+  /** The rival works on its core, and it gets nothing new meanwhile. */
+  readonly lends?: boolean;
 }
 
 export type TransportEvent =

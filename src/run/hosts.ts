@@ -1,13 +1,13 @@
 import { availableParallelism } from 'node:os';
 import { TUNING } from '../algorithms/tuning.js';
 import { memoryTransport } from '../io/transport/memory.js';
-import { threadTransport } from '../io/transport/threads.js';
+import { threadTransport, type CrewMember } from '../io/transport/threads.js';
 import { InputError } from '../model/errors.js';
 import { extensiveFormSize } from '../model/extensive-form.js';
 import { isMixedInteger } from '../model/stages.js';
 import { sequence } from '../model/vectors.js';
 import type { HostSetup } from '../protocol/messages.js';
-import type { HostRoles, Transport } from '../protocol/transport.js';
+import type { Transport } from '../protocol/transport.js';
 import { highsHasAborted } from '../solver/backends/abort.js';
 import type { RunOptions } from './options.js';
 
@@ -21,16 +21,24 @@ export function localTransport(setup: HostSetup, options: RunOptions): Transport
   const tiny =
     settings.method !== 'sddp' && extensiveFormSize(problem) <= TUNING.tinyFormSize && !isMixedInteger(problem);
   if (tiny && options.workers === undefined && !options.nats && !highsHasAborted()) return memoryTransport(setup);
-  const count = Math.min(workerCount(options), settings.mostHosts ?? settings.layout.batches);
+  const workers = workerCount(options);
+  const count = Math.min(workers, settings.mostHosts ?? settings.layout.batches);
   const races = settings.race !== undefined;
+  const rivalIsFirst = races && settings.raceAfter === 0;
   // The extensive form keeps its thread to itself, so a plug-in's candidates need another.
   const proposes = options.plugins?.some(({ propose }) => propose) ?? false;
   const masterApart = count === 0 || (settings.method === 'ef' && !races && proposes);
-  const crew: HostRoles[] = sequence(0, count).map((k) => {
-    const rival = races && k > 0 && k === count - 1;
-    return { scenarios: true, master: !masterApart && !rival, rival };
+  const crew = sequence(0, count).map((k): CrewMember => {
+    const lends = races && k === workers - 1;
+    return { scenarios: true, master: !masterApart && (!lends || k === 0), lends, onCall: lends && rivalIsFirst };
   });
   if (masterApart) crew.unshift({ scenarios: false, master: true });
-  if (races && count < 2) crew.push({ scenarios: false, master: false, rival: true });
+  if (races)
+    crew.splice(rivalIsFirst ? 0 : crew.length, 0, {
+      scenarios: false,
+      master: false,
+      rival: true,
+      onCall: !rivalIsFirst,
+    });
   return threadTransport(setup, crew);
 }

@@ -54,8 +54,7 @@ function allowedMethods(options: SolveOptions): readonly Method[] {
 
 /** A cluster is no use to the extensive form, but lets it have a thread on this machine. */
 function canRace(options: SolveOptions): boolean {
-  const { nats, ...local } = options;
-  return (nats !== undefined || workerCount(options) > 1) && allowedMethods(local).includes('ef');
+  return allowedMethods({ ...options, nats: undefined }).includes('ef');
 }
 
 /** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
@@ -78,7 +77,6 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
   const { settings, reason } = plan(problem, options, {
     forSddp: {
       seed,
-
       sampling: sample === undefined ? undefined : { sample, sampler },
     },
     allowed,

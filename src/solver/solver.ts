@@ -128,6 +128,10 @@ export interface OneOffOptions extends MipOptions {
   readonly onProgress?: (progress: MipResult) => void;
   /** Hears now and then how far the solve of a model without integers has got. */
   readonly onIterations?: (iterations: IterationCount) => void;
+  /** Is called often during the solve, which stands still until it returns. */
+  readonly checkIn?: () => void;
+  /** Is asked now and then for a better whole solution, during a mixed-integer solve. It may solve other models. */
+  readonly nextStart?: () => Float64Array | undefined;
 }
 
 /** Where the algorithms get their solvers. */

@@ -38,13 +38,22 @@ export interface Snapshot extends Details {
   readonly innerBound?: number;
 }
 
+/** What a race tells the extensive form while that is being solved. */
+export interface Steering {
+  /** It is to stand still, and keep what it has done. */
+  readonly rests: boolean;
+  /** A better one than it has. */
+  readonly decision?: Float64Array;
+}
+
 export type Command =
   | { readonly type: 'solve-scenarios'; readonly tasks: readonly Task[] }
   /** Replies that are under way may still come. */
   | { readonly type: 'cancel'; readonly request: number }
   | { readonly type: 'solve-master'; readonly request: number; readonly query: Query }
-  /** For a thread of its own, beside the master. Cancelling it stops that thread. */
+  /** For a thread of its own, beside the master. */
   | { readonly type: 'solve-rival'; readonly request: number; readonly query: ExtensiveQuery }
+  | ({ readonly type: 'steer' } & Steering)
   | { readonly type: 'report'; readonly snapshot: Snapshot }
   /** Asks the plug-ins for penalties and fixings, and waits for their advice. */
   | { readonly type: 'consult'; readonly view: HedgingView };

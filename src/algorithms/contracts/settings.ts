@@ -24,8 +24,12 @@ export interface Settings extends Chosen<typeof SETTING_OPTIONS> {
   readonly mostHosts?: number;
   /** How SDDP's problem was drawn from the user's, by that same seed. */
   readonly sampling?: { readonly sample: number; readonly sampler: (typeof PLAIN_SAMPLERS)[number] };
-  /** The decomposition that runs side by side with the extensive form. `method` is the one of the two that starts. */
+  /** The decomposition that runs side by side with the extensive form. `method` is the one of the two that structure favours. */
   readonly race?: 'benders' | 'dd';
+  /** The seconds before the extensive form may enter. */
+  readonly raceAfter?: number;
+  /** The two have one core between them. */
+  readonly takesTurns?: boolean;
   /** Set after an attempt has gone wrong. */
   readonly remedy?: Remedy;
 }

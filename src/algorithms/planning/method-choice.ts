@@ -1,7 +1,6 @@
 import { scenarioCount } from '../../model/distribution.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
-import { hasIntegers } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import type { Method } from '../contracts/option.js';
@@ -31,14 +30,4 @@ export function firstRule(allowed: readonly Method[], rules: readonly [Method, b
   const chosen = rules.findIndex(([method, applies]) => applies && allowed.includes(method));
   if (chosen === first) return [rules[chosen][0], rules[chosen][2]];
   return [rules[chosen]?.[0] ?? allowed[0], 'it takes the options given'];
-}
-
-/** With integers, structure does not tell whether HiGHS's cuts or a decomposition will do better, so both get a try. */
-export function chooseRace(problem: Problem, allowed: readonly Method[]): 'benders' | 'dd' | undefined {
-  const decomposition = suitsBenders(problem) ? 'benders' : 'dd';
-  const open = allowed.includes(decomposition);
-  const divisible = scenarioCount(problem.distribution) > 1 && problem.firstColumns > 0;
-  return open && divisible && hasIntegers(problem.core) && extensiveFormSize(problem) <= TUNING.mipFormSize
-    ? decomposition
-    : undefined;
 }

@@ -17,8 +17,9 @@ import { chooseLagrangianCuts, cutLayout, defaultStabilization, groupCount } fro
 import { bundleLayout, requireBundlesFit } from './bundle-layout.js';
 import { chooseBranching } from './dual-plan.js';
 import { hedgingDefaults } from './hedging-plan.js';
-import { chooseMethod, chooseRace } from './method-choice.js';
+import { chooseMethod } from './method-choice.js';
 import { METHOD_OPTIONS, type MethodOptions } from './options.js';
+import { planRace } from './race-plan.js';
 import { planSddp } from './sddp-plan.js';
 import { chooseTreeMethod, planForTree } from './tree-plan.js';
 
@@ -58,11 +59,15 @@ export function plan(problem: Problem, options: MethodOptions, circumstances: Ci
   if (options.method && options.method !== 'auto')
     return planFor(options.method, 'as asked', problem, options, circumstances);
   const [method, why] = (multistage ? chooseTreeMethod : chooseMethod)(problem, allowed);
-  const race = canRace && !multistage ? chooseRace(problem, allowed) : undefined;
-  if (!race) return planFor(method, why, problem, options, circumstances);
+  const racing = canRace ? planRace(problem, method, allowed) : undefined;
+  if (!racing) return planFor(method, why, problem, options, circumstances);
+  const { race, raceAfter } = racing;
   const { settings, reason } = planFor(race, why, problem, options, circumstances);
-  const joins = `; ${method === 'ef' ? race : 'ef'} joins it if the gap closes slowly`;
-  return { settings: { ...settings, method, race }, reason: (method === 'ef' ? why : reason) + joins };
+  const joins = `; ${method === 'ef' ? race : 'ef'} ${raceAfter === 0 ? 'races it' : 'joins it if the gap closes slowly'}`;
+  return {
+    settings: { ...settings, method, ...racing, ...(circumstances.hosts === 1 && { takesTurns: true }) },
+    reason: (method === 'ef' ? why : reason) + joins,
+  };
 }
 
 function planFor(

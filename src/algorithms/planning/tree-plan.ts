@@ -36,7 +36,7 @@ export function chooseTreeMethod(problem: Problem, allowed: readonly Method[]): 
       integral && sharesFutures(problem) && stateBoxes(graphOf(problem)).every(isBinaryBox),
       'the states are binary, and the nodes share their futures',
     ],
-    ['ef', size <= TUNING.mipFormSize, 'later stages have integers, and the extensive form fits'],
+    ['ef', size <= TUNING.racedFormSize, 'later stages have integers, and the extensive form fits'],
     ['ph', true, 'later stages have integers, and the tree is too large for the extensive form'],
   ]);
 }

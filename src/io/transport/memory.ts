@@ -1,7 +1,8 @@
 import { Observable } from 'rxjs';
 import { Host } from '../../actors/host.js';
+import { sequence } from '../../model/vectors.js';
 import type { HostSetup } from '../../protocol/messages.js';
-import type { Transport, TransportEvent } from '../../protocol/transport.js';
+import type { HostRoles, Transport, TransportEvent } from '../../protocol/transport.js';
 
 /** Hosts on the coordinator's own thread. Each message waits a turn of the event loop, so timers and signals get theirs. */
 export function memoryTransport(setup: HostSetup, count = 1): Transport {
@@ -10,12 +11,16 @@ export function memoryTransport(setup: HostSetup, count = 1): Transport {
   return {
     events: new Observable<TransportEvent>((subscriber) => {
       const start = async (): Promise<void> => {
-        for (let number = 1; number <= count; number++) {
-          const host = `local-${number}`;
+        const crew = sequence(1, count + 1).map((k): [string, HostRoles] => [
+          `local-${k}`,
+          { scenarios: true, master: true },
+        ]);
+        if (setup.settings.race) crew.push(['local-rival', { scenarios: false, master: false, rival: true }]);
+        for (const [host, roles] of crew) {
           const started = await Host.start(setup, (message) => subscriber.next({ type: 'message', host, message }));
           if (closed) return;
           hosts.set(host, started);
-          subscriber.next({ type: 'joined', host, roles: { scenarios: true, master: true, rival: number === count } });
+          subscriber.next({ type: 'joined', host, roles });
         }
       };
       start().catch((error: unknown) => subscriber.error(error));

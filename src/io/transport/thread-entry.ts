@@ -1,15 +1,30 @@
 /** What a worker thread runs. The build makes it a file of its own, which the package calls `#thread`. */
-import { on } from 'node:events';
-import { parentPort, type MessagePort } from 'node:worker_threads';
+import { parentPort, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { Host } from '../../actors/host.js';
+import type { Inbox } from '../../actors/reins.js';
 import { highsHasAborted } from '../../solver/backends/abort.js';
 import type { ThreadRequest, ThreadResponse } from './solver-thread.js';
 import { loadSolvers } from '../../solver/solvers.js';
 
 async function serve(port: MessagePort): Promise<void> {
   const hosts = new Map<string, Host>();
+  const waiting: ThreadRequest[] = [];
+  let wake = (): void => {};
+  port.on('message', (request: ThreadRequest) => {
+    waiting.push(request);
+    wake();
+  });
+  const inbox: Inbox = () => {
+    const request = waiting.shift() ?? (receiveMessageOnPort(port)?.message as ThreadRequest | undefined);
+    return request?.type === 'deliver' ? request.message : undefined;
+  };
   await loadSolvers();
-  for await (const [request] of on(port, 'message') as AsyncIterable<[ThreadRequest]>) {
+  for (;;) {
+    const request = waiting.shift();
+    if (!request) {
+      await new Promise<void>((resolve) => (wake = resolve));
+      continue;
+    }
     const { run } = request;
     if (request.type === 'open') {
       const post = (message: ThreadResponse['message']): void =>
@@ -18,7 +33,7 @@ async function serve(port: MessagePort): Promise<void> {
     } else if (request.type === 'close') {
       hosts.get(run)?.dispose();
       hosts.delete(run);
-    } else hosts.get(run)?.receive(request.message);
+    } else hosts.get(run)?.receive(request.message, inbox);
     // The run has been told. Ending the thread frees the memory, and gets other runs a new one in its place.
     if (highsHasAborted()) throw new Error('HiGHS has aborted');
   }

@@ -7,42 +7,63 @@ import { SolverThread } from './solver-thread.js';
 const SPARE_THREADS = 2;
 const RUN = 'local';
 
+export interface CrewMember extends HostRoles {
+  /** It may never get work, and so its thread starts with its first message. */
+  readonly onCall?: boolean;
+}
+
+interface Seat {
+  thread?: SolverThread;
+  open(): SolverThread;
+  restart(): void;
+}
+
 /** A host on a worker thread for each of these roles. */
-export function threadTransport(setup: HostSetup, crew: readonly HostRoles[]): Transport {
-  const threads = new Map<string, { readonly thread: SolverThread; restart(): void }>();
+export function threadTransport(setup: HostSetup, crew: readonly CrewMember[]): Transport {
+  const seats = new Map<string, Seat>();
   const stopping: Promise<void>[] = [];
   let started = 0;
   let deaths = 0;
+  const stop = (host: string): void => {
+    stopping.push(seats.get(host)?.thread?.stop() ?? Promise.resolve());
+    seats.delete(host);
+  };
 
-  const start = (subscriber: Subscriber<TransportEvent>, roles: HostRoles): void => {
+  const start = (subscriber: Subscriber<TransportEvent>, { onCall, ...roles }: CrewMember): void => {
     if (subscriber.closed) return;
     const host = `thread-${++started}`;
-    const thread = new SolverThread(
-      ({ message }) => subscriber.next({ type: 'message', host, message }),
-      (cause) => {
-        threads.delete(host);
-        subscriber.next({ type: 'lost', host, cause });
-        if (++deaths > crew.length + SPARE_THREADS) subscriber.error(new Error(`solver threads keep dying: ${cause}`));
-        else start(subscriber, roles);
-      },
-    );
-    const restart = (): void => {
-      threads.delete(host);
-      stopping.push(thread.stop());
-      subscriber.next({ type: 'left', host });
-      start(subscriber, roles);
+    const replace = (): void => start(subscriber, { ...roles, onCall: roles.rival });
+    const onDeath = (cause: string): void => {
+      seats.delete(host);
+      subscriber.next({ type: 'lost', host, cause });
+      if (++deaths > crew.length + SPARE_THREADS) subscriber.error(new Error(`solver threads keep dying: ${cause}`));
+      else replace();
     };
-    threads.set(host, { thread, restart });
-    thread.post({ type: 'open', run: RUN, setup });
+    const seat: Seat = {
+      open() {
+        if (seat.thread) return seat.thread;
+        seat.thread = new SolverThread(({ message }) => subscriber.next({ type: 'message', host, message }), onDeath);
+        seat.thread.post({ type: 'open', run: RUN, setup });
+        return seat.thread;
+      },
+      restart() {
+        stop(host);
+        subscriber.next({ type: 'left', host });
+        replace();
+      },
+    };
+    seats.set(host, seat);
+    if (!onCall) seat.open();
     subscriber.next({ type: 'joined', host, roles });
   };
 
   return {
-    events: new Observable<TransportEvent>((subscriber) => crew.forEach((roles) => start(subscriber, roles))),
-    send: (host, message) => threads.get(host)?.thread.post({ type: 'deliver', run: RUN, message }),
-    restart: (host) => threads.get(host)?.restart(),
+    events: new Observable<TransportEvent>((subscriber) => crew.forEach((member) => start(subscriber, member))),
+    send: (host, message) => seats.get(host)?.open().post({ type: 'deliver', run: RUN, message }),
+    restart: (host) => seats.get(host)?.restart(),
     async close() {
-      await Promise.all([...stopping, ...[...threads.values()].map(({ thread }) => thread.stop())]);
+      [...seats.keys()].forEach(stop);
+      await Promise.all(stopping);
     },
   };
 }

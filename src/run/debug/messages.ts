@@ -7,7 +7,7 @@ import { batchHolds } from './moment.js';
 /** An event is of one of the first types, and the commands that answer it are of the rest. */
 export const MESSAGE_TYPES = [
   ...['start', 'reply', 'solution', 'host', 'candidate', 'advice', 'hurry', 'estimate-due', 'stop', 'resumed'],
-  ...['task', 'query', 'cancel', 'report', 'consult'],
+  ...['task', 'query', 'cancel', 'steer', 'report', 'consult'],
 ];
 
 interface Message {
@@ -23,7 +23,7 @@ export interface MessageFilter {
 /** The listing keeps the names that it was released with. */
 function asListed(command: Command): Message & Record<string, unknown> {
   if (command.type === 'report') return { type: 'report', standing: command.snapshot };
-  if (command.type !== 'solve-master' && command.type !== 'solve-rival') return command;
+  if (command.type !== 'solve-master' && command.type !== 'solve-rival') return { ...command };
   const { request, query } = command;
   const renamed = query.kind === 'dual' ? { probabilities: undefined, weights: query.probabilities } : {};
   return { type: 'query', request, query: { ...query, ...renamed } };

@@ -1,7 +1,8 @@
 import highsModule from 'highs';
 import type { BackendLoader } from './backend.js';
+import type { EmbeddedHighs as Highs } from './highs-model.js';
 import { solveQuadratic } from './highs-quadratic.js';
-import { highsBackend, type Highs } from './highs-session.js';
+import { highsBackend } from './highs-session.js';
 
 /** The package's types describe its CommonJS build, whose default export lies one level deeper. */
 const loadRuntime: () => Promise<Highs> = highsModule as unknown as typeof highsModule.default;

@@ -1,8 +1,6 @@
-import type { OptionValue } from 'highs';
 import { TOLERANCES } from '../tolerances.js';
 import type { RunSettings } from './backend.js';
-
-export type HighsOptions = Readonly<Record<string, OptionValue>>;
+import type { HighsOptions } from './highs-model.js';
 
 const BY_USE: Record<NonNullable<RunSettings['use']>, HighsOptions> = {
   // Devex pricing: steepest-edge weights would be computed afresh for every basis that a scenario brings.

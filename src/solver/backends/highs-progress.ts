@@ -1,46 +1,53 @@
-import type { HighsCallbackMap } from 'highs';
-import type { IterationCount, MipResult } from '../solver.js';
+import type { IterationCount } from '../solver.js';
 import type { RunSettings } from './backend.js';
+import { CALLBACKS, type HighsCallbacks, type HighsEvent } from './highs-model.js';
 
-const SIMPLEX_INTERRUPT = 1;
-const IPM_INTERRUPT = 2;
-const IMPROVING_SOLUTION = 4;
-const MIP_INTERRUPT = 6;
 const SECONDS_BETWEEN_BOUNDS = 0.5;
 const MS_BETWEEN_COUNTS = 500;
 
 /** `scale` is the factor on the costs that HiGHS has. */
-export function callbacksFor({ onProgress, onIterations }: RunSettings, scale: number): HighsCallbackMap | undefined {
-  return onProgress ? progressCallbacks(onProgress, scale) : onIterations && iterationCallbacks(onIterations);
+export function callbacksFor(settings: RunSettings, scale: number): HighsCallbacks | undefined {
+  return settings.onProgress ? mipCallbacks(settings, scale) : settings.onIterations && lpCallbacks(settings);
 }
 
-function iterationCallbacks(onIterations: (iterations: IterationCount) => void): HighsCallbackMap {
+function lpCallbacks({ onIterations, checkIn }: RunSettings): HighsCallbacks {
   let reportedAt = performance.now();
-  const report = (algorithm: IterationCount['algorithm'], count = 0): undefined => {
+  const report = (algorithm: IterationCount['algorithm'], event: HighsEvent): undefined => {
+    checkIn?.();
+    if (performance.now() < reportedAt + MS_BETWEEN_COUNTS) return;
+    const count = event.data[algorithm === 'simplex' ? 'simplex_iteration_count' : 'ipm_iteration_count'] ?? 0;
     // HiGHS also calls from steps that it does not count, such as crossover.
-    if (count <= 0 || performance.now() < reportedAt + MS_BETWEEN_COUNTS) return;
+    if (count <= 0) return;
     reportedAt = performance.now();
-    onIterations({ algorithm, count });
+    onIterations?.({ algorithm, count });
   };
   return {
-    [SIMPLEX_INTERRUPT]: ({ data }) => report('simplex', data.simplex_iteration_count),
-    [IPM_INTERRUPT]: ({ data }) => report('interior-point', data.ipm_iteration_count),
+    [CALLBACKS.simplex]: (event) => report('simplex', event),
+    [CALLBACKS.interiorPoint]: (event) => report('interior-point', event),
   };
 }
 
-/** Tells of each better solution, and now and then of the bound, while HiGHS solves a MIP. */
-function progressCallbacks(onProgress: (progress: MipResult) => void, scale: number): HighsCallbackMap {
+/** Tells of each better solution, and now and then of the bound. */
+function mipCallbacks({ onProgress, checkIn, nextStart }: RunSettings, scale: number): HighsCallbacks {
   let reportedAt = -Infinity;
   return {
-    [IMPROVING_SOLUTION]: ({ data }) => {
+    [CALLBACKS.betterSolution]: ({ data }) => {
       const { objective_function_value: objective, mip_solution: solution } = data;
-      if (objective !== undefined && solution) onProgress({ objective: objective / scale, bound: -Infinity, solution });
+      if (objective !== undefined && solution)
+        onProgress?.({ objective: objective / scale, bound: -Infinity, solution });
     },
-    [MIP_INTERRUPT]: ({ data }) => {
+    [CALLBACKS.search]: ({ data }) => {
+      checkIn?.();
       const { running_time: seconds = 0, mip_dual_bound: bound = -Infinity } = data;
       if (seconds < reportedAt + SECONDS_BETWEEN_BOUNDS || !Number.isFinite(bound)) return;
       reportedAt = seconds;
-      onProgress({ objective: Infinity, bound: bound / scale });
+      onProgress?.({ objective: Infinity, bound: bound / scale });
     },
+    ...(nextStart && {
+      [CALLBACKS.userSolution]: (event) => {
+        const solution = nextStart();
+        if (solution) event.setSolution?.(solution);
+      },
+    }),
   };
 }

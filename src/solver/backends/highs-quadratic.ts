@@ -1,7 +1,8 @@
 import { relaxed, satisfies, type LinearModel } from '../../model/linear-model.js';
 import { MatrixBuilder } from '../../model/matrix.js';
 import { TOLERANCES } from '../tolerances.js';
-import { HighsSession, type Highs } from './highs-session.js';
+import type { EmbeddedHighs } from './highs-model.js';
+import { HighsSession } from './highs-session.js';
 
 /** A solve that needs more than these is taken to cycle. */
 const SECONDS_ALLOWED = 10;
@@ -10,7 +11,11 @@ const ITERATIONS_ALLOWED = { base: 100, perVariable: 4 };
 const ACCEPTED_VIOLATION = TOLERANCES.feasibility / 100;
 
 /** HiGHS's active-set solver can cycle or end infeasible, so it is kept on a leash and its answer is checked. */
-export function solveQuadratic(highs: Highs, model: LinearModel, curvature: Float64Array): Float64Array | undefined {
+export function solveQuadratic(
+  highs: EmbeddedHighs,
+  model: LinearModel,
+  curvature: Float64Array,
+): Float64Array | undefined {
   const { rows, columns } = model.matrix;
   const continuous = relaxed(model);
   const diagonal = new MatrixBuilder();

@@ -1,16 +1,11 @@
-import type { Model } from 'highs';
 import { copyModel, type LinearModel } from '../../model/linear-model.js';
 import type { SparseMatrix } from '../../model/matrix.js';
 import { maxNorm, typicalMagnitude } from '../../model/vectors.js';
 import type { Basis } from '../solver.js';
 import type { Backend, Found, RunSettings, RunStatus, Session } from './backend.js';
-import { optionsFor, type HighsOptions } from './highs-options.js';
+import type { Highs, HighsMatrix, HighsModel, HighsOptions, Selection } from './highs-model.js';
+import { optionsFor } from './highs-options.js';
 import { callbacksFor } from './highs-progress.js';
-
-/** The part of the HiGHS runtime that is used. */
-export interface Highs {
-  createModel(): Model;
-}
 
 const STATUSES: Readonly<Record<number, RunStatus>> = {
   7: 'optimal',
@@ -25,7 +20,7 @@ const FEASIBLE_SOLUTION = 2;
 /** By default HiGHS drops coefficients up to 1e-9, and refuses those from 1e15. */
 const BASE_OPTIONS: HighsOptions = { output_flag: false, small_matrix_value: 1e-12, large_matrix_value: 1e20 };
 
-function highsMatrix(matrix: SparseMatrix): ReturnType<Model['getRows']>['matrix'] {
+function highsMatrix(matrix: SparseMatrix): HighsMatrix {
   const { rows, columns, starts, indices, values } = matrix;
   return { format: 'csr', numRows: rows, numCols: columns, starts, indices, values };
 }
@@ -47,15 +42,15 @@ export function highsBackend(highs: Highs): Backend {
 }
 
 /** A persistent HiGHS model that follows a `LinearModel`, by sending what has changed since the last run. */
-export class HighsSession implements Session {
-  readonly native: Model;
+export class HighsSession<Made extends HighsModel = HighsModel> implements Session {
+  readonly native: Made;
   /** HiGHS has the costs times this power of two, and answers in those terms. */
   costScale = 1;
   private sent: LinearModel;
   private sentValues?: Float64Array;
 
   constructor(
-    highs: Highs,
+    highs: Highs<Made>,
     private readonly model: LinearModel,
     private readonly options: HighsOptions,
   ) {
@@ -177,7 +172,7 @@ export class HighsSession implements Session {
 }
 
 interface Changes {
-  readonly selection: { kind: 'set'; indices: number[] };
+  readonly selection: Selection;
   readonly values: number[][];
 }
 

@@ -147,16 +147,9 @@ export class GuardedMip implements MipSolver {
   private runOnce(options: OneOffOptions): MipResult {
     if (hasCrossedBounds(this.model)) return INFEASIBLE_RESULT;
     const { session, units } = this;
-    const {
-      relativeGap,
-      absoluteGap = 0,
-      cutoff = Infinity,
-      constant = 0,
-      seconds,
-      start,
-      onProgress,
-      onIterations,
-    } = options;
+    const { relativeGap, absoluteGap = 0, cutoff = Infinity, constant = 0, seconds } = options;
+    const { start, nextStart, onProgress, onIterations, checkIn } = options;
+    const asStart = (solution?: Float64Array): Float64Array | undefined => solution && units.asStart(solution);
     const integral = hasIntegers(this.model);
     units.follow();
     const report = ({ solution, ...bounds }: MipResult): void => {
@@ -169,8 +162,15 @@ export class GuardedMip implements MipSolver {
       constant,
       afresh: true,
       strictIntegers: this.strict,
+      checkIn,
       ...(integral
-        ? { cutoff, seconds, start: start && units.asStart(start), onProgress: onProgress && report }
+        ? {
+            cutoff,
+            seconds,
+            start: asStart(start),
+            nextStart: nextStart && (() => asStart(nextStart())),
+            onProgress: onProgress && report,
+          }
         : { onIterations }),
       ...this.otherwise,
     };

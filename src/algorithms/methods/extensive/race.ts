@@ -1,55 +1,79 @@
 import { extensiveFormSize } from '../../../model/extensive-form.js';
+import { isMixedInteger } from '../../../model/stages.js';
 import type { WholeSolution } from '../../contracts/queries.js';
 import { TUNING } from '../../tuning.js';
 import type { Run } from '../run.js';
 import { extensiveQuery, offerWhole } from './whole-solutions.js';
 
-/** The decomposition keeps all threads while the last third of the time has taken a quarter off its gap. */
-const PACE = { since: 2 / 3, gapLeft: 0.75 };
+/** The decomposition keeps pace while the last third of the time has left no more than this share of its gap. */
+const PACE = { since: 2 / 3, gapLeft: { integer: 0.75, linear: 0.5 } };
 /** Without a decision it has no pace, and gets this many times as long to find one. */
 const WAIT_WITHOUT_DECISION = 2;
 /** The extensive form is left alone for this long, or this share of the time before it, and as long after a gain. */
-const TRIAL = { leastSeconds: 4, share: 0.75 };
-/** It has lost once its own bound leaves this many times the decomposition's gap: more, where structure favours it. */
-const LOSING_RATIO = { joining: 1.5, leading: 5 };
-/** After losing it rests until the run is this many times as old. */
-const REST = 4;
+const TURN = { leastSeconds: { integer: 4, linear: 2 }, share: 0.75 };
+/** It is behind once its own bound leaves this many times the decomposition's gap: more, if it was worth an early start. */
+const LOSING_RATIO = { late: 1.5, early: 5 };
+/** It then rests until the run is this many times as old. One that is ahead rests only to share a single core. */
+const REST = { integer: 4, linear: 1.25, ahead: 1.3 };
 /** A decision is a gain if it closes this share of the gap. */
 const GAIN = 0.05;
 
 /**
- * The extensive form as a decomposition's rival, on one of its threads. Both make their offers to the one ledger.
- * HiGHS starts from the best decision, and its own are evaluated and searched around like any other.
+ * The extensive form as a decomposition's rival, on a core that it borrows for as long as it earns it. Both make their
+ * offers to the one ledger. HiGHS hears of better decisions, and its own are evaluated and searched around like any other.
  */
 export class Race {
   /** HiGHS has ended by itself, so another try would end the same way. */
   isOver = false;
   private readonly began: number;
+  private readonly kind: 'integer' | 'linear';
+  private readonly isEarly: boolean;
   private dueAt: number;
-  private trialSeconds = 0;
-  private trialEndsAt = 0;
+  private turnSeconds = 0;
+  private turnEndsAt = 0;
   private rivalBound = -Infinity;
+  /** That of the best decision that HiGHS has found or been told of. */
+  private rivalObjective = Infinity;
   /** The decomposition's own gap, at the ticks since the one that its pace is measured from. */
   private readonly gaps: { readonly age: number; readonly gap: number }[] = [];
 
   constructor(private readonly run: Run) {
+    const { raceAfter = run.settings.method === 'ef' ? 0 : TUNING.lateRaceSeconds } = run.settings;
     this.began = run.time;
-    this.dueAt = Math.max(TUNING.headStartSeconds, extensiveFormSize(run.problem) / TUNING.formSizeASecond);
+    this.kind = isMixedInteger(run.problem) ? 'integer' : 'linear';
+    this.dueAt = raceAfter;
+    this.isEarly = raceAfter === 0;
+  }
+
+  get startsAtOnce(): boolean {
+    return this.isEarly && this.run.settings.race !== undefined;
   }
 
   get isDue(): boolean {
-    const { gap, gaps, run } = this;
-    const keepsPace =
-      gap < Infinity ? gap <= PACE.gapLeft * gaps[0]?.gap : this.age < WAIT_WITHOUT_DECISION * this.dueAt;
-    return run.ledger.stalled || (this.age >= this.dueAt && !keepsPace && !run.unboundedBecause);
+    const { run, age, dueAt } = this;
+    const isPatient = this.gap === Infinity && !this.isEarly && age < WAIT_WITHOUT_DECISION * dueAt;
+    return run.ledger.stalled || (age >= dueAt && !this.keepsPace && !isPatient && !run.unboundedBecause);
   }
 
-  get isLost(): boolean {
-    const { objective, methodBound, stalled } = this.run.ledger;
-    const ratio = LOSING_RATIO[this.run.settings.method === 'ef' ? 'leading' : 'joining'];
-    const behind =
-      objective < Infinity ? objective - this.rivalBound > ratio * this.gap : this.rivalBound < methodBound;
-    return this.age >= this.trialEndsAt && behind && !stalled;
+  get mustRest(): boolean {
+    const { ledger, settings } = this.run;
+    return this.age >= this.turnEndsAt && !ledger.stalled && (settings.takesTurns === true || this.isBehind);
+  }
+
+  /** An LP shows nothing until it is solved, and so only the decomposition can be judged. */
+  private get isBehind(): boolean {
+    const { problem, ledger } = this.run;
+    const { objective, methodBound } = ledger;
+    const isSilent = this.rivalBound === -Infinity && this.age < extensiveFormSize(problem) / TUNING.formSizeASecond;
+    if (this.kind === 'linear') return this.keepsPace;
+    if (isSilent) return false;
+    const ratio = LOSING_RATIO[this.isEarly ? 'early' : 'late'];
+    return objective < Infinity ? objective - this.rivalBound > ratio * this.gap : this.rivalBound < methodBound;
+  }
+
+  private get keepsPace(): boolean {
+    const before = this.gaps[0]?.gap;
+    return this.gap < Infinity && this.gap <= PACE.gapLeft[this.kind] * before;
   }
 
   private get age(): number {
@@ -69,34 +93,46 @@ export class Race {
 
   enter(): void {
     const { ledger, outbox, settings } = this.run;
-    const leads = settings.method === 'ef' && outbox.rivalRequest === undefined;
-    this.trialSeconds = Math.max(TRIAL.leastSeconds, TRIAL.share * this.age);
-    // One that leads is judged only when the decomposition has had a trial of its own.
-    this.trialEndsAt = (leads ? TUNING.headStartSeconds : this.age) + this.trialSeconds;
-    this.rivalBound = -Infinity;
-    outbox.askRival({ ...extensiveQuery(settings), start: ledger.point });
+    const { leastSeconds, share } = TURN;
+    this.turnSeconds = Math.max(leastSeconds[this.kind], share * this.age);
+    this.turnEndsAt = this.age + this.turnSeconds;
+    if (outbox.rivalRequest !== undefined) return outbox.send({ type: 'steer', rests: false });
+    const start = this.kind === 'integer' ? ledger.point : undefined;
+    if (start) this.rivalObjective = ledger.objective;
+    outbox.askRival({ ...extensiveQuery(settings), start });
     ledger.report();
+  }
+
+  /** Tells HiGHS of a decision that is a gain on its own. */
+  share(): void {
+    const { ledger, outbox } = this.run;
+    if (this.kind === 'linear' || !this.isGain(ledger.objective, this.rivalObjective)) return;
+    this.rivalObjective = ledger.objective;
+    outbox.send({ type: 'steer', rests: false, decision: ledger.point });
   }
 
   absorb(solution: WholeSolution): void {
     const { run } = this;
     const { ledger } = run;
     const { objective, bound, point, final } = solution;
-    const gains =
-      objective < ledger.objective && !(ledger.objective - objective < GAIN * (ledger.objective - ledger.bound));
-    if (gains) this.trialEndsAt = Math.max(this.trialEndsAt, this.age + this.trialSeconds);
+    const gains = this.isGain(objective, ledger.objective);
+    if (gains && !run.settings.takesTurns) this.turnEndsAt = Math.max(this.turnEndsAt, this.age + this.turnSeconds);
     this.rivalBound = Math.max(this.rivalBound, bound);
+    this.rivalObjective = Math.min(this.rivalObjective, objective);
     this.isOver = final;
     offerWhole(run, solution, (proven) => ledger.offerRivalBound(proven));
     if (ledger.verdict) return ledger.endIteration();
     ledger.reportIfChanged();
     // HiGHS's recourse need not be the best for its decision.
-    if (gains && point && ledger.methodBound > -Infinity) run.search.offer(point, 'HiGHS');
+    if (gains && point && ledger.methodBound > -Infinity && !run.isNested) run.search.offer(point, 'HiGHS');
   }
 
-  withdraw(): void {
-    const { outbox } = this.run;
-    if (outbox.rivalRequest !== undefined) outbox.send({ type: 'cancel', request: outbox.rivalRequest });
-    this.dueAt = REST * this.age;
+  rest(): void {
+    this.run.outbox.send({ type: 'steer', rests: true });
+    this.dueAt = REST[this.isBehind ? this.kind : 'ahead'] * this.age;
+  }
+
+  private isGain(objective: number, before: number): boolean {
+    return objective < before && !(before - objective < GAIN * (before - this.run.ledger.bound));
   }
 }

@@ -30,12 +30,41 @@ export interface Witness {
   readonly duals?: Float64Array;
 }
 
+/** Completing the decisions of others may take this share of the time. */
+const COMPLETION_SHARE = 0.15;
+
+/** A race's hold on the extensive form while it is being solved. */
+export interface Reins {
+  /** Returns at once, unless the solve is to rest. */
+  wait(): void;
+  /** The latest decision from outside, once. */
+  takeDecision(): Float64Array | undefined;
+}
+
+export interface FormListeners {
+  readonly onNews: (solution: WholeSolution) => void;
+  readonly onWitness?: (witness: Witness) => void;
+  readonly reins?: Reins;
+}
+
 /** A whole solution with this decision, if one is soon found. */
 function completed(model: LinearModel, decision: Float64Array, solvers: Solvers): Float64Array | undefined {
   const fixed = copyModel(model);
   fixed.columnLower.set(decision);
   fixed.columnUpper.set(decision);
   return solvers.solveOnce(fixed, COMPLETION).solution;
+}
+
+function startsFrom(reins: Reins, model: LinearModel, solvers: Solvers): () => Float64Array | undefined {
+  let dueAt = 0;
+  return () => {
+    const began = performance.now();
+    const decision = began >= dueAt ? reins.takeDecision() : undefined;
+    if (!decision) return undefined;
+    const solution = completed(model, decision, solvers);
+    dueAt = began + (performance.now() - began) / COMPLETION_SHARE;
+    return solution;
+  };
 }
 
 /** The extensive form, with its nodes if they lie one after the other. */
@@ -53,13 +82,12 @@ export function solveExtensiveForm(
   problem: Problem,
   { nonanticipativity, algorithm, gap, start }: ExtensiveQuery,
   solvers: Solvers,
-  onNews: (solution: WholeSolution) => void,
-  onWitness: (witness: Witness) => void = () => {},
+  { onNews, onWitness, reins }: FormListeners,
 ): WholeSolution {
   const { form, nodes } = wholeForm(problem, nonanticipativity);
   const withStates = statesFit(graphOf(problem));
   const whole = ({ objective, bound, solution, duals }: MipResult, final: boolean): WholeSolution => {
-    if (solution && nodes) onWitness({ objective, columns: solution, duals });
+    if (solution && nodes) onWitness?.({ objective, columns: solution, duals });
     const states = solution && nodes && withStates ? statesInForm(form, nodes, solution) : undefined;
     return { kind: 'whole', objective, bound, point: solution?.slice(0, problem.firstColumns), states, final };
   };
@@ -69,6 +97,7 @@ export function solveExtensiveForm(
     absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor,
     start: start && completed(form.model, start, solvers),
     onProgress: (progress) => onNews(whole(progress, false)),
+    ...(reins && { checkIn: () => reins.wait(), nextStart: startsFrom(reins, form.model, solvers) }),
   };
   return whole(solveTreeForm(form, nodes ?? [], options, solvers), true);
 }

@@ -1,0 +1,26 @@
+import { extensiveFormSize } from '../../model/extensive-form.js';
+import { graphOf } from '../../model/graph/build-graph.js';
+import { pathCounts, ROOT } from '../../model/graph/graph.js';
+import { isMultistage, type Problem } from '../../model/problem.js';
+import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
+import type { Method } from '../contracts/option.js';
+import type { Settings } from '../contracts/settings.js';
+import { suitsBenders } from '../recourse/scenarios/structure.js';
+import { TUNING } from '../tuning.js';
+
+/** Structure does not tell whether HiGHS or a decomposition will do better, so both get a try if the form fits. */
+export function planRace(
+  problem: Problem,
+  method: Method,
+  allowed: readonly Method[],
+): Required<Pick<Settings, 'race' | 'raceAfter'>> | undefined {
+  const size = extensiveFormSize(problem);
+  const takesCuts = isMultistage(problem) ? !hasIntegerRecourse(problem) : suitsBenders(problem);
+  const race = takesCuts ? 'benders' : 'dd';
+  const suits = method === 'ef' ? isMixedInteger(problem) : method === race;
+  if (!suits || !allowed.includes(race) || size > TUNING.racedFormSize || problem.firstColumns === 0) return undefined;
+  const scenarios = pathCounts(graphOf(problem))[ROOT.next];
+  if (method === 'ef' && scenarios === 1) return undefined;
+  const isEasy = method === 'ef' || scenarios <= TUNING.fewScenarios || size <= TUNING.smallFormSize;
+  return { race, raceAfter: isEasy ? 0 : Math.max(TUNING.lateRaceSeconds, size / TUNING.formSizeASecond) };
+}
