@@ -8,7 +8,7 @@ import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import loadWabt from 'wabt';
 
-const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { version, dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const common = { bundle: true, outdir: 'dist', logLevel: 'warning', metafile: true };
 const forNode = {
   ...common,
@@ -23,7 +23,7 @@ const forNode = {
 };
 const standalone = {
   ...forNode,
-  external: ['highs', 'nats'],
+  external: ['highs', 'koffi', 'nats'],
   alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
   // Less text to compile at each start. Names stay, for stack traces and profiles.
   minifyWhitespace: true,
@@ -36,7 +36,12 @@ rmSync('dist', { recursive: true, force: true });
 const builds = await Promise.all([
   build({ ...standalone, entryPoints: { cli: 'src/cli/main.ts' } }),
   build({ ...standalone, entryPoints: { thread: 'src/io/transport/thread-entry.ts' } }),
-  build({ ...forNode, entryPoints: ['src/index.ts'], external: Object.keys(dependencies) }),
+  build({ ...standalone, entryPoints: { relay: 'src/io/transport/relay-entry.ts' } }),
+  build({
+    ...forNode,
+    entryPoints: ['src/index.ts'],
+    external: Object.keys({ ...dependencies, ...optionalDependencies }),
+  }),
   build({ ...common, entryPoints: { 'report-page': 'src/report/page/main.ts' }, minify: true }),
 ]);
 chmodSync('dist/cli.js', 0o755);

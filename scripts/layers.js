@@ -7,7 +7,7 @@ const within = (folder, parts) => parts.map((part) => (part ? `${folder}/${part}
 /** A file belongs to the longest of these that its path begins with, and imports only from that and those before it. */
 export const LAYERS = [
   'model',
-  ...within('solver', ['', 'backends', 'guards', 'presolve', 'kernel', 'interior', 'solvers']),
+  ...within('solver', ['', 'backends', 'conformance', 'guards', 'presolve', 'kernel', 'interior', 'solvers']),
   ...within('algorithms', [
     'tuning',
     'contracts',

@@ -22,6 +22,7 @@ export { replay, type ReplayOptions } from './run/replay/replay.js';
 export { SolveError } from './run/result.js';
 export { resume, type ResumeOptions } from './run/resume.js';
 export { solve } from './run/solve.js';
+export type { Solver, SolverAnswer, SolverRequest } from './solver/backends/custom.js';
 export { analyze, type Analysis, type AnalyzeOptions } from './study/analyze.js';
 export { estimate, type Estimate, type EstimateOptions } from './study/estimate.js';
 export { evaluate, type EvaluateOptions, type Evaluation } from './study/evaluate.js';

@@ -7,6 +7,7 @@ import { messageOf } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import type { DownMessage, Question, HostSetup, UpMessage } from '../protocol/messages.js';
 import { highsHasAborted, noteAbort, OUT_OF_MEMORY } from '../solver/backends/abort.js';
+import type { BackendChoice } from '../solver/backends/backends.js';
 import { SolverError, type Solvers } from '../solver/solver.js';
 import { loadSolvers } from '../solver/solvers.js';
 import { MasterActor } from './master-actor.js';
@@ -36,12 +37,12 @@ export class Host {
     private readonly post: (message: UpMessage) => void,
   ) {}
 
-  static async start(setup: HostSetup, post: (message: UpMessage) => void): Promise<Host> {
+  static async start(setup: HostSetup, post: (message: UpMessage) => void, solver?: BackendChoice): Promise<Host> {
     const { settings } = setup;
     const quadratic = settings.method === 'benders' && stabilizerOf(settings).usesQuadratic;
     return new Host(
       setup,
-      await loadSolvers({ quadratic, careful: settings.remedy && REMEDIES[settings.remedy].careful }),
+      await loadSolvers({ ...solver, quadratic, careful: settings.remedy && REMEDIES[settings.remedy].careful }),
       post,
     );
   }

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { errorCode } from '../io/text-file.js';
 import { InputError, messageOf } from '../model/errors.js';
 import { addAnalyze } from './analyze.js';
+import { addCheckSolver } from './check-solver.js';
 import { addEstimate } from './estimate.js';
 import { addEvaluate } from './evaluate.js';
 import { addExport } from './export.js';
@@ -44,6 +45,7 @@ for (const add of [
   addWorker,
   addRuns,
   addGenerate,
+  addCheckSolver,
 ])
   add(program);
 

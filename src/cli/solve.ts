@@ -59,7 +59,7 @@ function solvedWith(options: Omit<SolveOptions, 'start' | 'nats'>): { solvedWith
 
 async function run(paths: string[], flags: Flags): Promise<void> {
   const [nats, local] = takeNats(flags);
-  await overlapStartUp(paths, flags);
+  if ((flags.solver ?? 'embedded') === 'embedded') await overlapStartUp(paths, flags);
   const [problem, { json, quiet, plugin, start, output, recourse, ...options }] = await loadProblem(paths, local);
   if (recourse && output === undefined) throw new InputError('--recourse needs --output');
   const tooMany = recourse && isMultistage(problem) ? whyNoDecisions(await sampled(problem, options)) : undefined;
@@ -77,7 +77,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     if (!withRecourse) return;
     if (result.objective === null)
       return warn('the policy is only simulated, so there is no recourse to write; use --policy and simulate');
-    const hosts = { ...nats, workers: options.workers, ...hostOptions(quiet) };
+    const hosts = { ...nats, workers: options.workers, solver: options.solver, ...hostOptions(quiet) };
     const solved = await sampled(problem, options);
     await writeSolution(
       written,

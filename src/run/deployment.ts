@@ -56,7 +56,7 @@ export class Deployment {
 
   async transport(run: string, setup: HostSetup): Promise<Transport> {
     const { client, options } = this;
-    const local = localTransport(setup, options);
+    const local = await localTransport(setup, options);
     return client ? combineTransports(local, await natsTransport(client, run, setup, options.onNotice)) : local;
   }
 

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { TUNING } from '../algorithms/tuning.js';
+import { findSolver } from '../io/find-solver.js';
 import { memoryTransport } from '../io/transport/memory.js';
 import { threadTransport, type CrewMember } from '../io/transport/threads.js';
 import { InputError } from '../model/errors.js';
@@ -16,11 +17,13 @@ export function workerCount({ workers = availableParallelism(), nats }: RunOptio
   return workers;
 }
 
-export function localTransport(setup: HostSetup, options: RunOptions): Transport {
+export async function localTransport(setup: HostSetup, options: RunOptions): Promise<Transport> {
+  const solver = await findSolver(options.solver);
   const { problem, settings } = setup;
   const tiny =
     settings.method !== 'sddp' && extensiveFormSize(problem) <= TUNING.tinyFormSize && !isMixedInteger(problem);
-  if (tiny && options.workers === undefined && !options.nats && !highsHasAborted()) return memoryTransport(setup);
+  const isPlain = options.workers === undefined && !options.nats && solver.backend === 'embedded';
+  if (tiny && isPlain && !highsHasAborted()) return memoryTransport(setup);
   const workers = workerCount(options);
   const count = Math.min(workers, settings.mostHosts ?? settings.layout.batches);
   const races = settings.race !== undefined;
@@ -40,5 +43,5 @@ export function localTransport(setup: HostSetup, options: RunOptions): Transport
       rival: true,
       onCall: !rivalIsFirst,
     });
-  return threadTransport(setup, crew);
+  return threadTransport(setup, crew, solver);
 }

@@ -22,6 +22,12 @@ export const HOST_OPTIONS = {
     ...numeric('n', z.int().min(0).max(1024), 'a whole number from 0 to 1024'),
     help: 'local solver threads (default: the cores)',
   },
+  solver: {
+    schema: z.string().min(1),
+    expected: "embedded, native or a module's file",
+    argument: { name: 'name', reads: 'text' },
+    help: 'what solves LPs and MIPs on this machine: embedded (the default), native HiGHS, or your own FILE.js',
+  },
   /** A NATS server whose workers share the scenarios. With it, `workers` may be 0. */
   nats: {
     schema: z.custom<string | NatsOptions>((value) => server.safeParse(value).success),

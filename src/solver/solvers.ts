@@ -1,6 +1,6 @@
 import { hasIntegers, modelSize, relaxed, type LinearModel } from '../model/linear-model.js';
 import type { Backend, Session } from './backends/backend.js';
-import { BACKENDS, type BackendName } from './backends/backends.js';
+import { BACKENDS, type BackendChoice } from './backends/backends.js';
 import { hasCrossedBounds } from './duality.js';
 import { GuardedLp } from './guards/guarded-lp.js';
 import { GuardedMip } from './guards/guarded-mip.js';
@@ -13,8 +13,7 @@ import { SOLVER_TUNING } from './tuning.js';
 
 const isSparse = ({ matrix }: LinearModel): boolean => matrix.rows > SOLVER_TUNING.denseRows;
 
-export interface SolverChoices {
-  readonly backend?: BackendName;
+export interface SolverChoices extends Partial<BackendChoice> {
   /** Without it, every QP is left to its caller's fallback. */
   readonly quadratic?: boolean;
   /** Solves every MIP twice at the strictest tolerance, and by default does without the kernel. */
@@ -25,10 +24,14 @@ export interface SolverChoices {
 /** Solvers for one host. */
 export async function loadSolvers({
   backend = 'embedded',
+  file,
   quadratic = false,
   ...choices
 }: SolverChoices = {}): Promise<Solvers> {
-  return solversOn(await BACKENDS[backend]({ quadratic }), choices);
+  const chosen = await BACKENDS[backend]({ quadratic, file });
+  // QPs only shape steps, and the embedded solver is the one that may crash on them without harm.
+  const forQps = quadratic && !chosen.quadratic ? await BACKENDS.embedded({ quadratic }) : chosen;
+  return solversOn({ ...chosen, quadratic: forQps.quadratic?.bind(forQps) }, choices);
 }
 
 /** Gives each model to the kernel or to the backend, by its shape. */

@@ -76,7 +76,7 @@ export async function estimate(problem: Problem, options: EstimateOptions = {}):
   const started = performance.now();
   const chosen = withDefaults(ESTIMATE_OPTIONS, options);
   const { replications, confidence, sampler, precision = Infinity, method, gap } = chosen;
-  const { workers, nats, timeLimit, onNotice, onActivity } = options;
+  const { workers, solver, nats, timeLimit, onNotice, onActivity } = options;
   const { signal, timeout } = deadline(options, limitStart(options) ?? started);
 
   let last: Result | undefined;
@@ -87,13 +87,14 @@ export async function estimate(problem: Problem, options: EstimateOptions = {}):
     replications,
     confidence,
     random: seededRandom(chosen.seed),
-    hosts: { workers, nats, signal, onActivity },
+    hosts: { workers, solver, nats, signal, onActivity },
     async solve(sample, start) {
       const used = last?.method ?? method;
       last = await solve(sample, {
         method: used,
         gap,
         workers,
+        solver,
         nats,
         signal,
         onActivity,

@@ -19,7 +19,7 @@ export async function onePass(
   nodeCuts?: NodeCuts,
 ): Promise<Answer[]> {
   const { layout, mostHosts: tasks = layout.batches } = setup.settings;
-  const { workers, nats, signal } = options;
+  const { workers, solver, nats, signal } = options;
   const started = performance.now();
   let answered = 0;
   const activity = (): Activity => ({
@@ -30,7 +30,7 @@ export async function onePass(
     seconds: (performance.now() - started) / 1000,
     doing: scenarioWords(answered, tasks),
   });
-  return Deployment.use({ workers, nats }, undefined, async (deployment) => {
+  return Deployment.use({ workers, solver, nats }, undefined, async (deployment) => {
     const transport = await deployment.transport(randomUUID(), setup);
     try {
       const pass = scatterGather(transport, layout, workFor, {

@@ -68,8 +68,8 @@ export async function verify(
   checkOptions(all, VERIFY_OPTIONS);
   const problem = await sampled(original, all);
   const setup = setupFor(problem, all);
-  const { workers, nats, signal = new AbortController().signal } = options;
-  return Deployment.use({ workers, nats }, undefined, async (deployment) => {
+  const { workers, solver, nats, signal = new AbortController().signal } = options;
+  return Deployment.use({ workers, solver, nats }, undefined, async (deployment) => {
     const transport = await deployment.transport(randomUUID(), setup);
     try {
       const inquiry = new Inquiry(setup, new Supervisor(transport, new Backlog(), setup.settings.layout), signal);

@@ -1,12 +1,13 @@
 /** What a worker thread runs. The build makes it a file of its own, which the package calls `#thread`. */
-import { parentPort, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import { parentPort, receiveMessageOnPort, workerData, type MessagePort } from 'node:worker_threads';
 import { Host } from '../../actors/host.js';
 import type { Inbox } from '../../actors/reins.js';
 import { highsHasAborted } from '../../solver/backends/abort.js';
+import type { BackendChoice } from '../../solver/backends/backends.js';
 import type { ThreadRequest, ThreadResponse } from './solver-thread.js';
 import { loadSolvers } from '../../solver/solvers.js';
 
-async function serve(port: MessagePort): Promise<void> {
+async function serve(port: MessagePort, solver: BackendChoice): Promise<void> {
   const hosts = new Map<string, Host>();
   const waiting: ThreadRequest[] = [];
   let wake = (): void => {};
@@ -18,7 +19,7 @@ async function serve(port: MessagePort): Promise<void> {
     const request = waiting.shift() ?? (receiveMessageOnPort(port)?.message as ThreadRequest | undefined);
     return request?.type === 'deliver' ? request.message : undefined;
   };
-  await loadSolvers();
+  await loadSolvers(solver);
   for (;;) {
     const request = waiting.shift();
     if (!request) {
@@ -29,7 +30,7 @@ async function serve(port: MessagePort): Promise<void> {
     if (request.type === 'open') {
       const post = (message: ThreadResponse['message']): void =>
         port.postMessage({ run, message } satisfies ThreadResponse);
-      hosts.set(run, await Host.start(request.setup, post));
+      hosts.set(run, await Host.start(request.setup, post, solver));
     } else if (request.type === 'close') {
       hosts.get(run)?.dispose();
       hosts.delete(run);
@@ -39,4 +40,4 @@ async function serve(port: MessagePort): Promise<void> {
   }
 }
 
-if (parentPort) await serve(parentPort);
+if (parentPort) await serve(parentPort, workerData as BackendChoice);

@@ -1,7 +1,8 @@
 import { Observable, type Subscriber } from 'rxjs';
 import type { HostSetup } from '../../protocol/messages.js';
 import type { HostRoles, Transport, TransportEvent } from '../../protocol/transport.js';
-import { SolverThread } from './solver-thread.js';
+import { EMBEDDED } from '../../solver/backends/backends.js';
+import { startSolverThread, type SolverThread } from './solver-thread.js';
 
 /** A thread that dies is replaced. Past this many deaths beyond one per thread, the work itself is the cause. */
 const SPARE_THREADS = 2;
@@ -19,7 +20,7 @@ interface Seat {
 }
 
 /** A host on a worker thread for each of these roles. */
-export function threadTransport(setup: HostSetup, crew: readonly CrewMember[]): Transport {
+export function threadTransport(setup: HostSetup, crew: readonly CrewMember[], solver = EMBEDDED): Transport {
   const seats = new Map<string, Seat>();
   const stopping: Promise<void>[] = [];
   let started = 0;
@@ -42,7 +43,10 @@ export function threadTransport(setup: HostSetup, crew: readonly CrewMember[]): 
     const seat: Seat = {
       open() {
         if (seat.thread) return seat.thread;
-        seat.thread = new SolverThread(({ message }) => subscriber.next({ type: 'message', host, message }), onDeath);
+        seat.thread = startSolverThread(solver, {
+          onResponse: ({ message }) => subscriber.next({ type: 'message', host, message }),
+          onDeath,
+        });
         seat.thread.post({ type: 'open', run: RUN, setup });
         return seat.thread;
       },

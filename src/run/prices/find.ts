@@ -24,14 +24,14 @@ export interface TreeDecision {
 
 /** Where prices are found, and by which routes. */
 export interface Means {
-  readonly transportFor: (setup: HostSetup) => Transport;
+  readonly transportFor: (setup: HostSetup) => Transport | Promise<Transport>;
   readonly routes: Route[];
 }
 
 /** This machine's threads. One host holds all the cuts and their proofs, so a cluster would be of little use. */
-export function localMeans(problem: Problem, { workers }: HostOptions): Means {
+export function localMeans(problem: Problem, { workers, solver }: HostOptions): Means {
   return {
-    transportFor: (setup) => localTransport(setup, { workers: workers === 0 ? undefined : workers }),
+    transportFor: (setup) => localTransport(setup, { workers: workers === 0 ? undefined : workers, solver }),
     routes: routesFor(problem),
   };
 }
@@ -41,7 +41,7 @@ type Hosts = Means & Pick<HostOptions, 'signal'>;
 /** Does each piece of work once. */
 async function perform(problem: Problem, work: readonly Work[], { transportFor, signal }: Hosts): Promise<Answer[]> {
   const layout = { scenarios: pathCounts(graphOf(problem))[ROOT.next], groups: work.length, batches: work.length };
-  const transport = transportFor({ problem, settings: { layout } });
+  const transport = await transportFor({ problem, settings: { layout } });
   try {
     return await scatterGather(transport, layout, (batch) => work[batch], { signal });
   } finally {

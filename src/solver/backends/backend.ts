@@ -54,5 +54,5 @@ export interface Backend {
   quadratic?(model: LinearModel, curvature: Float64Array): Float64Array | undefined;
 }
 
-/** `quadratic` says whether any QP will be asked for. */
-export type BackendLoader = (needs: { readonly quadratic: boolean }) => Promise<Backend>;
+/** `quadratic` says whether any QP will be asked for, and `file` is the solver's own, if it has one. */
+export type BackendLoader = (needs: { readonly quadratic: boolean; readonly file?: string }) => Promise<Backend>;

@@ -6,7 +6,7 @@ import { SUBJECTS, type Channel } from './channel.js';
 import type { NatsClient } from './client.js';
 import { Mailbox } from './mailbox.js';
 import { periodsOf } from './timings.js';
-import { WorkerThreads } from './worker-threads.js';
+import { WorkerThreads, type Crew } from './worker-threads.js';
 
 interface Session {
   readonly run: string;
@@ -34,10 +34,10 @@ export class WorkerRuns {
     private readonly client: NatsClient,
     private readonly channel: Channel,
     private readonly worker: string,
-    threads: number,
+    crew: Crew,
     private readonly onNotice?: (message: string) => void,
   ) {
-    this.threads = new WorkerThreads(worker, threads, (session, host, message) => this.answer(session, host, message));
+    this.threads = new WorkerThreads(worker, crew, (session, host, message) => this.answer(session, host, message));
     this.mailbox = new Mailbox(client, channel, {
       subject: SUBJECTS.worker(worker),
       subjectOfPeer: SUBJECTS.coordinator,

@@ -1,6 +1,12 @@
 import type { Heartbeat } from '../../../protocol/cluster.js';
 import type { HostSetup, TaskEnvelope, UpMessage } from '../../../protocol/messages.js';
-import { SolverThread } from '../solver-thread.js';
+import type { BackendChoice } from '../../../solver/backends/backends.js';
+import { startSolverThread, type SolverThread } from '../solver-thread.js';
+
+export interface Crew {
+  readonly threads: number;
+  readonly solver: BackendChoice;
+}
 
 interface Slot {
   readonly thread: SolverThread;
@@ -21,10 +27,10 @@ export class WorkerThreads {
 
   constructor(
     private readonly worker: string,
-    count: number,
+    private readonly crew: Crew,
     private readonly onAnswer: (session: string, host: string, message: UpMessage) => void,
   ) {
-    while (this.started < count) this.start();
+    while (this.started < crew.threads) this.start();
   }
 
   get isIdle(): boolean {
@@ -73,19 +79,19 @@ export class WorkerThreads {
   private start(): void {
     const host = `${this.worker}-${++this.started}`;
     const held = new Map<string, number[]>();
-    const thread = new SolverThread(
-      ({ run: session, message }) => {
+    const thread = startSolverThread(this.crew.solver, {
+      onResponse: ({ run: session, message }) => {
         held.get(session)?.shift();
         if (this.runs.has(session)) this.onAnswer(session, host, message);
       },
-      (cause) => {
+      onDeath: (cause) => {
         for (const [session, run] of this.runs) {
           if (!held.get(session)?.length || ++run.deaths < DEATHS_PER_RUN) continue;
           this.onAnswer(session, host, { type: 'failure', message: `solver threads keep dying: ${cause}` });
         }
         if (this.slots.delete(host)) this.start();
       },
-    );
+    });
     this.slots.set(host, { thread, held });
     for (const [session, { setup }] of this.runs) thread.post({ type: 'open', run: session, setup });
   }

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { interval } from 'rxjs';
 import { messageOf } from '../../../model/errors.js';
 import { toWorkers } from '../../../protocol/cluster.js';
+import { findSolver } from '../../find-solver.js';
 import { BUCKET_STREAM_PREFIX } from './bucket.js';
 import { Channel, SUBJECTS } from './channel.js';
 import { NatsClient } from './client.js';
@@ -16,20 +17,23 @@ import { WorkerRuns } from './worker-runs.js';
 export interface WorkerOptions {
   readonly nats: string | NatsOptions;
   readonly threads: number;
+  /** As for a run. */
+  readonly solver?: string;
   /** Aborting drains the worker: it finishes what it holds, and leaves. */
   readonly signal: AbortSignal;
   readonly onNotice?: (message: string) => void;
 }
 
 /** Serves every run on a server until it is drained. Heartbeats come from this thread, which never solves. */
-export async function runWorker({ nats, threads, signal, onNotice }: WorkerOptions): Promise<void> {
+export async function runWorker({ nats, threads, solver, signal, onNotice }: WorkerOptions): Promise<void> {
+  const crew = { threads, solver: await findSolver(solver) };
   const client = await NatsClient.connect(parseNats(nats), onNotice);
   const worker = `${hostname()
     .replace(/[^\w-]/g, '_')
     .slice(0, 32)}-${randomBytes(3).toString('hex')}`;
   const channel = new Channel(client, onNotice);
   const permissions = new Permissions(client, [SUBJECTS.coordinators, SUBJECTS.coordinator(PROBE)], onNotice);
-  const runs = new WorkerRuns(client, channel, worker, threads, onNotice);
+  const runs = new WorkerRuns(client, channel, worker, crew, onNotice);
   let ready = false;
   const isServing = (): boolean => ready && permissions.refusal === undefined;
   channel.listen(SUBJECTS.workers, toWorkers, (message) => isServing() && runs.hear(message));
