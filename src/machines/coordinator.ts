@@ -47,6 +47,7 @@ export class Coordinator {
     if (this.finished) return [];
     this.run.time = event.time;
     if (event.type === 'host' && !event.aside) this.run.hosts += event.change === 'joined' ? 1 : -1;
+    if (event.type === 'replies') this.run.scenarioSeconds += event.seconds;
     if (event.type === 'resumed') this.run.hosts = 0;
     this.actor.send(event);
     const snapshot = this.actor.getSnapshot();

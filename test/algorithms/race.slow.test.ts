@@ -4,6 +4,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { fleet } from '../../examples/planning/fleet.js';
 import { lots } from '../../examples/planning/lots.js';
 import { runEngine } from '../../src/actors/engine.js';
+import { reinsOn } from '../../src/actors/reins.js';
 import { RunState } from '../../src/actors/run-state.js';
 import { CutTree } from '../../src/algorithms/methods/benders/cut-tree.js';
 import { solveExtensiveForm } from '../../src/algorithms/methods/extensive/whole-models.js';
@@ -16,20 +17,28 @@ import { awkwardData, seeds, toProblem, truth } from '../support/awkward.js';
 import { eventually } from '../support/command.js';
 import { readRecords, replayed } from '../support/logs.js';
 import { natsServer, natsWorker, withNats } from '../support/nats.js';
-import { optimumOf, servers } from '../support/problems.js';
+import { farms, optimumOf, servers } from '../support/problems.js';
 import { expectNear, expectOptimal, scratchFolder, solveHere } from '../support/run.js';
+import { warehouse } from '../support/small-models.js';
 
 /** A race on a clock that gains a second with each event. `rival` may stand in for the host of the extensive form. */
-async function race(problem, { leads, rival }) {
-  const planned = await prepare(problem, { workers: 2 });
-  const setup = { ...planned, settings: { ...planned.settings, method: leads ? 'ef' : planned.settings.race } };
+async function race(problem, { leads, rival, early, workers = 2 }) {
+  const planned = await prepare(problem, { workers });
+  const setup = {
+    ...planned,
+    settings: { ...planned.settings, method: leads ? 'ef' : planned.settings.race, ...(early && { raceAfter: 0 }) },
+  };
   const inner = memoryTransport(setup, 2);
   const [injected, ticks] = [new Subject(), new Subject()];
-  const seen = { entries: 0, restarts: 0 };
+  const seen = { entries: 0, rests: 0, decisions: 0 };
   const transport = {
     ...inner,
     events: merge(inner.events, injected),
     send(host, message) {
+      if (message.type === 'steer') {
+        seen.rests += message.rests;
+        seen.decisions += message.decision !== undefined;
+      }
       if (message.query?.kind !== 'extensive') return inner.send(host, message);
       seen.entries++;
       if (!rival) return inner.send(host, message);
@@ -38,7 +47,6 @@ async function race(problem, { leads, rival }) {
         if (answer) injected.next({ type: 'message', host, message: answer });
       });
     },
-    restart: () => seen.restarts++,
   };
   const state = new RunState(setup);
   let time = 0;
@@ -74,20 +82,73 @@ describe('a race with the extensive form', () => {
     expect(entries).toBeGreaterThan(15);
   });
 
-  it.each([true, false])('takes the thread back from a rival that proves nothing (it leads: %s)', async (leads) => {
-    const problem = servers(8);
-    const { result, restarts } = await race(problem, { leads, rival: () => undefined });
-    expectOptimal(result, await optimumOf(problem), 1e-4);
-    expect(restarts).toBeGreaterThan(0);
+  it.each([true, false])(
+    'tells a rival that proves nothing to rest, and does not start it anew (it leads: %s)',
+    async (leads) => {
+      const problem = servers(8);
+      const { result, rests, entries } = await race(problem, { leads, rival: () => undefined });
+      expectOptimal(result, await optimumOf(problem), 1e-4);
+      expect([entries, rests > 0]).toEqual([1, true]);
+    },
+  );
+
+  it.each([2, 1])(
+    'leaves a core to a rival whose bound is ahead, unless there is only one (cores: %d)',
+    async (workers) => {
+      const problem = servers(8);
+      const optimum = await optimumOf(problem);
+      const solution = { kind: 'whole', objective: Infinity, bound: optimum - 2e-4 * Math.abs(optimum), final: false };
+      const run = await race(problem, {
+        leads: true,
+        workers,
+        rival: (request) => ({ type: 'solution', request, solution }),
+      });
+      expectOptimal(run.result, optimum, 1e-4);
+      expect([run.entries, run.rests > 0]).toEqual([1, workers === 1]);
+      if (workers > 1) expect(run.decisions).toBeGreaterThan(0);
+    },
+  );
+
+  it('is run on an LP and on a tree', async () => {
+    for (const problem of [farms(10, 300), warehouse({ stages: 13 })]) {
+      const { result, entries } = await race(problem, { leads: false, early: true });
+      expectOptimal(result, (await solveHere(problem, { method: 'benders' })).objective, 2e-5);
+      expect(entries).toBe(1);
+    }
   });
 
-  it('leaves the thread to a rival whose bound is ahead', async () => {
-    const problem = servers(8);
-    const optimum = await optimumOf(problem);
-    const solution = { kind: 'whole', objective: Infinity, bound: optimum - 2e-4 * Math.abs(optimum), final: false };
-    const run = await race(problem, { leads: true, rival: (request) => ({ type: 'solution', request, solution }) });
-    expectOptimal(run.result, optimum, 1e-4);
-    expect([run.entries, run.restarts]).toEqual([1, 0]);
+  it('has HiGHS stand still while it is to rest, and take a decision in the middle of its search', async () => {
+    const problem = lots({ scenarios: 20, items: 8, weeks: 12 });
+    const good = await solveHere(problem, { method: 'benders', maxIterations: 150 });
+    const mail = [
+      { rests: true },
+      undefined,
+      undefined,
+      { rests: false, decision: Float64Array.from(Object.values(good.firstStage)) },
+    ];
+    const news = [];
+    const newsAtLooks = [];
+    const inbox = () => {
+      newsAtLooks.push(news.length);
+      const next = mail.shift();
+      return next && { type: 'steer', ...next };
+    };
+    const onNews = (solution) => {
+      news.push(solution);
+      if (
+        solution.objective < Infinity &&
+        solution.point.every((value, j) => Math.abs(value - Object.values(good.firstStage)[j]) < 1e-6)
+      )
+        throw new Error('it has the decision');
+      if (news.length > 40) throw new Error('it goes on without it');
+    };
+    const query = { kind: 'extensive', nonanticipativity: 'shared', algorithm: 'choose', gap: 1e-4 };
+    const solvers = await loadSolvers();
+    expect(() => solveExtensiveForm(problem, query, solvers, { onNews, reins: reinsOn(inbox) })).toThrow(
+      'it has the decision',
+    );
+    expect(new Set(newsAtLooks.slice(0, 4)).size).toBe(1);
+    solvers.dispose();
   });
 
   it('outlasts a decomposition that has joined it and gives up', async () => {
@@ -122,15 +183,15 @@ describe('a race with the extensive form', () => {
     const news = [];
     const start = new Float64Array(problem.firstColumns).fill(3);
     const query = { kind: 'extensive', nonanticipativity: 'shared', algorithm: 'choose', gap: 1e-4, start };
-    const last = solveExtensiveForm(problem, query, solvers, (solution) => news.push(solution));
+    const last = solveExtensiveForm(problem, query, solvers, { onNews: (solution) => news.push(solution) });
     solvers.dispose();
     expectNear(last.objective, optimum, 1e-4);
     expect(news.filter(({ bound }) => bound > -Infinity)).not.toEqual([]);
     expect(news.filter(({ bound }) => bound > optimum + 1e-6)).toEqual([]);
   });
 
-  it('is not run with one worker, a chosen method or an option of one side', async () => {
-    for (const options of [{ workers: 1 }, { method: 'benders' }, { async: true }, { nonanticipativity: 'explicit' }])
+  it('is not run with a chosen method or an option of one side', async () => {
+    for (const options of [{ method: 'benders' }, { async: true }, { nonanticipativity: 'explicit' }])
       expect((await prepare(servers(8), { workers: 2, ...options })).settings.race).toBeUndefined();
     expect((await prepare(servers(8), { workers: 2 })).settings.race).toBe('benders');
   });

@@ -27,6 +27,8 @@ export class RunCore {
   time = 0;
   /** The hosts that solve scenarios, as of that event. */
   hosts = 0;
+  /** What they have spent on that. */
+  scenarioSeconds = 0;
   /** While the scenarios' rounding cuts are in use: the rounds of them that each solve adds. */
   tightening?: number;
   /** The scenarios that have ruled decisions out, which a diagnosis tries first. */

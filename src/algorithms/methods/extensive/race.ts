@@ -1,4 +1,3 @@
-import { extensiveFormSize } from '../../../model/extensive-form.js';
 import { isMixedInteger } from '../../../model/stages.js';
 import type { WholeSolution } from '../../contracts/queries.js';
 import { TUNING } from '../../tuning.js';
@@ -11,10 +10,14 @@ const PACE = { since: 2 / 3, gapLeft: { integer: 0.75, linear: 0.5 } };
 const WAIT_WITHOUT_DECISION = 2;
 /** The extensive form is left alone for this long, or this share of the time before it, and as long after a gain. */
 const TURN = { leastSeconds: { integer: 4, linear: 2 }, share: 0.75 };
-/** It is behind once its own bound leaves this many times the decomposition's gap: more, if it was worth an early start. */
-const LOSING_RATIO = { late: 1.5, early: 5 };
-/** It then rests until the run is this many times as old. One that is ahead rests only to share a single core. */
-const REST = { integer: 4, linear: 1.25, ahead: 1.3 };
+/** It is behind once its own bound leaves this many times the decomposition's gap. */
+const LOSING_RATIO = 1.5;
+/** HiGHS often closes an easy form's gap at a stroke, so for this long such a form rests only for one that keeps pace. */
+const EARLY_TRUST_SECONDS = 30;
+/** It rests until the run is this many times as old: long if its bound is behind, and otherwise to let the other go on. */
+const REST = { behind: 4, brief: 1.25 };
+/** A decomposition that spends less than this share of its time on scenarios has little use for one more core. */
+const LEAST_LOAD = 0.3;
 /** A decision is a gain if it closes this share of the gap. */
 const GAIN = 0.05;
 
@@ -34,8 +37,8 @@ export class Race {
   private rivalBound = -Infinity;
   /** That of the best decision that HiGHS has found or been told of. */
   private rivalObjective = Infinity;
-  /** The decomposition's own gap, at the ticks since the one that its pace is measured from. */
-  private readonly gaps: { readonly age: number; readonly gap: number }[] = [];
+  /** The decomposition's own gap and its seconds on scenarios, at the ticks since the one that it is measured from. */
+  private readonly marks: { readonly age: number; readonly gap: number; readonly busy: number }[] = [];
 
   constructor(private readonly run: Run) {
     const { raceAfter = run.settings.method === 'ef' ? 0 : TUNING.lateRaceSeconds } = run.settings;
@@ -57,23 +60,32 @@ export class Race {
 
   get mustRest(): boolean {
     const { ledger, settings } = this.run;
-    return this.age >= this.turnEndsAt && !ledger.stalled && (settings.takesTurns === true || this.isBehind);
+    if (this.age < this.turnEndsAt || ledger.stalled) return false;
+    return (
+      settings.takesTurns === true ||
+      (this.wantsCore && (this.isJudgedByBound ? this.isBehind : this.keepsPace && this.isBehind))
+    );
   }
 
-  /** An LP shows nothing until it is solved, and so only the decomposition can be judged. */
+  /** An LP shows no bound until it is solved. */
+  private get isJudgedByBound(): boolean {
+    return this.kind === 'integer' && !(this.isEarly && this.age < EARLY_TRUST_SECONDS);
+  }
+
   private get isBehind(): boolean {
-    const { problem, ledger } = this.run;
-    const { objective, methodBound } = ledger;
-    const isSilent = this.rivalBound === -Infinity && this.age < extensiveFormSize(problem) / TUNING.formSizeASecond;
-    if (this.kind === 'linear') return this.keepsPace;
-    if (isSilent) return false;
-    const ratio = LOSING_RATIO[this.isEarly ? 'early' : 'late'];
-    return objective < Infinity ? objective - this.rivalBound > ratio * this.gap : this.rivalBound < methodBound;
+    const { objective, methodBound } = this.run.ledger;
+    return objective < Infinity ? objective - this.rivalBound > LOSING_RATIO * this.gap : this.rivalBound < methodBound;
   }
 
   private get keepsPace(): boolean {
-    const before = this.gaps[0]?.gap;
-    return this.gap < Infinity && this.gap <= PACE.gapLeft[this.kind] * before;
+    return this.gap < Infinity && this.gap <= PACE.gapLeft[this.kind] * this.marks[0]?.gap;
+  }
+
+  private get wantsCore(): boolean {
+    const { run, age, marks } = this;
+    const [since = { age: 0, busy: 0 }] = marks;
+    const busy = run.scenarioSeconds - since.busy;
+    return run.settings.layout.batches > 1 && busy >= LEAST_LOAD * (age - since.age);
   }
 
   private get age(): number {
@@ -86,9 +98,9 @@ export class Race {
   }
 
   notePace(): void {
-    const { age, gap, gaps } = this;
-    gaps.push({ age, gap });
-    while (gaps[1]?.age <= PACE.since * age) gaps.shift();
+    const { age, gap, marks } = this;
+    marks.push({ age, gap, busy: this.run.scenarioSeconds });
+    while (marks[1]?.age <= PACE.since * age) marks.shift();
   }
 
   enter(): void {
@@ -129,7 +141,7 @@ export class Race {
 
   rest(): void {
     this.run.outbox.send({ type: 'steer', rests: true });
-    this.dueAt = REST[this.isBehind ? this.kind : 'ahead'] * this.age;
+    this.dueAt = REST[this.isJudgedByBound && this.isBehind ? 'behind' : 'brief'] * this.age;
   }
 
   private isGain(objective: number, before: number): boolean {
