@@ -139,7 +139,10 @@ describe('solve', () => {
     await eventually(() => readFileSync(`${stem}.log`).includes('progress'));
     killed.child.kill('SIGKILL');
     await killed.done;
-    expectOptimal((await hedgerow('resume', `${stem}.log`, '--json')).json(), await optimumOf(problem, { lpAlgorithm: 'ipm' }));
+    expectOptimal(
+      (await hedgerow('resume', `${stem}.log`, '--json')).json(),
+      await optimumOf(problem, { lpAlgorithm: 'ipm' }),
+    );
   });
 
   it.each(['json', 'csv'])('writes a solution as %s that evaluate reads, with no formulas', async (ending) => {
