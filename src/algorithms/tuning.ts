@@ -3,6 +3,18 @@
  * time to it. A size is rows, columns and nonzeros together. The choice among solvers is in `solver/tuning.ts`.
  */
 export const TUNING = {
+  presolve: {
+    /** A problem without defined columns that shrinks by less than this share is solved as it is written. */
+    share: 0.05,
+    /** Beyond these, the core and the table of random values would take too much memory to rewrite. */
+    coreSize: 5e6,
+    randomValues: 3e7,
+    /** A column is substituted into other rows only if no coefficient of its own row is this far from its own. */
+    pivotRatio: 1e3,
+    /** Every choice of an equation's binary columns is tried, if they are no more than these. */
+    switches: 6,
+  },
+
   // The method
 
   /** An extensive form up to this size is solved before a decomposition has warmed up. */
@@ -19,7 +31,7 @@ export const TUNING = {
   headStartSeconds: 1,
   /** Most decompositions of many scenarios are over by then, so their extensive form joins no sooner. */
   lateRaceSeconds: 3,
-  /** Nor does it join, and no form is judged, before HiGHS could have solved its root at this pace. */
+  /** Nor does it join before HiGHS could have solved its root at this pace. */
   formSizeASecond: 40_000,
   /** The search is exponential in the number of capacities, and its subproblems in the number that one block has. */
   mostCapacities: { inAll: 12, inBlock: 4 },

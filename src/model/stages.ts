@@ -41,8 +41,8 @@ function stageModel({ core, sense }: Problem, matrix: SparseMatrix, rowSpan: Spa
   };
 }
 
-const roundLower = (bound: number): number => Math.ceil(bound - BOUND_ROUNDING) + 0;
-const roundUpper = (bound: number): number => Math.floor(bound + BOUND_ROUNDING);
+export const roundLower = (bound: number): number => Math.ceil(bound - BOUND_ROUNDING) + 0;
+export const roundUpper = (bound: number): number => Math.floor(bound + BOUND_ROUNDING);
 
 /** The core's matrix, with an explicit zero wherever it lacks a random coefficient. */
 export function matrixWithRandomEntries({ core, distribution }: Problem): SparseMatrix {

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { count, pathCount, risk, vector } from '../algorithms/contracts/fields.js';
+import { count, indexVector, pathCount, risk, vector } from '../algorithms/contracts/fields.js';
 import { METHODS, nameIn, PLAIN_SAMPLERS, type Option } from '../algorithms/contracts/option.js';
+import { STEP } from '../algorithms/contracts/origin.js';
 import { REMEDY_NAMES } from '../algorithms/contracts/remedies.js';
 import type { Settings } from '../algorithms/contracts/settings.js';
 import { METHOD_OPTIONS } from '../algorithms/planning/options.js';
@@ -66,16 +67,43 @@ function isLaidOut({ problem, settings }: HostSetup): boolean {
   );
 }
 
+const reduction = z.strictObject({
+  rows: indexVector,
+  columns: indexVector,
+  firstRows: count,
+  firstColumns: count,
+  fixed: vector,
+  steps: indexVector,
+  coefficients: vector,
+});
+
 const origin = z.strictObject({
   problem,
+  reduction: reduction.optional(),
   units: z.array(z.strictObject({ rows: vector, columns: vector })).optional(),
   relaxed: z.boolean(),
   mildPenalties: z.boolean(),
 });
 
-function hasItsUnits({ problem: stated, units }: z.infer<typeof origin>): boolean {
-  const shapes = partsOf(stated).map(({ core: { matrix } }) => [matrix.rows, matrix.columns]);
+function hasItsUnits({ problem: stated, units, reduction: left }: z.infer<typeof origin>): boolean {
+  const shapes = partsOf(stated).map(({ core: { matrix } }) => [
+    left?.rows.length ?? matrix.rows,
+    left?.columns.length ?? matrix.columns,
+  ]);
   return !units || units.map(({ rows, columns }) => [rows.length, columns.length]).join() === shapes.join();
+}
+
+function hasItsPlaces({ problem: { core }, reduction: left }: z.infer<typeof origin>): boolean {
+  if (!left) return true;
+  const limits = [Object.keys(STEP).length, core.matrix.rows, core.matrix.columns];
+  const isBelow = (index: number, limit: number): boolean => index >= 0 && index < limit;
+  return (
+    left.fixed.length === core.matrix.columns &&
+    left.steps.length === limits.length * left.coefficients.length &&
+    left.steps.every((index, k) => isBelow(index, limits[k % limits.length])) &&
+    left.rows.every((row) => isBelow(row, core.matrix.rows)) &&
+    left.columns.every((column) => isBelow(column, core.matrix.columns))
+  );
 }
 
 const MISFIT = 'the settings do not fit the problem';
@@ -85,7 +113,10 @@ export const setup: z.ZodType<Setup> = z
     problem,
     settings,
     sampled: z.boolean().optional(),
-    origin: origin.refine(hasItsUnits, 'the units do not fit the problem').optional(),
+    origin: origin
+      .refine(hasItsUnits, 'the units do not fit the problem')
+      .refine(hasItsPlaces, 'the presolve does not fit the problem')
+      .optional(),
   })
   .refine(isLaidOut, MISFIT);
 

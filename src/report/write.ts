@@ -43,7 +43,7 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     },
   });
   const { setup } = replayer;
-  const { problem } = setup;
+  const problem = statedProblem(setup);
   const columns = decisionNames(problem);
   const figure = (value: number | null): string => (value === null ? 'unknown' : String(Number(value.toPrecision(10))));
   const stride = Math.ceil(steps.length / MOST_STEPS);

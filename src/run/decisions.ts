@@ -1,4 +1,6 @@
+import type { Transformed } from '../algorithms/contracts/origin.js';
 import type { Decision } from '../algorithms/contracts/plugins.js';
+import { Restorer } from '../algorithms/transforms/restore.js';
 import { quote, unknownName } from '../io/names.js';
 import { InputError } from '../model/errors.js';
 import { multiply } from '../model/matrix.js';
@@ -17,7 +19,13 @@ export function pointByNames(problem: Problem, values: Readonly<Record<string, n
   return new Float64Array(problem.firstColumns).map((_, j) => (j < names.length ? values[names[j]] : 0));
 }
 
-/** The same, for a decision that must meet the first stage. */
+/** The same, as the engine has it. */
+export function enginePoint({ problem, origin }: Transformed, values: Readonly<Record<string, number>>): Float64Array {
+  const own = new Restorer(origin, true).point(pointByNames(origin?.problem ?? problem, values));
+  return new Float64Array(problem.firstColumns).map((_, j) => own[j] ?? 0);
+}
+
+/** The user's point, for a decision that must meet the first stage. */
 export function checkedDecision(problem: Problem, decision: Decision): Float64Array {
   const { columnNames, rowNames } = problem.core;
   const first = firstStage(problem);

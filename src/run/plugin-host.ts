@@ -3,12 +3,11 @@ import { sharedColumns } from '../algorithms/recourse/bundles/shared-columns.js'
 import type { Snapshot } from '../algorithms/contracts/outbox.js';
 import type { Decision, HedgingView, Plugin } from '../algorithms/contracts/plugins.js';
 import { viewOf } from '../algorithms/recourse/views.js';
-import { Restorer } from '../algorithms/transforms/restore.js';
 import { quote, unknownName } from '../io/names.js';
 import { InputError, messageOf } from '../model/errors.js';
 import { isMultistage } from '../model/problem.js';
 import type { Occurrence, Setup } from '../protocol/messages.js';
-import { pointByNames } from './decisions.js';
+import { enginePoint } from './decisions.js';
 
 const RULES = ['stop', 'propose', 'observe', 'penalty', 'fix'] as const;
 const decision = z.record(z.string(), z.number());
@@ -35,7 +34,7 @@ export class PluginHost {
 
   review(snapshot: Snapshot, seconds: number): Occurrence[] {
     if (this.plugins.length === 0) return [];
-    const { problem, settings, origin } = this.setup;
+    const { settings } = this.setup;
     // Those of hedging may count on its view, which a warm-up does not have.
     if (snapshot.warmingUp && settings.method === 'ph') return [];
     const hedging = snapshot.hedging && this.restored(snapshot.hedging);
@@ -48,9 +47,7 @@ export class PluginHost {
           plugin.propose?.(view),
           'a decision or a list of them',
         );
-        const candidates = [proposed ?? []]
-          .flat()
-          .map((values) => new Restorer(origin, true).point(pointByNames(problem, values)));
+        const candidates = [proposed ?? []].flat().map((values) => enginePoint(this.setup, values));
         const answers = candidates.map((point): Occurrence => ({ type: 'candidate', point, source: plugin.name }));
         const reason = checked(z.union([z.boolean(), z.string()]), plugin.stop?.(view), 'true, false or a reason');
         const message = `${plugin.name} ended the run${typeof reason === 'string' ? `: ${reason}` : ''}`;

@@ -4,19 +4,20 @@ import { NOTHING_PROVEN } from '../algorithms/contracts/checkpoint.js';
 import { METHODS, withDefaults, type Method } from '../algorithms/contracts/option.js';
 import { plan } from '../algorithms/planning/plan.js';
 import { asProgram, measureOf } from '../algorithms/risk/measures.js';
-import { Restorer } from '../algorithms/transforms/restore.js';
 import { transform } from '../algorithms/transforms/transform.js';
 import { checkOptions, checkStages } from '../io/check-options.js';
 import { LogWriter } from '../io/log/writer.js';
 import { quote } from '../io/names.js';
 import { requireMixable, riskAskedFor } from '../io/risk-options.js';
+import { totalProbability } from '../model/distribution.js';
 import { InputError } from '../model/errors.js';
 import { withExpectedLateCosts } from '../model/late-costs.js';
 import { isMultistage, requireProblem, type Problem } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
 import type { Transport } from '../protocol/transport.js';
+import { TOLERANCES } from '../solver/tolerances.js';
 import { conclude } from './conclude.js';
-import { pointByNames } from './decisions.js';
+import { enginePoint } from './decisions.js';
 import { Deployment } from './deployment.js';
 import { solving, type Solving } from './drive.js';
 import { workerCount } from './hosts.js';
@@ -57,11 +58,20 @@ function canRace(options: SolveOptions): boolean {
   return allowedMethods({ ...options, nats: undefined }).includes('ef');
 }
 
+/**
+ * A policy's cuts and what plug-ins see of hedging are in the user's columns. Under a risk, a cost is worth the same in
+ * both stages only if the probabilities sum to one.
+ */
+function mayPresolve({ distribution }: Problem, allowed: readonly Method[], options: SolveOptions): boolean {
+  if (allowed[0] === 'sddp' || (allowed[0] === 'ph' && options.plugins?.length)) return false;
+  return !riskAskedFor(options) || Math.abs(totalProbability(distribution) - 1) <= TOLERANCES.noise;
+}
+
 /** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
 export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
   checkOptions(options, SOLVE_OPTIONS);
   checkStages(requireProblem(original), options, SOLVE_OPTIONS);
-  const { plugins = [], sample, seed, sampler } = withDefaults(SOLVE_OPTIONS, options);
+  const { plugins = [], sample, seed, sampler, presolve } = withDefaults(SOLVE_OPTIONS, options);
   const risk = riskAskedFor(options);
   const isNested = risk && measureOf(risk).isConvex && (isMultistage(original) || !measureOf(risk).program);
   const allowed = isNested ? only('sddp', allowedMethods(options), 'the risk is nested') : allowedMethods(options);
@@ -70,8 +80,12 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
   const seedsPaths = sample === undefined && allowed.includes('sddp') && (samplesPaths || isMultistage(original));
   const neutral = await sampled(original, seedsPaths ? { ...options, seed: undefined } : options);
   const onlyMeansCount = !risk && !samplesPaths && !isMultistage(neutral);
-  // Only the check would tell that a far bound matters.
-  const { problem: transformed, origin } = transform(neutral, { keepFarBounds: options.verify === 'none' });
+  const { problem: transformed, origin } = transform(neutral, {
+    // Only the check would tell that a far bound matters.
+    keepFarBounds: options.verify === 'none',
+    presolve: mayPresolve(neutral, allowed, options) ? presolve : 'never',
+    keepFirstStage: options.start !== undefined || plugins.some(({ propose }) => propose),
+  });
   const reduced = onlyMeansCount ? withExpectedLateCosts(transformed) : transformed;
   const problem = samplesPaths ? reduced : asProgram(reduced, risk);
   const { settings, reason } = plan(problem, options, {
@@ -82,7 +96,7 @@ export async function prepare(original: Problem, options: SolveOptions): Promise
     allowed,
     hosts: Math.max(workerCount(options), options.nats ? LEAST_CLUSTER : 0),
     canRace: canRace(options),
-    start: options.start && new Restorer(origin, true).point(pointByNames(problem, options.start)),
+    start: options.start && enginePoint({ problem, origin }, options.start),
     consults: plugins.some(({ penalty, fix }) => penalty ?? fix),
     risk,
   });

@@ -2,10 +2,29 @@
 import type { Problem } from '../../model/problem.js';
 import type { ByPlace } from '../../model/sizes/by-stage.js';
 
-/** The user's problem, and what has been done to it. Every row and column keeps its place. */
+/** What a row has done for a column in presolve: it defines it, or has become one of its bounds. */
+export const STEP = { defines: 0, lower: 1, upper: 2 } as const;
+
+/** What presolve has left of a two-stage problem, and the way back. */
+export interface Reduction {
+  /** The user's place of each row and column that is left, and how many of them are now in the first stage. */
+  readonly rows: Int32Array;
+  readonly columns: Int32Array;
+  readonly firstRows: number;
+  readonly firstColumns: number;
+  /** For each of the user's columns, its value if it was taken out as fixed. */
+  readonly fixed: Float64Array;
+  /** Triples of a `STEP`, a row and a column, in the order in which they were taken, and the coefficient of each. */
+  readonly steps: Int32Array;
+  readonly coefficients: Float64Array;
+}
+
+/** The user's problem, and what has been done to it. */
 export interface Origin {
   readonly problem: Problem;
-  /** For each of its parts, if it is scaled. */
+  /** Without it, every row and column keeps its place. */
+  readonly reduction?: Reduction;
+  /** For each part of what is left, if that is scaled. */
   readonly units?: readonly Units[];
   /** Whether far bounds are left out. */
   readonly relaxed: boolean;
@@ -20,6 +39,10 @@ export interface Transformed {
 }
 
 export interface TransformChoices {
+  /** `auto` leaves a problem alone that would gain little. */
+  readonly presolve?: 'auto' | 'always' | 'never';
+  /** Adds no column to the first stage, since decisions will come from outside. */
+  readonly keepFirstStage?: boolean;
   readonly keepFarBounds?: boolean;
   readonly keepMs?: boolean;
   readonly mildPenalties?: boolean;

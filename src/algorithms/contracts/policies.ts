@@ -74,10 +74,10 @@ export interface RiskMeasure {
 }
 
 /**
- * Gives a problem with the same optimum that is easier on the solvers, or the same one. Every row and column keeps its
- * place. What it notes in the origin is logged, and is how `Restorer` brings answers back.
+ * Gives a problem with the same optimum that is easier on the solvers, or the same one. `sizes` are those of the problem as it was
+ * when it last changed its shape. What it notes in the origin is logged, and is how `Restorer` brings answers back.
  */
 export type Transform = (
   problem: Problem,
-  given: { readonly sizes: readonly Sizes[]; readonly choices: TransformChoices },
+  given: { readonly sizes: () => readonly Sizes[]; readonly choices: TransformChoices },
 ) => { readonly problem: Problem } & Partial<Omit<Origin, 'problem'>>;

@@ -24,6 +24,12 @@ export const PLAN_OPTIONS = {
     ...numeric('g', z.number().min(0).lt(1), 'a number from 0 to below 1'),
     help: 'relative gap to prove (default: 1e-5, or 1e-4 with integers)',
   },
+  presolve: {
+    ...oneOf(['auto', 'always', 'never']),
+    default: 'auto',
+    inTrees: ['auto', 'never'],
+    help: 'take defined columns, copies and bounds written as rows out of two stages; auto if that gains enough',
+  },
   async: { ...SWITCH, methods: DECOMPOSITIONS, help: 'go on once a quorum of scenarios has answered' },
   quorum: {
     ...numeric('share', z.number().gt(0).max(1), 'a number above 0, up to 1'),

@@ -27,7 +27,7 @@ export function reportedEstimate({ simulated, estimate, running }: Snapshot, sen
 /** The engine's point in the user's names and units. */
 export function namedPoint({ problem, origin }: Transformed, point: Float64Array | undefined): Record<string, number> {
   const own = point && new Restorer(origin).point(point);
-  return own ? Object.fromEntries(decisionNames(problem).map((name, j) => [name, own[j] + 0])) : {};
+  return own ? Object.fromEntries(decisionNames(origin?.problem ?? problem).map((name, j) => [name, own[j] + 0])) : {};
 }
 
 /** A snapshot in the user's terms. */

@@ -56,6 +56,6 @@ export function withoutFarBounds(problem: Problem, sizes: readonly Sizes[]): Pro
 }
 
 export const NO_FAR_BOUNDS: Transform = (given, { sizes, choices }) => {
-  const problem = choices.keepFarBounds ? given : withoutFarBounds(given, sizes);
+  const problem = choices.keepFarBounds ? given : withoutFarBounds(given, sizes());
   return { problem, relaxed: problem !== given };
 };

@@ -1,12 +1,14 @@
 import { graphOf } from '../../model/graph/build-graph.js';
 import { END } from '../../model/graph/graph.js';
-import { ownColumns, unfold } from '../../model/graph/tree.js';
+import { ownColumns, unfold, type TreeNode } from '../../model/graph/tree.js';
 import { byStage, type ByPlace } from '../../model/sizes/by-stage.js';
+import { concatenate } from '../../model/vectors.js';
 import { CutPacker, unpackCuts, type NodeCuts } from '../contracts/node-cuts.js';
 import type { Origin } from '../contracts/origin.js';
+import { Postsolve } from './presolve/postsolve.js';
 
 /**
- * Turns the engine's values into the user's. With `inverse`, it turns the user's into the engine's. Without units,
+ * Turns the engine's values into the user's. With `inverse`, it turns the user's into the engine's. Without an origin,
  * each comes back as it is.
  */
 export class Restorer {
@@ -19,11 +21,28 @@ export class Restorer {
 
   /** Any values after the user's own, such as CVaR's threshold, stay as they are. */
   point(point: Float64Array): Float64Array {
-    const { units, problem } = this.origin ?? {};
-    return units && problem ? this.times(point, units[0].columns.subarray(0, problem.firstColumns)) : point;
+    const { problem, reduction } = this.origin ?? {};
+    if (!problem || !reduction) return this.columns(0, point);
+    if (!this.inverse)
+      return concatenate(
+        Postsolve.of(problem, reduction).decision(this.columns(0, point)),
+        point.subarray(reduction.firstColumns),
+      );
+    // The user's decision says nothing of a column that presolve has moved to the first stage.
+    const kept = Array.from(reduction.columns.subarray(0, reduction.firstColumns), (j) =>
+      j < problem.firstColumns ? point[j] : 0,
+    );
+    return this.columns(0, concatenate(kept, point.subarray(problem.firstColumns)));
   }
 
-  /** Of a node of this stage, without its incoming state. */
+  /** A later node's columns, which after presolve follow from the engine's decision and the node's outcome too. */
+  recourse(point: Float64Array, { stage, outcome }: TreeNode, values: Float64Array): Float64Array {
+    const { problem, reduction } = this.origin ?? {};
+    const own = this.columns(stage, values);
+    return problem && reduction ? Postsolve.of(problem, reduction).recourse(this.columns(0, point), outcome, own) : own;
+  }
+
+  /** The engine's columns of a node of this stage, without its incoming state, in the other units. */
   columns(stage: number, values: Float64Array): Float64Array {
     const units = this.ownUnits(stage);
     return units ? this.times(values, units) : values;
@@ -88,7 +107,9 @@ export class Restorer {
 
   private ownUnits(stage: number): Float64Array | undefined {
     const { origin } = this;
-    return origin && this.unitsOf(stage)?.columns.subarray(graphOf(origin.problem).stages[stage].problem.firstColumns);
+    const units = this.unitsOf(stage)?.columns;
+    if (!origin || !units || origin.reduction) return units;
+    return units.subarray(graphOf(origin.problem).stages[stage].problem.firstColumns);
   }
 
   private stateUnits(future: number): Float64Array | undefined {
@@ -100,7 +121,12 @@ export class Restorer {
 
   private unitsOf(stage: number): ByPlace | undefined {
     const { origin } = this;
-    return origin?.units && (this.stages ??= byStage(origin.problem, origin.units))[stage];
+    if (!origin?.units) return undefined;
+    if (!origin.reduction) return (this.stages ??= byStage(origin.problem, origin.units))[stage];
+    const [{ rows, columns }] = origin.units;
+    const part = (units: Float64Array, first: number): Float64Array =>
+      stage === 0 ? units.subarray(0, first) : units.subarray(first);
+    return { rows: part(rows, origin.reduction.firstRows), columns: part(columns, origin.reduction.firstColumns) };
   }
 
   /** A price is per unit, and so goes the other way. */

@@ -34,6 +34,6 @@ export function scaled(problem: Problem, units: readonly Units[]): Problem {
 }
 
 export const SCALING: Transform = (problem, { sizes, choices }) => {
-  const units = choices.alwaysScale || hasOddSizes(sizes) ? sizes.map(unitsFor) : undefined;
+  const units = choices.alwaysScale || hasOddSizes(sizes()) ? sizes().map(unitsFor) : undefined;
   return { problem: units ? scaled(problem, units) : problem, units };
 };

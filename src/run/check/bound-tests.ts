@@ -66,7 +66,8 @@ export class BoundTests {
     const slopes = this.contested.examined.duals?.rootSlopes();
     this.noteDuals(this.contested.examined.duals);
     if (!this.proven && size <= LIMITS.prices && seconds <= this.secondsLeft()) await this.tryPrices();
-    if (!this.proven && !this.fault && slopes && !setup.problem.graph) await this.tryDescent(slopes);
+    if (!this.proven && !this.fault && slopes && !setup.problem.graph && !setup.origin?.reduction)
+      await this.tryDescent(slopes);
   }
 
   private get canAffordRival(): boolean {
@@ -83,14 +84,15 @@ export class BoundTests {
     const { inquiry } = this;
     const { problem, graph, risk, setup } = inquiry;
     if (setup.problem.stated) return;
-    const own = inquiry.toEngine.point(this.contested.point);
+    const own = inquiry.enginePointOf(this.contested.point);
     const threshold = senseSign(problem.sense) * this.contested.bound;
     const point = filled(setup.problem.firstColumns, threshold).map((value, j) => own[j] ?? value);
     const beyond = riskBeyond(setup.problem, setup.settings);
     const routes = routesFor(setup.problem);
     const prices = await inquiry.askOnce({ kind: 'prices', point, integers: filled(0, 0), routes, risk: beyond });
     if (prices.kind !== 'prices') return;
-    const nodes = [...unpack(inquiry, unfold(graph), { columns: prices.columns, duals: prices.rowDuals })];
+    const packed = { columns: prices.columns, duals: prices.rowDuals, weights: prices.costWeights };
+    const nodes = [...unpack(inquiry, [...unfold(graph)], packed)];
     await this.hold(nodes[0].columns, [{ nodes }]);
     const duals = new DualCheck(problem, risk);
     nodes.forEach(({ node, columns, duals: rows = filled(0, 0) }, n) =>
@@ -127,13 +129,14 @@ export class BoundTests {
       if (rival && maxDistance(rival, point) > 0) await this.tryRival(rival);
     }
     const most = MOST_NEIGHBORS[effort];
-    for (const neighbor of this.canAffordRival ? neighborsOf(problem, point, most) : []) await this.tryRival(neighbor);
+    for (const neighbor of this.canAffordRival ? neighborsOf(problem, point, most) : [])
+      await this.tryRival(this.inquiry.nearby(neighbor, point));
   }
 
   private async suggestion(kind: Pick<RivalWork, 'whole' | 'descent'>): Promise<Float64Array | undefined> {
     const seconds = Math.min(Math.max(this.secondsLeft() / 2, 0), LONGEST_RIVAL_SECONDS);
     const answer = await this.inquiry.askOnce({ kind: 'rival', seconds, ...kind });
-    return answer.kind === 'suggestion' && answer.point ? this.inquiry.toUser.point(answer.point) : undefined;
+    return answer.kind === 'suggestion' && answer.point ? this.inquiry.decisionOf(answer.point) : undefined;
   }
 
   private async tryRival(point: Float64Array): Promise<void> {

@@ -124,11 +124,11 @@ async function examineSimulation(
 }
 
 /** The whole policy as the run itself has found it, if that is at hand. */
-function foundByRun(inquiry: Inquiry, { witness, known, gap, objective }: Claim): EvidencePart | undefined {
+function foundByRun(inquiry: Inquiry, { point, witness, known, gap, objective }: Claim): EvidencePart | undefined {
   if (witness) return { nodes: witnessed(inquiry, witness) };
   const isWhole = known?.size === inquiry.setup.settings.layout.scenarios;
   return isWhole && [...known.values()].every((own) => own.gap <= gap * gapScale(objective))
-    ? ofKnown(inquiry, known)
+    ? ofKnown(inquiry, point, known)
     : undefined;
 }
 

@@ -3,6 +3,7 @@ import { scenariosOfBatch } from '../../algorithms/contracts/layout.js';
 import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
 import type { Witness } from '../../algorithms/methods/extensive/whole-models.js';
 import { countsOnlyTails } from '../../algorithms/risk/measures.js';
+import { restoredDuals } from '../../algorithms/transforms/presolve/postsolve-duals.js';
 import { placeOf } from '../../algorithms/verify/faults.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { branchCount, END, ROOT, runsOf } from '../../model/graph/graph.js';
@@ -71,37 +72,62 @@ function* inParts(graph: Graph, nodes: Iterable<TreeNode>): Generator<TreeNode[]
   if (part.length > 0) yield part;
 }
 
+interface Packed {
+  readonly columns: Float64Array;
+  readonly duals?: Float64Array;
+  /** The engine's decision, unless the root is among the nodes. */
+  readonly point?: Float64Array;
+  /** What each node's cost counts for in the duals, if not its probability. */
+  readonly weights?: Float64Array;
+}
+
 /** Hands out values that lie node after node, as `source` has its stages, which may end in rows and columns of its own. */
 export function* unpack(
-  { graph, toUser }: Inquiry,
-  nodes: Iterable<TreeNode>,
-  { columns, duals }: { readonly columns: Float64Array; readonly duals?: Float64Array },
-  source = graph,
+  inquiry: Inquiry,
+  nodes: readonly TreeNode[],
+  { columns, duals, point, weights }: Packed,
+  source = inquiry.engineGraph,
 ): Generator<NodeEvidence> {
+  const { problem, engineGraph, toUser, setup } = inquiry;
+  const rowsOf = (graph: Graph, stage: number): number => graph.stages[stage].problem.core.matrix.rows;
   let [column, row] = [0, 0];
-  for (const node of nodes) {
-    const { stage } = node;
-    const { rows } = graph.stages[stage].problem.core.matrix;
-    yield {
-      node,
-      columns: toUser.columns(stage, columns.subarray(column, column + ownColumns(graph, stage))),
-      duals: duals && toUser.duals(stage, duals.subarray(row, row + rows)),
-    };
-    column += ownColumns(source, stage);
-    row += source.stages[stage].problem.core.matrix.rows;
+  let byNode =
+    duals &&
+    nodes.map(({ stage }) => {
+      const own = toUser.duals(stage, duals.subarray(row, row + rowsOf(engineGraph, stage)));
+      row += rowsOf(source, stage);
+      return own;
+    });
+  const reduction = setup.origin?.reduction;
+  if (reduction && byNode) {
+    const counts = nodes.map(({ weight }, n) => weights?.[n] ?? weight).slice(1);
+    // They can be restored only all together.
+    byNode = point ? undefined : restoredDuals(problem, reduction, byNode, counts);
+  }
+  for (const [n, node] of nodes.entries()) {
+    const own = columns.subarray(column, column + ownColumns(engineGraph, node.stage));
+    column += ownColumns(source, node.stage);
+    const restored = node.depth === 0 ? inquiry.decisionOf(own) : toUser.recourse(point ?? columns, node, own);
+    yield { node, columns: restored, duals: byNode?.[n] };
   }
 }
 
 /** From the engine's extensive form. Its first node is the root. */
-export function witnessed(inquiry: Inquiry, witness: Witness): Iterable<NodeEvidence> {
-  return unpack(inquiry, unfold(inquiry.graph), witness, graphOf(inquiry.setup.problem));
+export function witnessed(inquiry: Inquiry, { columns, duals }: Witness): Iterable<NodeEvidence> {
+  const own = { columns, duals: inquiry.risk ? undefined : duals };
+  return unpack(inquiry, [...unfold(inquiry.graph)], own, graphOf(inquiry.setup.problem));
 }
 
 /** From the run's own recourse MIPs, of which there is one for each scenario. */
-export function ofKnown({ graph, toUser }: Inquiry, known: ReadonlyMap<number, KnownScenario>): EvidencePart {
-  const all = childrenOf(graph, ROOT_NODE).flatMap((node) => {
+export function ofKnown(
+  inquiry: Inquiry,
+  point: Float64Array,
+  known: ReadonlyMap<number, KnownScenario>,
+): EvidencePart {
+  const found = inquiry.enginePointOf(point);
+  const all = childrenOf(inquiry.graph, ROOT_NODE).flatMap((node) => {
     const own = known.get(node.outcome);
-    return own ? [{ node, columns: toUser.columns(node.stage, own.columns), gap: own.gap }] : [];
+    return own ? [{ node, columns: inquiry.toUser.recourse(found, node, own.columns), gap: own.gap }] : [];
   });
   return { nodes: all, slack: sum(all.map(({ node, gap }) => node.weight * gap)) };
 }
@@ -130,7 +156,7 @@ export async function* ofScenarios(
       if (!groups.has(batch)) groups.set(batch, []);
       groups.get(batch)?.push(node);
     }
-    const common = { kind: 'recourse', point: inquiry.toEngine.point(point), ...asked } as const;
+    const common = { kind: 'recourse', point: inquiry.enginePointOf(point), ...asked } as const;
     const work = [...groups].map(([own, group]): [number, Work] => [
       own,
       { ...common, scenarios: Int32Array.from(group, ({ outcome }) => outcome) },
@@ -140,7 +166,7 @@ export async function* ofScenarios(
       const { columns, duals, slack } = requireSolved(inquiry, answers[k]);
       const rows = (duals?.length ?? 0) / group.length;
       const weighted = duals?.map((dual, i) => dual * group[Math.floor(i / rows)].weight);
-      yield { nodes: unpack(inquiry, group, { columns, duals: weighted }), slack };
+      yield { nodes: unpack(inquiry, group, { columns, duals: weighted, point: common.point }), slack };
     }
   }
 }

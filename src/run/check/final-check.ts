@@ -35,7 +35,7 @@ export async function finalCheck(
   const timeout = isHurried ? AbortSignal.timeout(Math.ceil(patience)) : undefined;
   const ending = AbortSignal.any([signal, timeout].filter((own) => own !== undefined));
   const inquiry = new Inquiry(setup, supervisor, ending);
-  const point = inquiry.toUser.point(found).slice(0, inquiry.problem.firstColumns);
+  const point = inquiry.decisionOf(found);
   const fits = witness?.objective === objective && !setup.problem.stated;
   const claim = {
     point,

@@ -4,6 +4,7 @@ import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
 import { Restorer } from '../../algorithms/transforms/restore.js';
 import type { CheckedRisk } from '../../algorithms/verify/risk.js';
 import { graphOf } from '../../model/graph/build-graph.js';
+import { ownColumns } from '../../model/graph/tree.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import type { HostSetup } from '../../protocol/messages.js';
 import { riskToCheck, statedProblem } from '../setups.js';
@@ -18,6 +19,9 @@ export class Inquiry {
   readonly risk?: CheckedRisk;
   readonly toUser: Restorer;
   readonly toEngine: Restorer;
+  /** The engine's stages, without those columns and rows that a risk has added. */
+  readonly engineGraph: Graph;
+  private readonly enginePoints = new WeakMap<Float64Array, Float64Array>();
   private request = FIRST_REQUEST;
 
   constructor(
@@ -31,6 +35,29 @@ export class Inquiry {
     this.risk = riskToCheck(setup.settings);
     this.toUser = new Restorer(setup.origin);
     this.toEngine = new Restorer(setup.origin, true);
+    this.engineGraph = setup.origin?.reduction ? graphOf(statedProblem({ problem: setup.problem })) : this.graph;
+  }
+
+  /** The user's decision for one of the engine's. */
+  decisionOf(found: Float64Array): Float64Array {
+    const point = this.toUser.point(found).slice(0, this.problem.firstColumns);
+    this.enginePoints.set(point, found.slice(0, ownColumns(this.engineGraph, 0)));
+    return point;
+  }
+
+  /** The way back, which is exact for what `decisionOf` has given, although presolve has moved columns. */
+  enginePointOf(point: Float64Array): Float64Array {
+    return this.enginePoints.get(point) ?? this.toEngine.point(point);
+  }
+
+  /** A decision beside another, as near as the engine can have it. */
+  nearby(point: Float64Array, beside: Float64Array): Float64Array {
+    const columns = this.setup.origin?.reduction?.columns;
+    if (!columns) return point;
+    const known = this.enginePointOf(beside);
+    return this.decisionOf(
+      this.toEngine.point(point).map((value, j) => (columns[j] < point.length ? value : known[j])),
+    );
   }
 
   /** By batch, in rising order. A batch's work goes to the host that has its scenarios' memory. */
