@@ -50,6 +50,8 @@ export interface CutModel {
 export interface PrimalStabilizer extends Stabilizer<CutModel, Float64Array | undefined> {
   /** Whether it calls `nearest`. */
   readonly usesQuadratic?: boolean;
+  /** The registered stabiliser that takes over once so many steps have lost ground. */
+  readonly successor?: { readonly name: string; readonly afterLosses: number };
 }
 
 /** Changed probabilities, under which the expectation of these costs is their risk. They keep their sum. */

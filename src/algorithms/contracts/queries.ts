@@ -10,6 +10,8 @@ export interface Step {
   readonly center: Float64Array;
   readonly centerValue: number;
   readonly radius: number;
+  /** The stabiliser, if not the run's own. */
+  readonly stabilization?: string;
 }
 
 export interface NumberedCut extends Cut {

@@ -44,7 +44,7 @@ export class BendersMaster {
   constructor(
     private readonly problem: Problem,
     layout: Layout,
-    private readonly stabilizer: PrimalStabilizer,
+    private readonly stabilizerFor: (step: Step) => PrimalStabilizer,
     private readonly solvers: Solvers,
   ) {
     const first = (this.first = firstStage(problem));
@@ -101,7 +101,7 @@ export class BendersMaster {
 
   private solveNear(query: BendersQuery, step: Step): MasterPoint {
     let global: MasterPoint | undefined;
-    const point = this.stabilizer.step(step.radius, {
+    const point = this.stabilizerFor(step).step(step.radius, {
       ...step,
       constant: this.constant,
       lowest: () => (global ??= this.solveGlobally(query)),

@@ -14,7 +14,7 @@ import type { MethodOptions } from './options.js';
 
 /** A box suits columns of one kind. Beside switches there are usually amounts, and a tree needs the bound anyway. */
 export function defaultStabilization(problem: Problem): Settings['stabilization'] {
-  return hasFewPoints(firstStage(problem)) ? 'trust-region' : 'in-out';
+  return hasFewPoints(firstStage(problem)) ? 'adaptive' : 'in-out';
 }
 
 export function cutLayout(problem: Problem, options: MethodOptions, batches: number): Layout {

@@ -63,7 +63,7 @@ export const METHOD_OPTIONS = {
   ...SETTING_OPTIONS,
   stabilization: {
     ...nameIn(STABILIZERS),
-    default: 'trust-region',
+    default: 'adaptive',
     methods: ['benders'],
     inTrees: ['none'],
     help: 'how trial points are kept near the best one; in-out with many integers',

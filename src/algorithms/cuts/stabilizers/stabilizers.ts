@@ -1,5 +1,6 @@
 import type { PrimalStabilizer } from '../../contracts/policies.js';
 import type { Settings } from '../../contracts/settings.js';
+import { ADAPTIVE } from './adaptive.js';
 import { CUTTING_PLANE } from './cutting-plane.js';
 import type { DualStabilizer } from './dual-stabilizer.js';
 import { IN_OUT } from './in-out.js';
@@ -14,6 +15,7 @@ import { VOLUME } from './volume.js';
 
 /** The values of `--stabilization`. */
 export const STABILIZERS = {
+  adaptive: ADAPTIVE,
   none: UNSTABILIZED,
   level: LEVEL,
   'trust-region': TRUST_REGION,

@@ -4,17 +4,16 @@ import { clamp, dot, maxDistance, maxNorm, sum } from '../../../model/vectors.js
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { FEASIBILITY } from '../../contracts/fields.js';
 import { gapScale, relativeGap } from '../../contracts/gap.js';
-import type { PrimalStabilizer } from '../../contracts/policies.js';
 import type { BendersSolution } from '../../contracts/queries.js';
 import type { Settings } from '../../contracts/settings.js';
 import type { Reply } from '../../contracts/tasks.js';
-import { stabilizerOf } from '../../cuts/stabilizers/stabilizers.js';
 import { hasFewPoints } from '../../recourse/scenarios/structure.js';
 import { TUNING } from '../../tuning.js';
 import type { Run } from '../run.js';
 import { CoveringCuts } from './covering-cuts.js';
 import { samePoint, type CutExchange } from './cut-exchange.js';
 import type { Pass, Trial } from './pass.js';
+import { StepControl } from './step-control.js';
 
 /** How closely a sample, or the relaxation of an integer problem, is solved. */
 const SAMPLE_GAP = 1e-3;
@@ -42,8 +41,7 @@ export class Relaxation {
   centerValue = Infinity;
   bound = -Infinity;
   stalled = false;
-  private readonly stabilizer: PrimalStabilizer;
-  private stepSize?: number;
+  private readonly steps: StepControl;
   private readonly samples: number[];
   readonly continuous: boolean;
   private readonly fewPoints: boolean;
@@ -65,7 +63,7 @@ export class Relaxation {
     private readonly run: Run,
     private readonly exchange: CutExchange,
   ) {
-    this.stabilizer = stabilizerOf(run.settings);
+    this.steps = new StepControl(run.settings);
     const cuts = run.checkpoint?.cuts ?? [];
     exchange.collect(cuts);
     this.samples = cuts.some(({ group }) => group !== FEASIBILITY) ? [] : sampleSizes(run.settings);
@@ -171,7 +169,7 @@ export class Relaxation {
   enlargeSample(): void {
     this.exchange.forgetOptimalityCuts();
     this.exchange.sample = this.samples.shift();
-    this.stepSize &&= this.stabilizer.restarted?.(this.stepSize) ?? this.stepSize;
+    this.steps.restart();
     const feasible = this.centerValue < Infinity;
     this.centerValue = Infinity;
     this.bound = -Infinity;
@@ -186,8 +184,7 @@ export class Relaxation {
   askMaster(): void {
     const { center, centerValue, run } = this;
     const free = !center || run.unboundedBecause || this.repeats > REPEATS_BEFORE_STALL / 2;
-    const radius = free ? Infinity : (this.stepSize ??= this.stabilizer.firstSize(center));
-    const step = center && radius < Infinity ? { center, centerValue, radius } : undefined;
+    const step = free ? undefined : this.steps.stepFrom(center, centerValue);
     const nearlyDone = centerValue === Infinity ? Infinity : centerValue - this.gap * gapScale(centerValue);
     this.exchange.askMaster({ kind: 'benders', step, boundFrom: this.boundIsDue ? -Infinity : nearlyDone });
     this.stepped = step !== undefined;
@@ -222,7 +219,7 @@ export class Relaxation {
   }
 
   widen(): void {
-    this.stepSize &&= this.stabilizer.widened(this.stepSize);
+    this.steps.widen();
     this.noteRepeat(true);
   }
 
@@ -292,10 +289,7 @@ export class Relaxation {
     if (this.center && Number.isFinite(reference - trial.modelValue)) {
       const reached = ending === 'abandoned' ? pass.projectedValue : value;
       const ratio = (reference - reached) / (reference - trial.modelValue);
-      this.stepSize &&= this.stabilizer.nextSize(this.stepSize, {
-        ratio,
-        distance: maxDistance(trial.point, this.center),
-      });
+      this.steps.note({ ratio, distance: maxDistance(trial.point, this.center) });
     }
     if (value >= this.centerValue && !(ending === 'complete' && this.run.unboundedBecause)) return;
     this.center = trial.point;
