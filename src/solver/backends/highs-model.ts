@@ -57,6 +57,7 @@ export interface HighsModel {
   changeCoefficient(row: number, column: number, value: number): unknown;
   changeObjectiveOffset(offset: number): unknown;
   clearSolver(): unknown;
+  zeroAllClocks(): unknown;
   setSolution(solution: { colValue: Float64Array }): unknown;
   run(callbacks?: HighsCallbacks): { readonly modelStatus: number };
   getObjectiveValue(): number;

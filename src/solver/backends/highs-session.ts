@@ -41,6 +41,16 @@ export function highsBackend(highs: Highs): Backend {
   return { name: 'HiGHS', open: (model, settings = {}) => new HighsSession(highs, model, optionsFor(settings, 1)) };
 }
 
+/**
+ * Freeing a model also takes down the thread's scheduler, on which a search depends. So one that is done with inside a
+ * search's callback waits here until that search has ended.
+ */
+const nesting = { depth: 0, unwanted: [] as HighsModel[] };
+
+function freeUnwanted(): void {
+  if (nesting.depth === 0) for (const model of nesting.unwanted.splice(0)) model.dispose();
+}
+
 /** A persistent HiGHS model that follows a `LinearModel`, by sending what has changed since the last run. */
 export class HighsSession<Made extends HighsModel = HighsModel> implements Session {
   readonly native: Made;
@@ -66,13 +76,18 @@ export class HighsSession<Made extends HighsModel = HighsModel> implements Sessi
     this.sendChanges(withoutCosts ? new Float64Array(model.cost.length) : model.cost);
     if (constant !== undefined) native.changeObjectiveOffset(this.costScale * constant);
     if (afresh || withoutCosts) native.clearSolver();
+    // A time limit counts all of a model's runs together.
+    if (settings?.seconds !== undefined) native.zeroAllClocks();
     if (start) native.setSolution({ colValue: start });
     if (settings) native.options.set(optionsFor(settings, this.costScale));
     let status: RunStatus = 'failed';
+    nesting.depth++;
     try {
       status = STATUSES[native.run(settings && callbacksFor(settings, this.costScale)).modelStatus] ?? status;
     } catch (error) {
       if (!(error instanceof Error) || error.name !== 'HighsError') throw error;
+    } finally {
+      nesting.depth--;
     }
     if (settings) {
       native.options.reset();
@@ -121,7 +136,8 @@ export class HighsSession<Made extends HighsModel = HighsModel> implements Sessi
   }
 
   dispose(): void {
-    this.native.dispose();
+    nesting.unwanted.push(this.native);
+    freeUnwanted();
   }
 
   matrixChanged(): void {

@@ -25,6 +25,7 @@ const SIGNATURES = {
   changeCoefficient: 'int Highs_changeCoeff(void*, int, int, double)',
   changeOffset: 'int Highs_changeObjectiveOffset(void*, double)',
   clearSolver: 'int Highs_clearSolver(void*)',
+  zeroAllClocks: 'int Highs_zeroAllClocks(void*)',
   setSolution: 'int Highs_setSolution(void*, void*, void*, void*, void*)',
   getSolution: 'int Highs_getSolution(void*, void*, void*, void*, void*)',
   getBasis: 'int Highs_getBasis(void*, void*, void*)',

@@ -108,6 +108,10 @@ class NativeModel implements HighsModel {
     this.calls.clearSolver(this.handle);
   }
 
+  zeroAllClocks(): void {
+    this.calls.zeroAllClocks(this.handle);
+  }
+
   setSolution({ colValue }: { colValue: Float64Array }): void {
     this.calls.setSolution(this.handle, colValue, null, null, null);
   }

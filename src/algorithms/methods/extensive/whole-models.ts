@@ -11,7 +11,7 @@ import { statesFit, unfold, type TreeNode } from '../../../model/graph/tree.js';
 import { copyModel, relaxed, type LinearModel } from '../../../model/linear-model.js';
 import type { Problem } from '../../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../../model/stages.js';
-import type { MipResult, OneOffOptions, Solvers } from '../../../solver/solver.js';
+import type { MipResult, MipSolver, OneOffOptions, Solvers } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { ExtensiveQuery, WholeSolution } from '../../contracts/queries.js';
 import { solveTreeForm, statesInForm } from '../../recourse/scenarios/subtrees.js';
@@ -47,24 +47,34 @@ export interface FormListeners {
   readonly reins?: Reins;
 }
 
-/** A whole solution with this decision, if one is soon found. */
-function completed(model: LinearModel, decision: Float64Array, solvers: Solvers): Float64Array | undefined {
-  const fixed = copyModel(model);
-  fixed.columnLower.set(decision);
-  fixed.columnUpper.set(decision);
-  return solvers.solveOnce(fixed, COMPLETION).solution;
-}
+/** Finds whole solutions for decisions, if it soon can. */
+class Completion {
+  private mip?: MipSolver;
+  private dueAt = 0;
 
-function startsFrom(reins: Reins, model: LinearModel, solvers: Solvers): () => Float64Array | undefined {
-  let dueAt = 0;
-  return () => {
-    const began = performance.now();
-    const decision = began >= dueAt ? reins.takeDecision() : undefined;
+  constructor(
+    private readonly model: LinearModel,
+    private readonly solvers: Solvers,
+  ) {}
+
+  get isDue(): boolean {
+    return performance.now() >= this.dueAt;
+  }
+
+  of(decision: Float64Array | undefined): Float64Array | undefined {
     if (!decision) return undefined;
-    const solution = completed(model, decision, solvers);
-    dueAt = began + (performance.now() - began) / COMPLETION_SHARE;
+    const began = performance.now();
+    this.mip ??= this.solvers.mip(copyModel(this.model));
+    this.mip.model.columnLower.set(decision);
+    this.mip.model.columnUpper.set(decision);
+    const { solution } = this.mip.solve(COMPLETION);
+    this.dueAt = began + (performance.now() - began) / COMPLETION_SHARE;
     return solution;
-  };
+  }
+
+  dispose(): void {
+    this.mip?.dispose();
+  }
 }
 
 /** The extensive form, with its nodes if they lie one after the other. */
@@ -91,15 +101,18 @@ export function solveExtensiveForm(
     const states = solution && nodes && withStates ? statesInForm(form, nodes, solution) : undefined;
     return { kind: 'whole', objective, bound, point: solution?.slice(0, problem.firstColumns), states, final };
   };
+  const completion = new Completion(form.model, solvers);
   const options: OneOffOptions = {
     algorithm,
     relativeGap: ASKED_SHARE * gap,
     absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor,
-    start: start && completed(form.model, start, solvers),
+    start: completion.of(start),
     onProgress: (progress) => onNews(whole(progress, false)),
-    ...(reins && { checkIn: () => reins.wait(), nextStart: startsFrom(reins, form.model, solvers) }),
+    ...(reins && { checkIn: () => reins.wait(), nextStart: () => completion.of(completion.isDue ? reins.takeDecision() : undefined) }),
   };
-  return whole(solveTreeForm(form, nodes ?? [], options, solvers), true);
+  const result = solveTreeForm(form, nodes ?? [], options, solvers);
+  completion.dispose();
+  return whole(result, true);
 }
 
 /** A starting point: the relaxed problem with every random entry at its mean. It proves nothing, and may be left out. */
