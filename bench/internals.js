@@ -12,7 +12,7 @@ async function loadInternals() {
     'algorithms/contracts/option',
     'algorithms/transforms/sampling/samplers',
     'run/decisions',
-    'run/solve',
+    'run/prepare',
     'io/smps/read',
     'model/random',
     'model/stages',

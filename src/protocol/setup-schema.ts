@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { count, indexVector, pathCount, risk, vector } from '../algorithms/contracts/fields.js';
 import { METHODS, nameIn, PLAIN_SAMPLERS, type Option } from '../algorithms/contracts/option.js';
-import { STEP } from '../algorithms/contracts/origin.js';
+import { STEP, type Origin, type Reduction } from '../algorithms/contracts/origin.js';
 import { REMEDY_NAMES } from '../algorithms/contracts/remedies.js';
 import type { Settings } from '../algorithms/contracts/settings.js';
 import { METHOD_OPTIONS } from '../algorithms/planning/options.js';
@@ -10,7 +10,7 @@ import { scenarioCount } from '../model/distribution.js';
 import { graphOf } from '../model/graph/build-graph.js';
 import { pathCounts, ROOT } from '../model/graph/graph.js';
 import { LIMITS } from '../model/limits.js';
-import { isMultistage } from '../model/problem.js';
+import { isMultistage, type Problem } from '../model/problem.js';
 import { partsOf } from '../model/sizes/hull.js';
 import type { HostSetup, Setup } from './messages.js';
 import { problem } from './problem-schema.js';
@@ -80,30 +80,39 @@ const reduction = z.strictObject({
 const origin = z.strictObject({
   problem,
   reduction: reduction.optional(),
+  stageReductions: z.array(reduction).optional(),
   units: z.array(z.strictObject({ rows: vector, columns: vector })).optional(),
   relaxed: z.boolean(),
   mildPenalties: z.boolean(),
 });
 
-function hasItsUnits({ problem: stated, units, reduction: left }: z.infer<typeof origin>): boolean {
-  const shapes = partsOf(stated).map(({ core: { matrix } }) => [
-    left?.rows.length ?? matrix.rows,
-    left?.columns.length ?? matrix.columns,
-  ]);
-  return !units || units.map(({ rows, columns }) => [rows.length, columns.length]).join() === shapes.join();
+/** Each part of the user's problem that presolve or scaling works on, with what presolve has left of it. */
+function partsWithReductions({ problem: stated, reduction: left, stageReductions }: Origin): [Problem, Reduction?][] {
+  if (!stageReductions) return partsOf(stated).map((part) => [part, left]);
+  return graphOf(stated).stages.map(({ problem: part }, stage) => [part, stageReductions[stage]]);
 }
 
-function hasItsPlaces({ problem: { core }, reduction: left }: z.infer<typeof origin>): boolean {
-  if (!left) return true;
-  const limits = [Object.keys(STEP).length, core.matrix.rows, core.matrix.columns];
+function hasItsUnits(own: Origin): boolean {
+  const shapes = partsWithReductions(own).map(([{ core }, left]) => [
+    left?.rows.length ?? core.matrix.rows,
+    left?.columns.length ?? core.matrix.columns,
+  ]);
+  return !own.units || own.units.map(({ rows, columns }) => [rows.length, columns.length]).join() === shapes.join();
+}
+
+function hasItsPlaces(own: Origin): boolean {
   const isBelow = (index: number, limit: number): boolean => index >= 0 && index < limit;
-  return (
-    left.fixed.length === core.matrix.columns &&
-    left.steps.length === limits.length * left.coefficients.length &&
-    left.steps.every((index, k) => isBelow(index, limits[k % limits.length])) &&
-    left.rows.every((row) => isBelow(row, core.matrix.rows)) &&
-    left.columns.every((column) => isBelow(column, core.matrix.columns))
-  );
+  return partsWithReductions(own).every(([{ core }, left]) => {
+    if (!left) return !own.stageReductions;
+    const limits = [Object.keys(STEP).length, core.matrix.rows, core.matrix.columns];
+    return (
+      left.fixed.length === core.matrix.columns &&
+      left.steps.length === limits.length * left.coefficients.length &&
+      left.steps.every((index, k) => isBelow(index, limits[k % limits.length])) &&
+      left.rows.every((row) => isBelow(row, core.matrix.rows)) &&
+      left.columns.every((column) => isBelow(column, core.matrix.columns))
+    );
+  });
 }
 
 const MISFIT = 'the settings do not fit the problem';

@@ -2,6 +2,7 @@
 import type { RunState } from '../actors/run-state.js';
 import { NOTHING_PROVEN, type Checkpoint } from '../algorithms/contracts/checkpoint.js';
 import { createLayout } from '../algorithms/contracts/layout.js';
+import { isPresolved, type TransformChoices } from '../algorithms/contracts/origin.js';
 import { REMEDIES, REMEDY_NAMES, type Remedy } from '../algorithms/contracts/remedies.js';
 import { DUAL_STALL, ROUNDING_STALL } from '../algorithms/recourse/ledger.js';
 import { withMildPenalties } from '../algorithms/transforms/penalties.js';
@@ -55,10 +56,24 @@ function troubleIn(
   return isDoubtful && settings.method !== 'ef' ? `the problem seems ${status}` : undefined;
 }
 
+/** A decomposition's settings are made for the presolved problem, so it keeps that. The extensive form can do without. */
+function samePresolve({ origin }: Setup): TransformChoices {
+  if (!origin || !isPresolved(origin)) return {};
+  const first = origin.reduction?.columns.subarray(0, origin.reduction.firstColumns) ?? [];
+  return { presolve: 'always', keepFirstStage: first.every((column) => column < origin.problem.firstColumns) };
+}
+
+const isWhole = ({ settings: { method, race } }: Setup): boolean => method === 'ef' && !race;
+
 function withRemedy(setup: Setup, remedy: Remedy | undefined, keepFarBounds: boolean): Setup {
   const { mildPenalties, careful, whole, plain } = remedy ? REMEDIES[remedy] : {};
   const problem = statedProblem(setup);
-  const choices = { keepFarBounds, mildPenalties, alwaysScale: remedy !== undefined };
+  const choices = {
+    keepFarBounds,
+    mildPenalties,
+    alwaysScale: remedy !== undefined,
+    ...(!whole && samePresolve(setup)),
+  };
   const next = withTransform(setup, plain ? { problem } : transform(problem, choices));
   const { settings } = next;
   const layout = createLayout(settings.layout.scenarios, 1, 1);
@@ -75,15 +90,14 @@ function withRemedy(setup: Setup, remedy: Remedy | undefined, keepFarBounds: boo
 
 function applies(remedy: Remedy, setup: Setup, keepsPolicy: boolean): boolean {
   const { mildPenalties, whole, plain } = REMEDIES[remedy];
-  if (plain) return setup.origin !== undefined;
-  const { method, race, risk, verify, remedy: last } = setup.settings;
+  if (plain) return setup.origin !== undefined && (isWhole(setup) || !isPresolved(setup.origin));
+  const { method, risk, verify, remedy: last } = setup.settings;
   const stated = statedProblem(setup);
   // Only a check of all scenarios can tell that no penalty is paid.
   const canTell = (): boolean => verify !== 'none' && !keepsPolicy && statesFit(graphOf(stated));
   if (mildPenalties && (withMildPenalties(stated) === stated || !canTell())) return false;
-  const isWhole = method === 'ef' && !race;
-  if (!whole) return !isWhole;
-  if (remedy === 'whole' && isWhole && !last) return false;
+  if (!whole) return !isWhole(setup);
+  if (remedy === 'whole' && isWhole(setup) && !last) return false;
   return !(risk && method === 'sddp') && !keepsPolicy && extensiveFormSize(stated) <= LIMITS.solvedFormSize;
 }
 

@@ -5,7 +5,7 @@ import { replay } from '../../src/index.js';
 import { createFileLog } from '../../src/io/log/file.js';
 import { LogWriter } from '../../src/io/log/writer.js';
 import { drive } from '../../src/run/drive.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { seeds } from '../support/awkward.js';
 import { capacities, farms, optimumOf, servers } from '../support/problems.js';
 import { expectOptimal, expectValidBounds, scratchFolder } from '../support/run.js';

@@ -6,7 +6,7 @@ import { joinReply, Slicer } from '../../src/actors/slices.js';
 import { createLayout, groupsOfBatch, mostSlices, scenariosOfBatch } from '../../src/algorithms/contracts/layout.js';
 import { sequence } from '../../src/model/vectors.js';
 import { drive } from '../../src/run/drive.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { awkwardData, toProblem, truth } from '../support/awkward.js';
 import { capacities, farms, optimumOf, servers } from '../support/problems.js';

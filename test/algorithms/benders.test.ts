@@ -5,7 +5,7 @@ import { ScenarioHost } from '../../src/actors/scenario-host.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { RunState } from '../../src/actors/run-state.js';
 import { resultOf } from '../../src/run/result.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { awkwardData, toProblem, truth } from '../support/awkward.js';
 import { capacities, farms, optimumOf, servers } from '../support/problems.js';

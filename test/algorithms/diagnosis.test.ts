@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
 import { findConflict } from '../../src/algorithms/methods/diagnosis/conflict.js';
 import { buildProblem, replay, solve } from '../../src/index.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { awkwardData, seeds, toProblem, truth } from '../support/awkward.js';
 import { scratchFolder, solveHere } from '../support/run.js';

@@ -21,6 +21,7 @@ function spyOn(prototype, method) {
 
 const benders = ({ pick, chance }) => ({
   method: 'benders',
+  presolve: 'never',
   stabilization: pick(['none', 'level', 'trust-region', 'proximal', 'in-out']),
   accuracy: pick(['on-demand', 'exact']),
   async: chance(0.4),

@@ -3,6 +3,8 @@ import { transform } from '../../src/algorithms/transforms/transform.js';
 import { toProblem, truth } from '../support/awkward.js';
 import { expectNear, expectOptimal, solveHere } from '../support/run.js';
 import { forEachSeed } from '../support/seeded.js';
+import { formOfTree, solveForm, treeProblem, truthOf, withNestedRisk } from '../support/trees.js';
+import { wordyTree } from '../support/wordy-trees.js';
 import { wordyData } from '../support/wordy.js';
 
 const KINDS = [
@@ -45,3 +47,34 @@ it.each([
       expectOptimal(await solveHere(problem, { ...risk, presolve: 'always' }), plain.objective, 2e-4);
   }),
 );
+
+it.each([
+  ['none', ['ef', 'benders', 'sddp']],
+  ['any', ['ef']],
+])('a wordy tree keeps its optimum (integers: %s)', async (integers, methods) => {
+  let presolved = 0;
+  await forEachSeed(30 * methods.length, async (dice, seed) => {
+    const tree = wordyTree(dice, { integers, stages: dice.int(3, 4), markov: seed % 4 === 0 });
+    const problem = treeProblem(tree);
+    if (!transform(problem, { presolve: 'auto' }).origin?.stageReductions) return;
+    const [expected, method] = [await truthOf(tree), methods[seed % methods.length]];
+    if (method === 'sddp' && expected.status !== 'optimal') return;
+    const result = await solveHere(problem, { method });
+    expect(result.status, result.message).toBe(expected.status);
+    if (expected.status !== 'optimal') return;
+    expectOptimal(result, expected.objective, 1.1e-4);
+    expect(result.check).toMatchObject({ passed: true, sampled: false });
+    if (integers === 'none') expect(result.check.bound).toBe('proven');
+    presolved++;
+  });
+  expect(presolved).toBeGreaterThan(5 * methods.length);
+});
+
+it('presolve keeps the optimum of a nested risk', () =>
+  forEachSeed(15, async (dice) => {
+    const risk = { alpha: 0.6, riskWeight: 0.5 };
+    const tree = wordyTree(dice, { independent: true, stages: 3, complete: true });
+    const expected = await solveForm(withNestedRisk(formOfTree(tree), risk));
+    if (expected.status !== 'optimal') return;
+    expectNear((await solveHere(treeProblem(tree), { risk: 'cvar', ...risk })).bound, expected.objective, 1e-4);
+  }));

@@ -1,7 +1,11 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { RunState } from '../../src/actors/run-state.js';
 import { transform } from '../../src/algorithms/transforms/transform.js';
 import { buildProblem, replay, resume, solve, sumOf, verify } from '../../src/index.js';
+import { prepare } from '../../src/run/prepare.js';
+import { retryAfter } from '../../src/run/retries.js';
+import { SolverError } from '../../src/solver/solver.js';
 import { farms, servers } from '../support/problems.js';
 import { expectNear, expectOptimal, parse, scratchFolder, solveHere } from '../support/run.js';
 
@@ -101,7 +105,10 @@ describe('a start-up', () => {
 
   it('stays if a scenario may start and stop at once, or decisions come from outside', async () => {
     expect(firstNames(presolved(commitment(false), { presolve: 'always' }))).toEqual(['before', 'on']);
-    expect(firstNames(presolved(commitment(true), { keepFirstStage: true }))).toEqual(['before', 'on']);
+    expect(firstNames(presolved(commitment(true), { presolve: 'always', keepFirstStage: true }))).toEqual([
+      'before',
+      'on',
+    ]);
   });
 });
 
@@ -114,6 +121,35 @@ it('probabilities count as written, and a number varies with one factor only', a
   );
   expect(presolved(problem).core.columnNames).not.toContain('Z');
   expectOptimal(await solveHere(problem), 22 * 1.99);
+});
+
+describe('a problem whose integers presolve moves or drops', () => {
+  /** Buy at 2 against a demand of 3 or 8, with a truck for every 5, and pay 7 for each that is short. */
+  const problem = buildProblem({
+    firstStage: (stage) => stage.variable('bought', { cost: 2, upper: 20 }),
+    recourse(stage, bought, demand) {
+      const trucks = stage.variable('trucks', { type: 'integer', cost: 4, upper: 9 });
+      stage.constraint('load', bought.atMost(trucks.times(5)));
+      stage.constraint('demand', bought.plus(stage.variable('short', { cost: 7 })).atLeast(demand));
+    },
+    scenarios: [{ data: 3 }, { data: 8 }],
+  });
+
+  it('keeps its presolve in a retry by the same method, which could not do without', async () => {
+    const state = new RunState(await prepare(problem, { method: 'benders' }));
+    const { setup } = retryAfter({ result: {}, error: new SolverError('stuck') }, state, false);
+    expect([setup.settings.method, firstNames(setup.problem)]).toEqual(['benders', ['bought', 'trucks']]);
+  });
+
+  it('still takes the options that it would take as it is written', async () => {
+    const fixed = buildProblem({
+      firstStage: (stage) => [stage.variable('x', { cost: 1 }), stage.variable('idle', { type: 'binary', cost: 1 })],
+      recourse: (stage, [x], need) => stage.constraint('need', x.plus(stage.variable('y', { cost: 3 })).atLeast(need)),
+      scenarios: [{ data: 1 }, { data: 2 }],
+    });
+    expect(presolved(fixed).core.columnNames).toEqual(['x', 'y']);
+    expectOptimal(await solveHere(fixed, { method: 'benders', lagrangianCuts: 'cross' }), 2);
+  });
 });
 
 it('a tidy problem is solved as it is written', () => {

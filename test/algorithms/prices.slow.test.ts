@@ -3,7 +3,7 @@ import { RunState } from '../../src/actors/run-state.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { drive } from '../../src/run/drive.js';
 import { withPrices } from '../../src/run/prices/with-prices.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { awkwardData, toProblem, truth } from '../support/awkward.js';
 import { expectSupported, formOfNodes, formOfScenarios } from '../support/prices.js';
 import { expectNear, solveHere } from '../support/run.js';

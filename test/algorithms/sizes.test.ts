@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { buildProblem, InputError, sumOf } from '../../src/index.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 
 /**
  * The first stage is one column. Each scenario adds 499 columns, a row and its 500 nonzeros, which makes 1,000.

@@ -207,7 +207,8 @@ describe('on planning problems, Benders reaches the truth with valid bounds', ()
     return forSeeds(count, { optimal: 0.5, ...shares }, async (seed, d) => {
       const shape = shapeFor(d);
       let data = planningData(seed, shape);
-      const options = { method: 'benders', maxIterations: 5000, ...optionsFor(d) };
+      // Presolve would take out the padding.
+      const options = { method: 'benders', presolve: 'never', maxIterations: 5000, ...optionsFor(d) };
       const [expected, reports] = [truth(data), []];
       // Where only the integer recourse is infeasible, every point of the padding would have to be tried.
       if (expected.status === 'infeasible' && data.core.columns.slice(data.n1).some(({ integer }) => integer))

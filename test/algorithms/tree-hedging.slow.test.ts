@@ -13,7 +13,7 @@ import { mostParts } from '../../src/model/graph/tree.js';
 import { firstStage, fixedConstant } from '../../src/model/stages.js';
 import { dot } from '../../src/model/vectors.js';
 import { drive } from '../../src/run/drive.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { readRecords, resumed } from '../support/logs.js';
 import { expectNear, expectOptimal, expectValidBounds, scratchFolder, solveHere } from '../support/run.js';

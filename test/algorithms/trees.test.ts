@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { buildProblem } from '../../src/model/builder.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { expectOptimal, expectValidBounds, solveHere } from '../support/run.js';
 import { forEachSeed } from '../support/seeded.js';
 import { awkwardTree, formOfTree, reservoir, solveForm, treeProblem, truthOf } from '../support/trees.js';

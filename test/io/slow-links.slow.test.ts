@@ -4,7 +4,7 @@ import { buildProblem, solve, sumOf } from '../../src/index.js';
 import { Mailbox } from '../../src/io/transport/nats/mailbox.js';
 import { Outflow } from '../../src/io/transport/nats/outflow.js';
 import { pack } from '../../src/protocol/cluster.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { eventually } from '../support/command.js';
 import { withNats as it, natsServer, shortenTimeouts, workerHere } from '../support/nats.js';
 import { farms, optimumOf } from '../support/problems.js';

@@ -11,7 +11,7 @@ import { parseNats } from '../../src/io/transport/nats/options.js';
 import { natsTransport } from '../../src/io/transport/nats/transport.js';
 import { threadTransport } from '../../src/io/transport/threads.js';
 import { drive } from '../../src/run/drive.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { natsServer, natsWorker, withNats } from '../support/nats.js';
 import { capacities, farms, optimumOf } from '../support/problems.js';
 import { expectNear, expectOptimal } from '../support/run.js';

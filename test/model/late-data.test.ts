@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { buildProblem, evaluate, inspect } from '../../src/index.js';
 import { smpsLines } from '../../src/io/smps/write-smps.js';
 import { problem as problemSchema } from '../../src/protocol/problem-schema.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { expectNear, expectOptimal, parse, solveHere } from '../support/run.js';
 import { forEachSeed } from '../support/seeded.js';
 import { smpsOfScenarios, truthOfScenarios, wholeScenarios } from '../support/whole-scenarios.js';

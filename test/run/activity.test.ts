@@ -4,7 +4,7 @@ import { activityNotices, ProgressTable } from '../../src/cli/progress.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { drive } from '../../src/run/drive.js';
 import * as hosts from '../../src/run/hosts.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { evaluate } from '../../src/study/evaluate.js';
 import { expectOptimal, farmer, FARMER_OPTIMUM } from '../support/run.js';
 

@@ -10,7 +10,7 @@ import { memoryTransport } from '../../src/io/transport/memory.js';
 import { checkClaim } from '../../src/run/check/check-claim.js';
 import { Inquiry } from '../../src/run/check/inquiry.js';
 import { drive } from '../../src/run/drive.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { NO_PROGRESS, StallWatch } from '../../src/run/stall-watch.js';
 import { depots, DEPOTS_OPTIMUM, resale, RESALE_OPTIMUM, warehouse, WAREHOUSE } from '../support/small-models.js';
 import { readRecords, replayed, resumed, writeRecords } from '../support/logs.js';

@@ -121,7 +121,7 @@ describe.each([
 });
 
 it('a digest sees a change in the numbers alone', async () => {
-  const log = await newLog(farms(9), { method: 'benders', maxIterations: 3 });
+  const log = await newLog(farms(9), { method: 'benders', stabilization: 'trust-region', maxIterations: 3 });
   vi.spyOn(TRUST_REGION, 'firstSize').mockReturnValue(7);
   expect((await replayed(log)).notices).toEqual([expect.stringContaining('its commands differ')]);
 });

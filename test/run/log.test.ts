@@ -6,7 +6,7 @@ import { InputError, replay, resume, solve } from '../../src/index.js';
 import { MAGIC, readFrames } from '../../src/io/log/frames.js';
 import { LogWriter } from '../../src/io/log/writer.js';
 import { drive } from '../../src/run/drive.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { fileError } from '../../src/io/text-file.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { decode } from '../../src/protocol/encoding.js';

@@ -1,8 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { expect, it, onTestFinished } from 'vitest';
 import { buildProblem, solve, SolveError, sumOf } from '../../src/index.js';
-import { SolverThread } from '../../src/io/transport/solver-thread.js';
-import { prepare } from '../../src/run/solve.js';
+import { startSolverThread } from '../../src/io/transport/solver-thread.js';
+import { prepare } from '../../src/run/prepare.js';
+import { EMBEDDED } from '../../src/solver/backends/backends.js';
 import { expectOptimal, farmer, FARMER_OPTIMUM, solveHere } from '../support/run.js';
 
 // From here on, WebAssembly has 32 MiB on each thread of this process, so that the real HiGHS soon runs out.
@@ -23,7 +24,7 @@ it('a thread whose HiGHS runs out of memory says so, and ends', async () => {
   const setup = await prepare(large, WHOLE);
   const messages = [];
   await new Promise((onDeath) => {
-    const thread = new SolverThread(({ message }) => messages.push(message), onDeath);
+    const thread = startSolverThread(EMBEDDED, { onResponse: ({ message }) => messages.push(message), onDeath });
     onTestFinished(() => thread.stop());
     const query = { kind: 'extensive', nonanticipativity: 'shared', algorithm: 'choose', gap: 1e-5 };
     thread.post({ type: 'open', run: 'large', setup });

@@ -6,7 +6,7 @@ import { readDecision } from '../../src/io/solution/read.js';
 import { writeSolution } from '../../src/io/solution/write.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { withPrices } from '../../src/run/prices/with-prices.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { scenarioRecords } from '../../src/study/recourse.js';
 import { hedgerow } from '../support/command.js';
 import { farmer, FARMER_OPTIMUM, scratchFolder, solveHere } from '../support/run.js';

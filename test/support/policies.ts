@@ -5,7 +5,7 @@ import { memoryTransport } from '../../src/io/transport/memory.js';
 import { buildProblem } from '../../src/model/builder.js';
 import { drive } from '../../src/run/drive.js';
 import { PolicyKeeper } from '../../src/run/policy-keeper.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { scratchFolder } from './run.js';
 
 /** Buys at 1 what it stores, and later at `3 + t` what it lacks. As a maximisation, it has the opposite objective. */

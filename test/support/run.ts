@@ -6,7 +6,7 @@ import { RunState } from '../../src/actors/run-state.js';
 import { parseSmps, readSmps } from '../../src/io/smps/read.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
 import { drive } from '../../src/run/drive.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 
 export const FARMER_OPTIMUM = -108390;
 export const farmer = () => readSmps('examples/farmer');

@@ -5,7 +5,7 @@ import type { ByPlace } from '../../model/sizes/by-stage.js';
 /** What a row has done for a column in presolve: it defines it, or has become one of its bounds. */
 export const STEP = { defines: 0, lower: 1, upper: 2 } as const;
 
-/** What presolve has left of a two-stage problem, and the way back. */
+/** What presolve has left of a two-stage problem or of one stage of a graph, and the way back. */
 export interface Reduction {
   /** The user's place of each row and column that is left, and how many of them are now in the first stage. */
   readonly rows: Int32Array;
@@ -22,14 +22,19 @@ export interface Reduction {
 /** The user's problem, and what has been done to it. */
 export interface Origin {
   readonly problem: Problem;
-  /** Without it, every row and column keeps its place. */
+  /** For two stages, and for each of more. Without either, every row and column keeps its place. */
   readonly reduction?: Reduction;
+  readonly stageReductions?: readonly Reduction[];
   /** For each part of what is left, if that is scaled. */
   readonly units?: readonly Units[];
   /** Whether far bounds are left out. */
   readonly relaxed: boolean;
   /** Whether huge penalties are lowered. The engine's objectives are then not the user's until they are checked. */
   readonly mildPenalties: boolean;
+}
+
+export function isPresolved(origin: Origin | undefined): boolean {
+  return (origin?.reduction ?? origin?.stageReductions) !== undefined;
 }
 
 export interface Transformed {

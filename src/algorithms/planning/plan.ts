@@ -1,6 +1,8 @@
 import { requireEnumerable, scenarioCount } from '../../model/distribution.js';
 import { InputError } from '../../model/errors.js';
 import { requireFormFits } from '../../model/extensive-form.js';
+import { graphOf } from '../../model/graph/build-graph.js';
+import { pathCounts, ROOT } from '../../model/graph/graph.js';
 import { LIMITS } from '../../model/limits.js';
 import { isMultistage, type Problem } from '../../model/problem.js';
 import { isMixedInteger } from '../../model/stages.js';
@@ -78,7 +80,9 @@ function planFor(
   { hosts, start, consults, risk, forSddp }: Circumstances,
 ): Plan {
   const integral = isMixedInteger(problem);
-  const scenarios = scenarioCount(problem.distribution);
+  const scenarios = isMultistage(problem)
+    ? pathCounts(graphOf(problem))[ROOT.next]
+    : scenarioCount(problem.distribution);
   const usualBatches = Math.max(TUNING.fewestBatches, TUNING.batchesPerHost * hosts);
   const batches = Math.min(scenarios, options.batches ?? usualBatches);
   const shared = {

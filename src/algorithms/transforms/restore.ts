@@ -1,8 +1,8 @@
 import { graphOf } from '../../model/graph/build-graph.js';
 import { END } from '../../model/graph/graph.js';
-import { ownColumns, unfold, type TreeNode } from '../../model/graph/tree.js';
+import { ownColumns, ROOT_NODE, unfold, type TreeNode } from '../../model/graph/tree.js';
 import { byStage, type ByPlace } from '../../model/sizes/by-stage.js';
-import { concatenate } from '../../model/vectors.js';
+import { concatenate, gather } from '../../model/vectors.js';
 import { CutPacker, unpackCuts, type NodeCuts } from '../contracts/node-cuts.js';
 import type { Origin } from '../contracts/origin.js';
 import { Postsolve } from './presolve/postsolve.js';
@@ -13,6 +13,8 @@ import { Postsolve } from './presolve/postsolve.js';
  */
 export class Restorer {
   private stages?: readonly ByPlace[];
+  /** The user's outgoing state of each node that has been restored, and that of the root after each decision. */
+  private readonly outgoing = new WeakMap<TreeNode | Float64Array, Float64Array>();
 
   constructor(
     private readonly origin: Origin | undefined,
@@ -21,7 +23,11 @@ export class Restorer {
 
   /** Any values after the user's own, such as CVaR's threshold, stay as they are. */
   point(point: Float64Array): Float64Array {
-    const { problem, reduction } = this.origin ?? {};
+    const { problem, reduction, stageReductions } = this.origin ?? {};
+    if (stageReductions)
+      return this.inverse
+        ? this.columns(0, gather(point, stageReductions[0].columns))
+        : this.ofGraph(ROOT_NODE, new Float64Array(0), point);
     if (!problem || !reduction) return this.columns(0, point);
     if (!this.inverse)
       return concatenate(
@@ -35,11 +41,16 @@ export class Restorer {
     return this.columns(0, concatenate(kept, point.subarray(problem.firstColumns)));
   }
 
-  /** A later node's columns, which after presolve follow from the engine's decision and the node's outcome too. */
-  recourse(point: Float64Array, { stage, outcome }: TreeNode, values: Float64Array): Float64Array {
-    const { problem, reduction } = this.origin ?? {};
-    const own = this.columns(stage, values);
-    return problem && reduction ? Postsolve.of(problem, reduction).recourse(this.columns(0, point), outcome, own) : own;
+  /**
+   * A later node's columns, which after presolve follow from the engine's decision and the node's outcome too. In a tree,
+   * its parent's must have been restored before.
+   */
+  recourse(point: Float64Array, node: TreeNode, values: Float64Array): Float64Array {
+    const { problem, reduction, stageReductions } = this.origin ?? {};
+    if (stageReductions) return this.ofGraph(node, this.incomingOf(node, point), values);
+    const own = this.columns(node.stage, values);
+    if (!problem || !reduction) return own;
+    return Postsolve.of(problem, reduction).recourse(this.columns(0, point), node.outcome, own);
   }
 
   /** The engine's columns of a node of this stage, without its incoming state, in the other units. */
@@ -105,6 +116,24 @@ export class Restorer {
     return this.ownUnits(stage)?.[column] ?? 1;
   }
 
+  private incomingOf({ parent = ROOT_NODE }: TreeNode, point: Float64Array): Float64Array {
+    if (parent.depth === 0 && !this.outgoing.has(point)) this.point(point);
+    const state = this.outgoing.get(parent.depth === 0 ? point : parent);
+    if (!state) throw new Error('a node is restored before its parent');
+    return state;
+  }
+
+  private ofGraph(node: TreeNode, incoming: Float64Array, values: Float64Array): Float64Array {
+    const { problem, stageReductions } = this.origin ?? {};
+    if (!problem || !stageReductions) return values;
+    const stage = graphOf(problem).stages[node.stage];
+    const postsolve = Postsolve.of(stage.problem, stageReductions[node.stage]);
+    const own = postsolve.recourse(incoming, node.outcome, this.columns(node.stage, values));
+    if (node.next !== END)
+      this.outgoing.set(node.depth === 0 ? values : node, gather(concatenate(incoming, own), stage.outgoing));
+    return own;
+  }
+
   private ownUnits(stage: number): Float64Array | undefined {
     const { origin } = this;
     const units = this.unitsOf(stage)?.columns;
@@ -122,6 +151,7 @@ export class Restorer {
   private unitsOf(stage: number): ByPlace | undefined {
     const { origin } = this;
     if (!origin?.units) return undefined;
+    if (origin.stageReductions) return origin.units[stage];
     if (!origin.reduction) return (this.stages ??= byStage(origin.problem, origin.units))[stage];
     const [{ rows, columns }] = origin.units;
     const part = (units: Float64Array, first: number): Float64Array =>

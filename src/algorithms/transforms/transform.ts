@@ -19,7 +19,7 @@ export function transform(stated: Problem, choices: TransformChoices = {}): Tran
   for (const next of TRANSFORMS) {
     const { problem: after, ...own } = next(problem, { sizes: () => naturalSizes(shaped), choices });
     [problem, notes] = [after, { ...notes, ...own }];
-    if (own.reduction) shaped = after;
+    if (own.reduction ?? own.stageReductions) shaped = after;
   }
   return problem === stated ? { problem } : { problem, origin: { problem: stated, ...notes } };
 }

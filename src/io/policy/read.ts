@@ -1,5 +1,4 @@
 import { stat } from 'node:fs/promises';
-import * as z from 'zod';
 import { toDotPath } from 'zod/v4/core';
 import { CutPacker, type Margins, type NodeCuts } from '../../algorithms/contracts/node-cuts.js';
 import { InputError } from '../../model/errors.js';

@@ -1,5 +1,6 @@
 /** The tests of a bound: a proof by duals, or else decisions that would beat it if it were false. */
 import type { RivalWork } from '../../algorithms/contracts/evidence-tasks.js';
+import { isPresolved } from '../../algorithms/contracts/origin.js';
 import { routesFor } from '../../algorithms/planning/routes.js';
 import { riskBeyond } from '../../algorithms/risk/measures.js';
 import { TUNING } from '../../algorithms/tuning.js';
@@ -66,7 +67,7 @@ export class BoundTests {
     const slopes = this.contested.examined.duals?.rootSlopes();
     this.noteDuals(this.contested.examined.duals);
     if (!this.proven && size <= LIMITS.prices && seconds <= this.secondsLeft()) await this.tryPrices();
-    if (!this.proven && !this.fault && slopes && !setup.problem.graph && !setup.origin?.reduction)
+    if (!this.proven && !this.fault && slopes && !setup.problem.graph && !isPresolved(setup.origin))
       await this.tryDescent(slopes);
   }
 
@@ -118,12 +119,12 @@ export class BoundTests {
   }
 
   private async tryRivals(): Promise<void> {
-    const { problem } = this.inquiry;
+    const { problem, setup } = this.inquiry;
     const { point, source } = this.contested;
     const effort = this.secondsLeft() === Infinity ? 'full' : 'quick';
     const isSmall = source !== 'extensive form' && extensiveFormSize(problem) <= RIVAL_FORM_SIZE[effort];
     if (source === 'given') await this.tryRival(point);
-    const asked = [...(isSmall ? [{ whole: true }] : []), ...(problem.graph ? [] : [{}])];
+    const asked = [...(isSmall ? [{ whole: true }] : []), ...(setup.problem.graph ? [] : [{}])];
     for (const kind of asked) {
       const rival = this.canAffordRival ? await this.suggestion(kind) : undefined;
       if (rival && maxDistance(rival, point) > 0) await this.tryRival(rival);

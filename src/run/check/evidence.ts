@@ -1,9 +1,10 @@
 /** The ways to the decisions of later nodes. Each gives them in tree order and in the user's units, a part at a time. */
 import { scenariosOfBatch } from '../../algorithms/contracts/layout.js';
+import { isPresolved } from '../../algorithms/contracts/origin.js';
 import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
 import type { Witness } from '../../algorithms/methods/extensive/whole-models.js';
 import { countsOnlyTails } from '../../algorithms/risk/measures.js';
-import { restoredDuals } from '../../algorithms/transforms/presolve/postsolve-duals.js';
+import { restoredDuals, restoredTreeDuals } from '../../algorithms/transforms/presolve/postsolve-duals.js';
 import { placeOf } from '../../algorithms/verify/faults.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { branchCount, END, ROOT, runsOf } from '../../model/graph/graph.js';
@@ -98,16 +99,17 @@ export function* unpack(
       row += rowsOf(source, stage);
       return own;
     });
-  const reduction = setup.origin?.reduction;
-  if (reduction && byNode) {
-    const counts = nodes.map(({ weight }, n) => weights?.[n] ?? weight).slice(1);
-    // They can be restored only all together.
-    byNode = point ? undefined : restoredDuals(problem, reduction, byNode, counts);
-  }
+  const { reduction, stageReductions } = setup.origin ?? {};
+  const counts = (): number[] => nodes.map(({ weight }, n) => weights?.[n] ?? weight);
+  // After presolve they can be restored only all together.
+  if (point && isPresolved(setup.origin)) byNode = undefined;
+  if (byNode && reduction) byNode = restoredDuals(problem, reduction, byNode, counts().slice(1));
+  if (byNode && stageReductions) byNode = restoredTreeDuals(inquiry.graph, stageReductions, nodes, byNode, counts());
+  const decision = point ?? columns.subarray(0, ownColumns(engineGraph, ROOT.stage));
   for (const [n, node] of nodes.entries()) {
     const own = columns.subarray(column, column + ownColumns(engineGraph, node.stage));
     column += ownColumns(source, node.stage);
-    const restored = node.depth === 0 ? inquiry.decisionOf(own) : toUser.recourse(point ?? columns, node, own);
+    const restored = node.depth === 0 ? inquiry.decisionOf(own) : toUser.recourse(decision, node, own);
     yield { node, columns: restored, duals: byNode?.[n] };
   }
 }
@@ -196,8 +198,9 @@ export async function* alongStates(
   states: Float64Array,
   nodes: Iterable<TreeNode>,
 ): AsyncGenerator<EvidencePart> {
-  const { graph, toEngine } = inquiry;
-  const stateOf = stateFinder(graph, toEngine.point(point), states);
+  const { graph, engineGraph } = inquiry;
+  const found = inquiry.enginePointOf(point);
+  const stateOf = stateFinder(engineGraph, found, states);
   const onPath = [stateOf(ROOT_NODE)];
   const ends = (node: TreeNode): Float64Array[] =>
     node.next === END ? [onPath[node.depth - 1]] : [onPath[node.depth - 1], (onPath[node.depth] = stateOf(node))];
@@ -213,7 +216,7 @@ export async function* alongStates(
     }));
     const answers = await inquiry.ask(new Map(work.entries()));
     for (const [k, group] of groups.entries())
-      yield { nodes: unpack(inquiry, group, requireSolved(inquiry, answers[k])) };
+      yield { nodes: unpack(inquiry, group, { ...requireSolved(inquiry, answers[k]), point: found }) };
   }
 }
 
@@ -221,13 +224,13 @@ export async function* alongStates(
 async function* ofSubtrees(inquiry: Inquiry, point: Float64Array): AsyncGenerator<EvidencePart> {
   const { graph, problem } = inquiry;
   const runs = runsOf(graph, ROOT.next, inquiry.setup.settings.layout.batches);
-  const common = { kind: 'decisions', point: inquiry.toEngine.point(point), withColumns: true } as const;
+  const common = { kind: 'decisions', point: inquiry.enginePointOf(point), withColumns: true } as const;
   const answers = await inquiry.ask(new Map(runs.map(({ from, to }, batch) => [batch, { ...common, from, to }])));
   for (const [k, { from, to }] of runs.entries()) {
     const [answer, nodes] = [answers[k], [...unfold(graph, childrenOf(graph, ROOT_NODE, from, to))]];
     if (answer.kind !== 'decisions') throw new Error(`a host has answered with ${answer.kind}`);
     const lost = answer.costs.findIndex((cost) => !Number.isFinite(cost));
-    if (lost < 0) yield { nodes: unpack(inquiry, nodes, answer) };
+    if (lost < 0) yield { nodes: unpack(inquiry, nodes, { ...answer, point: common.point }) };
     else {
       const verdict = answer.costs[lost] > 0 ? 'infeasible' : 'unbounded';
       throw new NoRecourse(`the subtree of ${placeOf(problem, nodes[lost])}`, verdict);
@@ -256,7 +259,9 @@ export async function simulatedPaths(inquiry: Inquiry, paths: number): Promise<S
         if (holds) break;
       }
       parent = { ...ROOT_NODE, stage, outcome: own, next, depth, place, parent };
-      return { node: parent, columns: toUser.columns(stage, columns), state };
+      const restored =
+        depth === 0 ? toUser.point(columns) : toUser.recourse(steps[0].columns ?? columns, parent, columns);
+      return { node: parent, columns: restored, state };
     });
   });
 }

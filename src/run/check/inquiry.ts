@@ -1,5 +1,6 @@
 import { gather } from '../../actors/scatter-gather.js';
 import type { Supervisor } from '../../actors/supervisor.js';
+import { isPresolved } from '../../algorithms/contracts/origin.js';
 import type { Answer, Work } from '../../algorithms/contracts/tasks.js';
 import { Restorer } from '../../algorithms/transforms/restore.js';
 import type { CheckedRisk } from '../../algorithms/verify/risk.js';
@@ -35,7 +36,7 @@ export class Inquiry {
     this.risk = riskToCheck(setup.settings);
     this.toUser = new Restorer(setup.origin);
     this.toEngine = new Restorer(setup.origin, true);
-    this.engineGraph = setup.origin?.reduction ? graphOf(statedProblem({ problem: setup.problem })) : this.graph;
+    this.engineGraph = isPresolved(setup.origin) ? graphOf(statedProblem({ problem: setup.problem })) : this.graph;
   }
 
   /** The user's decision for one of the engine's. */
@@ -52,7 +53,8 @@ export class Inquiry {
 
   /** A decision beside another, as near as the engine can have it. */
   nearby(point: Float64Array, beside: Float64Array): Float64Array {
-    const columns = this.setup.origin?.reduction?.columns;
+    const { reduction, stageReductions } = this.setup.origin ?? {};
+    const columns = (reduction ?? stageReductions?.[0])?.columns;
     if (!columns) return point;
     const known = this.enginePointOf(beside);
     return this.decisionOf(

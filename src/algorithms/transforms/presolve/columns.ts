@@ -40,7 +40,10 @@ function replacing(
   changes.plan(withProduct(constants[stage], 1 / divisor, cost, constant), stage, (own) => (constants[stage] = own));
   for (const [other, value] of cost === 0 ? [] : terms) {
     const weight = other.stage < stage ? draft.probability : 1;
-    changes.plan(withProduct(other.cost, -weight / divisor, cost, value), other.stage, (own) => (other.cost = own));
+    // An incoming state has no cost of its own.
+    const canPay = other.stage === stage || !draft.isState(other);
+    const sum = canPay ? withProduct(other.cost, -weight / divisor, cost, value) : undefined;
+    changes.plan(sum, other.stage, (own) => (other.cost = own));
   }
   for (const row of column.rows) {
     if (row === except) continue;
@@ -69,7 +72,7 @@ function gainsBy(direction: number, column: Column, sign: number): boolean {
 /** Takes out a column that is fixed, or dominated by one of its bounds. */
 export function dropIfFixed(draft: Draft, journal: Journal, column: Column): void {
   const { lower, upper } = column;
-  if (!(mostOf(lower) <= leastOf(upper))) return;
+  if (draft.isState(column) || !(mostOf(lower) <= leastOf(upper))) return;
   const sign = senseSign(draft.problem.sense);
   const value = [lower, upper].find(
     (bound, side) => Number.isFinite(bound) && (lower === upper || gainsBy(2 * side - 1, column, sign)),
@@ -135,7 +138,7 @@ export function substituteIfDefined(draft: Draft, journal: Journal, row: Row): v
   let rests: Interval[] | undefined;
   for (let k = entries.length - 1; k >= 0; k--) {
     const [column, pivot] = entries[k];
-    if (!isCertain(pivot) || column.stage !== row.stage || !draft.isAtHome(column)) continue;
+    if (!isCertain(pivot) || column.stage !== row.stage || !draft.isAtHome(column) || draft.isState(column)) continue;
     if (!isWorthSubstituting(row, column, pivot)) continue;
     const [least, most] = (rests ??= restsOf(entries))[k];
     const ends = [(leastOf(row.rhs) - most) / pivot, (mostOf(row.rhs) - least) / pivot];

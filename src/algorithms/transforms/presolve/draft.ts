@@ -1,6 +1,9 @@
-import { totalProbability } from '../../../model/distribution.js';
+import { factorEntries, totalProbability } from '../../../model/distribution.js';
+import { modelSize } from '../../../model/linear-model.js';
 import { rowLowerBound, rowUpperBound, type Problem, type RowType } from '../../../model/problem.js';
 import { roundLower, roundUpper } from '../../../model/stages.js';
+import { sum } from '../../../model/vectors.js';
+import { TUNING } from '../../tuning.js';
 import { combined, dataOf, isCertain, leastOf, mapped, mostOf, type Datum } from './datum.js';
 
 export interface Row {
@@ -25,7 +28,10 @@ export interface Column {
 
 export type Interval = [least: number, most: number];
 
-/** A two-stage problem while it is being presolved. It knows which rows and columns have changed since they were looked at. */
+/**
+ * A two-stage problem while it is being presolved, or with `outgoing` one stage of a graph, whose first stage is the
+ * incoming state. It knows which rows and columns have changed since they were looked at.
+ */
 export class Draft {
   readonly rows: Set<Row>;
   readonly columns: Set<Column>;
@@ -36,7 +42,10 @@ export class Draft {
   /** What a cost that every scenario pays is worth in the first stage. */
   readonly probability: number;
 
-  constructor(readonly problem: Problem) {
+  constructor(
+    readonly problem: Problem,
+    readonly outgoing?: ReadonlySet<number>,
+  ) {
     const { core, firstRows, firstColumns, distribution } = problem;
     const { starts, indices, values } = core.matrix;
     const columns = core.columnNames.map((_, index): Column => {
@@ -62,7 +71,12 @@ export class Draft {
       [column.lower, column.upper] = [mapped(column.lower, roundLower), mapped(column.upper, roundUpper)];
     [this.rows, this.changedRows] = [new Set(rows), new Set(rows)];
     [this.columns, this.changedColumns] = [new Set(columns), new Set(columns)];
-    this.probability = totalProbability(distribution);
+    this.probability = outgoing ? 1 : totalProbability(distribution);
+  }
+
+  /** A graph's states stay as they are, and so its cuts and policies are the user's. */
+  isState({ stage, index }: Column): boolean {
+    return this.outgoing !== undefined && (stage === 0 || this.outgoing.has(index));
   }
 
   /** Whether a row or column is still in the stage that the user gave it. */
@@ -93,6 +107,15 @@ export class Draft {
     this.columns.delete(column);
     this.changedColumns.delete(column);
   }
+}
+
+export function fitsDraft(parts: readonly Problem[]): boolean {
+  const factors = parts.flatMap(({ distribution }) => distribution.discrete);
+  return (
+    parts.every(({ distribution }) => distribution.continuous.length === 0) &&
+    sum(parts.map(({ core }) => modelSize(core.matrix))) <= TUNING.presolve.coreSize &&
+    sum(factors.map((own) => factorEntries(own).length * own.probabilities.length)) <= TUNING.presolve.randomValues
+  );
 }
 
 function link(row: Row, column: Column, value: Datum): void {

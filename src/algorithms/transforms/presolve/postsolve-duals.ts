@@ -1,7 +1,8 @@
 /** From the duals of a presolved extensive form to those of the user's, by undoing the steps from last to first. */
 import type { SparseMatrix } from '../../../model/matrix.js';
-import type { Problem } from '../../../model/problem.js';
-import { sum } from '../../../model/vectors.js';
+import type { TreeNode } from '../../../model/graph/tree.js';
+import type { Graph, Problem } from '../../../model/problem.js';
+import { filled, sum } from '../../../model/vectors.js';
 import { STEP, type Reduction } from '../../contracts/origin.js';
 import { stepsOf, wholeCursor, type Step } from './postsolve.js';
 
@@ -45,6 +46,8 @@ class Undoing {
   }
 }
 
+const definitions = (steps: readonly Step[]): Step[] => steps.filter(({ kind }) => kind === STEP.defines);
+
 /**
  * `duals` are by node, the root first, and so is the answer. `weights` are what each scenario's cost counts for. A row
  * that was moved to the first stage shares its dual among the scenarios by those.
@@ -62,7 +65,6 @@ export function restoredDuals(
   const [first, second] = [true, false].map((isFirst) =>
     steps.filter(({ column }) => column < problem.firstColumns === isFirst),
   );
-  const definitions = (own: Step[]): Step[] => own.filter(({ kind }) => kind === STEP.defines);
   const total = sum(weights);
   const moved = new Map<number, number>();
   root.forEach((dual, i) => rows[i] >= problem.firstRows && moved.set(rows[i], dual));
@@ -93,4 +95,36 @@ export function restoredDuals(
     atRoot.duals.subarray(0, problem.firstRows),
     ...scenarios.map((duals, scenario) => inScenario(duals, scenario).duals.subarray(problem.firstRows)),
   ];
+}
+
+/** The same for all nodes of a tree, in tree order. A state's reduced cost has a share from each node that it goes into. */
+export function restoredTreeDuals(
+  { stages }: Graph,
+  reductions: readonly Reduction[],
+  nodes: readonly TreeNode[],
+  duals: readonly Float64Array[],
+  weights: readonly number[],
+): Float64Array[] {
+  const cursors = stages.map(({ problem }) => wholeCursor(problem));
+  const steps = reductions.map((own) => stepsOf(own).reverse());
+  const shares = new Map<TreeNode | undefined, Float64Array>();
+  const restored: Float64Array[] = [];
+  for (let n = nodes.length - 1; n >= 0; n--) {
+    const { stage, outcome, parent } = nodes[n];
+    const { problem, outgoing } = stages[stage];
+    cursors[stage].moveTo(outcome);
+    const { matrix, cost } = cursors[stage].recourse;
+    const costs = cost.map((own, j) => (j < problem.firstColumns ? 0 : weights[n] * own));
+    shares.get(nodes[n])?.forEach((share, k) => (costs[outgoing[k]] += share));
+    const undoing = new Undoing(matrix, costs, definitions(steps[stage]));
+    duals[n].forEach((dual, i) => undoing.shift(reductions[stage].rows[i], dual));
+    for (const step of steps[stage]) undoing.undo(step);
+    const before = shares.get(parent) ?? filled(problem.firstColumns, 0);
+    shares.set(
+      parent,
+      before.map((share, j) => share + costs[j]),
+    );
+    restored[n] = undoing.duals;
+  }
+  return restored;
 }

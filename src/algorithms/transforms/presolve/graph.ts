@@ -1,0 +1,41 @@
+/** What joins the stages of a graph, while each is presolved by itself. */
+import { graphOf } from '../../../model/graph/build-graph.js';
+import { stateBoxes, type StateBox } from '../../../model/graph/state-boxes.js';
+import type { Graph, Problem } from '../../../model/problem.js';
+import type { Reduction } from '../../contracts/origin.js';
+import type { Column, Draft } from './draft.js';
+
+const incomingOf = ({ columns }: Draft): Column[] => [...columns].filter(({ stage }) => stage === 0);
+
+/** Gives each incoming state the bounds that it has after any of the nodes before it. */
+export function boundIncoming(drafts: readonly Draft[], graph: Graph): void {
+  const boxesOf = drafts.map(() => new Set<StateBox>());
+  stateBoxes(graph).forEach((box, future) => graph.futures[future].forEach(({ stage }) => boxesOf[stage].add(box)));
+  drafts.forEach((draft, stage) => {
+    for (const column of incomingOf(draft)) {
+      let [lower, upper] = [Infinity, -Infinity];
+      for (const box of boxesOf[stage])
+        [lower, upper] = [Math.min(lower, box.lower[column.index]), Math.max(upper, box.upper[column.index])];
+      [column.lower, column.upper] = lower <= upper ? [lower, upper] : [-Infinity, Infinity];
+      draft.touch(column);
+    }
+  });
+}
+
+/** As a graph has them. */
+export function freeIncoming(drafts: readonly Draft[]): void {
+  for (const column of drafts.flatMap(incomingOf)) [column.cost, column.lower, column.upper] = [0, -Infinity, Infinity];
+}
+
+/** The problem with these stages in place of its own. */
+export function asGraph(given: Problem, closed: readonly { problem: Problem; reduction: Reduction }[]): Problem {
+  const { stages, futures } = graphOf(given);
+  const left = stages.map(({ name, outgoing }, stage) => {
+    const { problem, reduction } = closed[stage];
+    const placeOf = new Map(Array.from(reduction.columns, (column, place) => [column, place]));
+    return { name, problem, outgoing: outgoing.map((column) => placeOf.get(column) ?? -1) };
+  });
+  const [{ name, sense }, { core, distribution }] = [given, left[0].problem];
+  const { rows: firstRows, columns: firstColumns } = core.matrix;
+  return { name, sense, core, firstRows, firstColumns, distribution, graph: { stages: left, futures } };
+}

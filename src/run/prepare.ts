@@ -1,0 +1,108 @@
+import { METHODS, withDefaults, type Method } from '../algorithms/contracts/option.js';
+import { isPresolved, type TransformChoices, type Transformed } from '../algorithms/contracts/origin.js';
+import { plan, type Plan } from '../algorithms/planning/plan.js';
+import { asProgram, measureOf } from '../algorithms/risk/measures.js';
+import { transform } from '../algorithms/transforms/transform.js';
+import { checkOptions, checkStages } from '../io/check-options.js';
+import { quote } from '../io/names.js';
+import { requireMixable, riskAskedFor } from '../io/risk-options.js';
+import { totalProbability } from '../model/distribution.js';
+import { InputError } from '../model/errors.js';
+import { withExpectedLateCosts } from '../model/late-costs.js';
+import { isMultistage, requireProblem, type Problem } from '../model/problem.js';
+import type { Setup } from '../protocol/messages.js';
+import { TOLERANCES } from '../solver/tolerances.js';
+import { enginePoint } from './decisions.js';
+import { workerCount } from './hosts.js';
+import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
+import { checkPlugins, takesNoDecisions } from './plugin-host.js';
+import { sampled } from './sample.js';
+
+/** Workers come and go, so a run on a cluster is planned for at least so many threads. Slices serve any more. */
+const LEAST_CLUSTER = 6;
+
+function only(method: Method, allowed: readonly Method[], what: string): Method[] {
+  if (allowed.includes(method)) return [method];
+  throw new InputError(`${what}, which works only with --method ${method} and its options`);
+}
+
+/** The methods that would use every option and plug-in given. */
+function allowedMethods(options: SolveOptions): readonly Method[] {
+  const asked = METHODS.filter((method) => method === options.method);
+  const allowed = checkOptions(options, SOLVE_OPTIONS, asked.length > 0 ? asked : METHODS);
+  const { plugins } = options;
+  const risk = riskAskedFor(options);
+  const isConvex = !risk || measureOf(risk).isConvex;
+  requireMixable(options);
+  const adviser = checkPlugins(plugins).find(({ penalty, fix }) => penalty ?? fix);
+  if (!isConvex && plugins?.some(({ propose }) => propose) === true)
+    throw new InputError('--risk var cannot take decisions from a plug-in');
+  const proposer = plugins?.find(({ propose }) => propose);
+  if (proposer && allowed.join() === 'sddp') throw new InputError(takesNoDecisions(proposer));
+  if (adviser) return only('ph', allowed, `plug-in ${quote(adviser.name)} has a penalty or fixing rule`);
+  return !isConvex
+    ? only('ef', allowed, 'the objective is value at risk')
+    : allowed.filter((method) => !proposer || method !== 'sddp');
+}
+
+/** A cluster is no use to the extensive form, but lets it have a thread on this machine. */
+function canRace(options: SolveOptions): boolean {
+  return allowedMethods({ ...options, nats: undefined }).includes('ef');
+}
+
+/**
+ * What plug-ins see of hedging is in the user's columns, and so are SDDP's cuts, whose states only a graph's presolve
+ * keeps. A saved policy must break ties as its training did, and is run on the user's stages. Under a risk, a cost is worth the same in both of two stages only if the probabilities sum to one.
+ */
+function mayPresolve(problem: Problem, allowed: readonly Method[], options: SolveOptions): boolean {
+  if (allowed[0] === 'ph' && options.plugins?.length) return false;
+  if (isMultistage(problem)) return options.policy === undefined;
+  if (allowed[0] === 'sddp') return false;
+  return !riskAskedFor(options) || Math.abs(totalProbability(problem.distribution) - 1) <= TOLERANCES.noise;
+}
+
+/** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
+export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
+  checkOptions(options, SOLVE_OPTIONS);
+  checkStages(requireProblem(original), options, SOLVE_OPTIONS);
+  const { plugins = [], sample, seed, sampler, presolve } = withDefaults(SOLVE_OPTIONS, options);
+  const risk = riskAskedFor(options);
+  const isNested = risk && measureOf(risk).isConvex && (isMultistage(original) || !measureOf(risk).program);
+  const allowed = isNested ? only('sddp', allowedMethods(options), 'the risk is nested') : allowedMethods(options);
+  const samplesPaths = allowed.length === 1 && allowed[0] === 'sddp';
+  // A seed also draws SDDP's paths, and so may come without a sample.
+  const seedsPaths = sample === undefined && allowed.includes('sddp') && (samplesPaths || isMultistage(original));
+  const neutral = await sampled(original, seedsPaths ? { ...options, seed: undefined } : options);
+  const onlyMeansCount = !risk && !samplesPaths && !isMultistage(neutral);
+  const planned = (presolving: TransformChoices['presolve']): Transformed & Plan => {
+    const { problem: transformed, origin } = transform(neutral, {
+      // Only the check would tell that a far bound matters.
+      keepFarBounds: options.verify === 'none',
+      presolve: presolving,
+      keepFirstStage: options.start !== undefined || plugins.some(({ propose }) => propose),
+    });
+    const reduced = onlyMeansCount ? withExpectedLateCosts(transformed) : transformed;
+    const problem = samplesPaths ? reduced : asProgram(reduced, risk);
+    const circumstances = {
+      forSddp: { seed, sampling: sample === undefined ? undefined : { sample, sampler } },
+      allowed,
+      hosts: Math.max(workerCount(options), options.nats ? LEAST_CLUSTER : 0),
+      canRace: canRace(options),
+      start: options.start && enginePoint({ problem, origin }, options.start),
+      consults: plugins.some(({ penalty, fix }) => penalty ?? fix),
+      risk,
+    };
+    try {
+      return { problem, origin, ...plan(problem, options, circumstances) };
+    } catch (error) {
+      // The options are meant for the user's problem, and presolve may have taken out what they apply to.
+      if (error instanceof InputError && isPresolved(origin)) return planned('never');
+      throw error;
+    }
+  };
+  const { problem, origin, settings, reason } = planned(mayPresolve(neutral, allowed, options) ? presolve : 'never');
+  if (seedsPaths && options.seed !== undefined && settings.method !== 'sddp')
+    throw new InputError('--seed needs --sample, or --method sddp');
+  options.onNotice?.(`method ${settings.method}: ${reason}`);
+  return { problem, settings, sampled: options.sample !== undefined, ...(origin && { origin }) };
+}
