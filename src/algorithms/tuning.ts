@@ -33,6 +33,8 @@ export const TUNING = {
   lateRaceSeconds: 3,
   /** Nor does it join before HiGHS could have solved its root at this pace. */
   formSizeASecond: 40_000,
+  /** The extensive form of few scenarios is strengthened, unless probing its first stage would hold it up for seconds. */
+  probedForRace: 3000,
   /** The search is exponential in the number of capacities, and its subproblems in the number that one block has. */
   mostCapacities: { inAll: 12, inBlock: 4 },
   /** A search over tenders that outgrows this is left to Lagrangian bounds. */
@@ -107,6 +109,8 @@ export const TUNING = {
 
   /** A tree over no more integer points than two to this power stays small even under a weak relaxation. */
   fewBits: 20,
+  /** The search for symmetry stays within about half a second, and pairs up no more than so many like parts. */
+  symmetry: { coreSize: 300_000, work: 2e7, parts: 40 },
   /** If so many points have survived their LPs, those are too weak, and the scenarios get rounding cuts after all. */
   pointsBeforeRoundingCuts: 8,
   /** Once the tree has needed the MIPs of this many points, it is likely to need those of hundreds. */

@@ -8,6 +8,7 @@ import type { SearchQuery, SearchSolution, SearchNode } from '../contracts/queri
 import { BoxMinimum, SLACK_SOLVES } from './box-minimum.js';
 import { boxOf, nodeOf, splitBox } from './boxes.js';
 import type { MasterCuts } from './master-cuts.js';
+import type { Orbits } from './orbits.js';
 import { SearchTree } from './search-tree.js';
 
 interface Node extends SearchNode {
@@ -17,7 +18,7 @@ interface Node extends SearchNode {
 
 /**
  * The master's side of branch-and-cut: best-first search with dives, over the cuts that it has, with pseudocost
- * branching and reduced-cost fixing. Its pseudocosts are only a cache.
+ * and orbital branching and reduced-cost fixing. Its pseudocosts are only a cache.
  */
 export class MasterSearch {
   private readonly pseudocosts: Pseudocosts;
@@ -28,6 +29,7 @@ export class MasterSearch {
     private readonly first: LinearModel,
     private readonly constant: number,
     private readonly pool: MasterCuts,
+    private readonly orbits: Orbits,
     solvers: Solvers,
   ) {
     this.pseudocosts = new Pseudocosts(first.cost.length);
@@ -107,7 +109,9 @@ export class MasterSearch {
   private branch(box: Box, point: Float64Array, bound: number): [Node, Node] {
     const column = this.pseudocosts.choose(point, this.integer);
     const [below, above] = [Math.floor(point[column]), Math.ceil(point[column])];
-    const [down, up] = splitBox(box, column, below, above).map((half, side): Node => ({
+    const halves = splitBox(box, column, below, above);
+    for (const image of this.orbits.of(column, box)) halves[0].upper[image] = below;
+    const [down, up] = halves.map((half, side): Node => ({
       ...nodeOf(half, bound, this.first),
       branch: { column, up: side === 1, distance: side === 1 ? above - point[column] : point[column] - below },
     }));

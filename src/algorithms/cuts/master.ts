@@ -22,6 +22,8 @@ import { MasterCuts } from './master-cuts.js';
 import { solveMasterMip } from './master-mip.js';
 import { masterModel } from './master-model.js';
 import { MasterSearch } from './master-search.js';
+import { Orbits } from './orbits.js';
+import { findSymmetries } from './symmetry.js';
 import { isNarrow } from './tall-master.js';
 import { WideMaster } from './wide-master.js';
 
@@ -63,7 +65,7 @@ export class BendersMaster {
     const { pool, first, constant, solvers } = this;
     pool.update(query.cuts, query.forgetBefore);
     if (query.kind === 'search') {
-      this.tree ??= new MasterSearch(first, constant, pool, solvers);
+      this.tree ??= new MasterSearch(first, constant, pool, new Orbits(findSymmetries(this.problem)), solvers);
       return { ...this.tree.search(query), dropped: pool.takeDropped() };
     }
     const { bound, point, slopes, ray }: MasterPoint =

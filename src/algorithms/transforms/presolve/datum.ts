@@ -65,6 +65,11 @@ export function isAtMost(a: Datum, b: Datum): boolean {
   return !isCertain(a) && !isCertain(b) && combined(a, b, (one, other) => Number(one <= other)) === 1;
 }
 
+/** In every scenario. */
+export function isSame(a: Datum, b: Datum): boolean {
+  return (Number.isNaN(a) && Number.isNaN(b)) || (isAtMost(a, b) && isAtMost(b, a));
+}
+
 /** Each random entry's datum. Most are never computed with, so a factor's values are laid out only when they are read. */
 export function dataOf({ core, distribution: { entries, discrete } }: Problem): Datum[] {
   const usual = entries.map((entry) => coreValue(core, entry));
