@@ -68,7 +68,12 @@ export class MasterActor {
       case 'benders':
       case 'search':
       case 'master-mip':
-        this.benders ??= new BendersMaster(problem, settings.layout, (step) => stabilizerOf(step.stabilization ? step : settings), this.solvers);
+        this.benders ??= new BendersMaster(
+          problem,
+          settings.layout,
+          (step) => stabilizerOf(step.stabilization ? step : settings),
+          this.solvers,
+        );
         return this.benders.solve(query);
     }
   }

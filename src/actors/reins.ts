@@ -5,11 +5,13 @@ import type { DownMessage } from '../protocol/messages.js';
 export type Inbox = () => DownMessage | undefined;
 
 const MS_BETWEEN_LOOKS = 20;
+/** Completing the decisions of others may take this share of the time. */
+const COMPLETION_SHARE = 0.15;
 
 /** Follows a race's steering from inside a solve. The rival's host gets no other messages. */
 export function reinsOn(inbox: Inbox): Reins {
   const bed = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
-  let [rests, lookedAt] = [false, 0];
+  let [rests, lookedAt, completesAt] = [false, 0, 0];
   let decision: Float64Array | undefined;
   const look = (): void => {
     for (let message = inbox(); message?.type === 'steer'; message = inbox()) {
@@ -23,10 +25,13 @@ export function reinsOn(inbox: Inbox): Reins {
       if (performance.now() < lookedAt + MS_BETWEEN_LOOKS) return;
       for (look(); rests; look()) Atomics.wait(bed, 0, 0, MS_BETWEEN_LOOKS);
     },
-    takeDecision() {
-      const latest = decision;
+    complete(solve) {
+      const [latest, began] = [decision, performance.now()];
+      if (!latest || began < completesAt) return undefined;
       decision = undefined;
-      return latest;
+      const solution = solve(latest);
+      completesAt = began + (performance.now() - began) / COMPLETION_SHARE;
+      return solution;
     },
   };
 }

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
-import { lastValueFrom, merge, Subject, tap } from 'rxjs';
+import { lastValueFrom, map, merge, Subject, tap } from 'rxjs';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { facility } from '../../examples/planning/facility.js';
 import { fleet } from '../../examples/planning/fleet.js';
 import { lots } from '../../examples/planning/lots.js';
 import { runEngine } from '../../src/actors/engine.js';
@@ -10,16 +11,22 @@ import { CutTree } from '../../src/algorithms/methods/benders/cut-tree.js';
 import { solveExtensiveForm } from '../../src/algorithms/methods/extensive/whole-models.js';
 import { replay, resume, solve } from '../../src/index.js';
 import { memoryTransport } from '../../src/io/transport/memory.js';
+import { relaxed } from '../../src/model/linear-model.js';
 import { resultOf } from '../../src/run/result.js';
-import { prepare } from '../../src/run/solve.js';
+import { prepare } from '../../src/run/prepare.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { awkwardData, seeds, toProblem, truth } from '../support/awkward.js';
 import { eventually } from '../support/command.js';
 import { readRecords, replayed } from '../support/logs.js';
 import { natsServer, natsWorker, withNats } from '../support/nats.js';
+import { planningData } from '../support/planning-shapes.js';
 import { farms, optimumOf, servers } from '../support/problems.js';
 import { expectNear, expectOptimal, scratchFolder, solveHere } from '../support/run.js';
 import { warehouse } from '../support/small-models.js';
+
+/** The scenarios take as long as the clock says. */
+const slowed = (event) =>
+  event.message?.type === 'replies' ? { ...event, message: { ...event.message, seconds: 1 } } : event;
 
 /** A race on a clock that gains a second with each event. `rival` may stand in for the host of the extensive form. */
 async function race(problem, { leads, rival, early, workers = 2 }) {
@@ -33,7 +40,7 @@ async function race(problem, { leads, rival, early, workers = 2 }) {
   const seen = { entries: 0, rests: 0, decisions: 0 };
   const transport = {
     ...inner,
-    events: merge(inner.events, injected),
+    events: merge(inner.events.pipe(map(slowed)), injected),
     send(host, message) {
       if (message.type === 'steer') {
         seen.rests += message.rests;
@@ -118,36 +125,25 @@ describe('a race with the extensive form', () => {
   });
 
   it('has HiGHS stand still while it is to rest, and take a decision in the middle of its search', async () => {
-    const problem = lots({ scenarios: 20, items: 8, weeks: 12 });
-    const good = await solveHere(problem, { method: 'benders', maxIterations: 150 });
-    const mail = [
-      { rests: true },
-      undefined,
-      undefined,
-      { rests: false, decision: Float64Array.from(Object.values(good.firstStage)) },
-    ];
-    const news = [];
-    const newsAtLooks = [];
-    const inbox = () => {
-      newsAtLooks.push(news.length);
-      const next = mail.shift();
-      return next && { type: 'steer', ...next };
-    };
-    const onNews = (solution) => {
-      news.push(solution);
-      if (
-        solution.objective < Infinity &&
-        solution.point.every((value, j) => Math.abs(value - Object.values(good.firstStage)[j]) < 1e-6)
-      )
-        throw new Error('it has the decision');
-      if (news.length > 40) throw new Error('it goes on without it');
-    };
-    const query = { kind: 'extensive', nonanticipativity: 'shared', algorithm: 'choose', gap: 1e-4 };
+    const problem = facility({ scenarios: 4, sites: 8, customers: 15 });
+    const best = await solveHere(problem, { method: 'benders' });
     const solvers = await loadSolvers();
-    expect(() => solveExtensiveForm(problem, query, solvers, { onNews, reins: reinsOn(inbox) })).toThrow(
-      'it has the decision',
-    );
+    const steered = (...mail) => {
+      const [news, newsAtLooks] = [[], []];
+      const inbox = () => {
+        newsAtLooks.push(news.length);
+        const next = mail.shift();
+        return next && { type: 'steer', ...next };
+      };
+      const query = { kind: 'extensive', nonanticipativity: 'shared', algorithm: 'choose', gap: 1e-4 };
+      solveExtensiveForm(problem, query, solvers, { onNews: (own) => news.push(own), reins: reinsOn(inbox) });
+      return { worse: news.filter(({ point, objective }) => point && objective > 1.001 * best.objective), newsAtLooks };
+    };
+    const decision = Float64Array.from(Object.values(best.firstStage));
+    const { worse, newsAtLooks } = steered({ rests: true }, undefined, undefined, { rests: false, decision });
     expect(new Set(newsAtLooks.slice(0, 4)).size).toBe(1);
+    // With the best in hand, it has no use for those that it finds otherwise.
+    expect([worse.length, steered().worse.length > 0]).toEqual([0, true]);
     solvers.dispose();
   });
 
@@ -188,6 +184,28 @@ describe('a race with the extensive form', () => {
     expectNear(last.objective, optimum, 1e-4);
     expect(news.filter(({ bound }) => bound > -Infinity)).not.toEqual([]);
     expect(news.filter(({ bound }) => bound > optimum + 1e-6)).toEqual([]);
+  });
+
+  it('has the optimum of the plain form in the strengthened one, from a higher relaxation', async () => {
+    const solvers = await loadSolvers();
+    const relaxations = [];
+    const solveOnce = (model, options) => {
+      relaxations.push(solvers.solveOnce(relaxed(model), { relativeGap: 0 }).objective);
+      return solvers.solveOnce(model, options);
+    };
+    let raised = 0;
+    for (const seed of seeds(16)) {
+      const data = planningData(seed);
+      const expected = truth(data);
+      if (expected.status !== 'optimal') continue;
+      for (const strengthened of [false, true]) {
+        const query = { kind: 'extensive', nonanticipativity: 'shared', algorithm: 'choose', gap: 1e-6, strengthened };
+        const { objective } = solveExtensiveForm(toProblem(data), query, { ...solvers, solveOnce }, { onNews() {} });
+        expectNear(data.maximize ? -objective : objective, expected.objective);
+      }
+      raised += relaxations.at(-1) > relaxations.at(-2) + 1e-3;
+    }
+    expect(raised).toBeGreaterThan(3);
   });
 
   it('is not run with a chosen method or an option of one side', async () => {

@@ -106,6 +106,8 @@ export interface ExtensiveQuery {
   readonly nonanticipativity: Nonanticipativity;
   readonly algorithm: LpAlgorithm;
   readonly gap: number;
+  /** With the implied variable bounds as further rows. */
+  readonly strengthened?: boolean;
   /** A decision for HiGHS to start from. */
   readonly start?: Float64Array;
 }

@@ -104,14 +104,16 @@ export class Race {
   }
 
   enter(): void {
-    const { ledger, outbox, settings } = this.run;
+    const { ledger, outbox, settings, problem } = this.run;
     const { leastSeconds, share } = TURN;
     this.turnSeconds = Math.max(leastSeconds[this.kind], share * this.age);
     this.turnEndsAt = this.age + this.turnSeconds;
     if (outbox.rivalRequest !== undefined) return outbox.send({ type: 'steer', rests: false });
     const start = this.kind === 'integer' ? ledger.point : undefined;
     if (start) this.rivalObjective = ledger.objective;
-    outbox.askRival({ ...extensiveQuery(settings), start });
+    const strengthened =
+      this.isEarly && settings.strengthening !== 'none' && problem.firstColumns <= TUNING.probedForRace;
+    outbox.askRival({ ...extensiveQuery(settings), start, strengthened });
     ledger.report();
   }
 

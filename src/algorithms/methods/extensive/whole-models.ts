@@ -9,12 +9,13 @@ import { graphOf } from '../../../model/graph/build-graph.js';
 import { StageCursors, treeForm, type TreeForm } from '../../../model/graph/tree-form.js';
 import { statesFit, unfold, type TreeNode } from '../../../model/graph/tree.js';
 import { copyModel, relaxed, type LinearModel } from '../../../model/linear-model.js';
-import type { Problem } from '../../../model/problem.js';
+import { isMultistage, type Problem } from '../../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../../model/stages.js';
 import type { MipResult, MipSolver, OneOffOptions, Solvers } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { ExtensiveQuery, WholeSolution } from '../../contracts/queries.js';
 import { solveTreeForm, statesInForm } from '../../recourse/scenarios/subtrees.js';
+import { strengthenedCursor } from '../../transforms/strengthening/strengthened-cursor.js';
 import { TUNING } from '../../tuning.js';
 
 /** HiGHS is asked for a little less than the gap, so that its answer still meets it when the run measures it again. */
@@ -30,15 +31,12 @@ export interface Witness {
   readonly duals?: Float64Array;
 }
 
-/** Completing the decisions of others may take this share of the time. */
-const COMPLETION_SHARE = 0.15;
-
 /** A race's hold on the extensive form while it is being solved. */
 export interface Reins {
   /** Returns at once, unless the solve is to rest. */
   wait(): void;
-  /** The latest decision from outside, once. */
-  takeDecision(): Float64Array | undefined;
+  /** What `solve` makes of the latest decision from outside, if there is a new one and time for it. */
+  complete(solve: (decision: Float64Array) => Float64Array | undefined): Float64Array | undefined;
 }
 
 export interface FormListeners {
@@ -50,26 +48,18 @@ export interface FormListeners {
 /** Finds whole solutions for decisions, if it soon can. */
 class Completion {
   private mip?: MipSolver;
-  private dueAt = 0;
 
   constructor(
     private readonly model: LinearModel,
     private readonly solvers: Solvers,
   ) {}
 
-  get isDue(): boolean {
-    return performance.now() >= this.dueAt;
-  }
-
   of(decision: Float64Array | undefined): Float64Array | undefined {
     if (!decision) return undefined;
-    const began = performance.now();
     this.mip ??= this.solvers.mip(copyModel(this.model));
     this.mip.model.columnLower.set(decision);
     this.mip.model.columnUpper.set(decision);
-    const { solution } = this.mip.solve(COMPLETION);
-    this.dueAt = began + (performance.now() - began) / COMPLETION_SHARE;
-    return solution;
+    return this.mip.solve(COMPLETION).solution;
   }
 
   dispose(): void {
@@ -88,9 +78,20 @@ export function wholeForm(
   return { form: treeForm(new StageCursors(graph), nodes), nodes };
 }
 
+/** The same columns, with the rows that each scenario's own data imply. HiGHS finds only some of them as cuts. */
+function strengthenedModel(problem: Problem): LinearModel | undefined {
+  const cursor = isMultistage(problem) ? undefined : strengthenedCursor(problem);
+  if (!cursor || cursor.problem === problem) return undefined;
+  const visit = (scenario: number): number => {
+    cursor.moveTo(scenario);
+    return cursor.probability;
+  };
+  return joinScenarios(firstStage(problem), cursor, cursor.count, visit).model;
+}
+
 export function solveExtensiveForm(
   problem: Problem,
-  { nonanticipativity, algorithm, gap, start }: ExtensiveQuery,
+  { nonanticipativity, algorithm, gap, start, strengthened }: ExtensiveQuery,
   solvers: Solvers,
   { onNews, onWitness, reins }: FormListeners,
 ): WholeSolution {
@@ -108,9 +109,17 @@ export function solveExtensiveForm(
     absoluteGap: ASKED_SHARE * gap * TOLERANCES.gapFloor,
     start: completion.of(start),
     onProgress: (progress) => onNews(whole(progress, false)),
-    ...(reins && { checkIn: () => reins.wait(), nextStart: () => completion.of(completion.isDue ? reins.takeDecision() : undefined) }),
+    ...(reins && {
+      checkIn: () => reins.wait(),
+      nextStart: () => reins.complete((decision) => completion.of(decision)),
+    }),
   };
-  const result = solveTreeForm(form, nodes ?? [], options, solvers);
+  const result = solveTreeForm(
+    { ...form, model: (strengthened && strengthenedModel(problem)) || form.model },
+    nodes ?? [],
+    options,
+    solvers,
+  );
   completion.dispose();
   return whole(result, true);
 }
