@@ -41,6 +41,8 @@ export class Supervisor {
   private envelopes = 0;
   private master?: Assignment;
   private readonly rival: RivalSeat;
+  /** The run has ended while the rival had a core. Its lender would take longer to start than the others to check. */
+  private lenderIsCold = false;
 
   constructor(
     private readonly transport: Transport,
@@ -68,6 +70,7 @@ export class Supervisor {
   abandon(): void {
     const { backlog, master } = this;
     const isBusy = backlog.query !== undefined && master !== undefined;
+    this.lenderIsCold ||= this.rival.needsCore;
     backlog.clear();
     if (isBusy) this.transport.restart?.(master.host);
   }
@@ -124,8 +127,10 @@ export class Supervisor {
   }
 
   private hostsFor(role: 'scenarios' | 'master'): string[] {
-    const { needsCore } = this.rival;
-    return [...this.hosts].filter(([, { roles }]) => roles[role] && !(roles.lends && needsCore)).map(([host]) => host);
+    const all = [...this.hosts].filter(([, { roles }]) => roles[role]);
+    const others = all.filter(([, { roles }]) => !roles.lends);
+    const isLent = this.rival.needsCore || (this.lenderIsCold && others.length > 0);
+    return (isLent ? others : all).map(([host]) => host);
   }
 
   private dispatchQuery(): void {
