@@ -1,7 +1,8 @@
 /** The instances of each subject. One is made only when it is loaded, as its command-line `args` and any known optimum. */
 import { execFileSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { example, here, named, scratch } from './measure.js';
+import { example, here, named, PYTHON, scratch } from './measure.js';
 
 export function hydro(stages) {
   const stem = join(scratch, `hydro_${stages}`);
@@ -13,6 +14,20 @@ const inFolder = (...path) => join(process.env.HEDGEROW_INSTANCES, ...path);
 const each = (load, ...names) => names.map((name) => ({ name, load: () => load(name) }));
 const published = (...names) => each((name) => named(name)[0], ...names);
 const examples = (...names) => each((name) => example(name, 1), ...names);
+
+const FIRST_STAGES = {
+  refinery: ['Contract*'],
+  relief: ['Build*', 'Stock*', 'FirstCost'],
+  roster: ['Hired*', 'Works*'],
+};
+
+/** A model of bench/models, as Pyomo or PuLP writes it. */
+function written(name) {
+  const folder = join(scratch, name);
+  mkdirSync(folder);
+  execFileSync(PYTHON, [here(`models/${name}.py`), folder]);
+  return { args: [folder, '--first-stage', ...FIRST_STAGES[name]] };
+}
 
 export const SUBJECTS = {
   linear: [
@@ -32,12 +47,21 @@ export const SUBJECTS = {
     'operating-rooms',
     'knapsacks',
   ),
-  real: each(
-    (name) => ({ args: [inFolder('real', name)] }),
-    ...['aircond-startups', 'battery', 'forestry', 'netdes-30-10', 'networkflow-3'],
-    ...['pypsa-model-energy', 'pypsa-stochastic', 'sizes-3', 'uc-3', 'usar-10'],
-  ),
+  real: [
+    ...each(
+      (name) => ({ args: [inFolder('real', name)], whole: inFolder('real', `${name}.lp.gz`) }),
+      ...['aircond-startups', 'battery', 'forestry', 'netdes-30-10', 'netdes-50-30', 'networkflow-3', 'networkflow-10'],
+      ...['pypsa-model-energy', 'pypsa-stochastic', 'sizes-3', 'uc-3', 'usar-10'],
+    ),
+    ...each(written, ...Object.keys(FIRST_STAGES)),
+  ],
 };
+
+/** The examples that are soon proven, each with its wordy form. */
+export const WORDY = each(
+  (name) => [example(name, 1), example(name, 1, { wordy: 1 })],
+  ...['facility', 'network', 'stocking', 'portfolio', 'expansion'],
+);
 
 export const HORIZONS = [
   ...each((name) => ({ args: [hydro(Number(name.slice('hydro_'.length)))] }), 'hydro_12', 'hydro_120'),

@@ -1,12 +1,14 @@
 /** Runs the built command and the baseline, one at a time. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const CLI = here('../dist/cli.js');
+export const PYTHON = process.env.PYTHON ?? 'python3';
 export const scratch = mkdtempSync(join(tmpdir(), 'hedgerow-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
@@ -61,16 +63,18 @@ export function example(family, seed, sizes = {}) {
   return { name, args: [stem] };
 }
 
-export function baseline({ args }, seconds) {
-  const file = join(scratch, 'extensive.mps');
-  execFileSync(process.execPath, [CLI, 'export', ...args, '--output', file], { stdio: 'ignore' });
+/** On the file in which the model's own tool has put all scenarios, or else on our extensive form. */
+export function baseline({ args, whole }, seconds) {
+  const file = join(scratch, whole ? 'whole.lp' : 'extensive.mps');
+  if (whole) writeFileSync(file, gunzipSync(readFileSync(whole)));
+  else execFileSync(process.execPath, [CLI, 'export', ...args, '--output', file], { stdio: 'ignore' });
   const result = python('baseline.py', file, String(seconds));
   rmSync(file);
   return result;
 }
 
 function python(script, ...args) {
-  const output = execFileSync(process.env.PYTHON ?? 'python3', [here(script), ...args], { encoding: 'utf8' });
+  const output = execFileSync(PYTHON, [here(script), ...args], { encoding: 'utf8' });
   // Native HiGHS sometimes prints lines of its own, whatever its options say.
   return JSON.parse(output.split('\n').find((line) => line.startsWith('{')));
 }

@@ -1,21 +1,23 @@
 /** The sets of docs/benchmarks.md: the command with no options but a time limit, beside native HiGHS or another build. */
-import { HORIZONS, SUBJECTS } from './instances.js';
+import { HORIZONS, SUBJECTS, WORDY } from './instances.js';
 import { baseline, built, hedgerow, percent, relativeError, requireBracket, table } from './measure.js';
 import { options } from './options.js';
 import { setOf } from './sets.js';
 
-const seconds = options.seconds ?? 20;
-/** HiGHS gets the same limit, or this many times as long as our proof took. */
+const USUAL_SECONDS = 20;
+/** These sets are run for longer, and with `--solver native` too. */
+const CONTESTS = { sets: ['planning', 'real'], seconds: 40 };
+/** HiGHS gets the same limit, or in the other sets this many times as long as our proof took. */
 const BASELINE_MULTIPLE = 4;
 const BOUND_TOLERANCE = 1e-6;
 
 const figure = (value) => (value === null || value === undefined ? '-' : Number(value.toPrecision(7)));
 
 /** The seconds to a proof, or else the gap that is left. */
-function outcome({ status, objective, bound }, time, limit) {
+function outcome({ status, objective, bound }, time, longerLimit) {
   if (status === 'optimal') return time.toFixed(1);
   const gap = objective === null || bound === null ? 'none' : percent(Math.abs((objective - bound) / objective));
-  return limit > seconds ? `${gap} after ${limit.toFixed(0)}` : gap;
+  return longerLimit ? `${gap} after ${longerLimit.toFixed(0)}` : gap;
 }
 
 /** Throws if the bound of any result passes the objective of any. */
@@ -29,15 +31,22 @@ function requireAgreement(name, sense, results) {
   }
 }
 
-function compare(instances) {
-  const others = [...(options.against ? ['other build'] : []), ...(options.withBaseline ? ['HiGHS'] : [])];
+function compare(instances, isContest) {
+  const seconds = options.seconds ?? (isContest ? CONTESTS.seconds : USUAL_SECONDS);
+  const withNative = isContest && options.withBaseline;
+  const others = [
+    ...(withNative ? ['`--solver native`'] : []),
+    ...(options.against ? ['other build'] : []),
+    ...(options.withBaseline ? ['HiGHS'] : []),
+  ];
   const print = table('instance', 'method', 'Hedgerow', ...others);
   for (const { name, load } of instances) {
     const entry = load();
     const args = ['solve', ...entry.args, '--time-limit', String(seconds)];
     const ours = hedgerow(...args);
+    const onNative = withNative && hedgerow(...args, '--solver', 'native');
     const other = options.against && built(options.against)(...args);
-    const limit = Math.max(seconds, ours.status === 'optimal' ? BASELINE_MULTIPLE * ours.wall : 0);
+    const limit = Math.max(seconds, ours.status === 'optimal' && !isContest ? BASELINE_MULTIPLE * ours.wall : 0);
     const native = options.withBaseline && baseline(entry, limit);
     // The costs of a tree's rare nodes may lie below HiGHS's tolerance.
     const misses =
@@ -47,10 +56,12 @@ function compare(instances) {
       name,
       ours.method,
       outcome(ours, ours.wall),
-      ...(other ? [outcome(other, other.wall)] : []),
-      ...(native ? [outcome(native, native.seconds, limit) + (misses ? ', off the optimum' : '')] : []),
+      ...[onNative, other].filter(Boolean).map((own) => outcome(own, own.wall)),
+      ...(native
+        ? [outcome(native, native.seconds, limit > seconds && limit) + (misses ? ', off the optimum' : '')]
+        : []),
     );
-    requireAgreement(name, ours.sense, [ours, other, !misses && native].filter(Boolean));
+    requireAgreement(name, ours.sense, [ours, onNative, other, !misses && native].filter(Boolean));
     if (entry.optimum !== undefined) requireBracket(ours, entry);
   }
 }
@@ -58,7 +69,14 @@ function compare(instances) {
 function horizons(instances) {
   const print = table('instance', 'status', 'seconds', 'bound', 'policy', ...(options.against ? ['other build'] : []));
   for (const { name, load } of instances) {
-    const args = ['solve', ...load().args, '--method', 'sddp', '--time-limit', String(seconds)];
+    const args = [
+      'solve',
+      ...load().args,
+      '--method',
+      'sddp',
+      '--time-limit',
+      String(options.seconds ?? USUAL_SECONDS),
+    ];
     const { status, wall, bound, objective, interval } = hedgerow(...args);
     const other = options.against && built(options.against)(...args);
     const policy = objective === null ? (interval?.map(figure).join(' to ') ?? '-') : figure(objective);
@@ -67,7 +85,23 @@ function horizons(instances) {
   }
 }
 
+function presolved(instances) {
+  const print = table('instance', 'tidy', 'wordy');
+  for (const { name, load } of instances) {
+    const limit = String(options.seconds ?? CONTESTS.seconds);
+    const results = load().map(({ args }) => hedgerow('solve', ...args, '--time-limit', limit));
+    print(name, ...results.map((own) => outcome(own, own.wall)));
+    requireAgreement(name, results[0].sense, results);
+  }
+}
+
 export const subjects = {
-  ...Object.fromEntries(Object.entries(SUBJECTS).map(([name, instances]) => [name, setOf(compare, instances)])),
+  ...Object.fromEntries(
+    Object.entries(SUBJECTS).map(([name, instances]) => [
+      name,
+      setOf((chosen) => compare(chosen, CONTESTS.sets.includes(name)), instances),
+    ]),
+  ),
+  wordy: setOf(presolved, WORDY),
   sddp: setOf(horizons, HORIZONS),
 };
