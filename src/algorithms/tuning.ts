@@ -29,6 +29,8 @@ export const TUNING = {
   nodesPerFuture: 100,
   /** Most small extensive forms are solved by then, and need no decomposition beside them. */
   headStartSeconds: 1,
+  /** An easy LP is decomposed in about the time that HiGHS takes to warm up on a thread of its own. */
+  linearRaceSeconds: 0.5,
   /** Most decompositions of many scenarios are over by then, so their extensive form joins no sooner. */
   lateRaceSeconds: 3,
   /** Nor does it join before HiGHS could have solved its root at this pace. */

@@ -48,6 +48,7 @@ export function formatNumber(value: number | null): string {
 
 export function formatGap(gap: number | null): string {
   if (gap === null) return '-';
+  if (gap >= 100) return '>9999%';
   return gap > 0 && gap < 1e-6 ? '<0.0001%' : `${(100 * gap).toFixed(gap < 0.01 ? 4 : 2)}%`;
 }
 

@@ -22,5 +22,6 @@ export function planRace(
   const scenarios = pathCounts(graphOf(problem))[ROOT.next];
   if (method === 'ef' && scenarios === 1) return undefined;
   const isEasy = method === 'ef' || scenarios <= TUNING.fewScenarios || size <= TUNING.smallFormSize;
-  return { race, raceAfter: isEasy ? 0 : Math.max(TUNING.lateRaceSeconds, size / TUNING.formSizeASecond) };
+  if (!isEasy) return { race, raceAfter: Math.max(TUNING.lateRaceSeconds, size / TUNING.formSizeASecond) };
+  return { race, raceAfter: isMixedInteger(problem) || scenarios === 1 ? 0 : TUNING.linearRaceSeconds };
 }

@@ -1,5 +1,7 @@
-import { isMixedInteger } from '../../../model/stages.js';
+import { hasIntegerRecourse, isMixedInteger } from '../../../model/stages.js';
+import { gapScale } from '../../contracts/gap.js';
 import type { WholeSolution } from '../../contracts/queries.js';
+import { hasFewPoints } from '../../recourse/scenarios/structure.js';
 import { TUNING } from '../../tuning.js';
 import type { Run } from '../run.js';
 import { extensiveQuery, offerWhole } from './whole-solutions.js';
@@ -9,7 +11,7 @@ const PACE = { since: 2 / 3, gapLeft: { integer: 0.75, linear: 0.5 } };
 /** Without a decision it has no pace, and gets this many times as long to find one. */
 const WAIT_WITHOUT_DECISION = 2;
 /** The extensive form is left alone for this long, or this share of the time before it, and as long after a gain. */
-const TURN = { leastSeconds: { integer: 4, linear: 2 }, share: 0.75 };
+const TURN = { leastSeconds: { integer: 4, linear: 2, outsider: 1 }, share: 0.75 };
 /** It is behind once its own bound leaves this many times the decomposition's gap. */
 const LOSING_RATIO = 1.5;
 /** HiGHS often closes an easy form's gap at a stroke, so for this long such a form rests only for one that keeps pace. */
@@ -31,6 +33,8 @@ export class Race {
   private readonly began: number;
   private readonly kind: 'integer' | 'linear';
   private readonly isEarly: boolean;
+  /** Integer L-shaped search over few points nearly always wins, so HiGHS gets a short turn and no trust. */
+  private readonly favorsMethod: boolean;
   private dueAt: number;
   private turnSeconds = 0;
   private turnEndsAt = 0;
@@ -45,17 +49,19 @@ export class Race {
     this.began = run.time;
     this.kind = isMixedInteger(run.problem) ? 'integer' : 'linear';
     this.dueAt = raceAfter;
-    this.isEarly = raceAfter === 0;
+    this.isEarly = raceAfter < TUNING.lateRaceSeconds;
+    this.favorsMethod = run.settings.race === 'benders' && hasIntegerRecourse(run.problem) && hasFewPoints(run.first);
   }
 
   get startsAtOnce(): boolean {
-    return this.isEarly && this.run.settings.race !== undefined;
+    return this.dueAt === 0 && this.run.settings.race !== undefined;
   }
 
   get isDue(): boolean {
     const { run, age, dueAt } = this;
     const isPatient = this.gap === Infinity && !this.isEarly && age < WAIT_WITHOUT_DECISION * dueAt;
-    return run.ledger.stalled || (age >= dueAt && !this.keepsPace && !isPatient && !run.unboundedBecause);
+    const isNeeded = (this.isEarly && this.turnSeconds === 0) || (!this.keepsPace && !isPatient);
+    return run.ledger.stalled || (age >= dueAt && isNeeded && !run.unboundedBecause);
   }
 
   get mustRest(): boolean {
@@ -69,12 +75,14 @@ export class Race {
 
   /** An LP shows no bound until it is solved. */
   private get isJudgedByBound(): boolean {
-    return this.kind === 'integer' && !(this.isEarly && this.age < EARLY_TRUST_SECONDS);
+    return this.kind === 'integer' && (this.favorsMethod || !this.isEarly || this.age >= EARLY_TRUST_SECONDS);
   }
 
   private get isBehind(): boolean {
     const { objective, methodBound } = this.run.ledger;
-    return objective < Infinity ? objective - this.rivalBound > LOSING_RATIO * this.gap : this.rivalBound < methodBound;
+    if (this.favorsMethod) return this.rivalBound < methodBound + this.run.settings.gap * gapScale(methodBound);
+    if (objective === Infinity) return this.rivalBound < methodBound;
+    return objective - this.rivalBound > LOSING_RATIO * this.gap;
   }
 
   private get keepsPace(): boolean {
@@ -85,7 +93,7 @@ export class Race {
     const { run, age, marks } = this;
     const [since = { age: 0, busy: 0 }] = marks;
     const busy = run.scenarioSeconds - since.busy;
-    return run.settings.layout.batches > 1 && busy >= LEAST_LOAD * (age - since.age);
+    return run.settings.layout.batches > 1 && (this.favorsMethod || busy >= LEAST_LOAD * (age - since.age));
   }
 
   private get age(): number {
@@ -106,7 +114,7 @@ export class Race {
   enter(): void {
     const { ledger, outbox, settings, problem } = this.run;
     const { leastSeconds, share } = TURN;
-    this.turnSeconds = Math.max(leastSeconds[this.kind], share * this.age);
+    this.turnSeconds = Math.max(leastSeconds[this.favorsMethod ? 'outsider' : this.kind], share * this.age);
     this.turnEndsAt = this.age + this.turnSeconds;
     if (outbox.rivalRequest !== undefined) return outbox.send({ type: 'steer', rests: false });
     const start = this.kind === 'integer' ? ledger.point : undefined;
@@ -130,7 +138,8 @@ export class Race {
     const { ledger } = run;
     const { objective, bound, point, final } = solution;
     const gains = this.isGain(objective, ledger.objective);
-    if (gains && !run.settings.takesTurns) this.turnEndsAt = Math.max(this.turnEndsAt, this.age + this.turnSeconds);
+    if (gains && !run.settings.takesTurns && !this.favorsMethod)
+      this.turnEndsAt = Math.max(this.turnEndsAt, this.age + this.turnSeconds);
     this.rivalBound = Math.max(this.rivalBound, bound);
     this.rivalObjective = Math.min(this.rivalObjective, objective);
     this.isOver = final;
