@@ -98,8 +98,8 @@ export const TUNING = {
 
   /** Past these, a sparse method is quicker than one whose rows are all dense. */
   tallMaster: { columns: 300, firstStageRows: 1000 },
-  /** A box that fits its problem overshoots about this often before it has found the optimum. */
-  lossesOfBox: 5,
+  /** A stabiliser that fits its problem overshoots about this often before it has found the optimum. */
+  losses: { box: 3, boxedInOut: 12 },
   /** After this many failures in a row, or on a master with more rows, the QP solver is not worth its time. */
   qpFailures: 3,
   qpRows: 1500,

@@ -51,7 +51,7 @@ export interface PrimalStabilizer extends Stabilizer<CutModel, Float64Array | un
   /** Whether it calls `nearest`. */
   readonly usesQuadratic?: boolean;
   /** The registered stabiliser that takes over once so many steps have lost ground. */
-  readonly successor?: { readonly name: string; readonly afterLosses: number };
+  readonly successor?: { readonly name: string; readonly afterLosses: number; readonly keepsSize?: boolean };
 }
 
 /** Changed probabilities, under which the expectation of these costs is their risk. They keep their sum. */

@@ -1,6 +1,7 @@
 import type { PrimalStabilizer } from '../../contracts/policies.js';
 import type { Settings } from '../../contracts/settings.js';
 import { ADAPTIVE } from './adaptive.js';
+import { BOXED_IN_OUT } from './boxed-in-out.js';
 import { CUTTING_PLANE } from './cutting-plane.js';
 import type { DualStabilizer } from './dual-stabilizer.js';
 import { IN_OUT } from './in-out.js';
@@ -21,6 +22,7 @@ export const STABILIZERS = {
   'trust-region': TRUST_REGION,
   proximal: PROXIMAL,
   'in-out': IN_OUT,
+  'boxed-in-out': BOXED_IN_OUT,
 };
 
 /** The values of `--dual-search`. */

@@ -27,7 +27,7 @@ export class StepControl {
     if (!successor || !(outcome.ratio < 0) || ++this.losses < successor.afterLosses) return;
     this.stabilization = successor.name;
     this.stabilizer = stabilizerOf({ stabilization: successor.name });
-    [this.size, this.losses] = [undefined, 0];
+    [this.size, this.losses] = [successor.keepsSize ? this.size : undefined, 0];
   }
 
   widen(): void {
