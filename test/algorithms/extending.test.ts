@@ -1,12 +1,22 @@
 /** What docs/contributing.md promises: a policy needs nothing but its line in a table. */
 import { join } from 'node:path';
-import { expect, it, vi } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { STABILIZERS } from '../../src/algorithms/cuts/stabilizers/stabilizers.js';
+import { rewritten } from '../../src/algorithms/transforms/rewrite.js';
+import { TRANSFORMS } from '../../src/algorithms/transforms/transform.js';
 import { buildProblem, replay, solve } from '../../src/index.js';
 import { extensiveForm } from '../../src/model/extensive-form.js';
 import { BACKENDS } from '../../src/solver/backends/backends.js';
 import { solversOn } from '../../src/solver/solvers.js';
-import { expectNear, expectOptimal, farmer, FARMER_OPTIMUM, scratchFolder, solveWithRetries } from '../support/run.js';
+import {
+  expectNear,
+  expectOptimal,
+  farmer,
+  FARMER_OPTIMUM,
+  scratchFolder,
+  solveHere,
+  solveWithRetries,
+} from '../support/run.js';
 
 vi.mock('../../src/algorithms/risk/measures.js', async (original) => {
   const module = await original();
@@ -52,6 +62,23 @@ it('a new stabiliser is an option that a log keeps', async () => {
   expectOptimal(result, FARMER_OPTIMUM);
   expect(STABILIZERS.box.firstSize).toHaveBeenCalled();
   expect(await replay(log)).toEqual(result);
+});
+
+it("a new transform is solved in the problem's place, and the answer is checked on the user's own", async () => {
+  const bounded = (own, change) => (problem) => ({
+    problem: rewritten(problem, (value, kind, _, column) =>
+      kind === 'upper' && column === own ? change(value) : value,
+    ),
+  });
+  onTestFinished(() => TRANSFORMS.pop());
+  TRANSFORMS.push(bounded(0, () => 100));
+  expectOptimal(await solveHere(newsvendor), -150);
+  TRANSFORMS.splice(
+    -1,
+    1,
+    bounded(1, (demand) => 2 * demand),
+  );
+  await expect(solveHere(newsvendor)).rejects.toThrow(/'sold' .* above its upper bound/);
 });
 
 it('a backend needs neither bases nor rays', async () => {

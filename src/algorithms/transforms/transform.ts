@@ -9,7 +9,7 @@ import { PRESOLVE } from './presolve/presolve.js';
 import { SCALING } from './scaling.js';
 
 /** In the order in which they are applied. */
-const TRANSFORMS: readonly Transform[] = [PRESOLVE, MILD_PENALTIES, NO_FAR_BOUNDS, SCALING, TIGHT_MS];
+export const TRANSFORMS: readonly Transform[] = [PRESOLVE, MILD_PENALTIES, NO_FAR_BOUNDS, SCALING, TIGHT_MS];
 
 /** The problem that the engine is to solve. A tidy one comes back as it is. */
 export function transform(stated: Problem, choices: TransformChoices = {}): Transformed {
