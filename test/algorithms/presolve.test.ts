@@ -6,6 +6,7 @@ import { buildProblem, replay, resume, solve, sumOf, verify } from '../../src/in
 import { prepare } from '../../src/run/prepare.js';
 import { retryAfter } from '../../src/run/retries.js';
 import { SolverError } from '../../src/solver/solver.js';
+import { storedLog } from '../support/logs.js';
 import { farms, servers } from '../support/problems.js';
 import { expectNear, expectOptimal, parse, scratchFolder, solveHere } from '../support/run.js';
 
@@ -150,6 +151,16 @@ describe('a problem whose integers presolve moves or drops', () => {
     expect(presolved(fixed).core.columnNames).toEqual(['x', 'y']);
     expectOptimal(await solveHere(fixed, { method: 'benders', lagrangianCuts: 'cross' }), 2);
   });
+});
+
+it.each([
+  ['presolved', { bought: 100, spent: 200 }, -210],
+  ['presolved-tree', { stock: 40, spent: 80 }, 105],
+])('the unfinished log %s resumes to the optimum', async (name, firstStage, optimum) => {
+  const result = await resume(storedLog(`format-3.unfinished-${name}`));
+  expectOptimal(result, optimum);
+  expect(result.check.passed).toBe(true);
+  for (const [column, value] of Object.entries(firstStage)) expectNear(result.firstStage[column], value);
 });
 
 it('a tidy problem is solved as it is written', () => {
