@@ -36,7 +36,7 @@ async function expectAgreement(count, shape, optionsFor, { proves = true, everyS
 
 const benders = ({ pick, chance }) => ({
   method: 'benders',
-  stabilization: pick(['none', 'level', 'trust-region', 'proximal', 'in-out']),
+  stabilization: pick(['none', 'level', 'trust-region', 'proximal', 'in-out', 'boxed-in-out', 'adaptive']),
   cuts: pick(['single', 'multi', 2]),
   accuracy: pick(['on-demand', 'exact']),
   async: chance(0.5),

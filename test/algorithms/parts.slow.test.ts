@@ -22,7 +22,7 @@ function spyOn(prototype, method) {
 const benders = ({ pick, chance }) => ({
   method: 'benders',
   presolve: 'never',
-  stabilization: pick(['none', 'level', 'trust-region', 'proximal', 'in-out']),
+  stabilization: pick(['none', 'level', 'trust-region', 'proximal', 'in-out', 'adaptive']),
   accuracy: pick(['on-demand', 'exact']),
   async: chance(0.4),
   batches: pick([undefined, 1, 2]),
