@@ -102,9 +102,14 @@ describe('a race with the extensive form', () => {
   it.each([2, 1])(
     'leaves a core to a rival whose bound is ahead, unless there is only one (cores: %d)',
     async (workers) => {
-      const problem = servers(8);
+      const problem = lots({ scenarios: 3, items: 2, weeks: 4 });
       const optimum = await optimumOf(problem);
-      const solution = { kind: 'whole', objective: Infinity, bound: optimum - 2e-4 * Math.abs(optimum), final: false };
+      const solution = {
+        kind: 'whole',
+        objective: Infinity,
+        bound: optimum - 1.2e-4 * Math.abs(optimum),
+        final: false,
+      };
       const run = await race(problem, {
         leads: true,
         workers,
