@@ -1,5 +1,5 @@
 import { hasIntegerRecourse, isMixedInteger } from '../../../model/stages.js';
-import { gapScale } from '../../contracts/gap.js';
+import { gapScale, relativeGap } from '../../contracts/gap.js';
 import type { WholeSolution } from '../../contracts/queries.js';
 import { hasFewPoints } from '../../recourse/scenarios/structure.js';
 import { TUNING } from '../../tuning.js';
@@ -22,6 +22,8 @@ const REST = { behind: 4, brief: 1.25 };
 const LEAST_LOAD = 0.3;
 /** A decision is a gain if it closes this share of the gap. */
 const GAIN = 0.05;
+/** A decision within this gap of the bound is near enough to the optimum to be worth exact scenario MIPs. */
+const NEAR_GAP = 0.02;
 
 /**
  * The extensive form as a decomposition's rival, on a core that it borrows for as long as it earns it. Both make their
@@ -147,12 +149,19 @@ export class Race {
     if (ledger.verdict) return ledger.endIteration();
     ledger.reportIfChanged();
     // HiGHS's recourse need not be the best for its decision.
-    if (gains && point && ledger.methodBound > -Infinity && !run.isNested) run.search.offer(point, 'HiGHS');
+    if (gains && point && this.isWorthEvaluating(objective)) run.search.offer(point, 'HiGHS');
   }
 
   rest(): void {
     this.run.outbox.send({ type: 'steer', rests: true });
     this.dueAt = REST[this.isJudgedByBound && this.isBehind ? 'behind' : 'brief'] * this.age;
+  }
+
+  /** The scenario MIPs of a poor decision can hold up a master that shares their thread, and whose own points come soon. */
+  private isWorthEvaluating(objective: number): boolean {
+    const { ledger, isNested, settings, problem } = this.run;
+    const isDear = settings.race === 'benders' && hasIntegerRecourse(problem);
+    return ledger.methodBound > -Infinity && !isNested && (!isDear || relativeGap(objective, ledger.bound) <= NEAR_GAP);
   }
 
   private isGain(objective: number, before: number): boolean {
