@@ -165,6 +165,16 @@ export class SolverError extends Error {
   }
 }
 
+/** For a solve that only suggests something: its failure is no reason to give up the run. */
+export function unlessItFails(solve: () => MipResult): MipResult {
+  try {
+    return solve();
+  } catch (error) {
+    if (error instanceof SolverError) return { objective: Infinity, bound: -Infinity };
+    throw error;
+  }
+}
+
 /** The basis of the kept rows, with the new rows' slacks basic. */
 export function basisWithRows(basis: Basis, { matrix }: LinearModel, kept: readonly number[]): Basis {
   const extended = new Int8Array(matrix.columns + matrix.rows).fill(BASIC);

@@ -1,6 +1,6 @@
 import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
-import type { Solvers } from '../../solver/solver.js';
+import { unlessItFails, type Solvers } from '../../solver/solver.js';
 import type { MasterMipQuery, MasterPoint } from '../contracts/queries.js';
 import type { MasterCuts } from './master-cuts.js';
 import { masterModel } from './master-model.js';
@@ -26,6 +26,8 @@ export function solveMasterMip(
   const model = masterModel({ ...first, columnLower: box.lower, columnUpper: box.upper }, pool.groups, cuts);
 
   const integer = Uint8Array.from(model.cost, (_, j) => first.integer?.[j] ?? 0);
-  const { bound, solution } = solvers.solveOnce({ ...model, integer }, { relativeGap, cutoff, constant, seconds });
+  const { bound, solution } = unlessItFails(() =>
+    solvers.solveOnce({ ...model, integer }, { relativeGap, cutoff, constant, seconds }),
+  );
   return { bound: covered ? bound : -Infinity, point: solution?.slice(0, first.cost.length) };
 }

@@ -4,7 +4,7 @@ import type { Problem } from '../../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../../model/stages.js';
 import { clamp } from '../../../model/vectors.js';
 import { ReusableMip } from '../../../solver/reusable-mip.js';
-import type { Solvers } from '../../../solver/solver.js';
+import { unlessItFails, type Solvers } from '../../../solver/solver.js';
 import { suggestion, type IntegerRepairWork } from '../../contracts/scenario-tasks.js';
 import type { TaskKind } from '../../recourse/oracles/task-kind.js';
 import { nearestTo } from './nearest.js';
@@ -30,7 +30,9 @@ function repair(problem: Problem, work: IntegerRepairWork, solvers: Solvers): Fl
   }
   const mip = new ReusableMip(solvers);
   try {
-    const { solution } = mip.solve(nearestTo(model, [...point.entries()]), { relativeGap: REPAIR_GAP, seconds });
+    const { solution } = unlessItFails(() =>
+      mip.solve(nearestTo(model, [...point.entries()]), { relativeGap: REPAIR_GAP, seconds }),
+    );
     return solution?.slice(0, point.length);
   } finally {
     mip.dispose();

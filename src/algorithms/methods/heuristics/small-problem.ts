@@ -3,7 +3,7 @@ import { joinedSize, joinScenarios } from '../../../model/extensive-form.js';
 import { LIMITS } from '../../../model/limits.js';
 import type { Problem } from '../../../model/problem.js';
 import { firstStage, ScenarioCursor } from '../../../model/stages.js';
-import type { Solvers } from '../../../solver/solver.js';
+import { unlessItFails, type Solvers } from '../../../solver/solver.js';
 import { suggestion, type SmallProblemWork } from '../../contracts/scenario-tasks.js';
 import type { TaskKind } from '../../recourse/oracles/task-kind.js';
 import { sampleOfSpan } from '../../recourse/scenarios/batch-sample.js';
@@ -27,7 +27,7 @@ function solveSmallProblem(
     cursor.moveTo(scenario);
     return weight;
   });
-  return solvers.solveOnce(model, EFFORT).solution?.slice(0, problem.firstColumns);
+  return unlessItFails(() => solvers.solveOnce(model, EFFORT)).solution?.slice(0, problem.firstColumns);
 }
 
 export const SMALL_PROBLEM_TASK: TaskKind<SmallProblemWork, z.infer<typeof suggestion>> = {
