@@ -1,7 +1,8 @@
-import { stateBoxes, type StateBox } from '../../model/graph/state-boxes.js';
+import { incomingBoxes } from '../../model/graph/state-boxes.js';
 import { StageIndex } from '../../model/periods.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hullOf, isCertain, largestOf, partsOf, type Hull, type Spread } from '../../model/sizes/hull.js';
+import type { Box } from '../contracts/fields.js';
 import type { Transform } from '../contracts/policies.js';
 import { rewritten, withParts } from './rewrite.js';
 import { sideOf } from './strengthening/activity.js';
@@ -72,16 +73,14 @@ function withTightMsIn(part: Problem, setting: (hull: Hull) => [Spread, Timing])
 }
 
 /** A graph's stage knows of its incoming state only the box that it lies in, and nothing of what its own is worth. */
-function settingOfStage({ stages }: Graph, stage: number, boxes: readonly StateBox[], hull: Hull): [Spread, Timing] {
+function settingOfStage({ stages }: Graph, stage: number, incoming: Box, hull: Hull): [Spread, Timing] {
   const { problem, outgoing } = stages[stage];
   const box = { least: hull.lower.least.slice(), most: hull.upper.most.slice() };
   const ofColumn = new Int32Array(box.least.length);
   for (const j of outgoing) ofColumn[j] = -1;
-  for (let j = 0; j < problem.firstColumns; j++) {
-    ofColumn[j] = -1;
-    box.least[j] = boxes.reduce((least, { lower }) => Math.min(least, lower[j]), Infinity);
-    box.most[j] = boxes.reduce((most, { upper }) => Math.max(most, upper[j]), -Infinity);
-  }
+  ofColumn.fill(-1, 0, problem.firstColumns);
+  box.least.set(incoming.lower);
+  box.most.set(incoming.upper);
   return [box, { ofRow: new Int32Array(problem.core.matrix.rows), ofColumn, last: 0 }];
 }
 
@@ -97,10 +96,9 @@ export function withTightMs(problem: Problem): Problem {
       ];
     });
   }
-  const boxesOf = graph.stages.map((): StateBox[] => []);
-  stateBoxes(graph).forEach((box, future) => graph.futures[future].forEach(({ stage }) => boxesOf[stage].push(box)));
+  const boxes = incomingBoxes(graph);
   const parts = partsOf(problem).map((part, stage) =>
-    withTightMsIn(part, (hull) => settingOfStage(graph, stage, boxesOf[stage], hull)),
+    withTightMsIn(part, (hull) => settingOfStage(graph, stage, boxes[stage], hull)),
   );
   return withParts(problem, parts);
 }

@@ -35,6 +35,24 @@ export function stateBoxes({ stages, futures }: Graph): StateBox[] {
   return boxes;
 }
 
+/** For each stage, the hull of the boxes of the futures that it is in. That of a stage in none is empty. */
+export function incomingBoxes(graph: Graph): Omit<StateBox, 'integer'>[] {
+  const hulls = graph.stages.map(({ problem: { firstColumns } }) => ({
+    lower: filled(firstColumns, Infinity),
+    upper: filled(firstColumns, -Infinity),
+  }));
+  stateBoxes(graph).forEach((box, future) => {
+    for (const stage of new Set(graph.futures[future].map((fan) => fan.stage))) {
+      const { lower, upper } = hulls[stage];
+      for (let j = 0; j < lower.length; j++) {
+        lower[j] = Math.min(lower[j], box.lower[j]);
+        upper[j] = Math.max(upper[j], box.upper[j]);
+      }
+    }
+  });
+  return hulls;
+}
+
 function widestBounds({ core, distribution: { entries, discrete } }: Problem): StateBox {
   const [lower, upper] = [core.columnLower.slice(), core.columnUpper.slice()];
   for (const { outcomes } of discrete) {

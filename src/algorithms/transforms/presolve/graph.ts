@@ -1,6 +1,6 @@
 /** What joins the stages of a graph, while each is presolved by itself. */
 import { graphOf } from '../../../model/graph/build-graph.js';
-import { stateBoxes, type StateBox } from '../../../model/graph/state-boxes.js';
+import { incomingBoxes } from '../../../model/graph/state-boxes.js';
 import type { Graph, Problem } from '../../../model/problem.js';
 import type { Reduction } from '../../contracts/origin.js';
 import type { Column, Draft } from './draft.js';
@@ -9,15 +9,11 @@ const incomingOf = ({ columns }: Draft): Column[] => [...columns].filter(({ stag
 
 /** Gives each incoming state the bounds that it has after any of the nodes before it. */
 export function boundIncoming(drafts: readonly Draft[], graph: Graph): void {
-  const boxesOf = drafts.map(() => new Set<StateBox>());
-  stateBoxes(graph).forEach((box, future) => graph.futures[future].forEach(({ stage }) => boxesOf[stage].add(box)));
-  drafts.forEach((draft, stage) => {
-    for (const column of incomingOf(draft)) {
-      let [lower, upper] = [Infinity, -Infinity];
-      for (const box of boxesOf[stage])
-        [lower, upper] = [Math.min(lower, box.lower[column.index]), Math.max(upper, box.upper[column.index])];
+  incomingBoxes(graph).forEach((box, stage) => {
+    for (const column of incomingOf(drafts[stage])) {
+      const [lower, upper] = [box.lower[column.index], box.upper[column.index]];
       [column.lower, column.upper] = lower <= upper ? [lower, upper] : [-Infinity, Infinity];
-      draft.touch(column);
+      drafts[stage].touch(column);
     }
   });
 }
