@@ -136,7 +136,7 @@ export class Supervisor {
   private dispatchQuery(): void {
     const open = this.backlog.query;
     if (!open || open.request === this.master?.request) return;
-    const host = this.hostsFor('master').find((own) => own === (this.master?.host ?? own));
+    const host = this.hostsFor('master').find((own) => !this.master || own === this.master.host);
     const query = this.master ? open.query : this.backlog.queryFromScratch();
     if (host === undefined || !query) return;
     this.master = { host, request: open.request };

@@ -19,9 +19,12 @@ export interface ExtensiveForm {
   readonly constant: number;
 }
 
-/** The whole problem as one minimisation. */
-export function extensiveForm(problem: Problem, nonanticipativity: Nonanticipativity = 'shared'): ExtensiveForm {
-  const cursor = new ScenarioCursor(problem);
+/** The whole problem as one minimisation, with its scenarios as the cursor has them. */
+export function extensiveForm(
+  problem: Problem,
+  nonanticipativity: Nonanticipativity = 'shared',
+  cursor = new ScenarioCursor(problem),
+): ExtensiveForm {
   const { model, constant } = joinScenarios(
     firstStage(problem),
     cursor,

@@ -81,12 +81,7 @@ export function wholeForm(
 /** The same columns, with the rows that each scenario's own data imply. HiGHS finds only some of them as cuts. */
 function strengthenedModel(problem: Problem): LinearModel | undefined {
   const cursor = isMultistage(problem) ? undefined : strengthenedCursor(problem);
-  if (!cursor || cursor.problem === problem) return undefined;
-  const visit = (scenario: number): number => {
-    cursor.moveTo(scenario);
-    return cursor.probability;
-  };
-  return joinScenarios(firstStage(problem), cursor, cursor.count, visit).model;
+  return cursor && cursor.problem !== problem ? extensiveForm(problem, 'shared', cursor).model : undefined;
 }
 
 export function solveExtensiveForm(

@@ -1,6 +1,7 @@
 /** Arithmetic on a problem's numbers, in all scenarios at once. */
 import { factorEntries, type DiscreteFactor } from '../../../model/distribution.js';
 import { coreValue, type Problem } from '../../../model/problem.js';
+import { filled } from '../../../model/vectors.js';
 
 /** A number that varies with one factor. */
 export class Varying {
@@ -74,7 +75,7 @@ export function isSame(a: Datum, b: Datum): boolean {
 export function dataOf({ core, distribution: { entries, discrete } }: Problem): Datum[] {
   const usual = entries.map((entry) => coreValue(core, entry));
   const data: Datum[] = [...usual];
-  const [least, most, listed] = [Infinity, -Infinity, 0].map((value) => new Float64Array(entries.length).fill(value));
+  const [least, most, listed] = [Infinity, -Infinity, 0].map((value) => filled(entries.length, value));
   discrete.forEach((own, factor) => {
     const { rows, indices, values } = own.outcomes;
     for (let k = 0; k < values.length; k++) {
@@ -98,7 +99,7 @@ export function dataOf({ core, distribution: { entries, discrete } }: Problem): 
 function valuesByEntry(factor: DiscreteFactor, usual: readonly number[]): Float64Array[] {
   const { rows, starts, indices, values } = factor.outcomes;
   const byEntry: Float64Array[] = [];
-  for (const entry of factorEntries(factor)) byEntry[entry] = new Float64Array(rows + 1).fill(usual[entry]);
+  for (const entry of factorEntries(factor)) byEntry[entry] = filled(rows + 1, usual[entry]);
   for (let outcome = 0; outcome < rows; outcome++)
     for (let k = starts[outcome]; k < starts[outcome + 1]; k++) byEntry[indices[k]][outcome] = values[k];
   return byEntry;

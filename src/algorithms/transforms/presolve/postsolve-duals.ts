@@ -4,7 +4,7 @@ import type { TreeNode } from '../../../model/graph/tree.js';
 import type { Graph, Problem } from '../../../model/problem.js';
 import { filled, sum } from '../../../model/vectors.js';
 import { STEP, type Reduction } from '../../contracts/origin.js';
-import { stepsOf, wholeCursor, type Step } from './postsolve.js';
+import { definitions, stepsOf, wholeCursor, type Step } from './postsolve.js';
 
 /** Duals and reduced costs on the user's core, which follow the duals of a problem in which some columns are substituted. */
 class Undoing {
@@ -45,8 +45,6 @@ class Undoing {
     return binds ? cost / coefficient : 0;
   }
 }
-
-const definitions = (steps: readonly Step[]): Step[] => steps.filter(({ kind }) => kind === STEP.defines);
 
 /**
  * `duals` are by node, the root first, and so is the answer. `weights` are what each scenario's cost counts for. A row

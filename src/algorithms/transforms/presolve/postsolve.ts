@@ -2,6 +2,7 @@ import type { LinearModel } from '../../../model/linear-model.js';
 import { findEntry } from '../../../model/matrix.js';
 import type { Problem } from '../../../model/problem.js';
 import { ScenarioCursor } from '../../../model/stages.js';
+import { clamp } from '../../../model/vectors.js';
 import { STEP, type Reduction } from '../../contracts/origin.js';
 
 export interface Step {
@@ -19,6 +20,8 @@ export function stepsOf({ steps, coefficients }: Reduction): Step[] {
     coefficient,
   }));
 }
+
+export const definitions = (steps: readonly Step[]): Step[] => steps.filter(({ kind }) => kind === STEP.defines);
 
 /** Both stages as one model, scenario by scenario. */
 export function wholeCursor(problem: Problem): ScenarioCursor {
@@ -64,8 +67,7 @@ export class Postsolve {
     private readonly reduction: Reduction,
   ) {
     this.cursor = wholeCursor(problem);
-    const defining = stepsOf(reduction).filter(({ kind }) => kind === STEP.defines);
-    const ordered = inOrderOfNeed(defining, this.cursor.recourse);
+    const ordered = inOrderOfNeed(definitions(stepsOf(reduction)), this.cursor.recourse);
     this.definitions = [true, false].map((isFirst) =>
       ordered.filter(({ column }) => column < problem.firstColumns === isFirst),
     );
@@ -101,10 +103,7 @@ export class Postsolve {
         if (indices[k] !== column) rest -= matrix.values[k] * values[indices[k]];
       const value = rest / matrix.values[findEntry(matrix, row, column)];
       // What rounding puts a hair outside the bounds would be refused as a decision.
-      values[column] = Math.min(
-        Math.max(integer?.[column] ? Math.round(value) : value, columnLower[column]),
-        columnUpper[column],
-      );
+      values[column] = clamp(integer?.[column] ? Math.round(value) : value, columnLower[column], columnUpper[column]);
     }
   }
 }
