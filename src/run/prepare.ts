@@ -52,7 +52,8 @@ function canRace(options: SolveOptions): boolean {
 
 /**
  * What plug-ins see of hedging is in the user's columns, and so are SDDP's cuts, whose states only a graph's presolve
- * keeps. A saved policy must break ties as its training did, and is run on the user's stages. Under a risk, a cost is worth the same in both of two stages only if the probabilities sum to one.
+ * keeps. A saved policy must break ties as its training did, and is run on the user's stages. Under a risk, a cost is
+ * worth the same in both of two stages only if the probabilities sum to one.
  */
 function mayPresolve(problem: Problem, allowed: readonly Method[], options: SolveOptions): boolean {
   if (allowed[0] === 'ph' && options.plugins?.length) return false;

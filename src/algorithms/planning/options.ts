@@ -28,7 +28,7 @@ export const PLAN_OPTIONS = {
     ...oneOf(['auto', 'always', 'never']),
     default: 'auto',
     inTrees: ['auto', 'never'],
-    help: 'take defined columns, copies and bounds written as rows out of two stages; auto if that gains enough',
+    help: 'take defined columns, copies and bounds written as rows out of the stages; auto if that gains enough',
   },
   async: { ...SWITCH, methods: DECOMPOSITIONS, help: 'go on once a quorum of scenarios has answered' },
   quorum: {

@@ -65,7 +65,7 @@ export function plan(problem: Problem, options: MethodOptions, circumstances: Ci
   if (!racing) return planFor(method, why, problem, options, circumstances);
   const { race, raceAfter } = racing;
   const { settings, reason } = planFor(race, why, problem, options, circumstances);
-  const joins = `; ${method === 'ef' ? race : 'ef'} ${raceAfter === 0 ? 'races it' : 'joins it if the gap closes slowly'}`;
+  const joins = `; ${method === 'ef' ? race : 'ef'} ${raceAfter < TUNING.lateRaceSeconds ? 'races it' : 'joins it if the gap closes slowly'}`;
   return {
     settings: { ...settings, method, ...racing, ...(circumstances.hosts === 1 && { takesTurns: true }) },
     reason: (method === 'ef' ? why : reason) + joins,
