@@ -15,12 +15,37 @@ export const TUNING = {
     switches: 6,
   },
 
+  structure: {
+    /** A flat model is split if no block has more than this share of it, and the first stage no more than this of its columns. */
+    largestBlock: 0.6,
+    borderShare: 0.3,
+    /** Against the share of the largest block, that of the first stage counts so many times: the master is serial. */
+    borderWeight: 10,
+    /** A longer chain is cut into pieces of this many columns and nonzeros. An LP's time grows faster than its size. */
+    pieceSize: 40_000,
+    /** Fewer pieces do not repay the passes, and more make the master the slow part. */
+    fewestPieces: 3,
+    mostPieces: 100,
+    /** A row or column with so many entries does not belong to one hour. */
+    denseFrom: 64,
+    /** The master needs passes in proportion to the columns that cross a cut, and to the budgets. */
+    widestCut: 100,
+    linksPerPiece: 200,
+    budgetsPerPiece: 12,
+    /** The share of a block's entries that its shared model may lack, and that all blocks may add to that model. */
+    strangeEntries: { inBlock: 0.2, inAll: 1 },
+    /** Scenarios may be this much larger than their blocks, where those of some shape are too few to go round. */
+    padding: 2.1,
+  },
+
   // The method
 
   /** An extensive form up to this size is solved before a decomposition has warmed up. */
   smallFormSize: 30_000,
   /** With no more scenarios than this HiGHS often wins, and its cuts and heuristics beat a tree of Lagrangian bounds. */
   fewScenarios: 20,
+  /** An LP's time grows far faster than its size, so from these on even few scenarios are sooner solved apart. */
+  largeLp: { scenarios: 5, size: 200_000 },
   /** A larger extensive form is unlikely to repay its thread and memory, in a race or on a tree with integers. */
   racedFormSize: 1_500_000,
   /** Past this many nodes SDDP goes first. It still takes all paths where that turns out cheap. */
@@ -98,6 +123,8 @@ export const TUNING = {
 
   /** Past these, a sparse method is quicker than one whose rows are all dense. */
   tallMaster: { columns: 300, firstStageRows: 1000 },
+  /** The LP for a master's ray is all degenerate, and with more columns the kernel stalls on it. */
+  widestKernelRay: 100,
   /** A stabiliser that fits its problem overshoots about this often before it has found the optimum. */
   losses: { box: 3, boxedInOut: 12 },
   /** After this many failures in a row, or on a master with more rows, the QP solver is not worth its time. */

@@ -5,6 +5,7 @@ import { concatenate, filled, gather, sequence } from '../../model/vectors.js';
 import { BASIC, SolverError, type LpSolver, type LpStatus, type Solvers } from '../../solver/solver.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import type { Box } from '../contracts/fields.js';
+import { TUNING } from '../tuning.js';
 import { CUT_KINDS, type CostCuts, type CutKind, type PooledCut } from './pool.js';
 
 /** An LP has rows for about this many cuts in all, and at least so many for each theta. Further cuts take the rows of idle ones. */
@@ -297,7 +298,11 @@ export function exceeds(value: number, other: number): boolean {
 
 /** The direction of an unbounded LP that gains most, with its leading columns in the unit box. */
 function steepestRay(model: LinearModel, leading: number, solvers: Solvers): Float64Array {
-  const lp = solvers.lp(recessionCone(model, (j) => (j < leading ? 1 : Infinity)));
+  const cone = recessionCone(model, (j) => (j < leading ? 1 : Infinity));
+  const { solution, objective = 0 } =
+    leading > TUNING.widestKernelRay ? solvers.solveOnce(cone, { relativeGap: 0 }) : {};
+  if (solution && objective < 0) return solution;
+  const lp = solvers.lp(cone);
   try {
     if (lp.solve() === 'optimal' && lp.objective < 0) return lp.primal.slice();
     throw new SolverError('HiGHS calls a node unbounded, but finds no ray', model);
