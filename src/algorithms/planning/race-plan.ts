@@ -21,7 +21,8 @@ export function planRace(
   if (!suits || !allowed.includes(race) || size > TUNING.racedFormSize || problem.firstColumns === 0) return undefined;
   const scenarios = pathCounts(graphOf(problem))[ROOT.next];
   if (method === 'ef' && scenarios === 1) return undefined;
-  const isEasy = method === 'ef' || scenarios <= TUNING.fewScenarios || size <= TUNING.smallFormSize;
+  const isLargeLp = !isMixedInteger(problem) && scenarios >= TUNING.largeLp.scenarios && size > TUNING.largeLp.size;
+  const isEasy = method === 'ef' || (scenarios <= TUNING.fewScenarios && !isLargeLp) || size <= TUNING.smallFormSize;
   if (!isEasy) return { race, raceAfter: Math.max(TUNING.lateRaceSeconds, size / TUNING.formSizeASecond) };
   return { race, raceAfter: isMixedInteger(problem) || scenarios === 1 ? 0 : TUNING.linearRaceSeconds };
 }

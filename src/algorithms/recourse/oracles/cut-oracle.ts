@@ -48,7 +48,8 @@ export class CutOracle {
     const recourse = (this.recourse = tools.linear());
     this.blocks = layout.blocks ? new BlockSums(cursor, layout.blocks) : undefined;
     this.tightened = tools.tightened();
-    if (suitsPartitions(cursor.problem)) this.partition = new Partition(cursor.problem, tools.solvers);
+    if (layout.groups < layout.scenarios && suitsPartitions(cursor.problem))
+      this.partition = new Partition(cursor.problem, tools.solvers);
     this.solved = this.plain = { lp: recourse.lp, links: recourse.cursor.technologyMatrix, constant: 0 };
     this.slope = new Float64Array(cursor.problem.firstColumns);
     this.spareSlope = this.slope.slice();
