@@ -11,7 +11,7 @@ export const LAYERS = [
   ...within('algorithms', [
     'tuning',
     'contracts',
-    ...within('transforms', ['strengthening', 'presolve', '', 'sampling']),
+    ...within('transforms', ['structure', 'strengthening', 'presolve', '', 'sampling']),
     ...within('recourse', ['scenarios', 'rounding', 'partitions', 'bundles', 'oracles', '']),
     'risk',
     ...within('cuts', ['', 'dual', 'stabilizers']),

@@ -3,6 +3,7 @@ export type { Status } from './algorithms/recourse/ledger.js';
 export type { Decision, HedgingView, Plugin, RunView } from './algorithms/contracts/plugins.js';
 export { readPaths } from './io/csv/paths.js';
 export { readScenarios } from './io/csv/scenarios.js';
+export { readModel, type ModelOptions } from './io/flat-model.js';
 export { readScenarioFolder, type FolderOptions } from './io/folder/read.js';
 export { readSmps, type ReadOptions } from './io/smps/read.js';
 export { writeSmps } from './io/smps/write-smps.js';
@@ -14,7 +15,7 @@ export { sumOf, type Constraint, type Expression, type Variable } from './model/
 export type { Problem } from './model/problem.js';
 export type { Random } from './model/random.js';
 export type { Stage } from './model/stage-draft.js';
-export { inspect, type Summary } from './model/summary.js';
+export type { Summary } from './model/summary.js';
 export type { Activity, Check, Duals, Progress, Result } from './protocol/results.js';
 export type { Solving } from './run/drive.js';
 export type { SolveOptions } from './run/options.js';
@@ -26,6 +27,7 @@ export type { Solver, SolverAnswer, SolverRequest } from './solver/backends/cust
 export { analyze, type Analysis, type AnalyzeOptions } from './study/analyze.js';
 export { estimate, type Estimate, type EstimateOptions } from './study/estimate.js';
 export { evaluate, type EvaluateOptions, type Evaluation } from './study/evaluate.js';
+export { inspect } from './study/inspect.js';
 export { readPolicy, type Action, type Policy, type Situation, type StateValue } from './study/policy.js';
 export { simulate, type SimulateOptions, type Simulation } from './study/simulate.js';
 export { verify, type VerifyOptions } from './study/verify.js';

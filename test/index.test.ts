@@ -5,7 +5,7 @@ import { expectOptimal, farmer, FARMER_OPTIMUM } from './support/run.js';
 
 it('the library exports what was promised, and no more', () =>
   expect(Object.keys(hedgerow).sort().join(' ')).toBe(
-    'InputError SolveError analyze buildProblem estimate evaluate inspect readPaths readPolicy readScenarioFolder readScenarios ' +
+    'InputError SolveError analyze buildProblem estimate evaluate inspect readModel readPaths readPolicy readScenarioFolder readScenarios ' +
       'readSmps readSof replay resume sampleScenarios simulate solve sumOf verify writeSmps',
   ));
 

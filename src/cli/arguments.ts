@@ -1,9 +1,11 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import { stat } from 'node:fs/promises';
 import type { Options } from '../algorithms/contracts/option.js';
 import { listFolder, requireModels, type Listing } from '../io/folder/listing.js';
 import { isNamedForProbabilities } from '../io/folder/probabilities.js';
 import { readScenarioFolder } from '../io/folder/read.js';
-import { locateFiles } from '../io/smps/locate.js';
+import { readModel } from '../io/flat-model.js';
+import { isLoneCore, locateFiles } from '../io/smps/locate.js';
 import { READ_OPTIONS, readSmps, type ReadOptions } from '../io/smps/read.js';
 import { isSofPath, readSof } from '../io/sof/read.js';
 import { InputError } from '../model/errors.js';
@@ -22,11 +24,11 @@ export function problemCommand(program: Command, name: string, description: stri
     .argument(
       '<problem...>',
       'the core, time and stoch files; or their stem, one of them, a folder or a .smps list; or a .sof.json file; ' +
-        'or a folder with an LP or MPS file for each scenario',
+        'or a folder with an LP or MPS file for each scenario; or one flat model, as .lp, .mps or .nl',
     )
     .option(
       '--first-stage <patterns>',
-      "in a folder of scenarios, the first stage's columns, as one or more shell-style patterns",
+      "in a folder of scenarios or a flat model, the first stage's columns, as one or more shell-style patterns",
       (pattern: string, before: readonly string[] = []) => [...before, pattern],
     )
     .hook('preAction', (self) => requireFolderIfMeant(self.args, self.opts<ProblemFlags>()));
@@ -38,6 +40,25 @@ export function sofPathOf(paths: readonly string[]): string | undefined {
   const file = paths.find(isSofPath);
   if (file === undefined || paths.length === 1) return file;
   throw new InputError('a StochOptFormat file holds a whole problem; name no other file with it', { file });
+}
+
+const isFlatByPath = new Map<string, Promise<boolean>>();
+
+/** Telling takes a reading of an MPS file, so it is done once. */
+function isFlat(path: string): Promise<boolean> {
+  const tell = async (): Promise<boolean> =>
+    /\.(lp|nl)(\.gz)?$/i.test(path) ? !(await stat(path).catch(() => undefined))?.isDirectory() : isLoneCore(path);
+  const known = isFlatByPath.get(path) ?? tell();
+  isFlatByPath.set(path, known);
+  return known;
+}
+
+/** The flat model, if that is what the arguments name. Further patterns of `--first-stage` may stand beside it. */
+async function flatPathOf(paths: readonly string[], hasPatterns = true): Promise<string | undefined> {
+  if (paths.length > 1 && !hasPatterns) return undefined;
+  const flags = await Promise.all(paths.map(isFlat));
+  const files = paths.filter((_, k) => flags[k]);
+  return files.length === 1 ? files[0] : undefined;
 }
 
 /** The first of some paths that is a folder with LP or MPS files. */
@@ -52,7 +73,8 @@ async function folderOfModels(paths: readonly string[]): Promise<Listing | undef
 /** Before a command looks for SMPS files, and says that it finds none. */
 async function requireFolderIfMeant(paths: readonly string[], { firstStage }: ProblemFlags): Promise<void> {
   const isMeant = firstStage ?? (paths.length > 1 && paths.every((path) => /\.lp(\.gz)?$/i.test(path)));
-  if (isMeant && !(await folderOfModels(paths))) requireModels(await listFolder(paths[0]));
+  if (isMeant && !(await folderOfModels(paths)) && !(await flatPathOf(paths)))
+    requireModels(await listFolder(paths[0]));
 }
 
 /** A lone MPS file may hold all three parts of SMPS. */
@@ -65,6 +87,7 @@ function holdsScenarios({ models, nonants, holdsSmps }: Listing): boolean {
 export async function filesOf(paths: readonly string[]): Promise<string[]> {
   if (sofPathOf(paths) !== undefined) return [...paths];
   const listing = await folderOfModels(paths);
+  if (!listing && (await flatPathOf(paths)) !== undefined) return [...paths];
   const smps = async (): Promise<string[]> => Object.values(await locateFiles(paths));
   if (!listing) return smps();
   const { models, nonants, tables } = listing;
@@ -87,6 +110,12 @@ export async function loadProblem<Flags extends ProblemFlags>(
   }
   if (listing && paths.length === 1 && holdsScenarios(listing))
     return [await readScenarioFolder(listing.folder, options), rest];
+  const flat = await flatPathOf(paths, firstStage !== undefined);
+  if (flat !== undefined) {
+    if (normalizeProbabilities) throw new InputError('--normalize-probabilities does not apply to a flat model');
+    const patterns = firstStage && [...firstStage, ...paths.toSpliced(paths.indexOf(flat), 1)];
+    return [await readModel(flat, { maximize, firstStage: patterns, onWarning: warn }), rest];
+  }
   const file = sofPathOf(paths);
   return [await (file === undefined ? readSmps(paths, options) : readSof(file, options)), rest];
 }

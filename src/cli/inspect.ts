@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import type { StageSize, StageSummary } from '../model/stage-sizes.js';
-import { inspect, type Magnitudes, type RandomKind, type Summary } from '../model/summary.js';
+import type { Magnitudes, RandomKind, Structure, Summary } from '../model/summary.js';
+import { describeBlocks } from '../run/flat/stages.js';
+import { inspect } from '../study/inspect.js';
 import { loadProblem, problemCommand, type ProblemFlags } from './arguments.js';
 import { print, printJson, table, type Row } from './output.js';
 
@@ -27,7 +29,7 @@ export function addInspect(program: Command): void {
     });
 }
 
-function describe({ name, sense, scenarios, stages, graph, factors, random, magnitudes }: Summary): string {
+function describe({ name, sense, scenarios, stages, graph, factors, random, magnitudes, structure }: Summary): string {
   const stage = ({ rows, columns, integers, nonzeros }: StageSize): string =>
     `${rows} rows, ${columns} columns (${integers} integer), ${nonzeros} nonzeros`;
   const span = (range: Magnitudes): string => range?.map((size) => size.toExponential(0)).join(' to ') ?? 'none';
@@ -47,6 +49,7 @@ function describe({ name, sense, scenarios, stages, graph, factors, random, magn
   const uncounted = graph?.cyclic ? 'endless' : 'too many to count';
   const overview = table([
     ['problem', `${name || 'unnamed'} (${sense})`],
+    ...(structure ? structureRows(structure) : []),
     ...sizes,
     ['scenarios', factors.continuous > 0 ? 'a continuum' : (count(scenarios) ?? uncounted)],
     ['factors', `${factors.discrete} discrete, ${factors.continuous} continuous`],
@@ -55,6 +58,16 @@ function describe({ name, sense, scenarios, stages, graph, factors, random, magn
   ]);
   if (graph) return `${overview}\n\n${stageTable('node', stages, 'outcomes')}`;
   return stages.length > 2 ? `${overview}\n\n${stageTable('stage', stages, 'nodes')}` : overview;
+}
+
+function structureRows({ blocks, shapes, firstStage, linkingRows, copies }: Structure): Row[] {
+  if (blocks === 0) return [['structure', describeBlocks(0)]];
+  return [
+    ['structure', `${describeBlocks(blocks)} of ${shapes} shape${shapes > 1 ? 's' : ''}`],
+    ['linking columns', listed(firstStage)],
+    ['linking rows', listed(linkingRows)],
+    ['copies', String(copies)],
+  ];
 }
 
 function listed(names: readonly string[]): string {

@@ -2,7 +2,10 @@ import type { Status } from '../algorithms/recourse/ledger.js';
 import { toJson } from '../io/json.js';
 import { formatCount } from '../io/names.js';
 import { resultJson } from '../io/solution/result-json.js';
-import type { Duals, Result } from '../protocol/results.js';
+import type { Duals, Result, StagePrices } from '../protocol/results.js';
+import { describeBlocks } from '../run/flat/stages.js';
+
+const MOST_SHOWN_VALUES = 100;
 
 export const EXIT_FAILURE = 1;
 export const EXIT_USAGE = 2;
@@ -63,11 +66,14 @@ export function decisionTable(firstStage: Record<string, number>): string {
   return valueTable('first stage', firstStage);
 }
 
-function priceTables({ integersHeld, firstStage }: Duals): string {
+function priceTables(
+  { integersHeld }: Duals,
+  { shadowPrices = {}, reducedCosts = {} }: Partial<StagePrices>,
+  scope: string,
+): string {
   const held = integersHeld ? ', of the LP with the integers held' : '';
   return (
-    valueTable(`first-stage shadow prices${held}`, firstStage.shadowPrices) +
-    valueTable(`first-stage reduced costs${held}`, firstStage.reducedCosts)
+    valueTable(`${scope}shadow prices${held}`, shadowPrices) + valueTable(`${scope}reduced costs${held}`, reducedCosts)
   );
 }
 
@@ -96,8 +102,10 @@ export function simulatedRows({
 export function printResult(result: Result, json: boolean | undefined, moreRows: readonly Row[] = []): void {
   process.exitCode = EXIT_CODES[result.status];
   if (result.dualsMessage !== undefined) warn(`there are no prices: ${result.dualsMessage}`);
+  if (result.blocks && result.objective !== null && !result.values)
+    warn('there was no time left to find the values of the blocks');
   if (json) return printPieces(resultJson(result));
-  const rows = [
+  const rows: Row[] = [
     ['status', `${result.status} (${result.message})`],
     ['objective', `${formatNumber(result.objective)} (${result.sense})`],
     ['bound', formatNumber(result.bound)],
@@ -105,11 +113,20 @@ export function printResult(result: Result, json: boolean | undefined, moreRows:
     ...simulatedRows(result),
     ...(result.check?.passed ? [['check', result.check.message] as const] : []),
     ['method', result.method],
-    ['scenarios', `${formatCount(result.scenarios)}${result.sampled ? ' (a sample average approximation)' : ''}`],
+    result.blocks === undefined
+      ? ['scenarios', `${formatCount(result.scenarios)}${result.sampled ? ' (a sample average approximation)' : ''}`]
+      : ['structure', describeBlocks(result.blocks)],
     ['iterations', String(result.iterations)],
     ['seconds', result.seconds.toFixed(2)],
-  ] as const;
-  print(
-    table([...rows, ...moreRows]) + decisionTable(result.firstStage) + (result.duals ? priceTables(result.duals) : ''),
-  );
+  ];
+  print(table([...rows, ...moreRows]) + solutionTables(result));
+}
+
+/** Of a small flat model all is shown, and otherwise the first stage. */
+function solutionTables({ firstStage, values, duals }: Result): string {
+  const count = Object.keys(values ?? {}).length;
+  if (values && count <= MOST_SHOWN_VALUES)
+    return valueTable('values', values) + (duals ? priceTables(duals, duals, '') : '');
+  const rest = values ? `\n\n--output FILE or --json gives all ${count} values` : '';
+  return decisionTable(firstStage) + (duals ? priceTables(duals, duals.firstStage, 'first-stage ') : '') + rest;
 }

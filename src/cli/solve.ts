@@ -74,7 +74,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     const written = { ...result, ...solvedWith(options) };
     // The decision goes first, since the recourse takes a further pass that may fail or be interrupted.
     await writeSolution(written, output);
-    if (!withRecourse) return;
+    if (!withRecourse || problem.flat) return;
     if (result.objective === null)
       return warn('the policy is only simulated, so there is no recourse to write; use --policy and simulate');
     const hosts = { ...nats, workers: options.workers, solver: options.solver, ...hostOptions(quiet) };

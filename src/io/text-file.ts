@@ -44,8 +44,12 @@ export async function readBytes(file: string): Promise<Buffer> {
   }
 }
 
+export function unzipped(bytes: Buffer, file: string): Buffer {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b ? decompress(bytes, file) : bytes;
+}
+
 export function textOfBytes(bytes: Buffer, file: string): string {
-  const text = decode(bytes[0] === 0x1f && bytes[1] === 0x8b ? decompress(bytes, file) : bytes);
+  const text = decode(unzipped(bytes, file));
   const endOfFile = text.indexOf('\x1a');
   return endOfFile >= 0 && text.slice(endOfFile).replaceAll('\x1a', '').trim() === '' ? text.slice(0, endOfFile) : text;
 }

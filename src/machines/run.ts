@@ -84,10 +84,7 @@ export const runMachine = setup({
       const status = run.ledger.verdict?.status === 'unbounded' ? 'unbounded' : 'infeasible';
       run.outbox.askMaster({ kind: 'diagnosis', status, suspects: [...run.blamed].slice(-MOST_SUSPECTS) });
     },
-    explain: ({ context, event }) => {
-      const { message, final } = solutionOf(event, 'diagnosis');
-      context.run.ledger.explain(message, final);
-    },
+    explain: ({ context, event }) => context.run.ledger.explain(solutionOf(event, 'diagnosis')),
   },
 }).createMachine({
   id: 'run',

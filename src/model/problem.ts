@@ -51,6 +51,15 @@ export interface Problem {
   readonly neutral?: Problem;
   /** Set if this problem has the same expected cost as the one stated, but not the same cost in each scenario. */
   readonly stated?: Problem;
+  /** Set if this is one model without scenarios, whose structure is yet to be found. All of it is then the first stage. */
+  readonly flat?: { readonly firstStage?: readonly number[] };
+}
+
+/** `firstStage` has the columns that the user wants there. */
+export function flatProblem(name: string, sense: Sense, core: Core, firstStage?: readonly number[]): Problem {
+  const { rows, columns } = core.matrix;
+  const distribution = { entries: [], discrete: [], continuous: [] };
+  return { name, sense, core, firstColumns: columns, firstRows: rows, distribution, flat: { firstStage } };
 }
 
 /** Named random numbers. Each random entry of the stage is the sum of its terms: a coefficient times some of them. */
@@ -100,6 +109,12 @@ export function isMultistage({ periods, graph }: Problem): boolean {
 export function requireProblem(problem: Problem): Problem {
   if ((problem as Partial<Problem> | undefined)?.distribution) return problem;
   throw new InputError('expected a problem, from "await readSmps(...)" or "buildProblem(...)"');
+}
+
+/** A flat model's blocks need not be scenarios, so whatever treats them as such would mislead. */
+export function requireScenarios(problem: Problem, what: string): Problem {
+  if (!requireProblem(problem).flat) return problem;
+  throw new InputError(`${what} needs scenarios, and this is one flat model; write a file for each scenario, or SMPS`);
 }
 
 /** The problem as the user stated it, without any risk measure. */

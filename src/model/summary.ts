@@ -10,6 +10,18 @@ export type Magnitudes = readonly [smallest: number, largest: number] | null;
 
 export type RandomKind = 'rhs' | 'ranges' | 'costs' | 'technologyMatrix' | 'recourseMatrix' | 'bounds' | 'constant';
 
+/** What was found in a flat model. */
+export interface Structure {
+  /** None, if it has nothing to split. Blocks of one shape share a model. */
+  readonly blocks: number;
+  readonly shapes: number;
+  /** The columns that join the blocks, and the rows for which each block has a budget. */
+  readonly firstStage: readonly string[];
+  readonly linkingRows: readonly string[];
+  /** The columns that are only copies of others. */
+  readonly copies: number;
+}
+
 export interface Summary {
   readonly name: string;
   readonly sense: Sense;
@@ -28,6 +40,8 @@ export interface Summary {
   /** Over the core and all discrete outcomes. */
   readonly magnitudes: Record<'matrix' | 'costs' | 'bounds' | 'rhs', Magnitudes>;
   readonly warnings: readonly string[];
+  /** Set for a flat model. The stages and scenarios are then those that it is solved in. */
+  readonly structure?: Structure;
 }
 
 /** A ratio of magnitudes from which double precision starts to fail the simplex method. */

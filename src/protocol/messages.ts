@@ -1,5 +1,5 @@
 import type { NodeCuts } from '../algorithms/contracts/node-cuts.js';
-import type { Origin } from '../algorithms/contracts/origin.js';
+import type { Flat, Origin } from '../algorithms/contracts/origin.js';
 import type { Steering } from '../algorithms/contracts/outbox.js';
 import type { Query, Solution } from '../algorithms/contracts/queries.js';
 import type { FoundRecourse } from '../algorithms/contracts/scenario-tasks.js';
@@ -26,6 +26,8 @@ export interface Setup {
   readonly sampled?: boolean;
   /** Set if the problem is a transform of the user's, or of that sample. */
   readonly origin?: Origin;
+  /** Set if the user's problem has itself been made from a flat model. */
+  readonly flat?: Flat;
 }
 
 /** On a graph, a message to a host brings the cuts that the others have found since the last one. */

@@ -31,7 +31,7 @@ export const linearModel: z.ZodType<LinearModel> = z.strictObject({
   integer: flags.optional(),
 });
 
-const core = z
+export const core = z
   .strictObject({
     objectiveName: z.string(),
     columnNames: z.array(z.string()),

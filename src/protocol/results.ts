@@ -41,6 +41,9 @@ export interface Duals {
   /** Whether they are those of the LP with every integer column held at its value. */
   readonly integersHeld: boolean;
   readonly firstStage: StagePrices;
+  /** For a flat model: those of all its rows and columns. */
+  readonly shadowPrices?: Record<string, number>;
+  readonly reducedCosts?: Record<string, number>;
   /** With two stages. */
   readonly scenarios?: readonly (StagePrices & { readonly scenario: string; readonly probability: number })[];
   /** With more, in tree order from the root. */
@@ -72,6 +75,9 @@ export interface Result extends Bounds, Simulated {
   readonly sense: Sense;
   /** The best decision, by column name; empty while there is none. */
   readonly firstStage: Record<string, number>;
+  /** For a flat model: every column's value, if there is a solution, and the blocks that it was split into, or 0. */
+  readonly values?: Record<string, number>;
+  readonly blocks?: number;
   /** With `innerBound` asked for: the optimum is no worse than this, for sure. */
   readonly innerBound?: number | null;
   readonly method: Method;

@@ -43,7 +43,14 @@ const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
     supplies: z.array(z.strictObject({ cost: extended, point: vector.optional() })),
     range: box.optional(),
   }),
-  z.strictObject({ kind: z.literal('diagnosis'), message: z.string().optional(), final: z.boolean() }),
+  z.strictObject({
+    kind: z.literal('diagnosis'),
+    message: z.string().optional(),
+    conflict: z
+      .strictObject({ rows: indexVector.optional(), column: count.optional(), integral: z.boolean() })
+      .optional(),
+    final: z.boolean(),
+  }),
   z.strictObject({ kind: z.literal('dual'), multipliers: vector, mixture: vector, unbounded: z.boolean() }),
   z.strictObject({
     kind: z.literal('whole'),

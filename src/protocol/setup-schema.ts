@@ -13,7 +13,7 @@ import { LIMITS } from '../model/limits.js';
 import { isMultistage, type Problem } from '../model/problem.js';
 import { partsOf } from '../model/sizes/hull.js';
 import type { HostSetup, Setup } from './messages.js';
-import { problem } from './problem-schema.js';
+import { core, problem } from './problem-schema.js';
 
 export const layout = z.strictObject({
   scenarios: pathCount,
@@ -115,6 +115,27 @@ function hasItsPlaces(own: Origin): boolean {
   });
 }
 
+const split = z
+  .strictObject({
+    model: core,
+    blocks: count,
+    rows: indexVector,
+    columns: indexVector,
+    ties: indexVector,
+    definitions: indexVector,
+    budgets: indexVector,
+    budgetRows: indexVector,
+  })
+  .refine(({ model: { matrix }, rows, columns, ties, definitions, budgets, budgetRows }) => {
+    const isRow = (row: number): boolean => row >= 0 && row < matrix.rows;
+    return (
+      [rows.length, columns.length, budgetRows.length].join() ===
+        [matrix.rows, matrix.columns, budgets.length].join() &&
+      [ties, budgets].every((own) => own.every(isRow)) &&
+      definitions.every((index, k) => (k % 2 === 0 ? isRow(index) : index >= 0 && index < matrix.columns))
+    );
+  }, 'the blocks do not fit the model');
+
 const MISFIT = 'the settings do not fit the problem';
 
 export const setup: z.ZodType<Setup> = z
@@ -126,6 +147,7 @@ export const setup: z.ZodType<Setup> = z
       .refine(hasItsUnits, 'the units do not fit the problem')
       .refine(hasItsPlaces, 'the presolve does not fit the problem')
       .optional(),
+    flat: z.strictObject({ split: split.optional() }).optional(),
   })
   .refine(isLaidOut, MISFIT);
 

@@ -11,6 +11,7 @@ import { statedProblem } from '../run/setups.js';
 import { trainedPolicy } from '../run/trained-policy.js';
 import type { ReportData, ReportStep } from './data.js';
 import { policyCharts } from './policy-charts.js';
+import { describeBlocks } from '../run/flat/stages.js';
 import { firstStagePrices } from './prices.js';
 import { evaluated } from './scenario-costs.js';
 import { pageHtml } from './template.js';
@@ -63,7 +64,9 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
       ['Bound', figure(result.bound)],
       ...(result.check ? [['Check', result.check.message] as [string, string]] : []),
       ['Method', result.method],
-      ['Scenarios', `${formatCount(result.scenarios, LIMITS.scenarios)}${result.sampled ? ' (a sample)' : ''}`],
+      result.blocks === undefined
+        ? ['Scenarios', `${formatCount(result.scenarios, LIMITS.scenarios)}${result.sampled ? ' (a sample)' : ''}`]
+        : ['Structure', describeBlocks(result.blocks)],
       ['Iterations', String(result.iterations)],
       ['Seconds', result.seconds.toFixed(2)],
     ],
@@ -81,6 +84,7 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     }),
     ...(final &&
       !isPolicy &&
+      !setup.flat &&
       (await evaluated(statedProblem(setup), {
         point: restorer.point(final).subarray(0, columns.length),
         states: states && restorer.states(states),

@@ -113,8 +113,8 @@ export async function attempt(
     if (!state.coordinator.finished)
       await lastValueFrom(runEngine(state, supervisor, outside, clock).pipe(tap(observe)));
     const checking = finalCheck(state, { supervisor, witness, known, seconds: clock(), signal: options.signal });
-    const { check, ...hints } = (await firstValueFrom(merge(checking, reports))) ?? {};
-    return { result: withCheck(resultOf(state), check, clock()), ...hints };
+    const { check, values, ...hints } = (await firstValueFrom(merge(checking, reports))) ?? {};
+    return { result: withCheck(resultOf(state), { check, values }, clock()), ...hints };
   } catch (error) {
     return { result: resultOf(state), error };
   }

@@ -43,5 +43,5 @@ export async function localTransport(setup: HostSetup, options: RunOptions): Pro
       rival: true,
       onCall: !rivalIsFirst,
     });
-  return threadTransport(setup, crew, solver);
+  return threadTransport({ problem, settings, origin: setup.origin }, crew, solver);
 }

@@ -13,6 +13,7 @@ import { isMultistage, requireProblem, type Problem } from '../model/problem.js'
 import type { Setup } from '../protocol/messages.js';
 import { TOLERANCES } from '../solver/tolerances.js';
 import { enginePoint } from './decisions.js';
+import { inStages } from './flat/stages.js';
 import { workerCount } from './hosts.js';
 import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
 import { checkPlugins, takesNoDecisions } from './plugin-host.js';
@@ -63,9 +64,15 @@ function mayPresolve(problem: Problem, allowed: readonly Method[], options: Solv
 }
 
 /** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
-export async function prepare(original: Problem, options: SolveOptions): Promise<Setup> {
+export async function prepare(problem: Problem, options: SolveOptions): Promise<Setup> {
   checkOptions(options, SOLVE_OPTIONS);
-  checkStages(requireProblem(original), options, SOLVE_OPTIONS);
+  if (!requireProblem(problem).flat) return prepareStages(problem, options);
+  const staged = inStages(problem, options);
+  return { ...(await prepareStages(staged.problem, staged.options)), flat: staged.flat };
+}
+
+async function prepareStages(original: Problem, options: SolveOptions): Promise<Setup> {
+  checkStages(original, options, SOLVE_OPTIONS);
   const { plugins = [], sample, seed, sampler, presolve } = withDefaults(SOLVE_OPTIONS, options);
   const risk = riskAskedFor(options);
   const isNested = risk && measureOf(risk).isConvex && (isMultistage(original) || !measureOf(risk).program);

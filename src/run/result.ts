@@ -7,7 +7,8 @@ import { Restorer } from '../algorithms/transforms/restore.js';
 import type { Sense } from '../model/problem.js';
 import { senseSign } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
-import type { Check, Progress, Result } from '../protocol/results.js';
+import type { Progress, Result } from '../protocol/results.js';
+import { inFlatTerms } from './flat/result.js';
 
 /** A run that failed midway. `result` holds the best decision and bound up to then. */
 export class SolveError extends Error {
@@ -49,13 +50,14 @@ export function shown({ origin }: Pick<Setup, 'origin'>, snapshot: Snapshot): Sn
 
 /** A run without a verdict counts as interrupted. */
 export function resultFrom(
-  { problem, settings, sampled = false, origin }: Setup,
+  setup: Setup,
   snapshot: Snapshot,
-  { solves, verdict }: Pick<Ledger, 'solves' | 'verdict'>,
+  { solves, verdict, conflict }: Pick<Ledger, 'solves' | 'verdict' | 'conflict'>,
   seconds: number,
 ): Result {
+  const { problem, settings, sampled = false, origin } = setup;
   const { status, message } = verdict ?? { status: 'interrupted', message: 'the run did not reach its end' };
-  return {
+  const result = {
     status,
     message,
     sense: problem.sense,
@@ -69,6 +71,7 @@ export function resultFrom(
     subproblemSolves: solves,
     seconds,
   };
+  return setup.flat ? inFlatTerms(result, setup, conflict) : result;
 }
 
 /** A proven optimum needs no simulation: its policy's value lies between the bound and the objective. */
@@ -98,7 +101,12 @@ export function resultOf({ setup, coordinator: { ledger }, time }: RunState): Re
  * Adds the final check to a result, which stays the same object. One that has failed proves nothing, and its objective
  * is what the decision was found to be worth, if it is feasible.
  */
-export function withCheck(result: Result, check: Check | undefined, seconds: number): Result {
+export function withCheck(
+  result: Result,
+  { check, values }: Pick<Result, 'check' | 'values'>,
+  seconds: number,
+): Result {
+  if (values) Object.assign(result, { values });
   if (!check) return result;
   const failure = !check.passed && {
     status: 'interrupted',

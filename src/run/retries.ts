@@ -21,7 +21,7 @@ import { statedProblem, withTransform } from './setups.js';
 import { NO_PROGRESS } from './stall-watch.js';
 
 /** How an attempt has ended. */
-export interface Ending extends Omit<Checked, 'check'> {
+export interface Ending extends Omit<Checked, 'check' | 'form'> {
   readonly result: Result;
   /** What has broken it off. */
   readonly error?: unknown;

@@ -9,7 +9,7 @@ import {
   type Options,
 } from '../algorithms/contracts/option.js';
 import { InputError } from '../model/errors.js';
-import { isMultistage, type Problem } from '../model/problem.js';
+import { isMultistage, requireScenarios, type Problem } from '../model/problem.js';
 import { seededRandom } from '../model/random.js';
 
 export const SAMPLE_OPTIONS = {
@@ -39,6 +39,7 @@ export async function sampled(
     return problem;
   }
 
+  requireScenarios(problem, '--sample');
   options.onNotice?.(
     `this is a sample average approximation (${sample} ${isMultistage(problem) ? 'outcomes a stage' : 'scenarios'}, ${sampler}, seed ${seed}); the results hold for the sample only`,
   );

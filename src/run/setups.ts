@@ -23,7 +23,7 @@ export function riskToCheck({ risk }: HostSettings): CheckedRisk | undefined {
 
 /** The same setup for another transform of the user's problem, with the same objective and no start. */
 export function withTransform(
-  { problem: { neutral, stated }, settings, sampled }: Setup,
+  { problem: { neutral, stated }, settings, sampled, flat }: Setup,
   { problem, origin }: Transformed,
 ): Setup {
   return {
@@ -31,6 +31,7 @@ export function withTransform(
     settings: { ...settings, start: undefined },
     sampled,
     ...(origin && { origin }),
+    ...(flat && { flat }),
   };
 }
 

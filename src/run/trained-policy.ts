@@ -6,7 +6,7 @@ import { Restorer } from '../algorithms/transforms/restore.js';
 import type { TrainedPolicy, Training } from '../io/policy/format.js';
 import { anotherProblem, cutsFor, marginsOf, readPolicyFile } from '../io/policy/read.js';
 import { InputError } from '../model/errors.js';
-import { requireProblem, type Problem } from '../model/problem.js';
+import { requireScenarios, type Problem } from '../model/problem.js';
 import type { Setup } from '../protocol/messages.js';
 import { sampled } from './sample.js';
 
@@ -42,7 +42,7 @@ export function distinctCuts(batches: readonly NodeCuts[], known: readonly NodeC
 
 /** A saved policy, for the problem as the user states it. Its sample, if it had one, is drawn again. */
 export async function openPolicy(original: Problem, file: string): Promise<TrainedPolicy> {
-  requireProblem(original);
+  requireScenarios(original, 'a policy');
   const policy = await readPolicyFile(file);
   const { thetas, risk, sampling, seed, paths } = policy;
   const problem = await sampled(original, sampling ? { ...sampling, seed } : {}).catch((error: unknown) => {

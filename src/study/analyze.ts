@@ -1,6 +1,6 @@
 import type { Given } from '../algorithms/contracts/option.js';
 import { checkOptions } from '../io/check-options.js';
-import { requireProblem, senseSign, type Problem } from '../model/problem.js';
+import { requireScenarios, senseSign, type Problem } from '../model/problem.js';
 import type { Result } from '../protocol/results.js';
 import { deadline, LIMIT_START, limitStart, timeLimitMessage } from '../run/clock-events.js';
 import { pointByNames } from '../run/decisions.js';
@@ -37,7 +37,7 @@ const UNKNOWN: Worth = { waitAndSee: null, expectedValue: null, evpi: null, vss:
 export async function analyze(original: Problem, options: AnalyzeOptions = {}): Promise<Analysis> {
   checkOptions(options, ANALYZE_OPTIONS);
   const since = limitStart(options) ?? performance.now();
-  const problem = await sampled(requireProblem(original), options);
+  const problem = await sampled(requireScenarios(original, 'analyze'), options);
   const unsampled = { ...options, sample: undefined, seed: undefined, sampler: undefined, [LIMIT_START]: since };
   const stochastic = { ...(await solve(problem, unsampled)), sampled: options.sample !== undefined };
   if (stochastic.status !== 'optimal' || stochastic.objective === null) return { ...stochastic, ...UNKNOWN };

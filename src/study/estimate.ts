@@ -13,7 +13,7 @@ import type { Status } from '../algorithms/recourse/ledger.js';
 import { checkOptions } from '../io/check-options.js';
 import { InputError } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
-import { isMultistage, requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
+import { isMultistage, requireScenarios, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { seededRandom } from '../model/random.js';
 import type { Result } from '../protocol/results.js';
 import { deadline, limitStart, timeLimitMessage } from '../run/clock-events.js';
@@ -70,7 +70,7 @@ export interface Estimate {
 
 /** A decision, with confidence intervals on the true optimum and on the decision's gap. */
 export async function estimate(problem: Problem, options: EstimateOptions = {}): Promise<Estimate> {
-  if (isMultistage(requireProblem(problem)))
+  if (isMultistage(requireScenarios(problem, 'estimate')))
     throw new InputError('estimate applies only to problems of two stages, and this one has more; use solve');
   checkOptions(options, ESTIMATE_OPTIONS);
   const started = performance.now();

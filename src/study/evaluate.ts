@@ -3,7 +3,7 @@ import type { Decision } from '../algorithms/contracts/plugins.js';
 import { tailRisk, worstFirst } from '../algorithms/risk/tails.js';
 import { checkOptions } from '../io/check-options.js';
 import { RISK_OPTIONS } from '../io/risk-options.js';
-import { requireProblem, senseSign, type Problem, type Sense } from '../model/problem.js';
+import { requireScenarios, senseSign, type Problem, type Sense } from '../model/problem.js';
 import { sequence, sum } from '../model/vectors.js';
 import { checkedDecision } from '../run/decisions.js';
 import { HOST_OPTIONS } from '../run/options.js';
@@ -53,7 +53,7 @@ export async function evaluate(
 ): Promise<Evaluation> {
   checkOptions(options, EVALUATE_OPTIONS);
   const { alpha } = withDefaults(EVALUATE_OPTIONS, options);
-  const point = checkedDecision(requireProblem(original), decision);
+  const point = checkedDecision(requireScenarios(original, 'evaluate'), decision);
   const problem = await sampled(original, options);
   const { costs: totals, probabilities, mean, nameOf: name } = await costsOfDecision(problem, point, options);
   const sign = senseSign(problem.sense);

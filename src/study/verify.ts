@@ -10,7 +10,7 @@ import { asProgram } from '../algorithms/risk/measures.js';
 import { inEvenUnits } from '../algorithms/transforms/transform.js';
 import { checkOptions, checkStages } from '../io/check-options.js';
 import { RISK_OPTIONS, riskAskedFor } from '../io/risk-options.js';
-import { asSolution, type Solution } from '../io/solution/statement.js';
+import { asSolution, ofFlatModel, type Solution } from '../io/solution/statement.js';
 import { requireEnumerable } from '../model/distribution.js';
 import { InputError } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
@@ -62,7 +62,7 @@ export async function verify(
 ): Promise<Check> {
   requireProblem(original);
   checkOptions(options, VERIFY_OPTIONS);
-  const solution = asSolution(given);
+  const solution = original.flat ? ofFlatModel(asSolution(given)) : asSolution(given);
   const stated = Object.entries(options).filter(([, value]) => value !== undefined);
   const all = { ...solution.solvedWith, ...Object.fromEntries(stated) } as VerifyOptions;
   checkOptions(all, VERIFY_OPTIONS);

@@ -316,7 +316,13 @@ describe('the command', () => {
   });
 
   it('asks for the folder in place of its files', async () => {
-    const { stderr } = await hedgerow('solve', join(FARMER, 'good.lp'), '--first-stage', 'acres_*');
+    const { stderr } = await hedgerow(
+      'solve',
+      join(FARMER, 'good.lp'),
+      join(FARMER, 'bad.lp'),
+      '--first-stage',
+      'acres_*',
+    );
     expect(stderr).toMatch(/good.lp: is a file; name a folder/);
   });
 

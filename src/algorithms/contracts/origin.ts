@@ -1,5 +1,5 @@
 /** How the problem that the engine solves relates to the user's. */
-import type { Problem } from '../../model/problem.js';
+import type { Core, Problem } from '../../model/problem.js';
 import type { ByPlace } from '../../model/sizes/by-stage.js';
 
 /** What a row has done for a column in presolve: it defines it, or has become one of its bounds. */
@@ -31,6 +31,26 @@ export interface Origin {
   readonly relaxed: boolean;
   /** Whether huge penalties are lowered. The engine's objectives are then not the user's until they are checked. */
   readonly mildPenalties: boolean;
+}
+
+/** How a flat model was written as the two-stage problem that the other transforms start from. */
+export interface Split {
+  readonly model: Core;
+  readonly blocks: number;
+  /** The place of each row and column in that problem's extensive form, or -1. Copies share theirs. */
+  readonly rows: Int32Array;
+  readonly columns: Int32Array;
+  /** The rows that tie copies, and pairs of a row and the column that it defines. */
+  readonly ties: Int32Array;
+  readonly definitions: Int32Array;
+  /** The first stage ends in the budgets. For each: the row that it is a share of, and the place of its own row. */
+  readonly budgets: Int32Array;
+  readonly budgetRows: Int32Array;
+}
+
+/** Without a split, the model is solved as it is. */
+export interface Flat {
+  readonly split?: Split;
 }
 
 export function isPresolved(origin: Origin | undefined): boolean {

@@ -188,10 +188,19 @@ export interface DiagnosisQuery {
   readonly suspects: readonly number[];
 }
 
+/** What cannot hold, by its places in the extensive form. */
+export interface FoundConflict {
+  readonly rows?: Int32Array;
+  readonly column?: number;
+  /** Whether it needs integrality. */
+  readonly integral: boolean;
+}
+
 export interface Diagnosis {
   readonly kind: 'diagnosis';
   /** Absent if there is nothing to add. */
   readonly message?: string;
+  readonly conflict?: FoundConflict;
   /** False for news from a diagnosis that goes on. */
   readonly final: boolean;
 }

@@ -3,6 +3,7 @@ import type { Checkpoint } from '../contracts/checkpoint.js';
 import { cutoffBelow, gapScale, relativeGap } from '../contracts/gap.js';
 import type { Margins } from '../contracts/node-cuts.js';
 import type { Details, Outbox, PolicyEstimate, Snapshot } from '../contracts/outbox.js';
+import type { Diagnosis, FoundConflict } from '../contracts/queries.js';
 
 export const STATUSES = ['optimal', 'converged', 'infeasible', 'unbounded', 'limit', 'interrupted'] as const;
 export type Status = (typeof STATUSES)[number];
@@ -41,6 +42,7 @@ export class Ledger {
   stalled = false;
   /** Whether the diagnosis has ended without finding the conflict that `infeasible` implies. */
   unconfirmed = false;
+  conflict?: FoundConflict;
   private explained = false;
   private provenBound = -Infinity;
   private reportedBound = -Infinity;
@@ -105,7 +107,8 @@ export class Ledger {
   }
 
   /** Puts the verdict in better words. */
-  explain(message: string | undefined, isFinal: boolean): void {
+  explain({ message, conflict, final: isFinal }: Diagnosis): void {
+    this.conflict = conflict ?? this.conflict;
     this.explained ||= message !== undefined;
     this.unconfirmed = isFinal && !this.explained && this.verdict?.status === 'infeasible';
     if (message !== undefined) this.verdict &&= { ...this.verdict, message };

@@ -21,7 +21,7 @@ export function figure({ sense }: Problem, minimised: number): string {
 }
 
 export function placeOf(problem: Problem, node: TreeNode): string {
-  if (node.depth === 0) return 'the first stage';
+  if (node.depth === 0) return problem.flat ? 'the model' : 'the first stage';
   return isMultistage(problem)
     ? `node ${nodeName(node)}`
     : `scenario ${scenarioName(problem.distribution, node.outcome)}`;

@@ -44,13 +44,13 @@ export class Patterns {
     return this.readings.some((reading) => reading?.test(name));
   }
 
-  requireAllMet(columns: readonly string[], file: string): void {
+  requireAllMet(columns: readonly string[], file: string, scope = ', here or in another scenario'): void {
     const pattern = this.patterns.find((_, k) => !this.readings[k]);
     if (pattern === undefined) return;
     const families = familiesOf(columns);
     const nearest = nearestName(pattern, pattern.includes('*') ? families : [...families, ...columns]);
     throw new InputError(
-      `--first-stage ${quote(pattern)} matches no column, here or in another scenario; ` +
+      `--first-stage ${quote(pattern)} matches no column${scope}; ` +
         `${nearest === undefined ? '' : `did you mean ${quote(nearest)}? `}the columns are ${listOfNames(families)}`,
       { file },
     );

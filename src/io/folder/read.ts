@@ -25,7 +25,7 @@ import { SharedCore } from './shared-core.js';
 import { readOneOfMany } from './small-files.js';
 import type { Staging } from './staging.js';
 
-const FOLDER_OPTIONS = {
+export const FOLDER_OPTIONS = {
   ...READ_OPTIONS,
   /** Shell-style patterns for the columns of the first stage. mpi-sppy's layout needs none. */
   firstStage: {

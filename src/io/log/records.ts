@@ -66,7 +66,9 @@ const decision = z.array(z.tuple([z.string(), z.number()])).transform((pairs) =>
 
 export function storable(entry: LogEntry): unknown {
   if (entry.record !== 'result') return entry;
-  return { ...entry, result: { ...entry.result, firstStage: Object.entries(entry.result.firstStage) } };
+  const { firstStage, values } = entry.result;
+  const pairs = { firstStage: Object.entries(firstStage), ...(values && { values: Object.entries(values) }) };
+  return { ...entry, result: { ...entry.result, ...pairs } };
 }
 
 const checkpoint = z.strictObject({
@@ -119,6 +121,8 @@ export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
       ...simulated,
       innerBound: z.number().nullable().optional(),
       firstStage: decision,
+      values: decision.optional(),
+      blocks: count.optional(),
       method: z.enum(METHODS),
       scenarios: pathCount,
       sampled: z.boolean(),

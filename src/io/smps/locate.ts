@@ -42,6 +42,25 @@ export async function locateFiles(paths: readonly string[]): Promise<SmpsFiles> 
   return complete(path, dirname(path), stemOf(path), role ? { [role]: path } : {});
 }
 
+/**
+ * Whether a path is an MPS file that no time or stoch data go with. Those of a similar name do, unless they have a core
+ * file of their own.
+ */
+export async function isLoneCore(path: string): Promise<boolean> {
+  if (!/\.mps(\.gz)?$/i.test(path) || !(await stat(path).catch(() => undefined))?.isFile()) return false;
+  const names = await readdir(dirname(path)).catch(() => []);
+  const cores = names.filter((name) => roleOf(name) === 'core' && name !== basename(path)).map(stemOf);
+  const [time, stoch] = (['time', 'stoch'] as const).map((role) =>
+    closestToStem(
+      names.filter((name) => roleOf(name) === role),
+      stemOf(path),
+    ).map(stemOf),
+  );
+  if ([...time, ...stoch].includes(stemOf(path))) return false;
+  const isShared = time.length > 0 && stoch.length > 0 && !time.every((stem) => cores.includes(stem));
+  return !isShared && (await rolesHeldBy(path)).length === 0;
+}
+
 /** The parts that follow the core in its file. */
 async function rolesHeldBy(core: string): Promise<Role[]> {
   // A pipe can be read only once.

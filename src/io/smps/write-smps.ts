@@ -1,5 +1,6 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { splitModel } from '../../algorithms/transforms/structure/split.js';
 import { factorEntries, type ContinuousFactor, type DiscreteFactor } from '../../model/distribution.js';
 import { InputError } from '../../model/errors.js';
 import { rowEntries } from '../../model/matrix.js';
@@ -15,9 +16,12 @@ const LAW_WORDS = { uniform: 'UNIFORM', normal: 'NORMAL', lognormal: 'LOGNORM', 
 /** Words that a reader would not take for a column's name. */
 const RESERVED = /^(RHS|RANGE|ENDD?ATA|MARKER)$/i;
 
-/** Writes `stem.cor`, `stem.tim` and `stem.sto`, which read back as the same problem. Blanks in names become `_`. */
-export async function writeSmps(problem: Problem, stem: string): Promise<void> {
-  requireProblem(problem);
+/** Writes `stem.cor`, `stem.tim` and `stem.sto`, which read back as the same problem. Blanks in names become `_`.
+ * A flat model is written in the stages that `solve` finds. */
+export async function writeSmps(given: Problem, stem: string): Promise<void> {
+  const problem = requireProblem(given).flat ? splitModel(given).problem : given;
+  if (given.flat && problem.core === given.core)
+    throw new InputError('the model has nothing to split, and so no SMPS form');
   await mkdir(dirname(stem), { recursive: true }).catch((error: unknown) => {
     throw fileError(error, stem);
   });

@@ -45,7 +45,7 @@ function parseJson(text: string, file: string): Record<string, unknown> {
 }
 
 function decisionIn(content: Record<string, unknown>, file: string): Record<string, number> {
-  const values = isObject(content.firstStage) ? content.firstStage : content;
+  const values = [content.values, content.firstStage].find(isObject) ?? content;
   const stray = Object.keys(values).find((name) => !Number.isFinite(values[name]));
   if (stray !== undefined) throw new InputError(`the value of ${quote(stray)} is not a number`, { file });
   return values as Record<string, number>;
@@ -55,7 +55,8 @@ function fromCsv(text: string, file: string): Record<string, number> {
   const { delimiter, rows: all } = parseTable(text, file, ['name', 'value']);
   const kindOf = (row: (typeof all)[number]): string => row.cell('record')?.toLowerCase() ?? 'first stage';
   for (const row of all) if (kindOf(row) === 'format') requireReadable(row.cell('value'), file);
-  const rows = all.filter((row) => kindOf(row) === 'first stage');
+  const kind = all.some((row) => kindOf(row) === 'value') ? 'value' : 'first stage';
+  const rows = all.filter((row) => kindOf(row) === kind);
   const read = numberReader({ delimiter, rows }, ['value'], file);
   const decision = new Map<string, number>();
   for (const row of rows) {

@@ -23,6 +23,7 @@ export type SolvedWith = Partial<Record<(typeof SOLVED_WITH)[number], string | n
 
 const statement = z.object({
   firstStage: values,
+  values: values.optional(),
   status: z.string().optional(),
   sense: z.string().optional(),
   objective: figure,
@@ -40,6 +41,8 @@ const statement = z.object({
   duals: z
     .object({
       firstStage: z.object(prices),
+      shadowPrices: values.optional(),
+      reducedCosts: values.optional(),
       scenarios: z
         .array(z.object({ scenario: z.string(), ...prices }))
         .readonly()
@@ -54,6 +57,13 @@ const statement = z.object({
 
 /** All that a solution file or a result may say. Only the first stage is needed. */
 export type Solution = z.infer<typeof statement>;
+
+/** All of a flat model is its first stage. */
+export function ofFlatModel({ values: all, duals, ...solution }: Solution): Solution {
+  const { shadowPrices, reducedCosts } = duals ?? {};
+  const priced = shadowPrices && reducedCosts ? { firstStage: { shadowPrices, reducedCosts } } : duals;
+  return { ...solution, firstStage: all ?? solution.firstStage, duals: priced };
+}
 
 /** A plain object of names and values is a first stage alone. */
 export function asSolution(content: unknown, file?: string): Solution {

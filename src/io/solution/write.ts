@@ -51,7 +51,15 @@ function* priceRows(owner: string, { riskWeight, shadowPrices, reducedCosts }: S
 }
 
 function* csvLines(
-  { status, objective, bound, firstStage, duals, solvedWith = {} }: Result & { readonly solvedWith?: SolvedWith },
+  {
+    status,
+    objective,
+    bound,
+    firstStage,
+    values,
+    duals,
+    solvedWith = {},
+  }: Result & { readonly solvedWith?: SolvedWith },
   later?: Recourse,
 ): Generator<string> {
   // The byte-order mark makes spreadsheets read the names as UTF-8.
@@ -60,7 +68,8 @@ function* csvLines(
   yield* rows('result', '', { status, objective, bound, ...(duals && { integersHeld: String(duals.integersHeld) }) });
   yield* rows('solved with', '', solvedWith);
   yield* rows('first stage', '', firstStage);
-  if (duals) yield* priceRows('', duals.firstStage);
+  yield* rows('value', '', values ?? {});
+  if (duals) yield* priceRows('', { ...duals.firstStage, ...duals });
   for (const { scenario, recourse, ...figures } of later && 'secondStage' in later ? later.secondStage : []) {
     yield* rows('scenario', scenario, figures);
     yield* rows('recourse', scenario, recourse);

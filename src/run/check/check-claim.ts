@@ -13,7 +13,7 @@ import { sumOverTree } from '../../model/graph/graph.js';
 import { nodeSize, type TreeNode } from '../../model/graph/tree.js';
 import { isMultistage, senseSign } from '../../model/problem.js';
 import { isMixedInteger } from '../../model/stages.js';
-import { clamp, sum } from '../../model/vectors.js';
+import { clamp, joined, sum } from '../../model/vectors.js';
 import type { Check } from '../../protocol/results.js';
 import { BoundTests, type Contested } from './bound-tests.js';
 import { testCuts, type CutFindings } from './cut-test.js';
@@ -74,12 +74,16 @@ export interface Checked {
   readonly better?: Float64Array;
   /** Whether what is broken may be a bound that was left out. */
   readonly passesFarBound?: boolean;
+  /** The columns of all nodes, in tree order, if they were asked for. */
+  readonly form?: Float64Array;
 }
 
 export interface Effort {
   /** How long the run has taken. Infinity asks for the whole check. */
   readonly seconds: number;
   readonly testsBound: boolean;
+  /** Asks for the columns of all nodes, which takes all scenarios. */
+  readonly keepsForm?: boolean;
 }
 
 interface Pass {
@@ -87,12 +91,7 @@ interface Pass {
   readonly isWhole: boolean;
   readonly seconds: number;
   readonly cuts?: CutFindings;
-}
-
-async function timed(inquiry: Inquiry, point: Float64Array, evidence: Evidence, isWhole: boolean): Promise<Pass> {
-  const started = performance.now();
-  const examined = await examine(inquiry, point, evidence);
-  return { examined, isWhole, seconds: (performance.now() - started) / 1000 };
+  readonly form?: Float64Array;
 }
 
 export function absoluteGapOf({ objective, gap }: Pick<Claim, 'objective' | 'gap'>): number {
@@ -134,12 +133,23 @@ function foundByRun(inquiry: Inquiry, { point, witness, known, gap, objective }:
 
 /** All scenarios if they are few or quick, and otherwise a sample. */
 async function examineDecision(inquiry: Inquiry, claim: Claim, effort: Effort): Promise<Pass> {
-  const { seconds } = effort;
+  const { seconds, keepsForm } = effort;
   const { problem, graph, risk, setup } = inquiry;
   const { point, states } = claim;
+  const timed = async (evidence: Evidence, isWhole: boolean): Promise<Pass> => {
+    const started = performance.now();
+    const parts: Float64Array[] = [];
+    const examined = await examine(inquiry, point, evidence, ({ columns }) => keepsForm && parts.push(columns.slice()));
+    return {
+      examined,
+      isWhole,
+      seconds: (performance.now() - started) / 1000,
+      ...(keepsForm && { form: joined(parts) }),
+    };
+  };
   const own = foundByRun(inquiry, claim);
   if (own) {
-    const pass = await timed(inquiry, point, [own], true);
+    const pass = await timed([own], true);
     // The decision has been rounded since, and may need another recourse. A rival would need real solves.
     const nodes = sumOverTree(graph, () => 1);
     const share = claim.witness ? 1 / nodes : nodes / claim.solves;
@@ -154,14 +164,15 @@ async function examineDecision(inquiry: Inquiry, claim: Claim, effort: Effort): 
       : ofScenarios(inquiry, point, nodes, asked);
   const size = extensiveFormSize(problem);
   // What was relaxed must be shown not to matter in any scenario.
-  if (size > WHOLE_SIZE && seconds < Infinity && !setup.origin?.relaxed && !setup.origin?.mildPenalties) {
+  const needsAll = keepsForm === true || setup.origin?.relaxed === true || setup.origin?.mildPenalties === true;
+  if (size > WHOLE_SIZE && seconds < Infinity && !needsAll) {
     const nodes = samplePaths(graph, sampleSize(seconds));
-    const pass = await timed(inquiry, point, of(nodes), false);
+    const pass = await timed(of(nodes), false);
     const share = sum(nodes.map(({ stage }) => nodeSize(graph, stage))) / size;
     if (violationFault(problem, pass.examined) || pass.seconds * (1 + 1 / share) > SHARES.decision * seconds)
       return pass;
   }
-  return timed(inquiry, point, of(laterNodes(graph)), true);
+  return timed(of(laterNodes(graph)), true);
 }
 
 /** Runs the tests until they are done or the time is up. */
@@ -229,7 +240,7 @@ export async function checkClaim(inquiry: Inquiry, claim: Claim, effort: Effort)
         faultOf(inquiry, pass),
       ),
     };
-  const { examined, isWhole, seconds: passSeconds } = pass;
+  const { examined, isWhole, seconds: passSeconds, form } = pass;
   // The simulated mean of the plain objective says nothing of a bound on a risk.
   const simulated = risk || claim.objective < Infinity ? undefined : interval;
   const fault =
@@ -240,6 +251,7 @@ export async function checkClaim(inquiry: Inquiry, claim: Claim, effort: Effort)
     return {
       check: summarize(inquiry, pass, fault, undefined, simulated !== undefined),
       passesFarBound: isFar(problem, examined),
+      form,
     };
 
   const left = SHARES.bound * effort.seconds - (performance.now() - started) / 1000;
@@ -255,5 +267,5 @@ export async function checkClaim(inquiry: Inquiry, claim: Claim, effort: Effort)
   const kind = !isMixedInteger(problem) ? 'continuous' : inquiry.setup.origin ? 'transformed' : 'tidy';
   const seconds = Math.max(left, LEAST_SECONDS, extensiveFormSize(problem) <= TINY.size ? TINY.seconds[kind] : 0);
   const tests = await testBound(inquiry, contested, seconds);
-  return { check: summarize(inquiry, pass, tests.fault, tests), better: tests.better };
+  return { check: summarize(inquiry, pass, tests.fault, tests), better: tests.better, form };
 }

@@ -2,12 +2,16 @@ import type { RunState } from '../../actors/run-state.js';
 import type { Supervisor } from '../../actors/supervisor.js';
 import type { Witness } from '../../algorithms/methods/extensive/whole-models.js';
 import type { Status } from '../../algorithms/recourse/ledger.js';
+import type { Result } from '../../protocol/results.js';
+import { restoredValues } from '../flat/result.js';
 import { checkClaim, type Checked } from './check-claim.js';
 import { Inquiry } from './inquiry.js';
 import type { KnownRecourse } from './known-recourse.js';
 
 /** After a limit the user is waiting, and the hosts may still be deep in their work. The check gets this long. */
 const AFTER_LIMIT = { share: 0.1, leastSeconds: 0.25 };
+/** A flat model's answer is the values of its blocks too, and so that waits longer for them. */
+const FOR_VALUES = { share: 0.25, leastSeconds: 10 };
 
 export interface Circumstances {
   readonly supervisor: Supervisor;
@@ -20,20 +24,28 @@ export interface Circumstances {
 
 const CHECKED: readonly Status[] = ['optimal', 'converged', 'limit'];
 
-/** Checks the answer of a run that has ended, on the hosts that it leaves. Nothing, if there is none or no time. */
+/**
+ * Checks the answer of a run that has ended, on the hosts that it leaves. Nothing, if there is none or no time. For a
+ * flat model it gathers the values, also where no check is due.
+ */
 export async function finalCheck(
   { setup, coordinator: { ledger } }: RunState,
   { supervisor, witness, known, seconds, signal }: Circumstances,
-): Promise<Checked | undefined> {
+): Promise<(Partial<Checked> & Pick<Result, 'values'>) | undefined> {
   const { verify, gap, remedy } = setup.settings;
   const { objective, bound, states, estimate, verdict, solves } = ledger;
   const found = objective < Infinity ? ledger.point : ledger.tentative;
-  if (verify === 'none' || !found || !verdict || !CHECKED.includes(verdict.status)) return undefined;
+  const split = objective < Infinity ? setup.flat?.split : undefined;
+  const isDue = verify !== 'none' && CHECKED.some((status) => status === verdict?.status);
+  if (!found || !verdict || !(isDue || split)) return undefined;
   // What has gone wrong once is not reported unchecked.
   const isHurried = verdict.status === 'limit' && verify !== 'full' && !remedy;
-  const patience = 1000 * Math.max(AFTER_LIMIT.share * seconds, AFTER_LIMIT.leastSeconds);
-  const timeout = isHurried ? AbortSignal.timeout(Math.ceil(patience)) : undefined;
-  const ending = AbortSignal.any([signal, timeout].filter((own) => own !== undefined));
+  const { share, leastSeconds } = split ? FOR_VALUES : AFTER_LIMIT;
+  const patience = Math.ceil(1000 * Math.max(share * seconds, leastSeconds));
+  const timeout = isHurried || verdict.status === 'interrupted' ? AbortSignal.timeout(patience) : undefined;
+  const ending = AbortSignal.any(
+    [split && signal?.aborted ? undefined : signal, timeout].filter((own) => own !== undefined),
+  );
   const inquiry = new Inquiry(setup, supervisor, ending);
   const point = inquiry.decisionOf(found);
   const fits = witness?.objective === objective && !setup.problem.stated;
@@ -48,9 +60,16 @@ export async function finalCheck(
     interval: estimate,
     known: setup.problem.neutral || setup.problem.stated ? undefined : known.at(found),
   };
-  const effort = { seconds: verify === 'full' ? Infinity : seconds, testsBound: !isHurried };
-  return checkClaim(inquiry, claim, effort).catch((error: unknown) => {
+  const effort = {
+    seconds: verify === 'full' ? Infinity : seconds,
+    testsBound: isDue && !isHurried,
+    keepsForm: split !== undefined,
+  };
+  const checked = await checkClaim(inquiry, claim, effort).catch((error: unknown) => {
     if (!ending.aborted) throw error;
     return undefined;
   });
+  if (!split || !checked?.form) return isDue ? checked : undefined;
+  const { form, check, ...hints } = checked;
+  return isDue ? { ...hints, ...restoredValues(setup, split, form, check) } : restoredValues(setup, split, form);
 }

@@ -16,6 +16,7 @@ import { TOLERANCES } from '../../solver/tolerances.js';
 import { activityReports } from '../activity.js';
 import { deadline, timeLimitMessage } from '../clock-events.js';
 import { pointByNames } from '../decisions.js';
+import { flatPrices } from '../flat/result.js';
 import type { RunOptions } from '../options.js';
 import { untransformed } from '../setups.js';
 import { findPrices, localMeans, type Means, type TreeDecision } from './find.js';
@@ -126,8 +127,10 @@ export async function withPrices(
       : { point: pointByNames(problem, result.firstStage) };
     const prices = await findPrices(setup, decision, { ...(means ?? localMeans(problem, options)), signal });
     const neutral = riskNeutral(problem);
-    const duals = namedDuals(neutral, prices, settings.risk !== undefined);
-    const priced = { ...finished(result, setup, prices), seconds: seconds(), duals };
+    const named = setup.flat
+      ? flatPrices(setup, prices)
+      : { duals: namedDuals(neutral, prices, settings.risk !== undefined) };
+    const priced = { ...finished(result, setup, prices), ...named, seconds: seconds() };
     const rootColumns = graphOf(neutral).stages[0].problem.core.matrix.columns;
     pricedDecisions.set(priced, { costs: prices.costs.subarray(1), columns: prices.columns.subarray(rootColumns) });
     return priced;

@@ -78,8 +78,8 @@ export class Replayer implements LogVisitor {
   finish(): Result {
     if (!this.state || (this.state.coordinator.ledger.verdict && !this.isVerified)) return this.recorded.resultSoFar;
     if (this.stop) this.state.apply(this.stop);
-    const { check, seconds = 0 } = this.recorded.result ?? {};
-    return withCheck(resultOf(this.state), check, seconds);
+    const { result } = this.recorded;
+    return withCheck(resultOf(this.state), result ?? {}, result?.seconds ?? 0);
   }
 
   private begin(checkpoint?: Checkpoint): RunState {

@@ -3,7 +3,7 @@ import type { Problem } from '../../../model/problem.js';
 import { isMultistage } from '../../../model/problem.js';
 import { ScenarioCursor } from '../../../model/stages.js';
 import { SolverError, type Solvers } from '../../../solver/solver.js';
-import type { Diagnosis, DiagnosisQuery } from '../../contracts/queries.js';
+import type { Diagnosis, DiagnosisQuery, FoundConflict } from '../../contracts/queries.js';
 import { LinearRecourse } from '../../recourse/scenarios/linear-recourse.js';
 import { findConflict, type Conflict, type Place } from './conflict.js';
 import { treeConflicts } from './tree-conflict.js';
@@ -33,9 +33,12 @@ export function diagnose(
         message: isMultistage(problem) ? undefined : whyUnbounded(problem, solvers),
         final: true,
       };
-    const tell = (message: string): void => onNews({ kind: 'diagnosis', message, final: false });
+    const tell = (message: string, conflict?: FoundConflict): void =>
+      onNews({ kind: 'diagnosis', message, final: false, ...(conflict && { conflict }) });
     if (isMultistage(problem)) for (const message of treeConflicts(problem, solvers)) tell(message);
-    else for (const conflict of findConflict(problem, suspects, solvers)) tell(describe(problem, conflict));
+    else
+      for (const conflict of findConflict(problem, suspects, solvers))
+        tell(describe(problem, conflict), placesOf(problem, conflict));
   } catch (error) {
     if (!(error instanceof SolverError)) throw error;
   }
@@ -58,6 +61,15 @@ function whyUnbounded(problem: Problem, solvers: Solvers): string {
   }
   cause ??= UNBOUNDED_DIRECTION;
   return sense === 'minimize' ? withSenseHint(cause) : cause;
+}
+
+function placesOf({ core, firstRows, firstColumns }: Problem, { rows, column, integral }: Conflict): FoundConflict {
+  const placeOf = ({ index, scenario = 0 }: Place, each: number): number => index + scenario * each;
+  return {
+    integral,
+    ...(rows && { rows: Int32Array.from(rows, (row) => placeOf(row, core.matrix.rows - firstRows)) }),
+    ...(column && { column: placeOf(column, core.matrix.columns - firstColumns) }),
+  };
 }
 
 function describe({ core, distribution }: Problem, { scenarios, integral, rows, column }: Conflict): string {

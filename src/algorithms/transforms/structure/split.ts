@@ -1,0 +1,72 @@
+/** Finds the first stage and the blocks of a flat model from its matrix alone, and writes it as a two-stage problem. */
+import type { Problem } from '../../../model/problem.js';
+import type { Structure } from '../../../model/summary.js';
+import { sum } from '../../../model/vectors.js';
+import type { Flat } from '../../contracts/origin.js';
+import { Assembler } from './assemble.js';
+import { findBorder } from './border.js';
+import { numberBlocks, withBudgets } from './budgets.js';
+import { mergeCopies, type Merged } from './copies.js';
+import { withoutDefinitions } from './definitions.js';
+import { Families } from './families.js';
+import { likelyFamilies } from './kinship.js';
+import { splitLongBlocks } from './long-blocks.js';
+import { Members } from './members.js';
+import { incidenceOf, Pieces, type Incidence } from './pieces.js';
+import { deal } from './scenarios.js';
+
+export interface Found {
+  readonly problem: Problem;
+  readonly flat: Flat;
+  readonly structure: Structure;
+}
+
+/** Copies show which first stage the author meant, so those are tried alone first. */
+function findPieces(graph: Incidence, { core, isCopied, ties }: Merged): Pieces | undefined {
+  const border = (ties.length > 0 && findBorder(graph, (j) => isCopied[j] === 1)) || findBorder(graph, () => true);
+  const blocks = new Pieces(graph, border ?? new Uint8Array(graph.vertices));
+  return splitLongBlocks(blocks, (j) => core.integer[j] === 1) ?? (border && blocks);
+}
+
+export function splitModel({ flat: { firstStage } = {}, ...whole }: Problem): Found {
+  const { rows, columns } = whole.core.matrix;
+  const unsplit = {
+    problem: whole,
+    flat: {},
+    structure: { blocks: 0, shapes: 0, firstStage: [], copies: 0, linkingRows: [] },
+  };
+  const merged = mergeCopies(whole.core);
+  const { gone, original, isCopied, ties } = merged;
+  const named = new Uint8Array(rows + columns);
+  for (const j of firstStage ?? []) named[rows + original[j]] = 1;
+  const { core, definitions } = withoutDefinitions(merged, whole.sense, (j) => isCopied[j] + named[rows + j] > 0);
+  const graph = incidenceOf({ core, gone });
+  const pieces = firstStage ? new Pieces(graph, named) : findPieces(graph, merged);
+  if (!pieces) return unsplit;
+  const blocked = withBudgets(numberBlocks(core, gone, pieces));
+  if (blocked.blocks === 0) return unsplit;
+
+  const members = new Members(blocked);
+  const families = new Families(members, likelyFamilies(members, !firstStage));
+  const dealing = deal(families);
+  const { staged, ...places } = new Assembler(families, dealing).assemble();
+  const blocks = sum(families.all.map((family) => family.blocks.length));
+  const split = {
+    model: whole.core,
+    blocks,
+    rows: places.rows.slice(0, rows),
+    columns: original.map((j) => places.columns[j]),
+    ties,
+    definitions,
+    budgets: blocked.budgets,
+    budgetRows: places.rows.slice(rows),
+  };
+  const structure = {
+    blocks,
+    shapes: families.all.length,
+    firstStage: dealing.firstColumns.filter((j) => j < columns).map((j) => core.columnNames[j]),
+    copies: ties.length,
+    linkingRows: [...new Set(blocked.budgets)].map((i) => core.rowNames[i]),
+  };
+  return { problem: { name: whole.name, sense: whole.sense, ...staged }, flat: { split }, structure };
+}

@@ -1,0 +1,125 @@
+/** The result of a flat model's two-stage problem, in the model's own rows and columns. */
+import type { Prices } from '../../algorithms/contracts/evidence-tasks.js';
+import type { Split } from '../../algorithms/contracts/origin.js';
+import type { FoundConflict } from '../../algorithms/contracts/queries.js';
+import { withColumn, withRows, withSenseHint } from '../../algorithms/recourse/wording.js';
+import { flatDuals, flatValues } from '../../algorithms/transforms/structure/restore.js';
+import { describeViolation, differ, figure, violationFault } from '../../algorithms/verify/faults.js';
+import { examineModel } from '../../algorithms/verify/model-check.js';
+import { byName } from '../../model/graph/stage-names.js';
+import { flatProblem, senseSign } from '../../model/problem.js';
+import { isMixedInteger } from '../../model/stages.js';
+import { gather, sequence } from '../../model/vectors.js';
+import type { Setup } from '../../protocol/messages.js';
+import type { Check, Result } from '../../protocol/results.js';
+import { statedProblem } from '../setups.js';
+
+const INFEASIBLE = 'the model has no solution';
+const UNBOUNDED = 'the objective improves without limit';
+
+/** The names of those rows and columns of the model that have these places in the extensive form. */
+function namesAt(
+  setup: Setup,
+  { rows = new Int32Array(0), column }: FoundConflict,
+): { rows: string[]; column?: string } {
+  const split = setup.flat?.split;
+  const { rowNames, columnNames } = split?.model ?? statedProblem(setup).core;
+  if (!split) return { rows: Array.from(rows, (i) => rowNames[i]), column: columnNames[column ?? -1] };
+  const places = new Set(rows);
+  const shared = new Set(split.budgets.filter((_, b) => places.has(split.budgetRows[b])));
+  return {
+    rows: rowNames.filter((_, i) => places.has(split.rows[i]) || shared.has(i)),
+    column: columnNames[split.columns.indexOf(column ?? NaN)],
+  };
+}
+
+function verdictOf({ status, sense, message }: Result, setup: Setup, conflict?: FoundConflict): string {
+  if (status === 'unbounded') return sense === 'minimize' ? withSenseHint(UNBOUNDED) : UNBOUNDED;
+  if (status !== 'infeasible') return message;
+  const { rows = [], column } = conflict ? namesAt(setup, conflict) : {};
+  if (column !== undefined) return withColumn(INFEASIBLE, `'${column}'`);
+  if (!conflict || rows.length === 0) return INFEASIBLE;
+  const named = rows.map((name) => `'${name}'`);
+  return (
+    withRows(INFEASIBLE, named, conflict.integral) + (setup.flat?.split?.ties.length ? ', with copies held equal' : '')
+  );
+}
+
+/** The budgets are not the user's columns. */
+function withoutBudgets(named: Record<string, number>, setup: Setup, { budgets }: Split): Record<string, number> {
+  const { core, firstColumns } = statedProblem(setup);
+  const hidden = new Set(core.columnNames.slice(firstColumns - budgets.length, firstColumns));
+  return Object.fromEntries(Object.entries(named).filter(([name]) => !hidden.has(name)));
+}
+
+/** All but the values of the blocks, which take a solver. */
+export function inFlatTerms(result: Result, setup: Setup, conflict?: FoundConflict): Result {
+  const split = setup.flat?.split;
+  const own = { ...result, message: verdictOf(result, setup, conflict), blocks: split?.blocks ?? 0 };
+  if (split) return { ...own, firstStage: withoutBudgets(result.firstStage, setup, split) };
+  return { ...own, firstStage: {}, ...(result.objective !== null && { values: result.firstStage }) };
+}
+
+/**
+ * The values for a solution of the extensive form. If that has passed its check, they are checked in turn, on the model
+ * as it was read.
+ */
+export function restoredValues(
+  { problem: { name, sense } }: Setup,
+  split: Split,
+  form: Float64Array,
+  check?: Check,
+): { values: Record<string, number>; check?: Check } {
+  const values = flatValues(split, form);
+  const named = byName(split.model.columnNames, values);
+  if (!check?.passed || check.objective === null) return { values: named, check };
+  const model = flatProblem(name, sense, split.model);
+  const findings = examineModel(model, values);
+  const { objective, scale, worst } = findings;
+  const fault =
+    violationFault(model, findings) ??
+    (differ(objective, senseSign(sense) * check.objective, scale)
+      ? `the blocks are worth ${check.objective}, and their values ${figure(model, objective)} in the model`
+      : undefined);
+  const worstViolation = Math.min(worst?.size ?? 0, Number.MAX_VALUE);
+  const ofBound = check.message.slice(check.message.lastIndexOf(';'));
+  const message = `all rows, bounds and the objective recomputed, worst violation ${Number(worstViolation.toPrecision(2))}${ofBound}`;
+  const worstPlace = worst ? describeViolation(model, worst) : null;
+  const verdict = fault === undefined ? { message } : ({ passed: false, message: fault, bound: 'trusted' } as const);
+  return { values: named, check: { ...check, worstViolation, worstPlace, ...verdict } };
+}
+
+/** The prices of every row and column, and the values that they support. */
+export function flatPrices(setup: Setup, prices: Prices): Pick<Result, 'firstStage' | 'values' | 'duals'> {
+  const split = setup.flat?.split;
+  const stated = statedProblem(setup);
+  const { rowNames, columnNames } = split?.model ?? stated.core;
+  const sign = senseSign(stated.sense);
+  const values = split ? flatValues(split, prices.columns) : prices.columns;
+  const { duals, reduced } = split
+    ? flatDuals(split, stated.sense, prices.rowDuals)
+    : { duals: prices.rowDuals, reduced: prices.reducedCosts };
+  const isFirst = (place: number | undefined, first: number): boolean =>
+    place !== undefined && place >= 0 && place < first;
+  const rows = sequence(0, rowNames.length).filter((i) => isFirst(split?.rows[i], stated.firstRows));
+  const first = new Set(stated.core.columnNames.slice(0, stated.firstColumns));
+  const columns = sequence(0, columnNames.length).filter(
+    (j) => isFirst(split?.columns[j], stated.firstColumns) && first.has(columnNames[j]),
+  );
+  const some = (names: readonly string[], all: Float64Array, places: number[], factor = sign): Record<string, number> =>
+    byName(
+      places.map((k) => names[k]),
+      gather(all, places),
+      factor,
+    );
+  return {
+    firstStage: some(columnNames, values, columns, 1),
+    values: byName(columnNames, values),
+    duals: {
+      integersHeld: isMixedInteger(stated),
+      firstStage: { shadowPrices: some(rowNames, duals, rows), reducedCosts: some(columnNames, reduced, columns) },
+      shadowPrices: byName(rowNames, duals, sign),
+      reducedCosts: byName(columnNames, reduced, sign),
+    },
+  };
+}
