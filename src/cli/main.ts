@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { errorCode } from '../io/text-file.js';
 import { InputError, messageOf } from '../model/errors.js';
+import { answerAmplCall, isAmplCall } from './ampl.js';
 import { addAnalyze } from './analyze.js';
 import { addCheckSolver } from './check-solver.js';
 import { addEstimate } from './estimate.js';
@@ -28,7 +29,7 @@ const program = new Command('hedgerow')
   .exitOverride()
   .addHelpText(
     'after',
-    '\nExit codes: 0 optimal or converged, 1 failure, 2 bad input or usage,\n3 infeasible, unbounded or a false solution, 4 limit reached or interrupted.',
+    '\nAs a solver for AMPL or Pyomo: hedgerow STUB -AMPL; -= lists its options.\n\nExit codes: 0 optimal or converged, 1 failure, 2 bad input or usage,\n3 infeasible, unbounded or a false solution, 4 limit reached or interrupted.',
   );
 for (const add of [
   addSolve,
@@ -53,7 +54,8 @@ for (const add of [
 process.stdout.on('error', (error) => process.exit(errorCode(error) === 'EPIPE' ? undefined : EXIT_FAILURE));
 
 try {
-  await program.parseAsync();
+  const args = process.argv.slice(2);
+  await (isAmplCall(args) ? answerAmplCall(args, PACKAGE_VERSION) : program.parseAsync());
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
   else if (error instanceof DOMException && error.name === 'AbortError') process.exitCode = EXIT_CODES.interrupted;
