@@ -119,11 +119,21 @@ function magnitudesOf(parts: readonly Problem[]): Summary['magnitudes'] {
     range[0] = Math.min(range[0], size);
     range[1] = Math.max(range[1], size);
   };
+  const noteAll = (kind: RandomEntry['kind'], values: Float64Array): void => {
+    let [least, most] = [Infinity, 0];
+    for (let k = 0; k < values.length; k++) {
+      const size = Math.abs(values[k]);
+      if (size > 0 && size < least) least = size;
+      if (size < Infinity && size > most) most = size;
+    }
+    note(kind, least);
+    note(kind, most);
+  };
   for (const core of new Set(parts.map((part) => part.core))) {
-    for (const value of core.matrix.values) note('matrix', value);
-    for (const value of core.cost) note('cost', value);
-    for (const value of [...core.columnLower, ...core.columnUpper]) note('lower', value);
-    for (const value of [...core.rhs, ...core.range]) note('rhs', value);
+    noteAll('matrix', core.matrix.values);
+    noteAll('cost', core.cost);
+    for (const values of [core.columnLower, core.columnUpper]) noteAll('lower', values);
+    for (const values of [core.rhs, core.range]) noteAll('rhs', values);
   }
   for (const { distribution } of parts) {
     for (const { outcomes } of distribution.discrete)

@@ -1,9 +1,9 @@
 import { MatrixBuilder } from '../../model/matrix.js';
 import type { Core, RowType } from '../../model/problem.js';
+import type { NameTable } from './name-table.js';
 
 /** A model as it is read: columns in the order of their first mention, and rows term by term. */
 export class Draft {
-  readonly columnIndex = new Map<string, number>();
   readonly lower: number[] = [];
   readonly upper: number[] = [];
   readonly integer: number[] = [];
@@ -20,10 +20,12 @@ export class Draft {
   private readonly places: number[] = [];
   termCount = 0;
 
-  column(name: string): number {
-    const known = this.columnIndex.get(name);
-    if (known !== undefined) return known;
-    this.columnIndex.set(name, this.cost.length);
+  constructor(readonly columns: NameTable) {}
+
+  /** The column that is named at this place in the text. */
+  column(start: number, end: number): number {
+    const known = this.columns.claim(start, end);
+    if (known < this.cost.length) return known;
     this.lower.push(0);
     this.upper.push(Infinity);
     this.integer.push(0);
@@ -66,7 +68,7 @@ export class Draft {
     }
     return {
       objectiveName,
-      columnNames: [...this.columnIndex.keys()],
+      columnNames: this.columns.names,
       rowNames,
       cost: new Float64Array(this.cost),
       constant: this.constant,

@@ -5,6 +5,7 @@ import { rowBetween } from '../row-between.js';
 import { isUsableRow, type CoreFile } from '../smps/core-file.js';
 import type { SourceFile } from '../smps/lines.js';
 import { Draft } from './draft.js';
+import { NameTable } from './name-table.js';
 import { foldRangeColumns } from './range-columns.js';
 import { Scanner, type Token } from './scanner.js';
 import { HEADER, nearestHeader, sectionOf, type Section } from './sections.js';
@@ -29,38 +30,41 @@ export function parseLp(source: SourceFile): { parsed: CoreFile; warnings: strin
 
 class LpParser {
   readonly warnings: string[] = [];
-  private readonly draft = new Draft();
+  private readonly draft: Draft;
   private sense?: Sense;
   private objectiveName?: string;
   private readonly rowLabels: (string | undefined)[] = [];
-  private readonly labelsTaken = new Set<string>();
+  private readonly labels: NameTable;
   private hasRepeatedLabel = false;
-  private readonly negativeUppers = new Map<string, Location>();
+  private readonly negativeUppers = new Map<number, Location>();
   /** How the last header was written. */
   private style = { indent: 0, capital: false, short: false };
   /** Each column by its name in lower case, once that is needed. */
   private caseless?: Map<string, string>;
 
-  constructor(private readonly scanner: Scanner) {}
+  constructor(private readonly scanner: Scanner) {
+    this.draft = new Draft(new NameTable(scanner.text));
+    this.labels = new NameTable(scanner.text);
+  }
 
   parse(): CoreFile {
     const { scanner, draft } = this;
     const [, ...names] = MODEL_NAME.exec(scanner.text.slice(0, Math.min(scanner.start, 1000))) ?? [];
     this.readOpening();
     for (let section = this.takeHeader(); section !== 'end'; section = this.takeHeader()) this.readSection(section);
-    if (draft.columnIndex.size === 0) scanner.fail('there are no columns', scanner.previousLocation);
+    if (draft.columns.names.length === 0) scanner.fail('there are no columns', scanner.previousLocation);
     if (scanner.blanksEndNumbers) this.refuseJoinedTerms();
     if (scanner.token !== 'end') this.warn('the text after End is not read');
-    for (const [name, location] of this.negativeUppers) {
-      const j = draft.column(name);
+    for (const [j, location] of this.negativeUppers) {
       if (draft.lower[j] !== 0 || draft.upper[j] >= 0) continue;
       this.warn(
-        `${quote(name)} has a negative upper bound, and its lower bound is 0; write "-inf <=" before it`,
+        `${quote(draft.columns.names[j])} has a negative upper bound, and its lower bound is 0; write "-inf <=" before it`,
         location,
       );
     }
-    const [objectiveName, ...rowNames] = this.distinctRowNames();
-    const core = foldRangeColumns(draft.build(objectiveName, rowNames));
+    const labels = this.distinctRowNames();
+    const [objectiveName] = labels;
+    const core = foldRangeColumns(draft.build(objectiveName, labels.slice(1)));
     return {
       name: names.join('').trim(),
       sense: this.sense,
@@ -104,7 +108,7 @@ class LpParser {
     if (!scanner.startsLine || scanner.token !== 'name') return undefined;
     const header = scanner.match(HEADER);
     if (header === undefined) return undefined;
-    if (this.draft.columnIndex.has(header)) {
+    if (this.draft.columns.has(header)) {
       const isAlike = isCapital(header) === style.capital && (style.short || !isAbbreviation(header));
       if (!isAlike || scanner.indent > style.indent) return undefined;
     }
@@ -119,7 +123,7 @@ class LpParser {
   private takeHeader(): Section {
     const header = this.header() ?? '';
     const section = sectionOf(header) ?? this.scanner.fail('End is missing; the file may have been cut short');
-    if (section !== 'end' && this.draft.columnIndex.has(header))
+    if (section !== 'end' && this.draft.columns.has(header))
       this.warn(`${quote(header)} is read as a section's header; indent it if it means the column`);
     this.skipHeader(header);
     return section;
@@ -149,17 +153,20 @@ class LpParser {
 
   private readLabel(): string | undefined {
     const { scanner } = this;
+    const { start } = scanner;
     const label = scanner.label();
     if (!label) return undefined;
-    if (this.labelsTaken.has(label) && !this.hasRepeatedLabel) {
+    const { names } = this.labels;
+    const before = names.length;
+    const number = this.labels.claim(start, start + label.length);
+    if (number < before && !this.hasRepeatedLabel) {
       this.hasRepeatedLabel = true;
       this.warn(
         `several rows are named ${quote(label)}, so the later ones get #2, #3 and so on`,
         scanner.previousLocation,
       );
     }
-    this.labelsTaken.add(label);
-    return label;
+    return names[number];
   }
 
   /** Adds terms to the draft for as long as signs join them, and returns the sum of the constants among them. */
@@ -179,16 +186,17 @@ class LpParser {
           continue;
         }
       } else if (!this.atColumn()) this.unexpected('a number or a column');
-      const name = scanner.word;
-      if ((name.length === 3 || name.length === 8) && /^(inf|infinity|nan)$/i.test(name)) {
+      const { start, end } = scanner;
+      if ((end - start === 3 || end - start === 8) && /^(inf|infinity|nan)$/i.test(scanner.word)) {
+        const name = scanner.word;
         if (!INFINITE.test(name)) scanner.fail(`${quote(name)} is not a number`);
         scanner.next();
         if (isFirst && isComparison(scanner.token)) return value * Infinity;
         this.failAtLast(`${quote(name)} is infinite, which only a bound may be`);
       }
       if (!Number.isFinite(value))
-        scanner.fail(`the coefficient of ${quote(name)} is infinite, which only a bound may be`);
-      draft.addTerm(draft.column(name), value);
+        scanner.fail(`the coefficient of ${quote(scanner.word)} is infinite, which only a bound may be`);
+      draft.addTerm(draft.column(start, end), value);
       scanner.next();
     }
   }
@@ -269,57 +277,58 @@ class LpParser {
     const { scanner, draft } = this;
     const startsWithLimit = scanner.token !== 'name' || INFINITE.test(scanner.word);
     const left = startsWithLimit ? ([this.readLimit(), this.readComparison('a comparison')] as const) : undefined;
-    const name = this.readDeclaredColumn();
-    if (left) this.setBound(name, MIRRORED[left[1]], left[0]);
+    const j = this.readDeclaredColumn();
+    if (left) this.setBound(j, MIRRORED[left[1]], left[0]);
     else if (scanner.token === 'name' && /^free$/i.test(scanner.word)) {
       // CBC writes `x <= 3` and then `x Free`, for a column that has only an upper bound.
-      draft.lower[draft.column(name)] = -Infinity;
+      draft.lower[j] = -Infinity;
       return scanner.next();
     }
     if (left && !isComparison(scanner.token)) return;
     const type = this.readComparison('a comparison or "free"');
     if (left && (type !== left[1] || type === 'E')) this.failAtLast('two bounds need <= twice, or >= twice');
-    this.setBound(name, type, this.readLimit());
+    this.setBound(j, type, this.readLimit());
   }
 
-  private setBound(name: string, type: RowType, value: number): void {
+  private setBound(j: number, type: RowType, value: number): void {
     const { draft } = this;
-    const j = draft.column(name);
-    if (!isUsableRow(type, value, NaN)) this.failAtLast(`no finite value can meet this bound on ${quote(name)}`);
+    if (!isUsableRow(type, value, NaN))
+      this.failAtLast(`no finite value can meet this bound on ${quote(draft.columns.names[j])}`);
     if (type !== 'L') draft.lower[j] = value;
     if (type !== 'G') draft.upper[j] = value;
-    if (value < 0 && draft.lower[j] === 0) this.negativeUppers.set(name, this.scanner.previousLocation);
+    if (value < 0 && draft.lower[j] === 0) this.negativeUppers.set(j, this.scanner.previousLocation);
   }
 
   private readInteger(isBinary: boolean): void {
-    const j = this.draft.column(this.readDeclaredColumn());
+    const j = this.readDeclaredColumn();
     this.draft.integer[j] = 1;
     if (isBinary) this.draft.binaries.push(j);
   }
 
-  private readDeclaredColumn(): string {
-    const { scanner } = this;
+  private readDeclaredColumn(): number {
+    const { scanner, draft } = this;
     if (scanner.token !== 'name') this.unexpected('a column');
-    const name = scanner.word;
-    if (!this.draft.columnIndex.has(name)) this.warnOfSlip(name);
+    const known = draft.columns.names.length;
+    const j = draft.column(scanner.start, scanner.end);
+    if (j === known) this.warnOfSlip(scanner.word);
     scanner.next();
-    return name;
+    return j;
   }
 
   /** Writers declare columns that they never use, so only a likely slip is worth a warning. */
   private warnOfSlip(name: string): void {
-    this.caseless ??= new Map(Array.from(this.draft.columnIndex.keys(), (known) => [known.toLowerCase(), known]));
+    this.caseless ??= new Map(this.draft.columns.names.slice(0, -1).map((known) => [known.toLowerCase(), known]));
     const meant = this.caseless.get(name.toLowerCase()) ?? (this.scanner.startsLine ? nearestHeader(name) : undefined);
     if (meant) this.warn(`${quote(name)} is read as a column that no row holds; did you mean ${quote(meant)}?`);
   }
 
   /** Where only blanks end a word, terms such as `3x` or `x+y` that a person has added would pass for names. */
   private refuseJoinedTerms(): void {
-    const { columnIndex } = this.draft;
-    for (const name of columnIndex.keys()) {
+    const { columns } = this.draft;
+    for (const name of columns.names) {
       if (!/^[\d.]|[-+*]/.test(name)) continue;
       const parts = name.split(/[-+]/).map((term) => term.replace(/^[\d.]*\*?/, ''));
-      if (!parts.every((part) => part !== name && columnIndex.has(part))) continue;
+      if (!parts.every((part) => part !== name && columns.has(part))) continue;
       const cause = `${quote(name)} may be one name, or made of other columns; put blanks in it, or rename it`;
       this.scanner.fail(cause, this.scanner.locationOf(name));
     }
@@ -328,15 +337,17 @@ class LpParser {
   /** The objective's name and the rows'. A row without one is `c` and its number, as in CPLEX. */
   private distinctRowNames(): string[] {
     const copies = new Map<string, number>();
-    const { labelsTaken } = this;
-    const unclaimed = new Set(labelsTaken);
-    return [this.objectiveName, ...this.rowLabels].map((label, i) => {
-      if (label !== undefined && unclaimed.delete(label)) return label;
+    const { labels } = this;
+    const given = new Set<string>();
+    let next = 0;
+    return [this.objectiveName].concat(this.rowLabels).map((label, i) => {
+      // The table has the labels in the order of their first use.
+      if (label !== undefined && label === labels.names[next]) return labels.names[next++];
       const stem = label ?? (i === 0 ? 'obj' : `c${i}`);
       let [name, copy] = [stem, copies.get(stem) ?? 1];
-      while (labelsTaken.has(name)) name = `${stem}#${++copy}`;
+      while (labels.has(name) || given.has(name)) name = `${stem}#${++copy}`;
       copies.set(stem, copy);
-      labelsTaken.add(name);
+      given.add(name);
       return name;
     });
   }
