@@ -319,7 +319,7 @@ describe('the command', () => {
     const { stderr } = await hedgerow(
       'solve',
       join(FARMER, 'good.lp'),
-      join(FARMER, 'bad.lp'),
+      join(FARMER, 'poor.lp'),
       '--first-stage',
       'acres_*',
     );

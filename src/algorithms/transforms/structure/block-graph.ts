@@ -19,7 +19,7 @@ export const KINDS = 8;
 export const isRowKind = (kind: number): boolean => kind >= ROW_KINDS.L;
 
 /** A deep colour tells of all that lies within so many steps. */
-const DEPTH = 3;
+const DEPTH = { usual: 3, most: 32 };
 
 /** A feature is a hash of a tag and a number, and keeps the tag in its lowest bits. */
 const TAG_BITS = 15;
@@ -46,7 +46,7 @@ export class BlockGraph {
   constructor(private readonly members: Members) {}
 
   /** `weight` is what the block's costs are divided by. */
-  load(block: number, weight: number, filter: Filter): this {
+  load(block: number, weight: number, filter: Filter, depth: number = DEPTH.usual): this {
     const { core, ofColumn } = this.members.model;
     const { columnPlace } = this.members;
     const { starts: from, indices, values } = core.matrix;
@@ -79,7 +79,8 @@ export class BlockGraph {
         neighbors[next[v]++] = r;
       }
     }
-    this.deepen();
+    for (let v = 0; v < this.count; v++) this.deep[v] = own[v] = mix(own[v], 0);
+    for (let round = 0; round < depth; round++) this.deepen();
     return this;
   }
 
@@ -104,18 +105,33 @@ export class BlockGraph {
       [this.neighbors, this.labels] = [0, 0].map(() => new Int32Array(starts[count]));
   }
 
+  /** Lets each deep colour tell of one more step. */
   private deepen(): void {
-    const { count, own, starts, neighbors, labels } = this;
-    for (let v = 0; v < count; v++) this.deep[v] = own[v] = mix(own[v], 0);
-    for (let round = 0; round < DEPTH; round++) {
-      const { deep, spare } = this;
-      for (let v = 0; v < count; v++) {
-        let around = 0;
-        for (let k = starts[v]; k < starts[v + 1]; k++) around = (around + mix(deep[neighbors[k]], labels[k])) | 0;
-        spare[v] = mix(deep[v], around);
-      }
-      this.deep = spare;
-      this.spare = deep;
+    const { count, starts, neighbors, labels, deep, spare } = this;
+    for (let v = 0; v < count; v++) {
+      let around = 0;
+      for (let k = starts[v]; k < starts[v + 1]; k++) around = (around + mix(deep[neighbors[k]], labels[k])) | 0;
+      spare[v] = mix(deep[v], around);
+    }
+    this.deep = spare;
+    this.spare = deep;
+  }
+
+  /**
+   * The depth up to which colours tell more vertices apart, and are the same in a like block. An hour of the night is
+   * known only by its distance from dawn. Both graphs must be loaded at the usual depth.
+   */
+  usefulDepth(like: BlockGraph): number {
+    const colorsOf = ({ deep, count }: BlockGraph): Int32Array => deep.slice(0, count).sort();
+    let known = 0;
+    for (let depth = DEPTH.usual; ; depth++) {
+      const [own, other] = [colorsOf(this), colorsOf(like)];
+      const distinct = own.filter((color, k) => color !== own[k - 1]).length;
+      if (distinct === known || own.some((color, k) => color !== other[k])) return Math.max(DEPTH.usual, depth - 1);
+      if (distinct === own.length || depth === DEPTH.most) return depth;
+      known = distinct;
+      this.deepen();
+      like.deepen();
     }
   }
 }
@@ -128,10 +144,15 @@ export function steadyFeatures(
 ): Filter {
   const [first, ...others] = sample.map(([block, weight]) => {
     const counts = new Map<number, number>();
-    graph.load(block, weight, (feature) => {
-      counts.set(feature, isLoose ? 1 : (counts.get(feature) ?? 0) + 1);
-      return 0;
-    });
+    graph.load(
+      block,
+      weight,
+      (feature) => {
+        counts.set(feature, isLoose ? 1 : (counts.get(feature) ?? 0) + 1);
+        return 0;
+      },
+      0,
+    );
     return counts;
   });
   const steady = new Set<number>();

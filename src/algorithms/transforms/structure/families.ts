@@ -68,11 +68,12 @@ export class Families {
     );
     const sample = [...new Set([family.template, ...picks])].map((block) => [block, weigh(block)] as const);
     const filter = steadyFeatures(graph, sample, usual.length === 1);
-    const matcher = new Matcher(model.load(family.template, 1, filter), graph);
+    const depth = model.load(family.template, 1, filter).usefulDepth(graph.load(...sample[sample.length - 1], filter));
+    const matcher = new Matcher(model.load(family.template, 1, filter, depth), graph);
     const fit = new Fit(model, graph);
     const misfits = blocks.filter((block) => {
       if (block === family.template) return false;
-      graph.load(block, (weights[block] = weigh(block)), filter);
+      graph.load(block, (weights[block] = weigh(block)), filter, depth);
       const partners = matcher.match();
       if (!fit.complete(partners)) return true;
       this.place(family, block, partners, fit);

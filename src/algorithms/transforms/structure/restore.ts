@@ -1,6 +1,7 @@
 /** From a solution of the two-stage problem's extensive form back to the flat model, and for a start the other way. */
 import { addTransposed, findEntry, rowEntries } from '../../../model/matrix.js';
 import { senseSign, type Problem, type Sense } from '../../../model/problem.js';
+import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Split } from '../../contracts/origin.js';
 import { statedBounds, type StatedBounds } from './singletons.js';
 
@@ -64,8 +65,11 @@ export function flatDuals(
   for (let k = 0; k < definitions.length; k += 2) shift(definitions[k], definitions[k + 1]);
   const bounds = statedBounds(model);
   untie(split, bounds, reduced, shift);
-  // A budget's own bound has stood in for those of its row's columns, which may be written as rows.
-  for (const j of split.budgets.length > 0 ? reduced.keys() : []) {
+  const terms = model.cost.map(Math.abs);
+  addTransposed(terms, 1, { ...matrix, values: matrix.values.map(Math.abs) }, duals.map(Math.abs));
+  for (const j of reduced.keys()) {
+    if (Math.abs(reduced[j]) <= TOLERANCES.dualZero * terms[j]) reduced[j] = 0;
+    // The bound of a budget or of another copy may have stood in for one that is written as a row.
     const row = (reduced[j] > 0 ? bounds.lowerRow : bounds.upperRow)[j];
     if (reduced[j] !== 0 && row >= 0 && !model.integer[j]) shift(row, j);
   }

@@ -1,7 +1,7 @@
 /** Finds the first stage and the blocks of a flat model from its matrix alone, and writes it as a two-stage problem. */
 import type { Problem } from '../../../model/problem.js';
 import type { Structure } from '../../../model/summary.js';
-import { sum } from '../../../model/vectors.js';
+import { sequence, sum } from '../../../model/vectors.js';
 import type { Flat } from '../../contracts/origin.js';
 import { Assembler } from './assemble.js';
 import { findBorder } from './border.js';
@@ -12,7 +12,7 @@ import { Families } from './families.js';
 import { likelyFamilies } from './kinship.js';
 import { splitLongBlocks } from './long-blocks.js';
 import { Members } from './members.js';
-import { incidenceOf, Pieces, type Incidence } from './pieces.js';
+import { degreeOf, incidenceOf, Pieces, type Incidence } from './pieces.js';
 import { deal } from './scenarios.js';
 
 export interface Found {
@@ -21,10 +21,22 @@ export interface Found {
   readonly structure: Structure;
 }
 
+/** Integer columns that are too few for each block to have one join the first stage, which leaves the blocks linear. */
+function withoutStrayIntegers(pieces: Pieces, integer: Uint8Array): Pieces {
+  const { graph, apart, largest, total } = pieces;
+  const strays = sequence(graph.rows, graph.vertices).filter(
+    (v) => integer[v - graph.rows] && !apart[v] && degreeOf(graph, v) > 0,
+  );
+  if (strays.length === 0 || strays.length * largest >= total) return pieces;
+  for (const v of strays) apart[v] = 1;
+  return new Pieces(graph, apart);
+}
+
 /** Copies show which first stage the author meant, so those are tried alone first. */
 function findPieces(graph: Incidence, { core, isCopied, ties }: Merged): Pieces | undefined {
   const border = (ties.length > 0 && findBorder(graph, (j) => isCopied[j] === 1)) || findBorder(graph, () => true);
-  const blocks = new Pieces(graph, border ?? new Uint8Array(graph.vertices));
+  const found = new Pieces(graph, border ?? new Uint8Array(graph.vertices));
+  const blocks = border ? withoutStrayIntegers(found, core.integer) : found;
   return splitLongBlocks(blocks, (j) => core.integer[j] === 1) ?? (border && blocks);
 }
 
