@@ -22,10 +22,9 @@ export const TUNING = {
     /** Against the share of the largest block, that of the first stage counts so many times: the master is serial. */
     borderWeight: 10,
     /** A longer chain is cut into pieces of this many columns and nonzeros. An LP's time grows faster than its size. */
-    pieceSize: 40_000,
+    pieceSize: { least: 10_000, most: 40_000 },
     /** Fewer pieces do not repay the passes, and more make the master the slow part. */
-    fewestPieces: 3,
-    mostPieces: 100,
+    pieces: { fewest: 3, usual: 6, most: 100 },
     /** A row or column with so many entries does not belong to one hour. */
     denseFrom: 64,
     /** The master needs passes in proportion to the columns that cross a cut, and to the budgets. */
@@ -127,6 +126,8 @@ export const TUNING = {
   widestKernelRay: 100,
   /** A stabiliser that fits its problem overshoots about this often before it has found the optimum. */
   losses: { box: 3, boxedInOut: 12 },
+  /** Where so many of the master's points are infeasible, the feasibility cuts are not about to describe their set. */
+  refusalsBeforeInside: 3,
   /** After this many failures in a row, or on a master with more rows, the QP solver is not worth its time. */
   qpFailures: 3,
   qpRows: 1500,

@@ -46,9 +46,10 @@ const settings = z.strictObject({
   plateau: z.number().optional(),
   mostHosts: count.positive().optional(),
   sampling: z.strictObject({ sample: count, sampler: z.enum(PLAIN_SAMPLERS) }).optional(),
-  race: z.enum(['benders', 'dd']).optional(),
+  race: z.enum(['benders', 'dd', 'ef']).optional(),
   raceAfter: z.number().optional(),
   takesTurns: z.boolean().optional(),
+  seeksInside: z.boolean().optional(),
   remedy: z.enum(REMEDY_NAMES).optional(),
 }) as z.ZodType as z.ZodType<Settings>;
 

@@ -33,6 +33,8 @@ export interface BendersQuery extends CutUpdate {
   /** With a step: also find the global bound, unless the step's model value is below this. */
   readonly boundFrom: number;
   readonly withSlopes?: boolean;
+  /** The point is to lie well inside the feasibility cuts. */
+  readonly inside?: boolean;
 }
 
 export interface BendersSolution {

@@ -25,11 +25,13 @@ export interface Settings extends Chosen<typeof SETTING_OPTIONS> {
   /** How SDDP's problem was drawn from the user's, by that same seed. */
   readonly sampling?: { readonly sample: number; readonly sampler: (typeof PLAIN_SAMPLERS)[number] };
   /** The decomposition that runs side by side with the extensive form. `method` is the one of the two that structure favours. */
-  readonly race?: 'benders' | 'dd';
+  readonly race?: 'benders' | 'dd' | 'ef';
   /** The seconds before the extensive form may enter. */
   readonly raceAfter?: number;
   /** The two have one core between them. */
   readonly takesTurns?: boolean;
+  /** Benders seeks its first feasible point well inside the feasibility cuts. */
+  readonly seeksInside?: boolean;
   /** Set after an attempt has gone wrong. */
   readonly remedy?: Remedy;
 }

@@ -3,7 +3,7 @@ import type { Problem } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
 import { clamp, dot, filled, sum } from '../../model/vectors.js';
 import type { Solvers } from '../../solver/solver.js';
-import type { Box } from '../contracts/fields.js';
+import { FEASIBILITY, type Box } from '../contracts/fields.js';
 import { relativeGap } from '../contracts/gap.js';
 import { thetaCount, type Layout } from '../contracts/layout.js';
 import type { PrimalStabilizer } from '../contracts/policies.js';
@@ -18,6 +18,7 @@ import type {
 } from '../contracts/queries.js';
 import { TUNING } from '../tuning.js';
 import { BoxMinimum, SLACK_SOLVES } from './box-minimum.js';
+import { pointInside } from './interior-point.js';
 import { MasterCuts } from './master-cuts.js';
 import { solveMasterMip } from './master-mip.js';
 import { masterModel } from './master-model.js';
@@ -74,7 +75,8 @@ export class BendersMaster {
         : query.step
           ? this.solveNear(query, query.step)
           : this.solveGlobally(query);
-    const inside = point?.map((value, j) => clamp(value, first.columnLower[j], first.columnUpper[j]));
+    const deep = query.kind === 'benders' && query.inside && point ? this.inside(point) : undefined;
+    const inside = (deep ?? point)?.map((value, j) => clamp(value, first.columnLower[j], first.columnUpper[j]));
     return {
       kind: 'benders',
       bound,
@@ -116,6 +118,11 @@ export class BendersMaster {
     const warmer = relativeGap(step.centerValue, value) < WARM_GAP ? this.boxLp : this.globalLp;
     if (value >= query.boundFrom) global ??= this.solveGlobally(query, warmer);
     return { bound: global?.bound ?? -Infinity, ray: global?.ray, point };
+  }
+
+  private inside(near: Float64Array): Float64Array | undefined {
+    const cuts = this.pool.cuts.filter(({ group }) => group === FEASIBILITY);
+    return pointInside(this.first, cuts, near, this.solvers);
   }
 
   private near({ center, centerValue }: Step): { point: Float64Array; value: number } {

@@ -62,10 +62,12 @@ export function plan(problem: Problem, options: MethodOptions, circumstances: Ci
     return planFor(options.method, 'as asked', problem, options, circumstances);
   const [method, why] = (multistage ? chooseTreeMethod : chooseMethod)(problem, allowed);
   const racing = canRace ? planRace(problem, method, allowed) : undefined;
-  if (!racing) return planFor(method, why, problem, options, circumstances);
+  if (!racing || (racing.race === 'ef' && (circumstances.hosts === 1 || options.lpAlgorithm)))
+    return planFor(method, why, problem, options, circumstances);
   const { race, raceAfter } = racing;
   const { settings, reason } = planFor(race, why, problem, options, circumstances);
-  const joins = `; ${method === 'ef' ? race : 'ef'} ${raceAfter < TUNING.lateRaceSeconds ? 'races it' : 'joins it if the gap closes slowly'}`;
+  const rival = race === 'ef' ? 'the interior-point method' : method === 'ef' ? race : 'ef';
+  const joins = `; ${rival} ${raceAfter < TUNING.lateRaceSeconds ? 'races it' : 'joins it if the gap closes slowly'}`;
   return {
     settings: { ...settings, method, ...racing, ...(circumstances.hosts === 1 && { takesTurns: true }) },
     reason: (method === 'ef' ? why : reason) + joins,
@@ -122,7 +124,10 @@ function planFor(
         );
       }
       if (common.lagrangianCuts === 'none')
-        return { reason, settings: { ...common, layout: cutLayout(problem, options, batches) } };
+        return {
+          reason,
+          settings: { ...common, layout: cutLayout(problem, options, batches), seeksInside: !integral },
+        };
       if (!integral) throw new InputError('--lagrangian-cuts gains nothing on a problem without integers');
       const layout = bundleLayout(scenarios, { bundles: groupCount(options.cuts ?? 'multi', scenarios) }, batches);
       requireBundlesFit(problem, layout, method);

@@ -54,6 +54,8 @@ export class Relaxation {
   private repeats = 0;
   private boundIsDue = true;
   private passes = 0;
+  /** The points that some scenario has found infeasible. */
+  private refusals = 0;
   private rayProbedAt = 0;
   private tightenings = 0;
   /** The centre's value before the last tightening. */
@@ -186,7 +188,9 @@ export class Relaxation {
     const free = !center || run.unboundedBecause || this.repeats > REPEATS_BEFORE_STALL / 2;
     const step = free ? undefined : this.steps.stepFrom(center, centerValue);
     const nearlyDone = centerValue === Infinity ? Infinity : centerValue - this.gap * gapScale(centerValue);
-    this.exchange.askMaster({ kind: 'benders', step, boundFrom: this.boundIsDue ? -Infinity : nearlyDone });
+    const isOutside = centerValue === Infinity && this.refusals >= TUNING.refusalsBeforeInside && this.repeats === 0;
+    const inside = (isOutside && run.settings.seeksInside && !run.unboundedBecause) || undefined;
+    this.exchange.askMaster({ kind: 'benders', step, boundFrom: this.boundIsDue ? -Infinity : nearlyDone, inside });
     this.stepped = step !== undefined;
     this.boundIsDue = false;
   }
@@ -284,6 +288,7 @@ export class Relaxation {
   private settlePoint(pass: Pass): void {
     const { trial, ending } = pass;
     this.covering?.begin(pass);
+    if (ending === 'infeasible') this.refusals++;
     const value = ending === 'complete' ? trial.firstStageCost + sum(pass.batchValues()) : Infinity;
     const reference = this.centerValues.get(trial) ?? Infinity;
     if (this.center && Number.isFinite(reference - trial.modelValue)) {
