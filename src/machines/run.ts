@@ -47,7 +47,7 @@ export const runMachine = setup({
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     methodIs: ({ context: { run } }, method: Method) => (run.settings.race ?? run.settings.method) === method,
-    rivalLeads: ({ context: { run } }) => run.settings.race !== undefined && run.settings.method === 'ef',
+    rivalLeads: ({ context: { run } }) => (run.settings.race ?? 'ef') !== 'ef' && run.settings.method === 'ef',
     races: ({ context }) => context.run.settings.race !== undefined,
     methodHasStalled: ({ context }) => context.run.ledger.stalled,
     headStartIsOver: ({ context }) => context.run.time >= TUNING.headStartSeconds,

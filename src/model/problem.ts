@@ -111,6 +111,16 @@ export function requireProblem(problem: Problem): Problem {
   throw new InputError('expected a problem, from "await readSmps(...)" or "buildProblem(...)"');
 }
 
+/** Of two stages: whether the second has both rows and columns. */
+export function hasRecourse({ core: { matrix }, firstRows, firstColumns }: Problem): boolean {
+  return firstColumns < matrix.columns && firstRows < matrix.rows;
+}
+
+/** Whether the first stage is all that there is, as in a flat model with nothing to split. */
+export function isOneStage(problem: Problem): boolean {
+  return !isMultistage(problem) && problem.firstColumns === problem.core.matrix.columns;
+}
+
 /** A flat model's blocks need not be scenarios, so whatever treats them as such would mislead. */
 export function requireScenarios(problem: Problem, what: string): Problem {
   if (!requireProblem(problem).flat) return problem;

@@ -62,7 +62,9 @@ export function gather(values: Numbers, positions: Numbers): Float64Array {
 
 /** from, from + 1, ..., to - 1 */
 export function sequence(from: number, to: number): number[] {
-  return Array.from({ length: to - from }, (_, offset) => from + offset);
+  const numbers: number[] = [];
+  for (let k = from; k < to; k++) numbers.push(k);
+  return numbers;
 }
 
 /** Row `index` of a table whose rows have `width` elements. */

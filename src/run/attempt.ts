@@ -16,6 +16,7 @@ import { KnownRecourse } from './check/known-recourse.js';
 import { clockEvents, diagnosisTimeout, limitStart, stop } from './clock-events.js';
 import type { RunOptions } from './options.js';
 import { PluginHost } from './plugin-host.js';
+import { keepOptimum } from './prices/at-hand.js';
 import { digestOf } from './replay/digest.js';
 import { progressOf, resultOf, shown, withCheck } from './result.js';
 import type { Ending } from './retries.js';
@@ -113,8 +114,10 @@ export async function attempt(
     if (!state.coordinator.finished)
       await lastValueFrom(runEngine(state, supervisor, outside, clock).pipe(tap(observe)));
     const checking = finalCheck(state, { supervisor, witness, known, seconds: clock(), signal: options.signal });
-    const { check, values, ...hints } = (await firstValueFrom(merge(checking, reports))) ?? {};
-    return { result: withCheck(resultOf(state), { check, values }, clock()), ...hints };
+    const { check, values, optimum, ...hints } = (await firstValueFrom(merge(checking, reports))) ?? {};
+    const result = withCheck(resultOf(state), { check, values }, clock());
+    if (optimum && state.setup.flat) keepOptimum(result, optimum);
+    return { result, ...hints };
   } catch (error) {
     return { result: resultOf(state), error };
   }

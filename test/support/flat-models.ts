@@ -77,7 +77,7 @@ export function blockModel(dice, seed, options) {
 /** Hours joined by storage and ramps, under capacities and long rows. With `risk`, the objective has a CVaR. */
 export function chainModel(
   { int, chance, pick, unit },
-  { hours = int(40, 110), scenarios = pick([1, 1, 2]), risk = false } = {},
+  { hours = int(40, 110), scenarios = pick([1, 1, 2]), risk = false, sheds = true } = {},
 ) {
   const { form, column, row } = emptyForm(pick(['minimize', 'minimize', 'maximize']));
   const [isRing, hasRamps, stores, isLumpy] = [chance(0.6), chance(0.4), int(1, 2), chance(0.2)];
@@ -92,7 +92,7 @@ export function chainModel(
     const fired = times(hours, () => column(int(3, 4) / scenarios));
     for (let h = 0; h < hours; h++) {
       const before = (list) => (h > 0 || isRing ? [list.at(h - 1)] : []);
-      const [used, shed] = [column(0), column(90 / scenarios, 0, chance(0.02) ? 0 : Infinity)];
+      const [used, shed] = [column(0), column(90 / scenarios, 0, chance(0.02) || !sheds ? 0 : Infinity)];
       row(
         [
           [used, 1],
@@ -158,7 +158,7 @@ export function chainModel(
 /** For this test, chains are cut that are a hundredth as long as usual. */
 export function cutShortChains() {
   const usual = { ...TUNING.structure };
-  Object.assign(TUNING.structure, { pieceSize: 300, denseFrom: 20 });
+  Object.assign(TUNING.structure, { pieceSize: { least: 300, most: 300 }, denseFrom: 20 });
   onTestFinished(() => Object.assign(TUNING.structure, usual));
 }
 

@@ -1,7 +1,7 @@
 import { scenarioCount } from '../../model/distribution.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { LIMITS } from '../../model/limits.js';
-import type { Problem } from '../../model/problem.js';
+import { isOneStage, type Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
 import type { Method } from '../contracts/option.js';
 import { suitsBenders } from '../recourse/scenarios/structure.js';
@@ -12,6 +12,7 @@ export function chooseMethod(problem: Problem, allowed: readonly Method[]): [Met
   const few = scenarioCount(problem.distribution) <= TUNING.fewScenarios;
   const integerRecourse = hasIntegerRecourse(problem);
   return firstRule(allowed, [
+    ['ef', isOneStage(problem), 'there is one stage'],
     ['ef', size <= TUNING.smallFormSize && !integerRecourse, 'the extensive form is small'],
     ['benders', !integerRecourse, 'the recourse is linear, and the extensive form is large'],
     [

@@ -1,7 +1,7 @@
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { pathCounts, ROOT } from '../../model/graph/graph.js';
-import { isMultistage, type Problem } from '../../model/problem.js';
+import { isMultistage, isOneStage, type Problem } from '../../model/problem.js';
 import { hasIntegerRecourse, isMixedInteger } from '../../model/stages.js';
 import type { Method } from '../contracts/option.js';
 import type { Settings } from '../contracts/settings.js';
@@ -15,6 +15,9 @@ export function planRace(
   allowed: readonly Method[],
 ): Required<Pick<Settings, 'race' | 'raceAfter'>> | undefined {
   const size = extensiveFormSize(problem);
+  // Nor does it tell whether the simplex or the interior-point method will.
+  if (method === 'ef' && isOneStage(problem))
+    return isMixedInteger(problem) || size <= TUNING.smallFormSize ? undefined : { race: 'ef', raceAfter: 0 };
   const takesCuts = isMultistage(problem) ? !hasIntegerRecourse(problem) : suitsBenders(problem);
   const race = takesCuts ? 'benders' : 'dd';
   const suits = method === 'ef' ? isMixedInteger(problem) : method === race;

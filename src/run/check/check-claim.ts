@@ -11,7 +11,7 @@ import {
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { sumOverTree } from '../../model/graph/graph.js';
 import { nodeSize, type TreeNode } from '../../model/graph/tree.js';
-import { isMultistage, senseSign } from '../../model/problem.js';
+import { isMultistage, isOneStage, senseSign } from '../../model/problem.js';
 import { isMixedInteger } from '../../model/stages.js';
 import { clamp, joined, sum } from '../../model/vectors.js';
 import type { Check } from '../../protocol/results.js';
@@ -206,7 +206,7 @@ export function summarize(
   const { scenarios, worst } = examined;
   const [bound, ofBound] = boundInWords(tests, isSimulated, cuts?.states);
   const scope = isWhole
-    ? `all ${scenarios} scenarios and the objective`
+    ? `all ${isOneStage(problem) ? 'rows, bounds' : `${scenarios} scenarios`} and the objective`
     : scenarios > 0
       ? `a seeded sample of ${scenarios} scenarios`
       : 'the first stage alone';

@@ -4,7 +4,9 @@ import type { Witness } from '../../algorithms/methods/extensive/whole-models.js
 import type { Status } from '../../algorithms/recourse/ledger.js';
 import type { Result } from '../../protocol/results.js';
 import { restoredValues } from '../flat/result.js';
+import type { WholeOptimum } from '../prices/at-hand.js';
 import { checkClaim, type Checked } from './check-claim.js';
+import { witnessed } from './evidence.js';
 import { Inquiry } from './inquiry.js';
 import type { KnownRecourse } from './known-recourse.js';
 
@@ -22,6 +24,10 @@ export interface Circumstances {
   readonly signal?: AbortSignal;
 }
 
+interface Findings extends Partial<Omit<Checked, 'form'>>, Pick<Result, 'values'> {
+  readonly optimum?: WholeOptimum;
+}
+
 const CHECKED: readonly Status[] = ['optimal', 'converged', 'limit'];
 
 /**
@@ -31,7 +37,7 @@ const CHECKED: readonly Status[] = ['optimal', 'converged', 'limit'];
 export async function finalCheck(
   { setup, coordinator: { ledger } }: RunState,
   { supervisor, witness, known, seconds, signal }: Circumstances,
-): Promise<(Partial<Checked> & Pick<Result, 'values'>) | undefined> {
+): Promise<Findings | undefined> {
   const { verify, gap, remedy } = setup.settings;
   const { objective, bound, states, estimate, verdict, solves } = ledger;
   const found = objective < Infinity ? ledger.point : ledger.tentative;
@@ -69,7 +75,9 @@ export async function finalCheck(
     if (!ending.aborted) throw error;
     return undefined;
   });
-  if (!split || !checked?.form) return isDue ? checked : undefined;
+  if (!checked) return undefined;
   const { form, check, ...hints } = checked;
-  return isDue ? { ...hints, ...restoredValues(setup, split, form, check) } : restoredValues(setup, split, form);
+  const restored = split && form && restoredValues(setup, split, form, isDue ? check : undefined);
+  const optimum = fits && witness.duals && check.passed ? () => witnessed(inquiry, witness) : undefined;
+  return { ...(isDue && { ...hints, check }), ...restored, optimum };
 }

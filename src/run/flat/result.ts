@@ -90,7 +90,10 @@ export function restoredValues(
 }
 
 /** The prices of every row and column, and the values that they support. */
-export function flatPrices(setup: Setup, prices: Prices): Pick<Result, 'firstStage' | 'values' | 'duals'> {
+export function flatPrices(
+  setup: Setup,
+  prices: Omit<Prices, 'costs'>,
+): Pick<Result, 'firstStage' | 'values' | 'duals'> {
   const split = setup.flat?.split;
   const stated = statedProblem(setup);
   const { rowNames, columnNames } = split?.model ?? stated.core;

@@ -18,7 +18,8 @@ import { deadline, timeLimitMessage } from '../clock-events.js';
 import { pointByNames } from '../decisions.js';
 import { flatPrices } from '../flat/result.js';
 import type { RunOptions } from '../options.js';
-import { untransformed } from '../setups.js';
+import { statedProblem, untransformed } from '../setups.js';
+import { pricesAtHand } from './at-hand.js';
 import { findPrices, localMeans, type Means, type TreeDecision } from './find.js';
 import { namedDuals } from './named.js';
 
@@ -69,7 +70,11 @@ function whyNoPrices({ status, objective, firstStage }: Result, setup: Setup, ha
 }
 
 /** The result with the decision that the prices support. That must agree with what the run has proven. */
-function finished(result: Result, { problem, settings }: Setup, { objective, magnitude, columns }: Prices): Result {
+function finished(
+  result: Result,
+  { problem, settings }: Setup,
+  { objective, magnitude, columns }: Omit<Prices, 'costs'>,
+): Result {
   const { sense, status } = result;
   const sign = senseSign(sense);
   const [reached, proven] = [sign * (result.objective ?? sign * Infinity), sign * (result.bound ?? -sign * Infinity)];
@@ -125,12 +130,15 @@ export async function withPrices(
     const decision = point
       ? { point, states: isMultistage(problem) ? states : filled(0, 0) }
       : { point: pointByNames(problem, result.firstStage) };
-    const prices = await findPrices(setup, decision, { ...(means ?? localMeans(problem, options)), signal });
-    const neutral = riskNeutral(problem);
-    const named = setup.flat
-      ? flatPrices(setup, prices)
-      : { duals: namedDuals(neutral, prices, settings.risk !== undefined) };
-    const priced = { ...finished(result, setup, prices), ...named, seconds: seconds() };
+    const find = (): Promise<Prices> =>
+      findPrices(setup, decision, { ...(means ?? localMeans(problem, options)), signal });
+    if (setup.flat) {
+      const prices = pricesAtHand(result, statedProblem(setup)) ?? (await find());
+      return { ...finished(result, setup, prices), ...flatPrices(setup, prices), seconds: seconds() };
+    }
+    const [prices, neutral] = [await find(), riskNeutral(problem)];
+    const duals = namedDuals(neutral, prices, settings.risk !== undefined);
+    const priced = { ...finished(result, setup, prices), seconds: seconds(), duals };
     const rootColumns = graphOf(neutral).stages[0].problem.core.matrix.columns;
     pricedDecisions.set(priced, { costs: prices.costs.subarray(1), columns: prices.columns.subarray(rootColumns) });
     return priced;

@@ -123,7 +123,8 @@ export class Race {
     if (start) this.rivalObjective = ledger.objective;
     const strengthened =
       this.isEarly && settings.strengthening !== 'none' && problem.firstColumns <= TUNING.probedForRace;
-    outbox.askRival({ ...extensiveQuery(settings), start, strengthened });
+    const other = settings.race === 'ef' ? ({ algorithm: 'ipm' } as const) : { start, strengthened };
+    outbox.askRival({ ...extensiveQuery(settings), ...other });
     ledger.report();
   }
 

@@ -4,7 +4,7 @@
  */
 import { scenarioCount } from '../../../model/distribution.js';
 import { graphOf } from '../../../model/graph/build-graph.js';
-import { isMultistage, type Problem } from '../../../model/problem.js';
+import { hasRecourse, isMultistage, type Problem } from '../../../model/problem.js';
 import { partsOf } from '../../../model/sizes/hull.js';
 import type { Reduction, TransformChoices } from '../../contracts/origin.js';
 import type { Transform } from '../../contracts/policies.js';
@@ -75,10 +75,8 @@ class Presolving {
   }
 }
 
-const hasRecourse = ({ core: { matrix }, firstRows, firstColumns }: Problem): boolean =>
-  firstColumns < matrix.columns && firstRows < matrix.rows;
-
 function ofTwoStages(given: Problem, { presolve, keepFirstStage }: TransformChoices): ReturnType<Transform> {
+  if (!hasRecourse(given)) return { problem: given };
   const own = new Presolving(given);
   own.reduce();
   if (!keepFirstStage && scenarioCount(given.distribution) > 1) advanceColumns(own.draft);

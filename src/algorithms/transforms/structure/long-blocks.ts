@@ -1,5 +1,5 @@
 /** A large linear block is split further if it is held together only by dense columns, a few long rows and a chain. */
-import { sum } from '../../../model/vectors.js';
+import { clamp, sum } from '../../../model/vectors.js';
 import { TUNING } from '../../tuning.js';
 import { ChainCutter } from './chains.js';
 import { degreeOf, Pieces, type Incidence } from './pieces.js';
@@ -9,14 +9,18 @@ const OVERSIZE = 1.5;
 
 /** The size that pieces should have. */
 function wantedSize({ total }: Pieces): number {
-  const { pieceSize, mostPieces } = TUNING.structure;
-  return Math.max(pieceSize, total / mostPieces);
+  const { pieceSize, pieces } = TUNING.structure;
+  return Math.max(clamp(total / pieces.usual, pieceSize.least, pieceSize.most), total / pieces.most);
 }
 
 /** Finer pieces, for which further columns and some rows are apart. Nothing, if there are none worth having. */
 export function splitLongBlocks(blocks: Pieces, isInteger: (column: number) => boolean): Pieces | undefined {
   const { graph } = blocks;
-  const { fewestPieces, denseFrom, linksPerPiece } = TUNING.structure;
+  const {
+    pieces: { fewest: fewestPieces },
+    denseFrom,
+    linksPerPiece,
+  } = TUNING.structure;
   const size = wantedSize(blocks);
   if (blocks.largest < fewestPieces * size) return undefined;
   const apart = blocks.apart.slice();

@@ -3,6 +3,7 @@ import type { Problem } from '../../../model/problem.js';
 import type { Structure } from '../../../model/summary.js';
 import { sequence, sum } from '../../../model/vectors.js';
 import type { Flat } from '../../contracts/origin.js';
+import { TUNING } from '../../tuning.js';
 import { Assembler } from './assemble.js';
 import { findBorder } from './border.js';
 import { numberBlocks, withBudgets } from './budgets.js';
@@ -35,9 +36,14 @@ function withoutStrayIntegers(pieces: Pieces, integer: Uint8Array): Pieces {
 /** Copies show which first stage the author meant, so those are tried alone first. */
 function findPieces(graph: Incidence, { core, isCopied, ties }: Merged): Pieces | undefined {
   const border = (ties.length > 0 && findBorder(graph, (j) => isCopied[j] === 1)) || findBorder(graph, () => true);
-  const found = new Pieces(graph, border ?? new Uint8Array(graph.vertices));
-  const blocks = border ? withoutStrayIntegers(found, core.integer) : found;
-  return splitLongBlocks(blocks, (j) => core.integer[j] === 1) ?? (border && blocks);
+  const cut = (pieces: Pieces): Pieces | undefined => splitLongBlocks(pieces, (j) => core.integer[j] === 1);
+  const whole = (): Pieces => new Pieces(graph, new Uint8Array(graph.vertices));
+  if (!border) return cut(whole());
+  // A wide border may be a chain that is cut at every step.
+  const chain = ties.length === 0 && sum(border) > TUNING.structure.widestCut ? cut(whole()) : undefined;
+  if (chain && 2 * sum(chain.apart) < sum(border)) return chain;
+  const blocks = withoutStrayIntegers(new Pieces(graph, border), core.integer);
+  return cut(blocks) ?? blocks;
 }
 
 export function splitModel({ flat: { firstStage } = {}, ...whole }: Problem): Found {
