@@ -115,8 +115,9 @@ export const TUNING = {
   /**
    * A start is worth a few passes, whose time grows with the rows of all scenarios. That of the expected-value problem
    * grows with the square of its rows, since the first stage joins them all and so makes each pivot dense.
+   * It has one thread, and so many more would wait longer for it than they take for the passes that it saves.
    */
-  expectedValue: { leastSeconds: 0.5, secondsPerRow: 5e-6, secondsPerSquaredRow: 5e-8 },
+  expectedValue: { leastSeconds: 0.5, secondsPerRow: 5e-6, secondsPerSquaredRow: 5e-8, mostHosts: 32 },
 
   // The master
 
@@ -155,6 +156,8 @@ export const TUNING = {
   mostWarmedBundles: 500,
   /** The first MIPs of a smaller tree are over soon enough. */
   smallestWarmedTree: 100_000,
+  /** A leg of a relay has at least so many stages and solves, or it would not repay its message. */
+  leg: { steps: 4, solves: 400 },
   /** SDDP's try at all paths may take this share of the solves so far, and at least so many, which is soon over if it fails. */
   allPaths: { share: 0.5, leastSolves: { linear: 20_000, integer: 3000 } },
 

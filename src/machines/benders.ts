@@ -73,6 +73,8 @@ export const bendersMachine = setup({
   guards: {
     concluded: ({ context }) => context.run.ledger.verdict !== undefined,
     startIsGiven: ({ context }) => context.run.start !== undefined,
+    defersStart: ({ context }) => context.run.settings.defersStart === true,
+    startIsDue: ({ context }) => context.relaxation.startIsDue,
     hasIntegers: ({ context }) => !context.relaxation.continuous,
     onSample: ({ context }) => context.relaxation.onSample,
     solved: ({ context }) => context.relaxation.solved,
@@ -161,6 +163,7 @@ export const bendersMachine = setup({
       on: {
         start: [
           { guard: 'startIsGiven', actions: 'startAtGivenPoint', target: 'relaxation' },
+          { guard: 'defersStart', target: 'relaxation' },
           { target: 'solvingExpectedValue' },
         ],
       },
@@ -176,6 +179,7 @@ export const bendersMachine = setup({
         addingCuts: {
           entry: 'addCuts',
           always: [
+            { guard: 'startIsDue', target: '#benders.solvingExpectedValue' },
             { guard: and(['wasSolved', 'neighborhoodIsDue']), target: 'searchingNeighborhood' },
             { target: 'solvingMaster' },
           ],

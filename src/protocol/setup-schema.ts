@@ -45,11 +45,13 @@ const settings = z.strictObject({
   seed: count.optional(),
   plateau: z.number().optional(),
   mostHosts: count.positive().optional(),
+  relays: z.boolean().optional(),
   sampling: z.strictObject({ sample: count, sampler: z.enum(PLAIN_SAMPLERS) }).optional(),
   race: z.enum(['benders', 'dd', 'ef']).optional(),
   raceAfter: z.number().optional(),
   takesTurns: z.boolean().optional(),
   seeksInside: z.boolean().optional(),
+  defersStart: z.boolean().optional(),
   remedy: z.enum(REMEDY_NAMES).optional(),
 }) as z.ZodType as z.ZodType<Settings>;
 
@@ -148,7 +150,7 @@ export const setup: z.ZodType<Setup> = z
       .refine(hasItsUnits, 'the units do not fit the problem')
       .refine(hasItsPlaces, 'the presolve does not fit the problem')
       .optional(),
-    flat: z.strictObject({ split: split.optional() }).optional(),
+    flat: z.strictObject({ split: split.optional(), stated: problem.optional() }).optional(),
   })
   .refine(isLaidOut, MISFIT);
 

@@ -11,6 +11,7 @@ import { statedProblem } from '../run/setups.js';
 import { trainedPolicy } from '../run/trained-policy.js';
 import type { ReportData, ReportStep } from './data.js';
 import { policyCharts } from './policy-charts.js';
+import { statedDecision } from '../run/flat/long-scenarios.js';
 import { describeBlocks } from '../run/flat/stages.js';
 import { firstStagePrices } from './prices.js';
 import { evaluated } from './scenario-costs.js';
@@ -44,7 +45,10 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     },
   });
   const { setup } = replayer;
-  const problem = statedProblem(setup);
+  const { split, stated } = setup.flat ?? {};
+  const problem = stated ?? statedProblem(setup);
+  const shown = (point: Float64Array): Float64Array =>
+    split && stated ? statedDecision(stated, split, point) : point.subarray(0, columns.length);
   const columns = decisionNames(problem);
   const figure = (value: number | null): string => (value === null ? 'unknown' : String(Number(value.toPrecision(10))));
   const stride = Math.ceil(steps.length / MOST_STEPS);
@@ -71,7 +75,7 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
       ['Seconds', result.seconds.toFixed(2)],
     ],
     columns,
-    decisions: points.map((point) => [...point.subarray(0, columns.length)]),
+    decisions: points.map((point) => [...shown(point)]),
     steps: steps.filter((_, k) => (steps.length - 1 - k) % stride === 0),
     hosts: timelines.finish(result.seconds),
     seconds: result.seconds,
@@ -84,9 +88,9 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     }),
     ...(final &&
       !isPolicy &&
-      !setup.flat &&
-      (await evaluated(statedProblem(setup), {
-        point: restorer.point(final).subarray(0, columns.length),
+      (stated ?? !setup.flat) &&
+      (await evaluated(problem, {
+        point: shown(restorer.point(final)),
         states: states && restorer.states(states),
       }))),
   };

@@ -13,7 +13,8 @@ import { isMultistage, requireProblem, type Problem } from '../model/problem.js'
 import type { Setup } from '../protocol/messages.js';
 import { TOLERANCES } from '../solver/tolerances.js';
 import { enginePoint } from './decisions.js';
-import { inStages } from './flat/stages.js';
+import { withScenariosCut } from './flat/long-scenarios.js';
+import { inStages, type Staging } from './flat/stages.js';
 import { workerCount } from './hosts.js';
 import { SOLVE_OPTIONS, type SolveOptions } from './options.js';
 import { checkPlugins, takesNoDecisions } from './plugin-host.js';
@@ -66,9 +67,24 @@ function mayPresolve(problem: Problem, allowed: readonly Method[], options: Solv
 /** Checks the options against the problem, and settles all that the coordinator and the hosts need. */
 export async function prepare(problem: Problem, options: SolveOptions): Promise<Setup> {
   checkOptions(options, SOLVE_OPTIONS);
-  if (!requireProblem(problem).flat) return prepareStages(problem, options);
-  const staged = inStages(problem, options);
+  const staged = requireProblem(problem).flat ? inStages(problem, options) : inPieces(problem, options);
+  if (!staged) return prepareStages(problem, options);
   return { ...(await prepareStages(staged.problem, staged.options)), flat: staged.flat };
+}
+
+/** Whatever is asked of a method, of the scenarios or of the first stage is meant for the problem as it is stated. */
+function inPieces(problem: Problem, options: SolveOptions): Staging | undefined {
+  checkStages(problem, options, SOLVE_OPTIONS);
+  const { method = 'auto', risk, sample, start, batches, plugins = [], presolve } = options;
+  const isOpen =
+    method === 'auto' &&
+    presolve !== 'never' &&
+    plugins.length === 0 &&
+    (risk ?? sample ?? start ?? batches) === undefined;
+  const allowed = allowedMethods({ ...options, nats: undefined });
+  const cut = isOpen && allowed.includes('ef') && allowed.includes('benders') ? withScenariosCut(problem) : undefined;
+  if (cut) options.onNotice?.(`the scenarios are long, and are cut into ${cut.flat.split?.blocks} blocks`);
+  return cut && { ...cut, options };
 }
 
 async function prepareStages(original: Problem, options: SolveOptions): Promise<Setup> {
@@ -95,6 +111,7 @@ async function prepareStages(original: Problem, options: SolveOptions): Promise<
       forSddp: { seed, sampling: sample === undefined ? undefined : { sample, sampler } },
       allowed,
       hosts: Math.max(workerCount(options), options.nats ? LEAST_CLUSTER : 0),
+      onCluster: options.nats !== undefined,
       canRace: canRace(options),
       start: options.start && enginePoint({ problem, origin }, options.start),
       consults: plugins.some(({ penalty, fix }) => penalty ?? fix),

@@ -51,6 +51,8 @@ export interface Split {
 /** Without a split, the model is solved as it is. */
 export interface Flat {
   readonly split?: Split;
+  /** The user's two-stage problem, if the model is only its extensive form. */
+  readonly stated?: Problem;
 }
 
 export function isPresolved(origin: Origin | undefined): boolean {

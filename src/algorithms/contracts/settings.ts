@@ -22,6 +22,8 @@ export interface Settings extends Chosen<typeof SETTING_OPTIONS> {
   readonly seed?: number;
   readonly plateau?: number;
   readonly mostHosts?: number;
+  /** SDDP may share a long path among its hosts. */
+  readonly relays?: boolean;
   /** How SDDP's problem was drawn from the user's, by that same seed. */
   readonly sampling?: { readonly sample: number; readonly sampler: (typeof PLAIN_SAMPLERS)[number] };
   /** The decomposition that runs side by side with the extensive form. `method` is the one of the two that structure favours. */
@@ -32,6 +34,8 @@ export interface Settings extends Chosen<typeof SETTING_OPTIONS> {
   readonly takesTurns?: boolean;
   /** Benders seeks its first feasible point well inside the feasibility cuts. */
   readonly seeksInside?: boolean;
+  /** Benders takes its first pass before the expected-value problem, which it may then do without. */
+  readonly defersStart?: boolean;
   /** Set after an attempt has gone wrong. */
   readonly remedy?: Remedy;
 }

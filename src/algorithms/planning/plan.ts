@@ -12,6 +12,7 @@ import { createLayout } from '../contracts/layout.js';
 import { withDefaults, type Method } from '../contracts/option.js';
 import type { Settings } from '../contracts/settings.js';
 import { requireValueAtRiskFits } from '../methods/extensive/value-at-risk.js';
+import { expectedValueSeconds } from '../methods/extensive/whole-models.js';
 import { suitsBenders } from '../recourse/scenarios/structure.js';
 import { measureOf } from '../risk/measures.js';
 import { TUNING } from '../tuning.js';
@@ -39,6 +40,7 @@ export interface Circumstances {
   /** The methods that would use every option given. */
   readonly allowed: readonly Method[];
   readonly hosts: number;
+  readonly onCluster?: boolean;
   readonly start?: Float64Array;
   /** Whether some plug-in has a penalty or fixing rule. */
   readonly consults: boolean;
@@ -79,7 +81,7 @@ function planFor(
   reason: string,
   problem: Problem,
   options: MethodOptions,
-  { hosts, start, consults, risk, forSddp }: Circumstances,
+  { hosts, onCluster, start, consults, risk, forSddp }: Circumstances,
 ): Plan {
   const integral = isMixedInteger(problem);
   const scenarios = isMultistage(problem)
@@ -126,7 +128,12 @@ function planFor(
       if (common.lagrangianCuts === 'none')
         return {
           reason,
-          settings: { ...common, layout: cutLayout(problem, options, batches), seeksInside: !integral },
+          settings: {
+            ...common,
+            layout: cutLayout(problem, options, batches),
+            seeksInside: !integral,
+            defersStart: onCluster && !integral && expectedValueSeconds(problem) > TUNING.expectedValue.leastSeconds,
+          },
         };
       if (!integral) throw new InputError('--lagrangian-cuts gains nothing on a problem without integers');
       const layout = bundleLayout(scenarios, { bundles: groupCount(options.cuts ?? 'multi', scenarios) }, batches);

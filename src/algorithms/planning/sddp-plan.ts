@@ -41,6 +41,7 @@ export function planSddp(
   const layout = { ...createLayout(scenarios, groups, Math.max(groups, batches)), thetas };
   return {
     layout,
+    relays: true,
     mostHosts: options.batches ?? MOST_HOSTS,
     paths: options.paths ?? DEFAULT_PATHS,
     plateau: options.gap ?? DEFAULT_PLATEAU,

@@ -42,15 +42,16 @@ export async function finalCheck(
   const { objective, bound, states, estimate, verdict, solves } = ledger;
   const found = objective < Infinity ? ledger.point : ledger.tentative;
   const split = objective < Infinity ? setup.flat?.split : undefined;
+  const owesValues = split !== undefined && !setup.flat?.stated;
   const isDue = verify !== 'none' && CHECKED.some((status) => status === verdict?.status);
-  if (!found || !verdict || !(isDue || split)) return undefined;
+  if (!found || !verdict || !(isDue || owesValues)) return undefined;
   // What has gone wrong once is not reported unchecked.
   const isHurried = verdict.status === 'limit' && verify !== 'full' && !remedy;
-  const { share, leastSeconds } = split ? FOR_VALUES : AFTER_LIMIT;
+  const { share, leastSeconds } = owesValues ? FOR_VALUES : AFTER_LIMIT;
   const patience = Math.ceil(1000 * Math.max(share * seconds, leastSeconds));
   const timeout = isHurried || verdict.status === 'interrupted' ? AbortSignal.timeout(patience) : undefined;
   const ending = AbortSignal.any(
-    [split && signal?.aborted ? undefined : signal, timeout].filter((own) => own !== undefined),
+    [owesValues && signal?.aborted ? undefined : signal, timeout].filter((own) => own !== undefined),
   );
   const inquiry = new Inquiry(setup, supervisor, ending);
   const point = inquiry.decisionOf(found);

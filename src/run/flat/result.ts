@@ -2,17 +2,22 @@
 import type { Prices } from '../../algorithms/contracts/evidence-tasks.js';
 import type { Split } from '../../algorithms/contracts/origin.js';
 import type { FoundConflict } from '../../algorithms/contracts/queries.js';
+import { namedPoint } from '../../algorithms/recourse/views.js';
 import { withColumn, withRows, withSenseHint } from '../../algorithms/recourse/wording.js';
 import { flatDuals, flatValues } from '../../algorithms/transforms/structure/restore.js';
 import { describeViolation, differ, figure, violationFault } from '../../algorithms/verify/faults.js';
 import { examineModel } from '../../algorithms/verify/model-check.js';
+import { scenarioCount } from '../../model/distribution.js';
 import { byName } from '../../model/graph/stage-names.js';
 import { flatProblem, senseSign } from '../../model/problem.js';
 import { isMixedInteger } from '../../model/stages.js';
 import { gather, sequence } from '../../model/vectors.js';
 import type { Setup } from '../../protocol/messages.js';
 import type { Check, Result } from '../../protocol/results.js';
+import { pointByNames } from '../decisions.js';
+import { namedDuals } from '../prices/named.js';
 import { statedProblem } from '../setups.js';
+import { examineScenarios, statedDecision } from './long-scenarios.js';
 
 const INFEASIBLE = 'the model has no solution';
 const UNBOUNDED = 'the objective improves without limit';
@@ -54,8 +59,14 @@ function withoutBudgets(named: Record<string, number>, setup: Setup, { budgets }
 
 /** All but the values of the blocks, which take a solver. */
 export function inFlatTerms(result: Result, setup: Setup, conflict?: FoundConflict): Result {
-  const split = setup.flat?.split;
-  const own = { ...result, message: verdictOf(result, setup, conflict), blocks: split?.blocks ?? 0 };
+  const { split, stated } = setup.flat ?? {};
+  const message = verdictOf(result, setup, conflict);
+  if (split && stated) {
+    const found = Object.keys(result.firstStage).length > 0 && pointByNames(statedProblem(setup), result.firstStage);
+    const firstStage = found ? namedPoint({ problem: stated }, statedDecision(stated, split, found)) : {};
+    return { ...result, message, firstStage, scenarios: scenarioCount(stated.distribution) };
+  }
+  const own = { ...result, message, blocks: split?.blocks ?? 0 };
   if (split) return { ...own, firstStage: withoutBudgets(result.firstStage, setup, split) };
   return { ...own, firstStage: {}, ...(result.objective !== null && { values: result.firstStage }) };
 }
@@ -65,16 +76,16 @@ export function inFlatTerms(result: Result, setup: Setup, conflict?: FoundConfli
  * as it was read.
  */
 export function restoredValues(
-  { problem: { name, sense } }: Setup,
+  { problem: { name, sense }, flat: { stated } = {} }: Setup,
   split: Split,
   form: Float64Array,
   check?: Check,
-): { values: Record<string, number>; check?: Check } {
+): Pick<Result, 'values' | 'check'> {
   const values = flatValues(split, form);
-  const named = byName(split.model.columnNames, values);
+  const named = stated ? undefined : byName(split.model.columnNames, values);
   if (!check?.passed || check.objective === null) return { values: named, check };
-  const model = flatProblem(name, sense, split.model);
-  const findings = examineModel(model, values);
+  const model = stated ?? flatProblem(name, sense, split.model);
+  const findings = stated ? examineScenarios(stated, values) : examineModel(model, values);
   const { objective, scale, worst } = findings;
   const fault =
     violationFault(model, findings) ??
@@ -83,10 +94,11 @@ export function restoredValues(
       : undefined);
   const worstViolation = Math.min(worst?.size ?? 0, Number.MAX_VALUE);
   const ofBound = check.message.slice(check.message.lastIndexOf(';'));
-  const message = `all rows, bounds and the objective recomputed, worst violation ${Number(worstViolation.toPrecision(2))}${ofBound}`;
+  const scenarios = stated ? findings.scenarios : check.scenarios;
+  const message = `all ${stated ? `${scenarios} scenarios` : 'rows, bounds'} and the objective recomputed, worst violation ${Number(worstViolation.toPrecision(2))}${ofBound}`;
   const worstPlace = worst ? describeViolation(model, worst) : null;
   const verdict = fault === undefined ? { message } : ({ passed: false, message: fault, bound: 'trusted' } as const);
-  return { values: named, check: { ...check, worstViolation, worstPlace, ...verdict } };
+  return { values: named, check: { ...check, scenarios, worstViolation, worstPlace, ...verdict } };
 }
 
 /** The prices of every row and column, and the values that they support. */
@@ -102,6 +114,11 @@ export function flatPrices(
   const { duals, reduced } = split
     ? flatDuals(split, stated.sense, prices.rowDuals)
     : { duals: prices.rowDuals, reduced: prices.reducedCosts };
+  const given = setup.flat?.stated;
+  if (given) {
+    const own = namedDuals(given, { rowDuals: duals, reducedCosts: reduced });
+    return { firstStage: namedPoint({ problem: given }, values), duals: own };
+  }
   const isFirst = (place: number | undefined, first: number): boolean =>
     place !== undefined && place >= 0 && place < first;
   const rows = sequence(0, rowNames.length).filter((i) => isFirst(split?.rows[i], stated.firstRows));

@@ -32,10 +32,13 @@ function startFor({ problem, flat: { split } }: Found, start: Decision): Decisio
 }
 
 /** A flat model as a two-stage problem, with the options for that. */
-export function inStages(
-  model: Problem,
-  options: SolveOptions,
-): { problem: Problem; flat: Flat; options: SolveOptions } {
+export interface Staging {
+  readonly problem: Problem;
+  readonly flat: Flat;
+  readonly options: SolveOptions;
+}
+
+export function inStages(model: Problem, options: SolveOptions): Staging {
   for (const name of OF_SCENARIOS) if (options[name] !== undefined) requireScenarios(model, flagOf(name));
   const found = splitModel(model);
   const { problem, flat, structure } = found;

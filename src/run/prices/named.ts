@@ -23,8 +23,12 @@ export function nodeLabeler(problem: Problem): (node: TreeNode) => NodeLabel {
   });
 }
 
-/** The extensive form's duals by name, in the user's sense, and given each node: divided by its probability, if it has any. */
-export function namedDuals(problem: Problem, prices: Prices, isAverse: boolean): Duals {
+/** The extensive form's duals by name, in the user's sense, and given each node: divided by its probability, if it has any. Under a risk it needs the weights. */
+export function namedDuals(
+  problem: Problem,
+  prices: Pick<Prices, 'rowDuals' | 'reducedCosts'>,
+  costWeights?: Float64Array,
+): Duals {
   const graph = graphOf(problem);
   const names = graph.stages.map(({ problem: { core, firstColumns } }) => ({
     rows: core.rowNames,
@@ -36,7 +40,7 @@ export function namedDuals(problem: Problem, prices: Prices, isAverse: boolean):
     const { rows, columns } = names[stage];
     const factor = senseSign(problem.sense) / (weight || 1);
     return {
-      ...(isAverse && n > 0 && { riskWeight: weight > 0 ? prices.costWeights[n] / weight : 0 }),
+      ...(costWeights && n > 0 && { riskWeight: weight > 0 ? costWeights[n] / weight : 0 }),
       shadowPrices: byName(rows, prices.rowDuals.subarray(row, (row += rows.length)), factor),
       reducedCosts: byName(columns, prices.reducedCosts.subarray(column, (column += columns.length)), factor),
     };

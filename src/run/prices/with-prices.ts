@@ -137,7 +137,7 @@ export async function withPrices(
       return { ...finished(result, setup, prices), ...flatPrices(setup, prices), seconds: seconds() };
     }
     const [prices, neutral] = [await find(), riskNeutral(problem)];
-    const duals = namedDuals(neutral, prices, settings.risk !== undefined);
+    const duals = namedDuals(neutral, prices, settings.risk && prices.costWeights);
     const priced = { ...finished(result, setup, prices), seconds: seconds(), duals };
     const rootColumns = graphOf(neutral).stages[0].problem.core.matrix.columns;
     pricedDecisions.set(priced, { costs: prices.costs.subarray(1), columns: prices.columns.subarray(rootColumns) });

@@ -50,6 +50,7 @@ export class Relaxation {
   private trial?: Trial;
   private ray?: Float64Array;
   private lastEvaluated?: Float64Array;
+  private hasStarted = false;
   private stepped = false;
   private repeats = 0;
   private boundIsDue = true;
@@ -89,6 +90,14 @@ export class Relaxation {
     if (!this.onSample) return this.stalled || relativeGap(this.centerValue, this.bound) <= this.gap;
     const unbounded = this.run.unboundedBecause !== undefined || this.shouldProbeRay;
     return this.stalled || unbounded || this.promisesLittle || relativeGap(this.centerValue, this.bound) <= this.gap;
+  }
+
+  /** A cluster's size shows only once it has answered. A large one finds a start sooner than the master alone could. */
+  get startIsDue(): boolean {
+    const { settings, hosts } = this.run;
+    return (
+      settings.defersStart === true && this.passes === 1 && !this.hasStarted && hosts < TUNING.expectedValue.mostHosts
+    );
   }
 
   /** Whether the stabiliser, and not the model, is what keeps the step from promising more. */
@@ -161,8 +170,10 @@ export class Relaxation {
   }
 
   startAt(point: Float64Array | undefined): void {
+    this.hasStarted = true;
     if (!point) return;
     const { first } = this.run;
+    this.centerValue = Infinity;
     this.center = point.map((value, j) => clamp(value, first.columnLower[j], first.columnUpper[j]));
     if (satisfies(relaxed(first), this.center, TOLERANCES.feasibility)) this.propose(this.center);
   }

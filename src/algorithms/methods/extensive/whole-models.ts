@@ -119,13 +119,17 @@ export function solveExtensiveForm(
   return whole(result, true);
 }
 
+export function expectedValueSeconds({ core, firstRows }: Problem): number {
+  return TUNING.expectedValue.secondsPerSquaredRow * (core.matrix.rows - firstRows) ** 2;
+}
+
 /** A starting point: the relaxed problem with every random entry at its mean. It proves nothing, and may be left out. */
 export function solveExpectedValue(problem: Problem, solvers: Solvers): WholeSolution {
   const nothing: WholeSolution = { kind: 'whole', objective: Infinity, bound: -Infinity, final: true };
   const rows = problem.core.matrix.rows - problem.firstRows;
   const fewPasses =
     TUNING.expectedValue.leastSeconds + TUNING.expectedValue.secondsPerRow * rows * scenarioCount(problem.distribution);
-  if (TUNING.expectedValue.secondsPerSquaredRow * rows ** 2 > fewPasses) return nothing;
+  if (expectedValueSeconds(problem) > fewPasses) return nothing;
   const cursor = new ScenarioCursor(problem);
   cursor.moveToMean();
   const { model } = joinScenarios(firstStage(problem), cursor, 1, () => 1);

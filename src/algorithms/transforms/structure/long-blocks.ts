@@ -8,27 +8,28 @@ import { degreeOf, Pieces, type Incidence } from './pieces.js';
 const OVERSIZE = 1.5;
 
 /** The size that pieces should have. */
-function wantedSize({ total }: Pieces): number {
+function wantedSize(total: number): number {
   const { pieceSize, pieces } = TUNING.structure;
   return Math.max(clamp(total / pieces.usual, pieceSize.least, pieceSize.most), total / pieces.most);
 }
 
+/** Whether a block of this size is worth cutting, among blocks of this size in all. */
+export function isLong(size: number, total: number): boolean {
+  return size >= TUNING.structure.pieces.fewest * wantedSize(total);
+}
+
 /** Finer pieces, for which further columns and some rows are apart. Nothing, if there are none worth having. */
-export function splitLongBlocks(blocks: Pieces, isInteger: (column: number) => boolean): Pieces | undefined {
+export function splitLongBlocks(blocks: Pieces, integer: Uint8Array): Pieces | undefined {
   const { graph } = blocks;
-  const {
-    pieces: { fewest: fewestPieces },
-    denseFrom,
-    linksPerPiece,
-  } = TUNING.structure;
-  const size = wantedSize(blocks);
-  if (blocks.largest < fewestPieces * size) return undefined;
+  const { denseFrom, linksPerPiece } = TUNING.structure;
+  if (!isLong(blocks.largest, blocks.total)) return undefined;
+  const size = wantedSize(blocks.total);
   const apart = blocks.apart.slice();
-  const isLong = (v: number): boolean => !blocks.apart[v] && blocks.sizeOf(v) >= fewestPieces * size;
+  const isInLong = (v: number): boolean => !blocks.apart[v] && isLong(blocks.sizeOf(v), blocks.total);
   const dense: number[] = [];
   for (let v = 0; v < graph.vertices; v++)
-    if (degreeOf(graph, v) >= denseFrom && isLong(v)) apart[dense[dense.push(v) - 1]] = 1;
-  for (let v = graph.rows; v < graph.vertices; v++) if (!apart[v] && isInteger(v - graph.rows)) return undefined;
+    if (degreeOf(graph, v) >= denseFrom && isInLong(v)) apart[dense[dense.push(v) - 1]] = 1;
+  for (let v = graph.rows; v < graph.vertices; v++) if (!apart[v] && integer[v - graph.rows]) return undefined;
 
   cutChains(new Pieces(graph, apart), size);
   const pieces = new Pieces(graph, apart);
@@ -38,7 +39,8 @@ export function splitLongBlocks(blocks: Pieces, isInteger: (column: number) => b
   const links =
     budgets + apart.subarray(graph.rows).reduce((count, flag, j) => count + flag - blocks.apart[graph.rows + j], 0);
   const isWorthIt =
-    pieces.largest <= (OVERSIZE * blocks.largest) / fewestPieces && links * size <= linksPerPiece * pieces.total;
+    pieces.largest <= (OVERSIZE * blocks.largest) / TUNING.structure.pieces.fewest &&
+    links * size <= linksPerPiece * pieces.total;
   return isWorthIt && budgets * size <= TUNING.structure.budgetsPerPiece * pieces.total ? pieces : undefined;
 }
 

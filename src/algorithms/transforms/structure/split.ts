@@ -36,7 +36,7 @@ function withoutStrayIntegers(pieces: Pieces, integer: Uint8Array): Pieces {
 /** Copies show which first stage the author meant, so those are tried alone first. */
 function findPieces(graph: Incidence, { core, isCopied, ties }: Merged): Pieces | undefined {
   const border = (ties.length > 0 && findBorder(graph, (j) => isCopied[j] === 1)) || findBorder(graph, () => true);
-  const cut = (pieces: Pieces): Pieces | undefined => splitLongBlocks(pieces, (j) => core.integer[j] === 1);
+  const cut = (pieces: Pieces): Pieces | undefined => splitLongBlocks(pieces, core.integer);
   const whole = (): Pieces => new Pieces(graph, new Uint8Array(graph.vertices));
   if (!border) return cut(whole());
   // A wide border may be a chain that is cut at every step.
@@ -46,7 +46,8 @@ function findPieces(graph: Incidence, { core, isCopied, ties }: Merged): Pieces 
   return cut(blocks) ?? blocks;
 }
 
-export function splitModel({ flat: { firstStage } = {}, ...whole }: Problem): Found {
+/** With `onlyCuts`, the first stage is known, and there is a split only if its blocks can be cut further. */
+export function splitModel({ flat: { firstStage } = {}, ...whole }: Problem, onlyCuts = false): Found {
   const { rows, columns } = whole.core.matrix;
   const unsplit = {
     problem: whole,
@@ -59,13 +60,14 @@ export function splitModel({ flat: { firstStage } = {}, ...whole }: Problem): Fo
   for (const j of firstStage ?? []) named[rows + original[j]] = 1;
   const { core, definitions } = withoutDefinitions(merged, whole.sense, (j) => isCopied[j] + named[rows + j] > 0);
   const graph = incidenceOf({ core, gone });
-  const pieces = firstStage ? new Pieces(graph, named) : findPieces(graph, merged);
+  const given = firstStage && new Pieces(graph, named);
+  const pieces = !given ? findPieces(graph, merged) : onlyCuts ? splitLongBlocks(given, core.integer) : given;
   if (!pieces) return unsplit;
   const blocked = withBudgets(numberBlocks(core, gone, pieces));
   if (blocked.blocks === 0) return unsplit;
 
   const members = new Members(blocked);
-  const families = new Families(members, likelyFamilies(members, !firstStage));
+  const families = new Families(members, likelyFamilies(members, pieces !== given));
   const dealing = deal(families);
   const { staged, ...places } = new Assembler(families, dealing).assemble();
   const blocks = sum(families.all.map((family) => family.blocks.length));
