@@ -33,8 +33,10 @@ export class Placement {
     return this.queues.size === 0 && this.unowned.length === 0;
   }
 
-  add(piece: Piece): void {
-    const owner = this.owners.get(keyOf(piece));
+  /** `hosts` are those on offer. */
+  add(piece: Piece, hosts: readonly string[] = []): void {
+    const { work, batch } = piece.task;
+    const owner = kindOf(work).isSeated?.(work) ? hosts.at(batch % hosts.length || 0) : this.owners.get(keyOf(piece));
     const queue = owner === undefined ? this.unowned : (this.queues.get(owner) ?? []);
     if (owner !== undefined) this.queues.set(owner, queue);
     queue.splice(queue.findLastIndex(({ task }) => task.request <= piece.task.request) + 1, 0, piece);
@@ -80,7 +82,9 @@ export class Placement {
     let longest = { host: '', movable: [] as Piece[] };
     for (const [host, queue] of this.queues) {
       if (queue.length <= longest.movable.length) continue;
-      const movable = queue.filter(({ task: { work } }) => !kindOf(work).needsMemory?.(work));
+      const movable = queue.filter(
+        ({ task: { work } }) => !kindOf(work).needsMemory?.(work) && !kindOf(work).isSeated?.(work),
+      );
       if (movable.length > longest.movable.length) longest = { host, movable };
     }
     const { host, movable } = longest;

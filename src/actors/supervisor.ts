@@ -1,6 +1,7 @@
 import { filter, map, share, type Observable } from 'rxjs';
 import type { Task } from '../algorithms/contracts/tasks.js';
 import type { Layout } from '../algorithms/contracts/layout.js';
+import { joinedCuts } from '../algorithms/contracts/node-cuts.js';
 import type { CutNews, Occurrence, ReplyEnvelope, UpMessage } from '../protocol/messages.js';
 import type { HostRoles, Transport, TransportEvent } from '../protocol/transport.js';
 import { SolverError } from '../solver/solver.js';
@@ -84,7 +85,8 @@ export class Supervisor {
     [this.revision, this.stale] = [backlog.revision, false];
     placement.keepOnly(({ whole }) => backlog.isOpen(whole));
     for (const task of backlog.tasks()) {
-      if (!placed.has(task)) for (const piece of this.slicer.piecesOf(task, solving.length)) placement.add(piece);
+      if (!placed.has(task))
+        for (const piece of this.slicer.piecesOf(task, solving.length)) placement.add(piece, solving);
       placed.add(task);
     }
     for (const host of this.hosts.keys()) if (!this.ready.has(host)) placement.setAside(host);
@@ -123,7 +125,7 @@ export class Supervisor {
     if (!state || state.told === all.length) return {};
     const news = all.slice(state.told).filter((found, k) => found.host !== host || state.told + k < state.joinedAt);
     state.told = all.length;
-    return { nodeCuts: news.map(({ cuts }) => cuts) };
+    return { nodeCuts: [joinedCuts(news.map(({ cuts }) => cuts))] };
   }
 
   private hostsFor(role: 'scenarios' | 'master'): string[] {

@@ -1,20 +1,22 @@
 import * as z from 'zod';
-import { sum } from '../../model/vectors.js';
+import { joined, sum } from '../../model/vectors.js';
 import { indexVector, vector } from './fields.js';
 
 /** Each cut has five keys: its future, its first branch and the one after its last, 1 for feasibility, and its length. */
 const KEYS = 5;
 
-export const nodeCuts = z
-  .strictObject({ keys: indexVector, rows: vector })
-  .refine(
-    ({ keys, rows }) =>
-      keys.length % KEYS === 0 &&
-      keys.every((key, k) => key >= Number(k % KEYS === KEYS - 1)) &&
-      sum(keys.filter((_, k) => k % KEYS === KEYS - 1)) === rows.length &&
-      rows.every(Number.isFinite),
-    'inconsistent cuts',
-  );
+function isConsistent({ keys, rows }: { keys: Int32Array; rows: Float64Array }): boolean {
+  let length = 0;
+  for (let k = 0; k < keys.length; k++) {
+    const isLength = k % KEYS === KEYS - 1;
+    if (keys[k] < Number(isLength)) return false;
+    if (isLength) length += keys[k];
+  }
+  for (let k = 0; k < rows.length; k++) if (!Number.isFinite(rows[k])) return false;
+  return keys.length % KEYS === 0 && length === rows.length;
+}
+
+export const nodeCuts = z.strictObject({ keys: indexVector, rows: vector }).refine(isConsistent, 'inconsistent cuts');
 
 /** Cuts on the costs of a graph's futures, side by side. Every host of a run gets those that any has found. */
 export type NodeCuts = Readonly<z.infer<typeof nodeCuts>>;
@@ -42,6 +44,12 @@ export class CutPacker {
     this.rows.reduce((offset, row) => (rows.set(row, offset), offset + row.length), 0);
     return { keys: Int32Array.from(this.keys), rows };
   }
+}
+
+export function joinedCuts(parts: readonly NodeCuts[]): NodeCuts {
+  const keys = new Int32Array(sum(parts.map((part) => part.keys.length)));
+  parts.reduce((offset, part) => (keys.set(part.keys, offset), offset + part.keys.length), 0);
+  return { keys, rows: joined(parts.map((part) => part.rows)) };
 }
 
 export function cutCount({ keys }: NodeCuts): number {

@@ -110,6 +110,8 @@ export const passWork = z.strictObject({
   costless: z.boolean(),
   selective: z.boolean(),
   family: z.enum(CUT_FAMILIES).optional(),
+  /** Only these steps of the paths, each from its own state. Without `to` they go to the end. */
+  leg: z.strictObject({ from: count, to: count.optional(), states: z.array(vector) }).optional(),
 });
 
 export type PassWork = z.infer<typeof passWork>;
@@ -118,6 +120,8 @@ export const passed = z.strictObject({
   kind: z.literal('passed'),
   /** Each path's cost on the way forward: Infinity if the root is infeasible, and -Infinity if the problem is unbounded. */
   costs: vector,
+  /** After a leg: the state that each path has reached. There are none if a node has refused the state that it began at. */
+  states: z.array(vector).optional(),
   nodeCuts,
   /** How long the host took. */
   seconds: z.number().min(0),

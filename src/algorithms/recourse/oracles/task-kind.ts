@@ -40,4 +40,6 @@ export interface TaskKind<Work, Answer, Tools = ScenarioTools> {
   variant?(work: Work): string;
   /** Whether the task needs what its batch's actors remember, and so must not move to another host. */
   needsMemory?(work: Work): boolean;
+  /** Whether such tasks come one at a time, with a batch for each host, and so go straight to the host of their number. */
+  isSeated?(work: Work): boolean;
 }

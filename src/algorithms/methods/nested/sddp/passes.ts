@@ -1,11 +1,15 @@
-import { clamp, sequence } from '../../../../model/vectors.js';
-import type { CutFamily } from '../../../contracts/node-tasks.js';
+import { graphOf } from '../../../../model/graph/build-graph.js';
+import { branchCount, isCyclic, levelsOf } from '../../../../model/graph/graph.js';
+import { clamp, sequence, sum } from '../../../../model/vectors.js';
+import type { CutFamily, PassWork } from '../../../contracts/node-tasks.js';
 import type { PolicyEstimate } from '../../../contracts/outbox.js';
 import type { Reply } from '../../../contracts/tasks.js';
 import { UNBOUNDED_TREE } from '../../../recourse/wording.js';
+import { TUNING } from '../../../tuning.js';
 import { Run } from '../../run.js';
 import { estimateOf } from './estimate.js';
 import { STREAMS } from './paths.js';
+import { Relay } from './relay.js';
 
 /** A task is filled to about this many solves, or fewer with integers, which hides its message, but never to more than this share of the passes so far. */
 const TASK = { solves: 5000, mips: 500, share: 0.05 };
@@ -18,6 +22,8 @@ const WIDTH = { least: 16, share: 0.125, bytesASecond: 50e6 };
 /** The running estimate is over this many of the latest forward passes, once there are the fewest. */
 const WINDOW = { most: 200, fewest: 10 };
 
+type Paths = Pick<PassWork, 'stream' | 'paths' | 'leg'>;
+
 /** Keeps the hosts busy with sampled passes. */
 export class Passes {
   count = 0;
@@ -27,7 +33,11 @@ export class Passes {
   flowing = false;
   /** Paths of the simulation on which the policy has failed. */
   retraining: number[] = [];
-  private readonly open = new Map<number, number>();
+  private readonly open = new Map<number, { readonly request: number; readonly relay?: Relay }>();
+  private relay?: Relay;
+  /** Those of a path, if a relay may take it. */
+  private readonly steps: number;
+  private mostLegs: number;
   private before = { count: 0, solves: 0 };
   private drawn = 0;
   private answered = 0;
@@ -35,7 +45,13 @@ export class Passes {
   /** The hosts' time so far, and the size of the cuts found in it. */
   private readonly found = { seconds: 0, bytes: 0 };
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: Run) {
+    const graph = graphOf(run.problem);
+    const levels = run.settings.relays && !isCyclic(graph) ? [...levelsOf(graph)] : [];
+    const solves = sum(levels.map(([[future]]) => branchCount(graph, future)));
+    this.steps = levels.length;
+    this.mostLegs = Math.floor(Math.min(this.steps / TUNING.leg.steps, solves / TUNING.leg.solves));
+  }
 
   get family(): CutFamily | undefined {
     return this.current;
@@ -78,34 +94,63 @@ export class Passes {
   ask(): void {
     this.answered = 0;
     this.flowing = this.run.settings.quorum < 1;
-    this.askFree(sequence(0, this.tasks));
+    const legs = Math.min(this.width, this.mostLegs);
+    const isPlain = !this.family && this.retraining.length === 0 && !this.run.unboundedBecause;
+    if (!isPlain || legs < 2) this.relay = undefined;
+    else if (this.relay?.legs !== legs) this.relay = new Relay(legs, this.steps);
+    if (this.relay) this.askLegs(this.relay);
+    else this.askFree(sequence(0, this.tasks));
   }
 
   absorb({ request, batch, answer, solves }: Reply): void {
-    if (this.open.get(batch) !== request || answer.kind !== 'passed') return;
+    const asked = this.open.get(batch);
+    if (asked?.request !== request || answer.kind !== 'passed') return;
+    const costs = asked.relay?.handOn(batch, answer) ?? answer.costs;
     this.open.delete(batch);
-    this.answered++;
-    this.count += answer.costs.length;
+    this.answered += asked.relay ? costs.length / this.pathsPerTask : 1;
+    this.count += costs.length;
     this.solves += solves;
     this.found.seconds += answer.seconds;
     this.found.bytes += answer.nodeCuts.keys.byteLength + answer.nodeCuts.rows.byteLength;
     if (answer.costs.includes(-Infinity)) this.run.noteUnbounded(UNBOUNDED_TREE);
     if (answer.costs.includes(Infinity)) this.run.concludeInfeasible();
-    this.recent = [...this.recent, ...answer.costs].slice(-Math.min(WINDOW.most, Math.ceil(this.count / 2)));
-    if (this.flowing && batch < this.tasks && !this.run.ledger.verdict) this.askFree([batch]);
+    if (costs.length > 0)
+      this.recent = [...this.recent, ...costs].slice(-Math.min(WINDOW.most, Math.ceil(this.count / 2)));
+    if (asked.relay?.isBroken) [this.relay, this.mostLegs] = [undefined, 0];
+    const { relay, flowing } = this;
+    if (this.run.ledger.verdict) return;
+    if (relay && (flowing || (this.isIdle && this.answered < this.width))) this.askLegs(relay);
+    else if (flowing && batch < this.tasks) this.askFree([batch]);
+  }
+
+  private get pathsPerTask(): number {
+    const [count, solves] = [this.count - this.before.count, this.solves - this.before.solves];
+    const filling = ((this.family ? TASK.mips : TASK.solves) * count) / (solves || 1);
+    return Math.max(1, Math.floor(Math.min(filling, (TASK.share * count) / this.width)));
+  }
+
+  private askLegs(relay: Relay): void {
+    const { width, pathsPerTask: each } = this;
+    relay.feed(width * each, () => this.drawn++);
+    const tasks = sequence(0, width).flatMap((batch) => {
+      const own = this.open.has(batch) ? undefined : relay.take(batch, each);
+      return own ? [[batch, { stream: STREAMS.training, ...own }] as const] : [];
+    });
+    this.send(new Map(tasks), relay);
   }
 
   private askFree(batches: readonly number[]): void {
-    const { run, open, family } = this;
-    const free = batches.filter((batch) => !open.has(batch));
-    if (free.length === 0) return;
-    const [count, solves] = [this.count - this.before.count, this.solves - this.before.solves];
-    const each = Math.max(
-      1,
-      Math.floor(
-        Math.min(((family ? TASK.mips : TASK.solves) * count) / (solves || 1), (TASK.share * count) / this.width),
-      ),
-    );
+    const each = this.pathsPerTask;
+    const draw = (): Paths =>
+      this.retraining.length > 0
+        ? { stream: STREAMS.simulation, paths: Int32Array.from(this.retraining.splice(0, each)) }
+        : { stream: STREAMS.training, paths: Int32Array.from(sequence(this.drawn, (this.drawn += each))) };
+    this.send(new Map(batches.filter((batch) => !this.open.has(batch)).map((batch) => [batch, draw()])));
+  }
+
+  private send(tasks: ReadonlyMap<number, Paths>, relay?: Relay): void {
+    const { run, family } = this;
+    if (tasks.size === 0) return;
     const common = {
       kind: 'passes',
       seed: run.settings.seed ?? 0,
@@ -113,11 +158,10 @@ export class Passes {
       family,
       selective: run.settings.cutSelection !== 'none',
     } as const;
-    const request = run.outbox.askScenarios(free, () =>
-      this.retraining.length > 0
-        ? { ...common, stream: STREAMS.simulation, paths: Int32Array.from(this.retraining.splice(0, each)) }
-        : { ...common, stream: STREAMS.training, paths: Int32Array.from(sequence(this.drawn, (this.drawn += each))) },
-    );
-    for (const batch of free) open.set(batch, request);
+    const request = run.outbox.askScenarios([...tasks.keys()], (batch) => ({
+      ...common,
+      ...(tasks.get(batch) as Paths),
+    }));
+    for (const batch of tasks.keys()) this.open.set(batch, { request, relay });
   }
 }

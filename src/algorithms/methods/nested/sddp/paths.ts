@@ -27,11 +27,11 @@ export interface PathName {
  */
 const LEAST_DISCOUNT = 0.05;
 
-/** The same name gives the same path on any host. */
-export function drawPath(nodes: NodeSolvers, { seed, stream, number }: PathName): PathStep[] {
+/** The same name gives the same path on any host, of which only so many steps may be wanted. */
+export function drawPath(nodes: NodeSolvers, { seed, stream, number }: PathName, steps = Infinity): PathStep[] {
   const random = seededRandom((Math.imul(Math.imul(seed, 0x9e3779b1) ^ stream, 0x85ebca6b) + number) | 0);
   const path: PathStep[] = [{ branch: ROOT, discount: 1 }];
-  for (let { branch, discount } = path[0]; branch.next !== END;) {
+  for (let { branch, discount } = path[0]; branch.next !== END && path.length < steps;) {
     const total = totalOf(nodes.graph, branch.next);
     if (!nodes.isCyclic || discount > LEAST_DISCOUNT) discount *= total;
     else if (random.between(0, 1) >= total) break;
