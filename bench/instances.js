@@ -29,6 +29,11 @@ function written(name) {
   return { args: [folder, '--first-stage', ...FIRST_STAGES[name]] };
 }
 
+const REAL = [
+  ...['aircond-startups', 'battery', 'forestry', 'netdes-30-10', 'netdes-50-30', 'networkflow-3', 'networkflow-10'],
+  ...['pypsa-model-energy', 'pypsa-stochastic', 'sizes-3', 'uc-3', 'usar-10'],
+];
+
 export const SUBJECTS = {
   linear: [
     ...published('rand0_2000', 'rand1_2000', 'rand2_10000', '4node_32768', 'gbd', 'lands_million'),
@@ -48,11 +53,7 @@ export const SUBJECTS = {
     'knapsacks',
   ),
   real: [
-    ...each(
-      (name) => ({ args: [inFolder('real', name)], whole: inFolder('real', `${name}.lp.gz`) }),
-      ...['aircond-startups', 'battery', 'forestry', 'netdes-30-10', 'netdes-50-30', 'networkflow-3', 'networkflow-10'],
-      ...['pypsa-model-energy', 'pypsa-stochastic', 'sizes-3', 'uc-3', 'usar-10'],
-    ),
+    ...each((name) => ({ args: [inFolder('real', name)], whole: inFolder('real', `${name}.lp.gz`) }), ...REAL),
     ...each(written, ...Object.keys(FIRST_STAGES)),
   ],
 };
@@ -62,6 +63,19 @@ export const WORDY = each(
   (name) => [example(name, 1), example(name, 1, { wordy: 1 })],
   ...['facility', 'network', 'stocking', 'portfolio', 'expansion'],
 );
+
+/** Each problem, and the same as scrambled flat files without and with copies, or as its own tool's flat file. */
+export const FLAT = [
+  ...each(
+    (name) => [
+      example(name, 1),
+      ...['shared', 'copies'].map((flat) => ({ args: [`${example(name, 1, { flat }).args[0]}.lp`] })),
+    ],
+    ...['facility', 'network', 'stocking', 'portfolio', 'expansion', 'fleet'],
+    ...['commitment', 'lots', 'supply-chain', 'operating-rooms', 'knapsacks'],
+  ),
+  ...each((name) => [name, `${name}.lp.gz`].map((own) => ({ args: [inFolder('real', own)] })), ...REAL),
+];
 
 export const HORIZONS = [
   ...each((name) => ({ args: [hydro(Number(name.slice('hydro_'.length)))] }), 'hydro_12', 'hydro_120'),

@@ -59,7 +59,14 @@ function measured(cli, args) {
 export function example(family, seed, sizes = {}) {
   const name = [family, ...Object.entries(sizes).flat(), seed].join('_');
   const stem = join(scratch, name);
-  execFileSync(process.execPath, [here('write-example.js'), family, String(seed), stem, JSON.stringify(sizes)]);
+  execFileSync(process.execPath, [
+    '--max-old-space-size=10000',
+    here('write-example.js'),
+    family,
+    String(seed),
+    stem,
+    JSON.stringify(sizes),
+  ]);
   return { name, args: [stem] };
 }
 

@@ -11,6 +11,7 @@ import { overhead } from './overhead.js';
 import { writeTable } from './page.js';
 import { scale } from './scale.js';
 import { scaling } from './scaling.js';
+import { finding, unsplit } from './structure.js';
 import { subjects } from './subjects.js';
 
 const probes = {
@@ -27,6 +28,8 @@ const probes = {
   folders,
   deadlines,
   memory,
+  unsplit,
+  finding,
 };
 const sets = { ...subjects, ...probes };
 const chosen = options.sets.length > 0 ? options.sets : Object.keys(subjects);

@@ -1,5 +1,5 @@
 /** The sets of docs/benchmarks.md: the command with no options but a time limit, beside native HiGHS or another build. */
-import { HORIZONS, SUBJECTS, WORDY } from './instances.js';
+import { FLAT, HORIZONS, SUBJECTS, WORDY } from './instances.js';
 import { baseline, built, hedgerow, percent, relativeError, requireBracket, table } from './measure.js';
 import { options } from './options.js';
 import { setOf } from './sets.js';
@@ -85,12 +85,12 @@ function horizons(instances) {
   }
 }
 
-function presolved(instances) {
-  const print = table('instance', 'tidy', 'wordy');
+function forms(instances, ...headings) {
+  const print = table('instance', ...headings);
   for (const { name, load } of instances) {
     const limit = String(options.seconds ?? CONTESTS.seconds);
     const results = load().map(({ args }) => hedgerow('solve', ...args, '--time-limit', limit));
-    print(name, ...results.map((own) => outcome(own, own.wall)));
+    print(name, ...headings.map((_, k) => (results[k] ? outcome(results[k], results[k].wall) : '-')));
     requireAgreement(name, results[0].sense, results);
   }
 }
@@ -102,6 +102,7 @@ export const subjects = {
       setOf((chosen) => compare(chosen, CONTESTS.sets.includes(name)), instances),
     ]),
   ),
-  wordy: setOf(presolved, WORDY),
+  wordy: setOf((chosen) => forms(chosen, 'tidy', 'wordy'), WORDY),
+  flat: setOf((chosen) => forms(chosen, 'scenarios', 'flat', 'with copies'), FLAT),
   sddp: setOf(horizons, HORIZONS),
 };

@@ -7,7 +7,7 @@ import TinyQueue from 'tinyqueue';
 
 export const MODULES = [
   ...['actors/engine', 'actors/host', 'actors/run-state', 'io/log/writer', 'model/random'],
-  ...['protocol/cluster', 'run/clock-events', 'run/replay/digest', 'run/prepare'],
+  ...['protocol/cluster', 'run/clock-events', 'run/replay/digest', 'run/prepare', 'run/solve'],
 ];
 
 const SECONDS = { link: 0.001, thread: 0.0001 };
