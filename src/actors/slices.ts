@@ -14,6 +14,8 @@ export interface Piece {
 
 /** With this many pieces a host, none is left waiting for long at the end of a pass. */
 const PIECES_PER_HOST = 4;
+/** Each piece costs the coordinator a message, and past this many it would be the slowest part of a pass. */
+const MOST_PIECES = 256;
 /** A slice is worth its message if it takes this long. */
 const SLICE_SECONDS = 0.005;
 /** Other slices move scenarios away from their actors' memory, so their number stays until it is off by this factor. */
@@ -42,7 +44,9 @@ export class Slicer {
 
   /** The same for all variants of a kind, which share that memory. */
   private countFor(kind: Work['kind'], hosts: number): number {
-    const wanted = hosts > 1 ? Math.ceil((PIECES_PER_HOST * hosts) / this.layout.batches) : 1;
+    const { batches } = this.layout;
+    const most = Math.max(1, Math.floor(Math.max(MOST_PIECES, hosts) / batches));
+    const wanted = hosts > 1 ? Math.min(Math.ceil((PIECES_PER_HOST * hosts) / batches), most) : 1;
     const count = clamp(Math.floor(this.durations.longestOf(kind) / SLICE_SECONDS), 1, wanted);
     const before = this.counts.get(kind);
     const isNear = (left: number, right: number, factor: number): boolean =>

@@ -38,7 +38,7 @@ export class Supervisor {
   private stale = false;
   /** The hosts that may have room for an envelope. */
   private ready = new Set<string>();
-  private solving: readonly string[] = [];
+  private solving: ReadonlySet<string> = new Set();
   private envelopes = 0;
   private master?: Assignment;
   private readonly rival: RivalSeat;
@@ -79,7 +79,8 @@ export class Supervisor {
   /** Brings the queues up to date with the backlog and the hosts. */
   private refresh(): void {
     const { backlog, placement, placed } = this;
-    const solving = (this.solving = this.scenarioHosts());
+    const solving = this.scenarioHosts();
+    this.solving = new Set(solving);
     this.ready = new Set(solving);
     if (solving.length === 0) return;
     [this.revision, this.stale] = [backlog.revision, false];
@@ -99,7 +100,7 @@ export class Supervisor {
       for (const host of ready) {
         if (placement.isEmpty) return;
         const { envelopes } = this.hosts.get(host) ?? {};
-        const load = envelopes && placement.choose(host, [...envelopes.values()], this.solving.length);
+        const load = envelopes && placement.choose(host, [...envelopes.values()], this.solving.size);
         if (!load) ready.delete(host);
         else {
           envelopes.set(++this.envelopes, load);
@@ -209,7 +210,7 @@ export class Supervisor {
     }
     state.envelopes.delete(envelope);
     this.durations.measure(tasks, seconds, load.moved);
-    if (this.solving.includes(host)) this.ready.add(host);
+    if (this.solving.has(host)) this.ready.add(host);
     this.stale ||= replies.some(({ answer }) => answer.kind === 'infeasible');
     const whole = load.pieces.flatMap((piece, k) => joinReply(piece, replies[k], this.layout) ?? []);
     if (whole.length > 0) return { type: 'replies', host, seconds, replies: whole };

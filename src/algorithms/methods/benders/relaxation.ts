@@ -50,6 +50,7 @@ export class Relaxation {
   private trial?: Trial;
   private ray?: Float64Array;
   private lastEvaluated?: Float64Array;
+  /** Whether a start has been given, or sought in the expected-value problem or a smaller sample. */
   private hasStarted = false;
   private stepped = false;
   private repeats = 0;
@@ -87,7 +88,9 @@ export class Relaxation {
   /** A sample only has to give a good start, so it is solved when no step promises much, or when it misbehaves. */
   get solved(): boolean {
     if (this.run.unboundedBecause && !this.continuous) return true;
-    if (!this.onSample) return this.stalled || relativeGap(this.centerValue, this.bound) <= this.gap;
+    // From a poor start, a step promises little only because its box is small.
+    const isFarOff = this.run.settings.defersStart && !this.hasStarted && !this.run.unboundedBecause;
+    if (!this.onSample || isFarOff) return this.stalled || relativeGap(this.centerValue, this.bound) <= this.gap;
     const unbounded = this.run.unboundedBecause !== undefined || this.shouldProbeRay;
     return this.stalled || unbounded || this.promisesLittle || relativeGap(this.centerValue, this.bound) <= this.gap;
   }
