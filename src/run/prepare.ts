@@ -69,7 +69,7 @@ export async function prepare(problem: Problem, options: SolveOptions): Promise<
   checkOptions(options, SOLVE_OPTIONS);
   const staged = requireProblem(problem).flat ? inStages(problem, options) : inPieces(problem, options);
   if (!staged) return prepareStages(problem, options);
-  return { ...(await prepareStages(staged.problem, staged.options)), flat: staged.flat };
+  return { ...(await prepareStages(staged.problem, staged.options, true)), flat: staged.flat };
 }
 
 /** Whatever is asked of a method, of the scenarios or of the first stage is meant for the problem as it is stated. */
@@ -87,7 +87,7 @@ function inPieces(problem: Problem, options: SolveOptions): Staging | undefined 
   return cut && { ...cut, options };
 }
 
-async function prepareStages(original: Problem, options: SolveOptions): Promise<Setup> {
+async function prepareStages(original: Problem, options: SolveOptions, isSplit = false): Promise<Setup> {
   checkStages(original, options, SOLVE_OPTIONS);
   const { plugins = [], sample, seed, sampler, presolve } = withDefaults(SOLVE_OPTIONS, options);
   const risk = riskAskedFor(options);
@@ -112,6 +112,7 @@ async function prepareStages(original: Problem, options: SolveOptions): Promise<
       allowed,
       hosts: Math.max(workerCount(options), options.nats ? LEAST_CLUSTER : 0),
       onCluster: options.nats !== undefined,
+      isSplit,
       canRace: canRace(options),
       start: options.start && enginePoint({ problem, origin }, options.start),
       consults: plugins.some(({ penalty, fix }) => penalty ?? fix),

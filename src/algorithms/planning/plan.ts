@@ -41,6 +41,8 @@ export interface Circumstances {
   readonly allowed: readonly Method[];
   readonly hosts: number;
   readonly onCluster?: boolean;
+  /** Whether the scenarios are the blocks of a flat model. */
+  readonly isSplit?: boolean;
   readonly start?: Float64Array;
   /** Whether some plug-in has a penalty or fixing rule. */
   readonly consults: boolean;
@@ -81,7 +83,7 @@ function planFor(
   reason: string,
   problem: Problem,
   options: MethodOptions,
-  { hosts, onCluster, start, consults, risk, forSddp }: Circumstances,
+  { hosts, onCluster, isSplit, start, consults, risk, forSddp }: Circumstances,
 ): Plan {
   const integral = isMixedInteger(problem);
   const scenarios = isMultistage(problem)
@@ -125,16 +127,19 @@ function planFor(
           'with integer recourse, Benders needs the first-stage columns that it feels to be bounded integers; use --method dd',
         );
       }
-      if (common.lagrangianCuts === 'none')
-        return {
-          reason,
-          settings: {
-            ...common,
-            layout: cutLayout(problem, options, batches),
-            seeksInside: !integral,
-            defersStart: onCluster && !integral && expectedValueSeconds(problem) > TUNING.expectedValue.leastSeconds,
-          },
+      if (common.lagrangianCuts === 'none') {
+        const layout = cutLayout(problem, options, batches);
+        const hasSlowStart = expectedValueSeconds(problem) > TUNING.expectedValue.leastSeconds;
+        // The few blocks of a cut chain would stand idle while its wide master is solved.
+        const overlaps =
+          isSplit && hosts > 1 && layout.groups === scenarios && problem.firstColumns > TUNING.cheapMasterColumns;
+        const continuous = {
+          seeksInside: true,
+          defersStart: onCluster && hasSlowStart,
+          quorum: options.quorum ?? ((options.async ?? overlaps) ? DEFAULT_QUORUM : 1),
         };
+        return { reason, settings: { ...common, layout, ...(!integral && continuous) } };
+      }
       if (!integral) throw new InputError('--lagrangian-cuts gains nothing on a problem without integers');
       const layout = bundleLayout(scenarios, { bundles: groupCount(options.cuts ?? 'multi', scenarios) }, batches);
       requireBundlesFit(problem, layout, method);

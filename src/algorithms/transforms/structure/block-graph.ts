@@ -110,7 +110,8 @@ export class BlockGraph {
     const { count, starts, neighbors, labels, deep, spare } = this;
     for (let v = 0; v < count; v++) {
       let around = 0;
-      for (let k = starts[v]; k < starts[v + 1]; k++) around = (around + mix(deep[neighbors[k]], labels[k])) | 0;
+      for (let k = starts[v], end = starts[v + 1]; k < end; k++)
+        around = (around + Math.imul(deep[neighbors[k]], labels[k] | 1)) | 0;
       spare[v] = mix(deep[v], around);
     }
     this.deep = spare;
@@ -166,4 +167,10 @@ export function steadyFeatures(
   for (const feature of steady)
     if (chance[feature & TAG_BITS] > 0 && (first.get(feature) ?? 0) < BEYOND_CHANCE) steady.delete(feature);
   return (feature) => (steady.has(feature) ? feature : 0);
+}
+
+/** The same, but blind to the first stage. */
+export function withoutLinks(filter: Filter): Filter {
+  const links: readonly number[] = [Tag.Link, Tag.LinkValue];
+  return (feature) => (links.includes(feature & TAG_BITS) ? 0 : filter(feature));
 }

@@ -1,7 +1,7 @@
 /** Like blocks, with a place in one shared model for each of their rows and columns. */
 import { evenlySpread, sequence } from '../../../model/vectors.js';
 import { TUNING } from '../../tuning.js';
-import { BlockGraph, isRowKind, KINDS, steadyFeatures } from './block-graph.js';
+import { BlockGraph, isRowKind, KINDS, steadyFeatures, withoutLinks } from './block-graph.js';
 import { Matcher, UNPAIRED } from './matching.js';
 import type { Members } from './members.js';
 import { weigherFor } from './weights.js';
@@ -71,10 +71,19 @@ export class Families {
     const depth = model.load(family.template, 1, filter).usefulDepth(graph.load(...sample[sample.length - 1], filter));
     const matcher = new Matcher(model.load(family.template, 1, filter, depth), graph);
     const fit = new Fit(model, graph);
+    const blind = withoutLinks(filter);
+    let byShape: Matcher | undefined;
     const misfits = blocks.filter((block) => {
       if (block === family.template) return false;
       graph.load(block, (weights[block] = weigh(block)), filter, depth);
-      const partners = matcher.match();
+      let partners = matcher.match();
+      // Daylight may pair the hours of two stretches that begin at unlike times, and so tear their chains.
+      if (fit.isTorn(partners)) {
+        byShape ??= new Matcher(new BlockGraph(this.members).load(family.template, 1, blind), graph);
+        graph.load(block, weights[block], blind);
+        const other = byShape.match();
+        if (fit.isWhole(other) && !fit.isTorn(other)) partners = other;
+      }
       if (!fit.complete(partners)) return true;
       this.place(family, block, partners, fit);
       return false;
@@ -116,6 +125,16 @@ class Fit {
     return vertex < rows ? vertex : vertex < count ? vertex - rows : this.spareSlots[vertex - count];
   }
 
+  /** Whether each of the block's vertices has a partner. */
+  isWhole(partners: Int32Array): boolean {
+    return !partners.subarray(0, this.graph.count).includes(UNPAIRED);
+  }
+
+  /** Whether a block of the template's size is paired with other entries than it has. */
+  isTorn(partners: Int32Array): boolean {
+    return this.graph.count === this.model.count && this.isWhole(partners) && this.strangers(partners).length > 0;
+  }
+
   /** Whether the block fits. If so, each of its vertices then has a partner. */
   complete(partners: Int32Array): boolean {
     const { model, graph, gained } = this;
@@ -136,7 +155,7 @@ class Fit {
   private fillUp(partners: Int32Array): number[] {
     const { model, graph, marks } = this;
     const added: number[] = [];
-    if (!partners.subarray(0, graph.count).includes(UNPAIRED)) return added;
+    if (this.isWhole(partners)) return added;
     this.mark++;
     for (let v = 0; v < graph.count; v++) if (partners[v] !== UNPAIRED) marks[partners[v]] = this.mark;
     const free = this.spares.map((own) => own.toReversed());
