@@ -80,6 +80,15 @@ export function baseline({ args, whole }, seconds) {
   return result;
 }
 
+/** Whether HiGHS takes a flat model's values as feasible, and as worth the result's objective. */
+export function highsAccepts(file, { values, objective }) {
+  const [model, given] = ['accepted.lp', 'values.json'].map((name) => join(scratch, name));
+  if (file.endsWith('.gz')) writeFileSync(model, gunzipSync(readFileSync(file)));
+  writeFileSync(given, JSON.stringify(values));
+  const found = python('accept.py', file.endsWith('.gz') ? model : file, given);
+  return found.status === 'Optimal' && relativeError(found.objective, objective) <= 1e-6;
+}
+
 function python(script, ...args) {
   const output = execFileSync(PYTHON, [here(script), ...args], { encoding: 'utf8' });
   // Native HiGHS sometimes prints lines of its own, whatever its options say.

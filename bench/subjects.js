@@ -1,6 +1,6 @@
 /** The sets of docs/benchmarks.md: the command with no options but a time limit, beside native HiGHS or another build. */
 import { FLAT, HORIZONS, SUBJECTS, WORDY } from './instances.js';
-import { baseline, built, hedgerow, percent, relativeError, requireBracket, table } from './measure.js';
+import { baseline, built, hedgerow, highsAccepts, percent, relativeError, requireBracket, table } from './measure.js';
 import { options } from './options.js';
 import { setOf } from './sets.js';
 
@@ -89,8 +89,13 @@ function forms(instances, ...headings) {
   const print = table('instance', ...headings);
   for (const { name, load } of instances) {
     const limit = String(options.seconds ?? CONTESTS.seconds);
-    const results = load().map(({ args }) => hedgerow('solve', ...args, '--time-limit', limit));
-    print(name, ...headings.map((_, k) => (results[k] ? outcome(results[k], results[k].wall) : '-')));
+    const entries = load();
+    const results = entries.map(({ args }) => hedgerow('solve', ...args, '--time-limit', limit));
+    const cells = results.map((own, k) => {
+      const isRefused = own.values && options.withBaseline && !highsAccepts(entries[k].args[0], own);
+      return outcome(own, own.wall) + (isRefused ? ', refused by HiGHS' : '');
+    });
+    print(name, ...headings.map((_, k) => cells[k] ?? '-'));
     requireAgreement(name, results[0].sense, results);
   }
 }
