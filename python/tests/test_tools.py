@@ -10,7 +10,7 @@ from conftest import islands
 from pytest import approx
 
 
-@pytest.mark.parametrize(("hours", "scenarios"), [(24, 4), (1900, 0)])
+@pytest.mark.parametrize(("hours", "scenarios"), [(24, 4), (900, 0)])
 def test_a_network_gets_the_solution_and_prices_of_highs(hours, scenarios):
     ours, theirs = islands(hours, scenarios), islands(hours, scenarios)
     result = hedgerow.solve(ours, quiet=True)

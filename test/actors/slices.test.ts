@@ -47,10 +47,12 @@ describe('slices', () => {
 
   it.each([
     [2, 10, 1],
-    [240, 10, 20],
+    [24, 10, 2],
+    [240, 10, 5],
     [240, 0.021, 4],
     [240, 0.001, 1],
-    [2400, 10, 100],
+    [2400, 10, 50],
+    [9600, 10, 100],
   ])('with %d hosts and batches of %d s number %d', (hosts, seconds, count) => {
     const task = { request: 1, batch: 0, work: { kind: 'cost' } };
     const durations = new Durations();

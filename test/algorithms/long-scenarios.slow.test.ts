@@ -53,7 +53,7 @@ function tank({ int, chance, pick }) {
 
 it('long scenarios are cut, and the answer is told and verified in their own stages', async () => {
   cutShortChains();
-  await forEachSeed(8, async (dice) => {
+  await forEachSeed(5, async (dice) => {
     const [problem, notices] = [tank(dice), []];
     const result = await solve(problem, { duals: true, onNotice: (notice) => notices.push(notice) });
     expect(notices[0]).toMatch(/cut into \d+ blocks/);

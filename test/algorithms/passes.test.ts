@@ -6,7 +6,12 @@ import { Plateau } from '../../src/algorithms/methods/nested/sddp/plateau.js';
 function tasksAfter({ hosts, passes: count, bytes = 8, quorum = 1 }) {
   let asked;
   const askScenarios = (batches) => ((asked = batches), 1);
-  const passes = new Passes({ hosts, settings: { quorum, layout: { batches: 1024 } }, outbox: { askScenarios } });
+  const passes = new Passes({
+    hosts,
+    settings: { quorum, layout: { batches: 1024 } },
+    outbox: { askScenarios },
+    ledger: {},
+  });
   passes.ask();
   passes.flowing = false;
   for (const batch of asked) {

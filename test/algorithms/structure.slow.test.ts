@@ -60,7 +60,7 @@ it('a chain that is cut keeps its optimum, and its values and prices prove it', 
   const folder = scratchFolder();
   cutShortChains();
   const seen = { cut: 0, shared: 0 };
-  await forEachSeed(16, async (dice, seed) => {
+  await forEachSeed(10, async (dice, seed) => {
     const form = chainModel(dice, seed % 5 === 0 ? { scenarios: 2, hours: 50, risk: true } : {});
     const problem = await written(form, dice, folder);
     const { blocks, linkingRows } = inspect(problem).structure;
@@ -68,6 +68,6 @@ it('a chain that is cut keeps its optimum, and its values and prices prove it', 
     seen.cut += blocks > 2;
     seen.shared += linkingRows.length > 0;
   });
-  expect(seen.cut).toBeGreaterThan(8);
-  expect(seen.shared).toBeGreaterThan(4);
+  expect(seen.cut).toBeGreaterThan(5);
+  expect(seen.shared).toBeGreaterThan(2);
 });

@@ -36,8 +36,8 @@ export class Passes {
   private readonly open = new Map<number, { readonly request: number; readonly relay?: Relay }>();
   private relay?: Relay;
   /** Those of a path, if a relay may take it. */
-  private readonly steps: number;
-  private mostLegs: number;
+  private readonly steps: number = 0;
+  private mostLegs = 0;
   private before = { count: 0, solves: 0 };
   private drawn = 0;
   private answered = 0;
@@ -46,8 +46,9 @@ export class Passes {
   private readonly found = { seconds: 0, bytes: 0 };
 
   constructor(private readonly run: Run) {
-    const graph = graphOf(run.problem);
-    const levels = run.settings.relays && !isCyclic(graph) ? [...levelsOf(graph)] : [];
+    const graph = run.settings.relays ? graphOf(run.problem) : undefined;
+    if (!graph || isCyclic(graph)) return;
+    const levels = [...levelsOf(graph)];
     const solves = sum(levels.map(([[future]]) => branchCount(graph, future)));
     this.steps = levels.length;
     this.mostLegs = Math.floor(Math.min(this.steps / TUNING.leg.steps, solves / TUNING.leg.solves));
