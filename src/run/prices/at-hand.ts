@@ -3,13 +3,13 @@ import type { Prices } from '../../algorithms/contracts/evidence-tasks.js';
 import { HeldTree } from '../../algorithms/methods/prices/held-tree.js';
 import { supportOf } from '../../algorithms/methods/prices/support.js';
 import { graphOf } from '../../model/graph/build-graph.js';
+import type { TreeNode } from '../../model/graph/tree.js';
 import type { Problem } from '../../model/problem.js';
 import { filled, joined } from '../../model/vectors.js';
 import type { Result } from '../../protocol/results.js';
-import type { NodeEvidence } from '../check/evidence.js';
 
 /** All nodes in tree order, in the user's terms. */
-export type WholeOptimum = () => Iterable<NodeEvidence>;
+export type WholeOptimum = () => Iterable<{ node: TreeNode; columns: Float64Array; duals?: Float64Array }>;
 
 const optima = new WeakMap<Result, WholeOptimum>();
 

@@ -16,11 +16,11 @@ import { TOLERANCES } from '../../solver/tolerances.js';
 import { activityReports } from '../activity.js';
 import { deadline, timeLimitMessage } from '../clock-events.js';
 import { pointByNames } from '../decisions.js';
-import { flatPrices } from '../flat/result.js';
 import type { RunOptions } from '../options.js';
 import { statedProblem, untransformed } from '../setups.js';
 import { pricesAtHand } from './at-hand.js';
 import { findPrices, localMeans, type Means, type TreeDecision } from './find.js';
+import { flatPrices } from './flat.js';
 import { namedDuals } from './named.js';
 
 /** Each node's own cost and its columns, as minimised, in tree order and without the root. */
