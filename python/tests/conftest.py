@@ -21,7 +21,7 @@ def command_on_path(tmp_path, monkeypatch):
 
 
 def islands(hours=24, scenarios=0):
-    """Two islands with a cable, wind, diesel under a cap, and a battery. The data are uneven, so prices are unique."""
+    """Two islands with a cable, wind, diesel under a cap, and a battery. The data are uneven, so most prices are unique."""
     random = np.random.default_rng(7)
     network = pypsa.Network()
     network.set_snapshots(pd.date_range("2030-01-01", periods=hours, freq="h"))
