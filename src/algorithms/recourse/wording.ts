@@ -2,9 +2,11 @@ import { scenarioName, type Distribution } from '../../model/distribution.js';
 
 const MOST_LISTED = 20;
 
-export const UNBOUNDED_DIRECTION = 'the objective improves without limit along a first-stage direction';
+export const UNBOUNDED = 'the objective improves without limit';
 
-export const UNBOUNDED_TREE = 'the objective improves without limit along a direction of some nodes';
+export const UNBOUNDED_DIRECTION = `${UNBOUNDED} along a first-stage direction`;
+
+export const UNBOUNDED_TREE = `${UNBOUNDED} along a direction of some nodes`;
 
 /** "rows a, b and c" */
 export function listed(kind: string, names: readonly string[]): string {

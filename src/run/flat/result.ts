@@ -2,7 +2,7 @@
 import type { Split } from '../../algorithms/contracts/origin.js';
 import type { FoundConflict } from '../../algorithms/contracts/queries.js';
 import { namedPoint } from '../../algorithms/recourse/views.js';
-import { withColumn, withRows, withSenseHint } from '../../algorithms/recourse/wording.js';
+import { UNBOUNDED, withColumn, withRows, withSenseHint } from '../../algorithms/recourse/wording.js';
 import { flatValues } from '../../algorithms/transforms/structure/restore.js';
 import { describeViolation, differ, figure, violationFault } from '../../algorithms/verify/faults.js';
 import { examineModel } from '../../algorithms/verify/model-check.js';
@@ -16,7 +16,6 @@ import { statedProblem } from '../setups.js';
 import { examineScenarios, statedDecision } from './long-scenarios.js';
 
 const INFEASIBLE = 'the model has no solution';
-const UNBOUNDED = 'the objective improves without limit';
 
 /** The names of those rows and columns of the model that have these places in the extensive form. */
 function namesAt(

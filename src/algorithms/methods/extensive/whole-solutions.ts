@@ -1,6 +1,7 @@
 import type { ExtensiveQuery, WholeSolution } from '../../contracts/queries.js';
 import type { Settings } from '../../contracts/settings.js';
 import type { RunCore } from '../../recourse/run-core.js';
+import { UNBOUNDED } from '../../recourse/wording.js';
 
 export function extensiveQuery({ nonanticipativity, lpAlgorithm, gap }: Settings): ExtensiveQuery {
   return { kind: 'extensive', nonanticipativity, algorithm: lpAlgorithm ?? 'choose', gap };
@@ -14,7 +15,7 @@ export function offerWhole(
 ): void {
   const { ledger } = run;
   if (bound === Infinity) return run.concludeInfeasible();
-  if (objective === -Infinity) return ledger.conclude('unbounded', 'the objective improves without limit');
+  if (objective === -Infinity) return ledger.conclude('unbounded', UNBOUNDED);
   if (point) run.acceptDecision(run.asDecision(point) ?? point, objective, 'HiGHS', states);
   offerBound(bound);
 }
