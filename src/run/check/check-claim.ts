@@ -1,17 +1,11 @@
 import { gapScale } from '../../algorithms/contracts/gap.js';
 import type { Witness } from '../../algorithms/methods/extensive/whole-models.js';
 import { TUNING } from '../../algorithms/tuning.js';
-import {
-  describeViolation,
-  intervalFault,
-  isFar,
-  policyFault,
-  violationFault,
-} from '../../algorithms/verify/faults.js';
+import { intervalFault, isFar, policyFault, violationFault } from '../../algorithms/verify/faults.js';
 import { extensiveFormSize } from '../../model/extensive-form.js';
 import { sumOverTree } from '../../model/graph/graph.js';
 import { nodeSize, type TreeNode } from '../../model/graph/tree.js';
-import { isMultistage, isOneStage, senseSign } from '../../model/problem.js';
+import { isMultistage, senseSign } from '../../model/problem.js';
 import { isMixedInteger } from '../../model/stages.js';
 import { clamp, joined, sum } from '../../model/vectors.js';
 import type { Check } from '../../protocol/results.js';
@@ -31,6 +25,7 @@ import {
 } from './evidence.js';
 import { examine, type Examined } from './examine.js';
 import type { Inquiry } from './inquiry.js';
+import { recomputed } from './recomputed.js';
 import type { KnownScenario } from './known-recourse.js';
 import { samplePaths } from './samples.js';
 
@@ -203,22 +198,15 @@ export function summarize(
   tests?: BoundTests,
   isSimulated = false,
 ): Check {
-  const { scenarios, worst } = examined;
   const [bound, ofBound] = boundInWords(tests, isSimulated, cuts?.states);
-  const scope = isWhole
-    ? `all ${isOneStage(problem) ? 'rows, bounds' : `${scenarios} scenarios`} and the objective`
-    : scenarios > 0
-      ? `a seeded sample of ${scenarios} scenarios`
-      : 'the first stage alone';
-  const worstViolation = Math.min(worst?.size ?? 0, Number.MAX_VALUE);
+  const { message, ...worst } = recomputed(problem, examined, isWhole);
   return {
     passed: fault === undefined,
-    message: fault ?? `${scope} recomputed, worst violation ${Number(worstViolation.toPrecision(2))}; ${ofBound}`,
-    scenarios,
+    message: fault ?? `${message}; ${ofBound}`,
+    scenarios: examined.scenarios,
     sampled: !isWhole,
     objective: isWhole && !violationFault(problem, examined) ? senseSign(problem.sense) * examined.objective + 0 : null,
-    worstViolation,
-    worstPlace: worst ? describeViolation(problem, worst) : null,
+    ...worst,
     bound: fault === undefined ? bound : 'trusted',
   };
 }

@@ -4,13 +4,14 @@ import type { FoundConflict } from '../../algorithms/contracts/queries.js';
 import { namedPoint } from '../../algorithms/recourse/views.js';
 import { UNBOUNDED, withColumn, withRows, withSenseHint } from '../../algorithms/recourse/wording.js';
 import { flatValues } from '../../algorithms/transforms/structure/restore.js';
-import { describeViolation, differ, figure, violationFault } from '../../algorithms/verify/faults.js';
+import { differ, figure, violationFault } from '../../algorithms/verify/faults.js';
 import { examineModel } from '../../algorithms/verify/model-check.js';
 import { scenarioCount } from '../../model/distribution.js';
 import { byName } from '../../model/graph/stage-names.js';
 import { flatProblem, senseSign } from '../../model/problem.js';
 import type { Setup } from '../../protocol/messages.js';
 import type { Check, Result } from '../../protocol/results.js';
+import { recomputed } from '../check/recomputed.js';
 import { pointByNames } from '../decisions.js';
 import { statedProblem } from '../setups.js';
 import { examineScenarios, statedDecision } from './long-scenarios.js';
@@ -81,17 +82,15 @@ export function restoredValues(
   if (!check?.passed || check.objective === null) return { values: named, check };
   const model = stated ?? flatProblem(name, sense, split.model);
   const findings = stated ? examineScenarios(stated, values) : examineModel(model, values);
-  const { objective, scale, worst } = findings;
+  const { objective, scale } = findings;
   const fault =
     violationFault(model, findings) ??
     (differ(objective, senseSign(sense) * check.objective, scale)
       ? `the blocks are worth ${check.objective}, and their values ${figure(model, objective)} in the model`
       : undefined);
-  const worstViolation = Math.min(worst?.size ?? 0, Number.MAX_VALUE);
-  const ofBound = check.message.slice(check.message.lastIndexOf(';'));
+  const { message: own, ...worst } = recomputed(model, findings, true);
+  const message = check.message.replace(/^[^;]*/, own);
   const scenarios = stated ? findings.scenarios : check.scenarios;
-  const message = `all ${stated ? `${scenarios} scenarios` : 'rows, bounds'} and the objective recomputed, worst violation ${Number(worstViolation.toPrecision(2))}${ofBound}`;
-  const worstPlace = worst ? describeViolation(model, worst) : null;
   const verdict = fault === undefined ? { message } : ({ passed: false, message: fault, bound: 'trusted' } as const);
-  return { values: named, check: { ...check, scenarios, worstViolation, worstPlace, ...verdict } };
+  return { values: named, check: { ...check, scenarios, ...worst, ...verdict } };
 }
