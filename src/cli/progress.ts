@@ -73,9 +73,12 @@ export class ProgressTable {
   next(report: Progress): void {
     const firstDecision = report.objective !== null && (this.latest?.objective ?? null) === null;
     const waited = 1000 * (report.seconds - this.shownAt) >= (this.stream.isTTY ? REDRAW_MS : LINE_MS);
+    const isNews = (['iteration', 'objective', 'bound', 'mean'] as const).some(
+      (key) => report[key] !== this.latest?.[key],
+    );
     this.latest = report;
     this.hidden = true;
-    if (this.lines < FIRST_LINES || firstDecision || waited) this.showLatest();
+    if ((this.lines < FIRST_LINES && isNews) || firstDecision || waited) this.showLatest();
   }
 
   readonly fillSilence = (activity: Activity): void => {
