@@ -10,7 +10,7 @@ import { hedgerow } from '../support/command.js';
 import { chainModel, cutShortChains, emptyForm, expectSolves, flatTruth, written } from '../support/flat-models.js';
 import { replayed, resumed, storedLog } from '../support/logs.js';
 import { farms, optimumOf, servers } from '../support/problems.js';
-import { expectNear, expectOptimal, scratchFolder, solveHere } from '../support/run.js';
+import { expectNear, expectOptimal, expectValidBounds, scratchFolder, solveHere } from '../support/run.js';
 import { optimumOfText, times } from '../support/staged-files.js';
 
 const FERRY = 'examples/ferry.lp';
@@ -135,6 +135,22 @@ describe('a flat model', () => {
       return seen.find(({ objective }) => objective !== null)?.iteration ?? 90;
     };
     expect(2 * (await firstSolved(true))).toBeLessThan(await firstSolved(false));
+  });
+
+  it.each([
+    ['Minimize', '+', '-'],
+    ['Maximize', '-', '+'],
+  ])('without complete recourse has a true bound before any solution (%s)', async (sense, pays, earns) => {
+    const text = [
+      `${sense}\n ${pays} 3 a ${pays} 2 b ${earns} 4 y1 ${earns} 4 y2\nSubject To`,
+      'p: a - z1 >= 0\n q: z1 - y1 >= 5\n r: b - z2 >= 0\n s: z2 - y2 >= 7',
+      'Bounds\n y1 <= 2\n y2 <= 1\nEnd\n',
+    ].join('\n');
+    const problem = await readModel(fileWith('floor.lp', text), { firstStage: ['a', 'b'] });
+    const seen = [];
+    await solveHere(problem, { method: 'benders', presolve: 'never', start: { a: 0, b: 0 } }, seen);
+    expect(seen.some(({ objective, bound }) => objective === null && bound !== null)).toBe(true);
+    expectValidBounds(seen, (sense === 'Minimize' ? 1 : -1) * 25, sense.toLowerCase());
   });
 
   it('that is infeasible has its conflict in its own names', async () => {

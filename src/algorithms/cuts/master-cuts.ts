@@ -62,6 +62,10 @@ export class MasterCuts {
     return this.thetas.every(({ cuts, weight }) => weight === 0 || cuts.optimality.count > 0);
   }
 
+  get hasOnlyFeasibilityCuts(): boolean {
+    return this.byHandle.size > 0 && this.thetas.every(({ cuts }) => cuts.optimality.count === 0);
+  }
+
   /** The newest optimality cut of each group. */
   get newest(): MasterCut[] {
     return this.thetas.flatMap(({ cuts }) =>

@@ -1,5 +1,6 @@
 import { hasIntegers, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
+import { recourseFloor } from '../../model/sizes/recourse-floor.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
 import { clamp, dot, filled, sum } from '../../model/vectors.js';
 import type { Solvers } from '../../solver/solver.js';
@@ -42,6 +43,7 @@ export class BendersMaster {
   private readonly boxLp: BoxMinimum;
   private readonly whole: Box;
   private tree?: MasterSearch;
+  private floor?: number;
   private qpFailures = 0;
 
   constructor(
@@ -97,10 +99,16 @@ export class BendersMaster {
     if (!point) return { bound, ray };
     const proven = !feasibilityOnly && this.pool.isComplete;
     return {
-      bound: proven ? this.constant + bound : -Infinity,
+      bound: proven ? this.constant + bound : feasibilityOnly ? -Infinity : this.boundWithoutCuts(bound),
       point: point.slice(0, this.first.cost.length),
       slopes: withSlopes && proven ? lp.slopes() : undefined,
     };
+  }
+
+  /** Until some decision is feasible, which may take many passes, the first stage's cost is all that the master knows. */
+  private boundWithoutCuts(firstStageCost: number): number {
+    if (!this.pool.hasOnlyFeasibilityCuts) return -Infinity;
+    return this.constant + firstStageCost + (this.floor ??= recourseFloor(this.problem));
   }
 
   private solveNear(query: BendersQuery, step: Step): MasterPoint {
