@@ -5,6 +5,8 @@ import { flatForm } from '../../bench/flat-form.js';
 import { covering } from '../../bench/unstructured.js';
 import { expansion } from '../../examples/planning/expansion.js';
 import { analyze, inspect, readModel, readSmps, solve, verify, writeSmps } from '../../src/index.js';
+import { restoredValues } from '../../src/run/flat/result.js';
+import { prepare } from '../../src/run/prepare.js';
 import { dice } from '../support/awkward.js';
 import { hedgerow } from '../support/command.js';
 import { chainModel, cutShortChains, emptyForm, expectSolves, flatTruth, written } from '../support/flat-models.js';
@@ -142,7 +144,7 @@ describe('a flat model', () => {
     ['Maximize', '-', '+'],
   ])('without complete recourse has a true bound before any solution (%s)', async (sense, pays, earns) => {
     const text = [
-      `${sense}\n ${pays} 3 a ${pays} 2 b ${earns} 4 y1 ${earns} 4 y2\nSubject To`,
+      `${sense}\n ${pays} 3 a ${pays} 2 b ${earns} 40 y1 ${earns} 40 y2\nSubject To`,
       'p: a - z1 >= 0\n q: z1 - y1 >= 5\n r: b - z2 >= 0\n s: z2 - y2 >= 7',
       'Bounds\n y1 <= 2\n y2 <= 1\nEnd\n',
     ].join('\n');
@@ -150,7 +152,24 @@ describe('a flat model', () => {
     const seen = [];
     await solveHere(problem, { method: 'benders', presolve: 'never', start: { a: 0, b: 0 } }, seen);
     expect(seen.some(({ objective, bound }) => objective === null && bound !== null)).toBe(true);
-    expectValidBounds(seen, (sense === 'Minimize' ? 1 : -1) * 25, sense.toLowerCase());
+    expectValidBounds(seen, sense === 'Minimize' ? -83 : 83, sense.toLowerCase());
+  });
+
+  it("keeps a copy's row that differs from another's only in its range", async () => {
+    const rows = 'tie: a1 - a2 = 0\n r1: 1 <= a1 <= 9\n r2: 1 <= a2 <= 4\n s1: y1 - a1 <= 0\n s2: y2 - a2 <= 0';
+    const text = `Maximize\n y1 + y2\nSubject To\n ${rows}\nEnd\n`;
+    const problem = await readModel(fileWith('ranges.lp', text), { firstStage: ['a1'] });
+    expectOptimal(await solveHere(problem), 8);
+  });
+
+  it('fails its check if the values of its blocks break one of its own rows', async () => {
+    const setup = await prepare(await readModel(FERRY), {});
+    const nothing = new Float64Array(1000);
+    const passed = { passed: true, objective: 0, message: 'recomputed; the bound is trusted' };
+    expect(restoredValues(setup, setup.flat.split, nothing, passed).check).toMatchObject({
+      passed: false,
+      message: expect.stringMatching(/row '/),
+    });
   });
 
   it('that is infeasible has its conflict in its own names', async () => {
