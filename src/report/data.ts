@@ -1,6 +1,9 @@
 /** What the report's page is given. It imports nothing, since the page is compiled apart, for a browser. */
 export interface ReportData {
   readonly title: string;
+  /** What the objective is made of, in the model's own sense. */
+  readonly amounts: 'costs' | 'profits';
+  readonly hasScenarios: boolean;
   readonly facts: readonly (readonly [label: string, value: string])[];
   readonly columns: readonly string[];
   readonly decisions: readonly (readonly number[])[];

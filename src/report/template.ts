@@ -41,8 +41,8 @@ export function pageHtml(data: ReportData, script: string): string {
     <h2><label for="slider">The coordinator, step by step</label></h2>
     <input id="slider" type="range" min="0" step="1"><dl id="step"></dl>
   </section>
-  <section><h2>Decision</h2><p id="decision-note"></p><div class="chart" id="decision"></div></section>
-  <section><h2>Scenario costs</h2><p id="costs-note"></p><div class="chart" id="costs"></div></section>
+  <section${data.hasScenarios ? '' : ' class="wide"'}><h2>Decision</h2><p id="decision-note"></p><div class="chart" id="decision"></div></section>
+  <section${data.hasScenarios ? '' : ' hidden'}><h2>Scenario ${data.amounts}</h2><p id="costs-note"></p><div class="chart" id="costs"></div></section>
   <section class="wide" hidden><h2>First-stage prices</h2><p id="prices-note"></p><div id="prices"></div></section>
   <section class="wide" id="stages" hidden>
   <h2><label for="stage">Decisions in stage</label> <select id="stage"></select></h2><p id="stage-note"></p><div class="chart tall" id="stage-chart"></div>
@@ -50,7 +50,7 @@ export function pageHtml(data: ReportData, script: string): string {
 <section hidden>
 <h2><label for="state">State by stage</label> <select id="state"></select></h2><p id="state-note"></p><div class="chart tall" id="state-chart"></div>
 </section>
-<section hidden><h2>Costs by stage</h2><p id="stage-costs-note"></p><div class="chart tall" id="stage-costs"></div></section>
+<section hidden><h2>Each stage's ${data.amounts}</h2><p id="stage-costs-note"></p><div class="chart tall" id="stage-costs"></div></section>
 <section class="wide" hidden>
 <h2><label for="value">The value of state</label> <select id="value"></select></h2><p id="value-note"></p><div class="chart tall" id="value-chart"></div>
 </section>

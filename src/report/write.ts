@@ -49,7 +49,9 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
   const problem = stated ?? statedProblem(setup);
   const shown = (point: Float64Array): Float64Array =>
     split && stated ? statedDecision(stated, split, point) : point.subarray(0, columns.length);
-  const columns = decisionNames(problem);
+  const hasScenarios = stated !== undefined || !setup.flat;
+  const budgets = hasScenarios ? 0 : (split?.budgets.length ?? 0);
+  const columns = decisionNames(problem).slice(0, -budgets || undefined);
   const figure = (value: number | null): string => (value === null ? 'unknown' : String(Number(value.toPrecision(10))));
   const stride = Math.ceil(steps.length / MOST_STEPS);
   const final = result.objective === null ? undefined : latest;
@@ -60,6 +62,8 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
   const simulated = interval && `${figure(mean)} (95%: ${interval.map(figure).join(' to ')})`;
   return {
     title: problem.name || 'Unnamed problem',
+    amounts: result.sense === 'maximize' ? 'profits' : 'costs',
+    hasScenarios,
     facts: [
       ['Status', `${result.status}: ${result.message}`],
       simulated && result.objective === null
@@ -88,7 +92,7 @@ async function collect(log: string, options: ReplayOptions): Promise<ReportData>
     }),
     ...(final &&
       !isPolicy &&
-      (stated ?? !setup.flat) &&
+      hasScenarios &&
       (await evaluated(problem, {
         point: shown(restorer.point(final)),
         states: states && restorer.states(states),

@@ -29,8 +29,9 @@ it('the report draws its charts offline, steps through the run, and keeps names 
   const log = join(scratchFolder(), 'run.log');
   const problem = buildProblem({
     name: MARKUP,
-    firstStage: (stage) => stage.variable(MARKUP, { cost: 1 }),
-    recourse: (stage, x, demand) => stage.constraint('meet', x.plus(stage.variable('y', { cost: 5 })).atLeast(demand)),
+    sense: 'maximize',
+    firstStage: (stage) => stage.variable(MARKUP, { cost: -1 }),
+    recourse: (stage, x, demand) => stage.constraint('meet', x.plus(stage.variable('y', { cost: -5 })).atLeast(demand)),
     scenarios: Array.from({ length: 20 }, (_, k) => ({ data: k * k })),
   });
   const result = await solve(problem, { method: 'benders', workers: 2, log });
@@ -42,6 +43,8 @@ it('the report draws its charts offline, steps through the run, and keeps names 
   expect([await page.locator('svg').count(), await page.locator('img').count()]).toEqual([5, 0]);
   expect(await page.textContent('#facts')).toContain(String(Number(result.objective.toPrecision(10))));
   expect(await page.locator('#prices td').allTextContents()).toEqual([MARKUP, expect.any(String), '0']);
+  expect(await page.locator('h2').allTextContents()).toContain('Scenario profits');
+  expect(await page.innerText('main')).not.toMatch(/scenario costs|costs by/i);
   expect(await page.textContent('#hosts')).toContain('thread-2');
   expect(await page.textContent('#step')).toContain('Statedone');
   await page.locator('#slider').fill('0');

@@ -60,7 +60,7 @@ element('hosts').style.height = `${80 + 28 * data.hosts.length}px`;
 list('facts', data.facts);
 const overTime = [chart('bounds', boundsChart(data)), chart('gap', gapChart(data))];
 const decision = chart('decision');
-chart('costs', costChart(data));
+if (data.hasScenarios) chart('costs', costChart(data));
 chart('hosts', hostChart(data));
 
 /** Shows a section whose chart follows a choice among named things. */
