@@ -157,9 +157,9 @@ describe('a flat model', () => {
 
   it("keeps a copy's row that differs from another's only in its range", async () => {
     const rows = 'tie: a1 - a2 = 0\n r1: 1 <= a1 <= 9\n r2: 1 <= a2 <= 4\n s1: y1 - a1 <= 0\n s2: y2 - a2 <= 0';
-    const text = `Maximize\n y1 + y2\nSubject To\n ${rows}\nEnd\n`;
+    const text = `Maximize\n y1 + y2\nSubject To\n ${rows}\nBounds\n y1 <= 6\n y2 <= 3\nEnd\n`;
     const problem = await readModel(fileWith('ranges.lp', text), { firstStage: ['a1'] });
-    expectOptimal(await solveHere(problem), 8);
+    expectOptimal(await solveHere(problem), 7);
   });
 
   it('fails its check if the values of its blocks break one of its own rows', async () => {
