@@ -25,6 +25,7 @@ const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
     bound: extended,
     point: vector.optional(),
     thetas: vector.optional(),
+    floor: z.number().optional(),
     slopes: vector.optional(),
     ray: vector.optional(),
     dropped: indexVector,

@@ -41,6 +41,8 @@ export interface BendersSolution {
   readonly kind: 'benders';
   /** Infinity if the master is infeasible, and -Infinity if it is unbounded or was not solved globally. */
   readonly bound: number;
+  /** While there are only feasibility cuts: a bound that counts the recourse at the least that it could cost. */
+  readonly floor?: number;
   readonly point?: Float64Array;
   /** The model of each group's recourse at the point; -Infinity for one without cuts. */
   readonly thetas?: Float64Array;
@@ -239,4 +241,4 @@ export type Query =
 export type Solution =
   TopSolution | Diagnosis | SupplySolution | DualSolution | BendersSolution | SearchSolution | WholeSolution;
 
-export type MasterPoint = Pick<BendersSolution, 'bound' | 'point' | 'slopes' | 'ray'>;
+export type MasterPoint = Pick<BendersSolution, 'bound' | 'floor' | 'point' | 'slopes' | 'ray'>;

@@ -43,7 +43,7 @@ export class BendersMaster {
   private readonly boxLp: BoxMinimum;
   private readonly whole: Box;
   private tree?: MasterSearch;
-  private floor?: number;
+  private leastRecourse?: number;
   private qpFailures = 0;
 
   constructor(
@@ -71,7 +71,7 @@ export class BendersMaster {
       this.tree ??= new MasterSearch(first, constant, pool, new Orbits(findSymmetries(this.problem)), solvers);
       return { ...this.tree.search(query), dropped: pool.takeDropped() };
     }
-    const { bound, point, slopes, ray }: MasterPoint =
+    const { bound, floor, point, slopes, ray }: MasterPoint =
       query.kind === 'master-mip'
         ? solveMasterMip(query, this.problem, pool, solvers)
         : query.step
@@ -82,6 +82,7 @@ export class BendersMaster {
     return {
       kind: 'benders',
       bound,
+      floor,
       point: inside,
       thetas: inside && pool.valuesAt(inside),
       slopes,
@@ -99,16 +100,18 @@ export class BendersMaster {
     if (!point) return { bound, ray };
     const proven = !feasibilityOnly && this.pool.isComplete;
     return {
-      bound: proven ? this.constant + bound : feasibilityOnly ? -Infinity : this.boundWithoutCuts(bound),
+      bound: proven ? this.constant + bound : -Infinity,
+      floor: feasibilityOnly ? undefined : this.floorAt(bound),
       point: point.slice(0, this.first.cost.length),
       slopes: withSlopes && proven ? lp.slopes() : undefined,
     };
   }
 
   /** Until some decision is feasible, which may take many passes, the first stage's cost is all that the master knows. */
-  private boundWithoutCuts(firstStageCost: number): number {
-    if (!this.pool.hasOnlyFeasibilityCuts) return -Infinity;
-    return this.constant + firstStageCost + (this.floor ??= recourseFloor(this.problem));
+  private floorAt(firstStageCost: number): number | undefined {
+    if (!this.pool.hasOnlyFeasibilityCuts) return undefined;
+    const floor = this.constant + firstStageCost + (this.leastRecourse ??= recourseFloor(this.problem));
+    return Number.isFinite(floor) ? floor : undefined;
   }
 
   private solveNear(query: BendersQuery, step: Step): MasterPoint {
@@ -125,7 +128,7 @@ export class BendersMaster {
     const value = this.modelValue(point);
     const warmer = relativeGap(step.centerValue, value) < WARM_GAP ? this.boxLp : this.globalLp;
     if (value >= query.boundFrom) global ??= this.solveGlobally(query, warmer);
-    return { bound: global?.bound ?? -Infinity, ray: global?.ray, point };
+    return { bound: global?.bound ?? -Infinity, floor: global?.floor, ray: global?.ray, point };
   }
 
   private inside(near: Float64Array): Float64Array | undefined {

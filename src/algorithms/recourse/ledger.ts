@@ -84,10 +84,11 @@ export class Ledger {
 
   offerBound(bound: number): void {
     if (bound > this.methodBound) this.methodBound = bound;
-    this.offerRivalBound(bound);
+    this.offerOtherBound(bound);
   }
 
-  offerRivalBound(bound: number): void {
+  /** One that is not the method's own, such as a rival's. */
+  offerOtherBound(bound: number): void {
     if (!(bound > this.provenBound) || this.verdict) return;
     this.provenBound = bound;
     this.checkGap();

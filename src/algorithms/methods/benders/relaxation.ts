@@ -209,10 +209,12 @@ export class Relaxation {
     this.boundIsDue = false;
   }
 
-  absorbMaster({ bound, point, thetas, ray }: BendersSolution): void {
+  absorbMaster({ bound, floor, point, thetas, ray }: BendersSolution): void {
     if (bound === Infinity) return this.concludeInfeasible();
     this.bound = Math.max(this.bound, bound);
     if (!this.onSample) this.run.ledger.offerBound(bound);
+    // It tells nothing of how the method fares, and so must not count in a race.
+    if (floor !== undefined) this.run.ledger.offerOtherBound(floor);
     this.ray = ray;
     this.trial = undefined;
     if (point) this.propose(point, thetas);

@@ -146,7 +146,7 @@ export class Race {
     this.rivalBound = Math.max(this.rivalBound, bound);
     this.rivalObjective = Math.min(this.rivalObjective, objective);
     this.isOver = final;
-    offerWhole(run, solution, (proven) => ledger.offerRivalBound(proven));
+    offerWhole(run, solution, (proven) => ledger.offerOtherBound(proven));
     if (ledger.verdict) return ledger.endIteration();
     ledger.reportIfChanged();
     // HiGHS's recourse need not be the best for its decision.
