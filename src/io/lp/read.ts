@@ -2,7 +2,7 @@ import { locate, type Location } from '../../model/errors.js';
 import type { RowType, Sense } from '../../model/problem.js';
 import { quote } from '../names.js';
 import { rowBetween } from '../row-between.js';
-import { isUsableRow, type CoreFile } from '../smps/core-file.js';
+import { isUsableRow, USER_CUTS_LEFT_OUT, type CoreFile } from '../smps/core-file.js';
 import type { SourceFile } from '../smps/lines.js';
 import { Draft } from './draft.js';
 import { NameTable } from './name-table.js';
@@ -18,6 +18,8 @@ const MODEL_NAME = /^\\(?:Problem name: *(.*)| Model (.*)|\* (?:Problem: |Source
 /** GLPK writes the objective's constant only as a comment. */
 const GLPK_CONSTANT = /^\\\* constant term = ([-+]?\d[\d.]*(?:e[-+]?\d+)?) \*\\/im;
 
+const ALONE = /\S+\s*?\n(?!\s*(?:[<=>]|free\s))/iy;
+
 const isComparison = (token: Token): token is RowType => token === 'L' || token === 'G' || token === 'E';
 const isCapital = (word: string): boolean => word[0] !== word[0].toLowerCase();
 const isAbbreviation = (header: string): boolean => header.length <= 4 && sectionOf(header) !== 'end';
@@ -31,6 +33,7 @@ export function parseLp(source: SourceFile): { parsed: CoreFile; warnings: strin
 class LpParser {
   readonly warnings: string[] = [];
   private readonly draft: Draft;
+  private section?: Section;
   private sense?: Sense;
   private objectiveName?: string;
   private readonly rowLabels: (string | undefined)[] = [];
@@ -94,8 +97,10 @@ class LpParser {
     const { scanner } = this;
     if (section === 'minimize' || section === 'maximize')
       scanner.fail('several objectives are not supported, and the one must come first', scanner.previousLocation);
+    this.section = section;
+    if (section === 'cuts' && !this.atSectionEnd()) this.warn(USER_CUTS_LEFT_OUT, scanner.previousLocation);
     while (!this.atSectionEnd()) {
-      if (section === 'rows') this.readRow();
+      if (section === 'rows' || section === 'cuts') this.readRow();
       else if (section === 'bounds') this.readBound();
       else if (section === 'integers' || section === 'binaries') this.readInteger(section === 'binaries');
       else scanner.fail(`${section} are not supported`);
@@ -109,7 +114,10 @@ class LpParser {
     const header = scanner.match(HEADER);
     if (header === undefined) return undefined;
     if (this.draft.columns.has(header)) {
-      const isAlike = isCapital(header) === style.capital && (style.short || !isAbbreviation(header));
+      // A word alone is no bound, so there it need not look like a header: HiGHS writes `bounds`, and then `bin`.
+      const isAlike =
+        (this.section === 'bounds' && scanner.match(ALONE) !== undefined) ||
+        (isCapital(header) === style.capital && (style.short || !isAbbreviation(header)));
       if (!isAlike || scanner.indent > style.indent) return undefined;
     }
     const startsSum = scanner.match(/(?!st\s|bounds\s)\w+[ \t]*[-+]\s/iy) !== undefined;
@@ -123,7 +131,7 @@ class LpParser {
   private takeHeader(): Section {
     const header = this.header() ?? '';
     const section = sectionOf(header) ?? this.scanner.fail('End is missing; the file may have been cut short');
-    if (section !== 'end' && this.draft.columns.has(header))
+    if (section !== 'end' && this.section !== 'bounds' && this.draft.columns.has(header))
       this.warn(`${quote(header)} is read as a section's header; indent it if it means the column`);
     this.skipHeader(header);
     return section;
@@ -247,7 +255,8 @@ class LpParser {
   /** `sum <= limit`, `limit <= sum` or `limit <= sum <= limit`, with any comparison. */
   private readRow(): void {
     const { scanner, draft } = this;
-    this.rowLabels.push(this.readLabel());
+    if (this.section === 'cuts') scanner.label();
+    else this.rowLabels.push(this.readLabel());
     const left = this.readSum();
     const type = this.readComparison('+, - or a comparison');
     if (draft.termCount > 0 || scanner.match(/[-+]?[ \t]*(?:[\d.]+(?:e[-+]?\d+)?|inf|infinity)[ \t\r]*(?:\\|\n)/iy)) {
@@ -269,7 +278,8 @@ class LpParser {
 
   private endRow(type: RowType, rhs: number, range: number): void {
     if (!isUsableRow(type, rhs, range)) this.failAtLast('no finite value can meet this infinite right-hand side');
-    this.draft.endRow(type, rhs, range);
+    if (this.section === 'cuts') this.draft.termCount = 0;
+    else this.draft.endRow(type, rhs, range);
   }
 
   /** `x free`, `x <= limit`, `limit <= x` or `limit <= x <= limit`, with any comparison. */
@@ -322,12 +332,12 @@ class LpParser {
     if (meant) this.warn(`${quote(name)} is read as a column that no row holds; did you mean ${quote(meant)}?`);
   }
 
-  /** Where only blanks end a word, terms such as `3x` or `x+y` that a person has added would pass for names. */
+  /** Where only blanks end a word, terms such as `3x`, `x+y` or `c1:x` that a person has added would pass for names. */
   private refuseJoinedTerms(): void {
     const { columns } = this.draft;
     for (const name of columns.names) {
-      if (!/^[\d.]|[-+*]/.test(name)) continue;
-      const parts = name.split(/[-+]/).map((term) => term.replace(/^[\d.]*\*?/, ''));
+      if (!/^[\d.]|[-+*:]/.test(name)) continue;
+      const parts = name.split(/[-+]/).map((term) => term.replace(/^([^:]*:)?[\d.]*\*?/, ''));
       if (!parts.every((part) => part !== name && columns.has(part))) continue;
       const cause = `${quote(name)} may be one name, or made of other columns; put blanks in it, or rename it`;
       this.scanner.fail(cause, this.scanner.locationOf(name));

@@ -30,6 +30,9 @@ const GUROBI_HEADER = /^\\ LP format - for model browsing/m;
 /** PuLP and Gurobi put a blank after a coefficient, and let a name start with a digit: `2nd` is then not 2 times `nd`. */
 const PULP_HEADER = /^\\\* \S* \*\\\s+M(?:in|ax)imize[ \t\r]*\n\s*\S+:/;
 
+/** PuLP leaves these signs in a name, as in `sell_08:00`. A comparison with a number is taken as one that a person has added. */
+const PULP_LETTER = /[:*^](?=\S)|[<=](?![<=>]*[-+]?[\d.]{0,40}(?:e[-+]?\d+)?\s)/iy;
+
 const isDigit = (code: number): boolean => code >= ZERO && code <= NINE;
 const isLabelPart = (code: number): boolean => code >= 128 || code === SPACE || code === TAB || !STOPS[code];
 
@@ -128,12 +131,12 @@ export class Scanner {
     let [at, colon] = [start, -1];
     for (let code = this.codeAt(at); code > SPACE && code !== BACKSLASH; code = this.codeAt(++at)) {
       if (code === OPEN_ROUND || code === OPEN_SQUARE) at = this.closingBracket(at);
-      else if (code === COLON && (colon < 0 || this.codeAt(at + 1) <= SPACE)) colon = at;
+      else if (code === COLON && ((colon < 0 && !this.blanksEndNumbers) || this.codeAt(at + 1) <= SPACE)) colon = at;
     }
     this.requireShort(at);
     if (colon < 0) {
       for (colon = at; isLabelPart(this.codeAt(colon));) colon++;
-      if (this.codeAt(colon) !== COLON) return undefined;
+      if (this.codeAt(colon) !== COLON || (this.blanksEndNumbers && this.codeAt(colon + 1) > SPACE)) return undefined;
     }
     const name = this.text.slice(start, colon).trimEnd();
     this.skip(colon + 1 - start);
@@ -192,11 +195,16 @@ export class Scanner {
       const code = text.charCodeAt(at);
       if (code >= 128 || !STOPS[code]) continue;
       if (code === OPEN_ROUND || code === OPEN_SQUARE) at = this.closingBracket(at);
-      else if (code <= SPACE || !this.blanksEndNames) break;
+      else if (code <= SPACE || !(this.blanksEndNames || (this.blanksEndNumbers && this.isPulpLetter(at)))) break;
     }
     this.requireShort(at);
     this.token = 'name';
     this.end = at;
+  }
+
+  private isPulpLetter(at: number): boolean {
+    PULP_LETTER.lastIndex = at;
+    return PULP_LETTER.test(this.text);
   }
 
   /** An index belongs to its name whatever it holds, as in `x(-1)` and `ship[New York]`. A stray bracket is a letter. */

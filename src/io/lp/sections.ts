@@ -6,6 +6,7 @@ const SPELLINGS = {
   maximize: ['maximize', 'maximise', 'maximum', 'max'],
   // Lazy constraints bind as others do: the name only advises a solver.
   rows: ['subject to', 'such that', 'subjectto', 's.t.', 's.t', 'st.', 'st', 'lazy constraints'],
+  cuts: ['user cuts'],
   bounds: ['bounds', 'bound'],
   integers: ['generals', 'general', 'gen', 'integers', 'integer', 'int'],
   binaries: ['binaries', 'binary', 'bin'],
@@ -14,7 +15,6 @@ const SPELLINGS = {
   'special ordered sets': ['sos', 'sos1', 'sos2'],
   'general constraints': ['general constraints', 'general constraint', 'gencons', 'genconstrs'],
   'piecewise-linear terms': ['pwlobj', 'pwl'],
-  'user cuts': ['user cuts'],
   "Gurobi's scenarios": ['scenario'],
 } as const;
 
@@ -30,9 +30,12 @@ const ALTERNATIVES = HEADER_WORDS.toSorted((a, b) => b.length - a.length)
   .map((word) => word.replaceAll('.', '\\.').replace(' ', '[ \\t]+'))
   .join('|');
 
+/** Gurobi may end the line with how lazy the rows are. */
+const WITH_LEVEL = String.raw`(?:lazy[ \t]+constraints|user[ \t]+cuts)[ \t]+-?\d(?=[ \t\r]*[\n\\])`;
+
 /** A header, unless what follows shows it to be the name of a row or a column. One of two words may end in a colon. */
 export const HEADER = new RegExp(
-  `(?:subject[ \\t]+to|such[ \\t]+that|s\\.t\\.)[ \\t]*:|(?:${ALTERNATIVES})(?=[\\s\\\\]|$)(?![ \\t]*(?:[:<=>]|free\\s))`,
+  `${WITH_LEVEL}|(?:subject[ \\t]+to|such[ \\t]+that|s\\.t\\.)[ \\t]*:|(?:${ALTERNATIVES})(?=[\\s\\\\]|$)(?![ \\t]*(?:[:<=>]|free\\s))`,
   'iy',
 );
 
@@ -43,5 +46,10 @@ export function nearestHeader(word: string): string | undefined {
 }
 
 export function sectionOf(header: string): Section | undefined {
-  return SECTIONS.get(header.toLowerCase().replace(/\s*:$/, '').replace(/\s+/, ' '));
+  return SECTIONS.get(
+    header
+      .toLowerCase()
+      .replace(/\s*:$|\s+-?\d$/, '')
+      .replace(/\s+/, ' '),
+  );
 }
