@@ -2,7 +2,8 @@
 import { modelOf } from '../io/flat-model.js';
 import { isNlPath, readNl, stubOf } from '../io/nl/read.js';
 import { solLines } from '../io/nl/write-sol.js';
-import { replaceFile, requireReplaceable } from '../io/replace-file.js';
+import { requireReplaceable } from '../io/replace-file.js';
+import { writeLines } from '../io/write-lines.js';
 import { InputError } from '../model/errors.js';
 import { hasIntegers } from '../model/linear-model.js';
 import type { Result } from '../protocol/results.js';
@@ -51,5 +52,5 @@ export async function answerAmplCall(args: readonly string[], version: string): 
       return solLines(nl, `${title}: failure (${error.message})`, 'failure', {});
     },
   );
-  await replaceFile(lines, answer);
+  await writeLines(lines, answer);
 }

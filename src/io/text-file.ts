@@ -14,6 +14,12 @@ const FILE_FAULTS: Record<string, string> = {
   EROFS: 'the file system is read-only',
 };
 
+const SPACE_FAULTS: Record<string, string> = {
+  ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file is above the limit on its size',
+};
+
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
@@ -23,7 +29,7 @@ export function fileError(error: unknown, file: string): Error {
   if (error instanceof InputError) return error;
   const code = errorCode(error) ?? '';
   if (code in FILE_FAULTS) return new InputError(FILE_FAULTS[code], { file });
-  return new Error(`${file}: ${code === 'ENOSPC' ? 'the disk is full' : messageOf(error)}`, { cause: error });
+  return new Error(`${file}: ${SPACE_FAULTS[code] ?? messageOf(error)}`, { cause: error });
 }
 
 /** A file's text, whether gzipped or not, in UTF-8, UTF-16 or a one-byte code page. */

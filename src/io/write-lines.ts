@@ -1,11 +1,11 @@
-import { createWriteStream } from 'node:fs';
-import { Readable, type Writable } from 'node:stream';
+import { pipeline as join, Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { fileError } from './text-file.js';
+import { createGzip } from 'node:zlib';
+import { replaceFiles } from './replace-file.js';
 
 const CHUNK_LENGTH = 65_536;
 
-export function* inChunks(lines: Iterable<string>): Generator<string> {
+function* inChunks(lines: Iterable<string>): Generator<string> {
   let chunk = '';
   for (const line of lines) {
     chunk += `${line}\n`;
@@ -16,11 +16,11 @@ export function* inChunks(lines: Iterable<string>): Generator<string> {
   yield chunk;
 }
 
-/** Streams lines to a file by its name, or to a stream, which stays open. */
-export async function writeLines(lines: Iterable<string>, target: string | Writable): Promise<void> {
-  const source = Readable.from(inChunks(lines));
-  if (typeof target !== 'string') return pipeline(source, target, { end: false });
-  await pipeline(source, createWriteStream(target)).catch((error: unknown) => {
-    throw fileError(error, target);
-  });
+export const streamOf = (lines: Iterable<string>): Readable => Readable.from(inChunks(lines));
+
+/** Streams lines to a file by its name, which is replaced whole or not at all, or to a stream, which stays open. */
+export function writeLines(lines: Iterable<string>, target: string | Writable, { gzip = false } = {}): Promise<void> {
+  if (typeof target !== 'string') return pipeline(streamOf(lines), target, { end: false });
+  // A fault reaches whoever reads the last stream.
+  return replaceFiles([[target, () => (gzip ? join(streamOf(lines), createGzip(), () => {}) : streamOf(lines))]]);
 }

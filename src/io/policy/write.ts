@@ -3,12 +3,12 @@ import { graphOf } from '../../model/graph/build-graph.js';
 import { stateNames } from '../../model/graph/stage-names.js';
 import { senseSign, type Sense } from '../../model/problem.js';
 import { toJson } from '../json.js';
-import { replaceFile } from '../replace-file.js';
+import { writeLines } from '../write-lines.js';
 import { fingerprintOf } from './fingerprint.js';
 import { POLICY_FORMAT, POLICY_VERSION, writtenRisk, type TrainedPolicy, type WrittenCut } from './format.js';
 
 export function writePolicy(policy: TrainedPolicy, file: string): Promise<void> {
-  return replaceFile(policyLines(policy), file);
+  return writeLines(policyLines(policy), file);
 }
 
 /** One cut a line. */

@@ -8,7 +8,8 @@ import { periodsOf, spansOf, StageIndex } from '../../model/periods.js';
 import { coreValue, describeEntry, isMultistage, requireProblem, type Problem } from '../../model/problem.js';
 import type { Span } from '../../model/vectors.js';
 import { fileError } from '../text-file.js';
-import { writeLines } from '../write-lines.js';
+import { replaceFiles } from '../replace-file.js';
+import { streamOf } from '../write-lines.js';
 import { mpsLines, mpsNumber } from './write-mps.js';
 import { freeFormatNames } from './write-names.js';
 
@@ -26,7 +27,7 @@ export async function writeSmps(given: Problem, stem: string): Promise<void> {
     throw fileError(error, stem);
   });
   const { cor, tim, sto } = smpsLines(problem);
-  for (const [k, file] of smpsFiles(stem).entries()) await writeLines([cor, tim, sto][k], file);
+  await replaceFiles(smpsFiles(stem).map((file, k) => [file, () => streamOf([cor, tim, sto][k])]));
 }
 
 export function smpsFiles(stem: string): string[] {
