@@ -43,6 +43,8 @@ export interface Distribution {
   readonly continuous: readonly ContinuousFactor[];
 }
 
+export const CERTAIN: Distribution = { entries: [], discrete: [], continuous: [] };
+
 /** Infinite with a continuous factor, and rounded beyond 2^53. */
 export function scenarioCount({ discrete, continuous }: Distribution): number {
   if (continuous.length > 0) return Infinity;
@@ -55,7 +57,7 @@ export function totalProbability({ discrete }: Distribution): number {
 }
 
 /** Files round their probabilities, as in 3 times 0.33. A sum that is further from one than that is a mistake. */
-const PROBABILITY_WARNING = 1e-6;
+export const PROBABILITY_WARNING = 1e-6;
 const PROBABILITY_ERROR = 0.02;
 /** Keeps a sum that is written exactly at a limit, such as 0.98, within it. */
 const SUM_ROUNDING = 1e-12;

@@ -1,7 +1,7 @@
 import type { Location } from '../../model/errors.js';
 import { rowLowerBound, rowUpperBound, type Core, type RowType, type Sense } from '../../model/problem.js';
 import { quote, unknownName } from '../names.js';
-import { applyBound, settleBounds, type BoundedColumn } from './column-bounds.js';
+import { applyBound, freeIdleColumns, settleBounds, type BoundedColumn } from './column-bounds.js';
 import { ColumnEntries } from './column-entries.js';
 import { isNumber } from './fields.js';
 import { valuesInUse, type Labelled, type SetSection } from './labelled-sets.js';
@@ -18,9 +18,20 @@ export interface CoreFile {
   readonly setNames: Readonly<Partial<Record<SetSection, ReadonlySet<string>>>>;
   /** The lines of the BOUNDS section that count, if the format has one. */
   readonly bounds?: readonly Labelled[];
+  /** The columns that are binary only because they lie between markers, and have no bound. */
+  readonly assumedBinary?: readonly number[];
 }
 
 const SECTIONS = ['NAME', 'OBJSENSE', 'OBJSENS', 'OBJNAME', 'ROWS', 'COLUMNS', 'RHS', 'RANGES', 'BOUNDS'];
+/** Further sections of rows. Lazy ones bind as others do: the name only advises a solver. */
+const ROW_POOLS = ['LAZYCONS', 'USERCUTS'];
+const SPELLINGS = new Map([
+  ...[...SECTIONS, ...ROW_POOLS].map((name) => [name, name] as const),
+  ['COLS', 'COLUMNS'],
+  ['RANGE', 'RANGES'],
+  ['BOUND', 'BOUNDS'],
+]);
+export const USER_CUTS_LEFT_OUT = 'the user cuts are left out, since a cut must not change the optimum';
 const UNSUPPORTED: Record<string, string> = {
   SOS: 'special ordered sets',
   SETS: 'special ordered sets',
@@ -32,8 +43,6 @@ const UNSUPPORTED: Record<string, string> = {
   INDICATORS: 'indicator constraints',
   GENCONS: 'general constraints',
   PWLOBJ: 'piecewise-linear objectives',
-  LAZYCONS: 'lazy constraints',
-  USERCUTS: 'user cuts',
 };
 
 const BOUNDS_WITH_VALUE = ['UP', 'LO', 'FX', 'LI', 'UI'];
@@ -43,7 +52,6 @@ const MARKER = /^'?MARKER'?$/i;
 
 interface Column extends BoundedColumn {
   readonly index: number;
-  cost?: number;
 }
 
 interface BoundForm {
@@ -89,6 +97,7 @@ class CoreParser {
     const { lines } = this;
     lines.onComment = (comment) => this.readComment(comment);
     lines.holdsName = (position) => this.holdsName(position);
+    lines.headerWords = new Set([...SPELLINGS.keys()].filter((word) => word !== 'NAME' && word !== 'OBJNAME'));
     while (lines.next()) {
       const header = this.readHeader(this.section);
       if (header) this.section = header;
@@ -122,11 +131,15 @@ class CoreParser {
     const { fields, keyword } = this.lines;
     const [field, next] = [fields[position], fields.at(position + 1) ?? ''];
     if (position === 1 && (keyword === 'NAME' || keyword === 'OBJNAME')) return field !== '$';
-    if (this.section === 'ROWS') return position === 1 && fields[0].length === 1;
+    if (this.listsRows) return position === 1 && fields[0].length === 1;
     if (this.section === 'BOUNDS') return this.columns.has(field) || (position === 1 && this.columns.has(next));
     if (position === 0) return this.isRow(field) || (this.isRow(next) && isNumber(fields[2]));
     // Where rows have such names, a slip in one must not pass for a comment.
     return this.isRow(field) || (this.hasDollarRows && field !== '$' && isNumber(next));
+  }
+
+  private get listsRows(): boolean {
+    return this.section === 'ROWS' || ROW_POOLS.includes(this.section ?? '');
   }
 
   private isRow(name: string): boolean {
@@ -138,10 +151,11 @@ class CoreParser {
     if (keyword === undefined) return undefined;
     this.refuseUnsupported();
     // PuLP writes OBJSENSE before NAME.
-    const section = SECTIONS.find((name) => name === keyword);
+    const section = SPELLINGS.get(keyword);
     if (keyword === 'NAME' && (current === undefined || current.startsWith('OBJ')))
       this.name = fields.slice(1).join(' ');
-    else if (!section || fields.length > 2) return undefined;
+    else if (!section || fields.length > (section === keyword ? 2 : 1)) return undefined;
+    else if (section === 'USERCUTS') this.lines.warn(USER_CUTS_LEFT_OUT);
     else if (keyword.startsWith('OBJ') && fields.length === 2) this.readObjectiveOption(keyword, fields[1]);
     return section;
   }
@@ -160,8 +174,8 @@ class CoreParser {
     if (section === undefined || section === 'NAME' || (lines.keyword && lines.fields.length === 1)) {
       lines.fail(unknownName('section', lines.fields[0], SECTIONS));
     }
-    if (section === 'ROWS') this.readRow();
-    else if (section === 'COLUMNS') this.readColumn();
+    if (section === 'COLUMNS') this.readColumn();
+    else if (this.listsRows) this.readRow();
     else if (section === 'BOUNDS') this.readBound();
     else this.readRowValues(section === 'RHS' ? 'RHS' : 'RANGES');
   }
@@ -172,13 +186,13 @@ class CoreParser {
   }
 
   private readRow(): void {
-    this.lines.expectFields([2], 'type row');
-    const [letter, name] = this.lines.fields;
+    const [letter, name, laziness] = this.lines.fields;
+    if (this.section !== 'LAZYCONS' || !isNumber(laziness)) this.lines.expectFields([2], 'type row');
     const type = letter.toUpperCase();
     if (this.isRow(name)) this.lines.fail(`row ${quote(name)} is declared twice`);
     this.hasDollarRows ||= name[0] === '$';
-    if (type === 'N') {
-      this.objectiveName ??= name;
+    if (type === 'N' || this.section === 'USERCUTS') {
+      if (this.section === 'ROWS') this.objectiveName ??= name;
       this.freeRows.set(name, this.rows.length);
     } else if (type === 'L' || type === 'G' || type === 'E') {
       this.rowIndex.set(name, this.rows.length);
@@ -304,7 +318,7 @@ class CoreParser {
     return this.lines.fail(unknownName('row', name, [...this.rowIndex.keys(), ...this.freeRows.keys()]));
   }
 
-  private assemble(): Pick<CoreFile, 'core' | 'setNames' | 'bounds'> {
+  private assemble(): Pick<CoreFile, 'core' | 'setNames' | 'bounds' | 'assumedBinary'> {
     const { objectiveName, rows, lines } = this;
     const columns = [...this.columns.values()];
     if (objectiveName === undefined || !this.freeRows.has(objectiveName)) {
@@ -319,20 +333,24 @@ class CoreParser {
       const column = this.columns.get(bound.subject);
       if (column) applyBound(column, bound, lines);
     }
+    const matrix = this.entries.matrix();
+    freeIdleColumns(columns, matrix, lines);
+    const { assumedBinary, ...limits } = settleBounds(columns, lines);
     const core = {
       objectiveName,
       columnNames: columns.map(({ name }) => name),
       rowNames: rows.map(({ name }) => name),
       cost: new Float64Array(columns.map(({ cost }) => cost ?? 0)),
       constant: this.constant,
-      ...settleBounds(columns, lines),
+      ...limits,
       integer: new Uint8Array(columns.map(({ integer }) => Number(integer))),
       rowTypes: rows.map(({ type }) => type),
       rhs: new Float64Array(rows.map((row) => row.rhs ?? 0)),
       range: new Float64Array(rows.map(({ range }) => range ?? NaN)),
-      matrix: this.entries.matrix(),
+      matrix,
     };
-    return { core, setNames: { RHS: labelsOf(rhs), RANGES: labelsOf(ranges), BOUNDS: labelsOf(bounds) }, bounds };
+    const setNames = { RHS: labelsOf(rhs), RANGES: labelsOf(ranges), BOUNDS: labelsOf(bounds) };
+    return { core, setNames, bounds, assumedBinary };
   }
 }
 

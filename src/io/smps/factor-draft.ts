@@ -1,8 +1,8 @@
-import { checkProbabilitySum, type DiscreteFactor } from '../../model/distribution.js';
+import { checkProbabilitySum, PROBABILITY_WARNING, type DiscreteFactor } from '../../model/distribution.js';
 import { InputError, type Location } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { MatrixBuilder } from '../../model/matrix.js';
-import { sum, type Numbers } from '../../model/vectors.js';
+import { sequence, sum, type Numbers } from '../../model/vectors.js';
 
 /** Probabilities as a file gives them, or rescaled to sum to one. */
 export function checkedProbabilities(
@@ -27,6 +27,8 @@ export class FactorDraft {
   readonly named = new Map<string, number>();
   private readonly probabilities: number[] = [];
   private readonly parents: number[] = [];
+  /** The values that each outcome gives itself. */
+  private readonly counts: number[] = [];
   private readonly written = new MatrixBuilder();
 
   constructor(
@@ -43,10 +45,26 @@ export class FactorDraft {
     if (this.size > 0) this.written.endRow();
     this.probabilities.push(probability);
     this.parents.push(parent);
+    this.counts.push(0);
   }
 
   set(entry: number, value: number): void {
     this.written.add(entry, value);
+    this.counts[this.counts.length - 1]++;
+  }
+
+  /** Why outcomes or values may be missing at the end, if they may. Siblings branch as the last does, if any do. */
+  doubtOfLast(branchesAlike: (outcome: number) => boolean): string | undefined {
+    const { counts, parents, size } = this;
+    const total = sum(this.probabilities);
+    if (Math.abs(total - 1) > PROBABILITY_WARNING) return `its probabilities sum to ${Number(total.toPrecision(10))}`;
+    const earlier = sequence(0, size - 1);
+    const alike = earlier.filter((k) => branchesAlike(k) && parents[k] < 0 === parents[size - 1] < 0);
+    const most = (alike.length > 0 ? alike : earlier).reduce((largest, k) => Math.max(largest, counts[k]), 0);
+    if (size === 1) return 'its one scenario has none to be compared with';
+    return counts[size - 1] < most
+      ? `its last scenario has ${counts[size - 1]} entries, and another ${most}`
+      : undefined;
   }
 
   finish(entries: number, normalize: boolean, warn: (message: string, location: Location) => void): DiscreteFactor {

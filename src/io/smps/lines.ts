@@ -27,7 +27,13 @@ export class Lines {
   /** Whether the line leaves its first name blank, as fixed format allows. */
   continues = false;
   line = 0;
+  /** Set while a file may end without ENDATA. It says why this one may not, or nothing if it is evidently whole. */
+  doubtAtEnd?: () => string | undefined;
+  /** The words of headers. A line of nothing else is a header however it is indented. */
+  headerWords: ReadonlySet<string> = new Set();
   private indented = false;
+  /** Where the least indented line so far starts. Some files are indented as a whole. */
+  private margin = Infinity;
   private readonly scanner: LineScanner;
 
   constructor(
@@ -47,8 +53,15 @@ export class Lines {
 
   /** Moves to the next line with data. Returns false at ENDATA, without which a file counts as cut short. */
   next(): boolean {
-    if (!this.advance()) this.fail('ENDATA is missing; the file may have been cut short');
-    return !((this.fields.length === 1 || !this.indented) && /^ENDD?ATA$/i.test(this.fields[0]));
+    if (this.advance()) return !((this.fields.length === 1 || !this.indented) && /^ENDD?ATA$/i.test(this.fields[0]));
+    const cutShort = 'ENDATA is missing; the file may have been cut short';
+    if (!this.doubtAtEnd) this.fail(cutShort);
+    const doubt = /\n[ \t\r]*$/.test(this.scanner.text.slice(-LIMITS.lineLength))
+      ? this.doubtAtEnd()
+      : 'its last line has no end';
+    if (doubt !== undefined) this.fail(`${cutShort}, since ${doubt}; if it is whole, add ENDATA`);
+    this.warn('ENDATA is missing, but the scenarios are whole and their probabilities sum to 1');
+    return false;
   }
 
   /** Some writers put further sections after ENDATA, such as a quadratic objective. `check` sees each line there. */
@@ -63,7 +76,7 @@ export class Lines {
     if (first) this.warn('the text after ENDATA is not read', first);
   }
 
-  /** The line's first word in upper case, if it starts in the first column, as a section's header does. */
+  /** The line's first word in upper case, if it starts at the margin, as a section's header does. */
   get keyword(): string | undefined {
     return this.indented ? undefined : this.fields[0].toUpperCase();
   }
@@ -111,14 +124,22 @@ export class Lines {
       if (end - start > LIMITS.lineLength) {
         this.fail(`the line is longer than the limit of ${LIMITS.lineLength} characters; is this an SMPS text file?`);
       }
-      this.indented = first > start;
-      const fixed = this.layout === 'fixed' && this.indented ? text.slice(start, end) : undefined;
-      this.fields = fixed === undefined ? scanner.words() : fixedFields(fixed);
+      if (first - start < this.margin) this.margin = first - start;
+      const words = scanner.words();
+      this.indented = first - start > this.margin && !this.isHeader(words);
+      const fixed = this.layout === 'fixed' && this.indented ? text.slice(start + this.margin, end) : undefined;
+      this.fields = fixed === undefined ? words : fixedFields(fixed);
       this.continues = fixed !== undefined && lacksFirstName(fixed);
       if (scanner.hasDollar) this.dropComment();
       if (this.fields.length > 0) return true;
     }
     return false;
+  }
+
+  private isHeader(words: readonly string[]): boolean {
+    const { headerWords } = this;
+    // Most lines end in a number.
+    return words[words.length - 1] >= 'A' && words.every((word) => headerWords.has(word.toUpperCase()));
   }
 
   /** Only a `$` on its own makes a whole line a comment, so that no line of data is lost for a slip in it. */

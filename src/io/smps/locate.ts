@@ -80,7 +80,7 @@ function assignRoles(paths: readonly string[]): SmpsFiles {
 async function readList(file: string): Promise<SmpsFiles> {
   const text = await readTextFile(file);
   const stem = stemOf(file);
-  if (/^ROWS\s/im.test(text)) return complete(file, dirname(file), stem, { core: file });
+  if (/^[ \t]*ROWS\s/im.test(text)) return complete(file, dirname(file), stem, { core: file });
   const names = text
     .split(/[\r\n]+/)
     .map((line) => line.trim())

@@ -10,16 +10,19 @@ export interface Parts {
 const GAP = String.raw`(?:[ \t].*)?[\r\n]\s*(?:\*.*[\r\n]\s*)*`;
 const STARTS = {
   time: new RegExp(
-    String.raw`^(?:TIME|NAME)${GAP}PERIODS(?:[ \t]+\S+)?[ \t]*(?:\$.*)?$|^PERIODS(?:[ \t]+\S+)?[ \t]*$`,
+    String.raw`^[ \t]*(?:TIME|NAME)${GAP}PERIODS(?:[ \t]+\S+)?[ \t]*(?:\$.*)?$|^PERIODS(?:[ \t]+\S+)?[ \t]*$`,
     'im',
   ),
-  stoch: new RegExp(String.raw`^(?:STOCH|NAME)${GAP}(?:INDEP|BLOCKS|SCENARIOS)\b|^STOCH(?:[ \t]+\S+)?[ \t]*$`, 'im'),
+  stoch: new RegExp(
+    String.raw`^[ \t]*(?:STOCH|NAME)${GAP}(?:INDEP|BLOCKS|SCENARIOS)\b|^STOCH(?:[ \t]+\S+)?[ \t]*$`,
+    'im',
+  ),
 };
 
 /** Each part reads as a file of its own, in which the lines have kept their numbers. */
 export function partsOf(whole: string): Parts {
   // In LP format any name may stand on a line of its own.
-  if (!/^ROWS\s/im.test(whole) || !/^COLUMNS\s/im.test(whole)) return { core: whole };
+  if (!/^[ \t]*ROWS\s/im.test(whole) || !/^[ \t]*COL(UMN)?S\s/im.test(whole)) return { core: whole };
   const text = whole.includes('\n') ? whole : whole.replaceAll('\r', '\n');
   const [time, stoch] = [text.search(STARTS.time), text.search(STARTS.stoch)];
   const partFrom = (start: number): string => {

@@ -46,7 +46,7 @@ export function parseSmps(core: SourceFile, time: SourceFile, stoch: SourceFile,
   const { distribution, locations } = stochFile.parsed;
   const sense = options.maximize ? 'maximize' : (coreFile.parsed.sense ?? 'minimize');
   return settleFirstStageData(
-    { name: coreFile.parsed.name, sense, ...timeFile.parsed, distribution },
+    { name: coreFile.parsed.name, sense, ...timeFile.parsed.staged, distribution },
     locations,
     options.onWarning,
   );

@@ -51,9 +51,7 @@ export class StochEntries {
   }
 
   isDeclared(name: string): boolean {
-    return (
-      this.columns.has(name) || this.isRow(name) || (this.staged.periods ?? []).some((period) => period.name === name)
-    );
+    return this.columns.has(name) || this.isRow(name);
   }
 
   subject(): Subject {

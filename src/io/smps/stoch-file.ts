@@ -7,9 +7,10 @@ import type { CoreFile } from './core-file.js';
 import { FactorDraft } from './factor-draft.js';
 import { isNumber } from './fields.js';
 import type { Lines } from './lines.js';
+import type { PeriodNames } from './period-names.js';
 import { StochEntries, type Mode } from './stoch-entries.js';
 import { StochTiming } from './stoch-timing.js';
-import type { StagedCore } from './time-file.js';
+import type { StagedCore, TimeFile } from './time-file.js';
 
 export interface StochFile {
   readonly distribution: Distribution;
@@ -18,6 +19,14 @@ export interface StochFile {
 }
 
 const SECTIONS = ['INDEP', 'BLOCKS', 'SCENARIOS'];
+const SPELLINGS = new Map([
+  ...SECTIONS.map((name) => [name, name] as const),
+  ['INDEPENDENT', 'INDEP'],
+  ['BLOCK', 'BLOCKS'],
+  ['SCENARIO', 'SCENARIOS'],
+  ['SCEN', 'SCENARIOS'],
+]);
+const OPENINGS = ['STOCH', 'STOCHASTIC', 'NAME'];
 const MODES = ['REPLACE', 'ADD', 'MULTIPLY'] as const;
 const LAWS: Record<string, ContinuousFactor['law']> = {
   UNIFORM: 'uniform',
@@ -41,11 +50,13 @@ const UNSUPPORTED: Record<string, string> = {
   SUB: 'user subroutines',
 };
 
-export function parseStoch(lines: Lines, file: CoreFile, staged: StagedCore, normalize: boolean): StochFile {
-  return new StochParser(lines, file, staged).parse(normalize);
+export function parseStoch(lines: Lines, file: CoreFile, time: TimeFile, normalize: boolean): StochFile {
+  return new StochParser(lines, file, time).parse(normalize);
 }
 
 class StochParser {
+  private readonly staged: StagedCore;
+  private readonly periodNames: PeriodNames;
   private readonly entries: StochEntries;
   private readonly timing?: StochTiming;
   private readonly drafts = new Map<string, FactorDraft>();
@@ -56,19 +67,25 @@ class StochParser {
   private mode: Mode = 'REPLACE';
   private law?: ContinuousFactor['law'];
   private current?: FactorDraft;
+  /** The period in which each scenario branches, as written. */
+  private readonly branchings: string[] = [];
 
   constructor(
     private readonly lines: Lines,
     file: CoreFile,
-    private readonly staged: StagedCore,
+    { staged, periodNames }: TimeFile,
   ) {
+    this.staged = staged;
+    this.periodNames = periodNames;
     this.entries = new StochEntries(lines, file, staged);
-    if (staged.periods) this.timing = new StochTiming(lines, staged);
+    if (staged.periods) this.timing = new StochTiming(lines, staged, periodNames);
   }
 
   parse(normalize: boolean): StochFile {
     const { lines, entries } = this;
     lines.holdsName = (position) => this.holdsName(position);
+    lines.headerWords = new Set([...SPELLINGS.keys(), ...MODES, ...Object.keys(LAWS), 'DISCRETE']);
+    lines.doubtAtEnd = () => this.doubtAtEnd();
     while (lines.next()) {
       if (this.readHeader()) continue;
       if (this.section === undefined || (lines.keyword && lines.fields.length === 1)) {
@@ -88,10 +105,32 @@ class StochParser {
     return { distribution, locations: entries.firstSeen };
   }
 
+  /** Other sections may be cut between two factors, which leaves no trace. */
+  private doubtAtEnd(): string | undefined {
+    if (this.section !== 'SCENARIOS' || !this.current) return 'it does not end in a list of scenarios';
+    const { branchings } = this;
+    return this.current.doubtOfLast((outcome) => branchings[outcome] === branchings.at(-1));
+  }
+
+  /** Makes one field of two that spell a period, as in PERIOD 2. */
+  private joinPeriod(position: number): void {
+    const { fields } = this.lines;
+    const name = `${fields[position]} ${fields[position + 1]}`;
+    const isNumbered =
+      !this.timing && /^(PERIOD|STAGE|TIME) \d+$/i.test(name) && !this.entries.isDeclared(fields[position]);
+    const isPeriod =
+      this.periodNames.has(name) ||
+      (!this.periodNames.has(fields[position]) &&
+        this.periodNames.find(name) !== undefined &&
+        !this.entries.isDeclared(fields[position]));
+    if (isNumbered || isPeriod) fields.splice(position, 2, name);
+  }
+
   /** Sets, blocks, scenarios and periods need no declaration, so theirs are told by place: a number is still to come. */
   private holdsName(position: number): boolean {
     const { fields } = this.lines;
-    if (this.entries.isDeclared(fields[position])) return true;
+    if (this.entries.isDeclared(fields[position]) || (this.timing && this.periodNames.has(fields[position])))
+      return true;
     if (fields[position] === '$' || [...SECTIONS, 'STOCH'].includes(this.lines.keyword ?? '')) return false;
     if (/^(SC|BL)$/i.test(fields[0]) && position <= 2) return true;
     const numbers = fields.slice(1, position).filter(isNumber).length;
@@ -104,11 +143,12 @@ class StochParser {
     const { lines } = this;
     const { keyword } = lines;
     if (keyword === undefined || this.entries.startsWithCoefficient()) return false;
-    if (this.section === undefined && (keyword === 'STOCH' || keyword === 'NAME')) return true;
+    if (this.section === undefined && OPENINGS.includes(keyword)) return true;
     this.refuseUnsupported(keyword);
-    if (!SECTIONS.includes(keyword)) return false;
+    const section = SPELLINGS.get(keyword);
+    if (!section || (section !== keyword && lines.fields.some(isNumber))) return false;
     const words = lines.fields.slice(1).map((word) => word.toUpperCase());
-    this.section = keyword;
+    this.section = section;
     this.current = undefined;
     this.mode = MODES.find((mode) => words.includes(mode)) ?? 'REPLACE';
     this.law = undefined;
@@ -119,7 +159,7 @@ class StochParser {
         lines.fail(unknownName('distribution', word, ['DISCRETE', ...Object.keys(LAWS), ...MODES]));
       }
     }
-    if (this.law && keyword !== 'INDEP') lines.fail(`${keyword} must be DISCRETE; give continuous laws under INDEP`);
+    if (this.law && section !== 'INDEP') lines.fail(`${section} must be DISCRETE; give continuous laws under INDEP`);
     if (this.law === 'gamma') lines.warn('GAMMA is read as scale, then shape; other readers differ');
     return true;
   }
@@ -132,6 +172,7 @@ class StochParser {
     const { lines } = this;
     const { entries, valueAt } = this.entries.subject();
     const last = this.law ? 'parameter' : 'probability';
+    if (lines.fields.length === valueAt + 4) this.joinPeriod(valueAt + 1);
     lines.expectFields([valueAt + 2, valueAt + 3], `column row value [period] ${last}`);
     if (entries.length === 0) return;
     const name = describeEntry(this.staged.core, this.entries.entries[entries[0]]);
@@ -178,6 +219,7 @@ class StochParser {
     if (fields[0].length !== 2 || fields[0].toUpperCase() !== word || this.entries.startsWithCoefficient())
       return false;
     if (word === 'BL') {
+      if (fields.length === 5) this.joinPeriod(2);
       lines.expectFields([3, 4], 'BL name period probability');
       this.current = this.draft(`BL ${fields[1]}`, `block ${quote(fields[1])}`);
       this.current.open(this.probability(fields.length - 1), this.current.size > 0 ? 0 : -1);
@@ -185,6 +227,8 @@ class StochParser {
       return true;
     }
     if (fields.length < 4) lines.fail('expected "SC name parent probability period"');
+    if (fields.length > 5) this.joinPeriod(4);
+    this.branchings.push(fields[4]);
     const draft = (this.current = this.draft('SC', 'the scenarios'));
     const [name, parentName] = [fields[1], fields[2]].map((field) => field.replace(/^(['"])(.+)\1$/, '$2'));
     const parent = draft.named.get(parentName) ?? -1;

@@ -1,17 +1,17 @@
 import type { DiscreteFactor, RandomEntry } from '../../model/distribution.js';
 import { InputError, type Location } from '../../model/errors.js';
-import { nodesOfOutcomes, periodsOf, StageIndex } from '../../model/periods.js';
+import { nodesOfOutcomes, StageIndex } from '../../model/periods.js';
 import { coreValue, describeEntry } from '../../model/problem.js';
-import { quote, unknownName } from '../names.js';
+import { listOfNames, quote, unknownName } from '../names.js';
 import { FactorDraft } from './factor-draft.js';
 import type { Lines } from './lines.js';
-import { indexNames, type StagedCore } from './time-file.js';
+import type { PeriodNames } from './period-names.js';
+import type { StagedCore } from './time-file.js';
 
 /** Follows a stoch file of more than two periods, and works out when each of its factors becomes known. */
 export class StochTiming {
   private readonly index: StageIndex;
   private readonly names: readonly string[];
-  private readonly stages: Map<string, number>;
   /** The stage that a factor's lines name, and the earliest that it gives a value in. */
   private readonly named = new Map<FactorDraft, number>();
   private readonly earliest = new Map<FactorDraft, number>();
@@ -20,10 +20,10 @@ export class StochTiming {
   constructor(
     private readonly lines: Lines,
     private readonly staged: StagedCore,
+    private readonly periods: PeriodNames,
   ) {
     this.index = new StageIndex(staged);
-    this.names = periodsOf(staged).map(({ name }) => name);
-    this.stages = indexNames(this.names);
+    this.names = periods.names;
   }
 
   /** For each outcome of an INDEP element or a block. */
@@ -76,8 +76,9 @@ export class StochTiming {
   }
 
   private stageNamed(period: string): number {
-    const stage = this.stages.get(period) ?? this.stages.get(period.replace(/^(['"])(.+)\1$/, '$2'));
-    return stage ?? this.lines.fail(unknownName('period', period, this.names));
+    const unknown = (): string =>
+      `${unknownName('period', period, this.names)} (the time file has ${listOfNames(this.names)})`;
+    return this.periods.find(period) ?? this.lines.fail(unknown());
   }
 
   private warnOfFirstPeriod(name: string): void {

@@ -1,11 +1,12 @@
+import { CERTAIN } from '../../model/distribution.js';
 import { InputError, type Location } from '../../model/errors.js';
 import { StageIndex } from '../../model/periods.js';
-import type { Core } from '../../model/problem.js';
-import { coreWith, type Problem } from '../../model/problem.js';
-import { sequence } from '../../model/vectors.js';
+import type { Core, Problem } from '../../model/problem.js';
+import { inStageOrder } from '../../model/restage.js';
 import { quote, unknownName } from '../names.js';
 import type { CoreFile } from './core-file.js';
 import type { Lines } from './lines.js';
+import { PeriodNames } from './period-names.js';
 
 /** A core whose rows and columns are in the order of their stages. */
 export type StagedCore = Pick<Problem, 'core' | 'firstRows' | 'firstColumns' | 'periods'>;
@@ -17,34 +18,62 @@ interface PeriodLine {
   readonly start?: { column: number; row: number };
 }
 
-const SECTIONS = ['TIME', 'NAME', 'PERIODS', 'ROWS', 'COLUMNS'];
+export interface TimeFile {
+  readonly staged: StagedCore;
+  readonly periodNames: PeriodNames;
+}
 
-export function parseTime(lines: Lines, { core, freeRows }: CoreFile): StagedCore {
+const SECTIONS = ['TIME', 'NAME', 'PERIODS', 'ROWS', 'COLUMNS'];
+const SPELLINGS = new Map([...SECTIONS.map((name) => [name, name] as const), ['COLS', 'COLUMNS']]);
+/** These are headers only before any period, since a period's name may start with one. */
+const OPENINGS = ['PERIOD', 'STAGES'];
+const HEADER_WORDS = new Set(['PERIODS', 'ROWS', 'COLUMNS', 'COLS', 'IMPLICIT', 'EXPLICIT', 'LP', 'IP']);
+
+export function parseTime(lines: Lines, { core, freeRows }: CoreFile): TimeFile {
   const columnIndex = indexNames(core.columnNames);
   const rowIndex = new Map([...indexNames(core.rowNames), ...freeRows]);
   const find = (kind: string, index: ReadonlyMap<string, number>, name: string): number =>
     index.get(name) ?? lines.fail(unknownName(kind, name, index.keys()));
   const periods: PeriodLine[] = [];
+  const periodNames = new PeriodNames();
   const rowStages = new Int32Array(core.rowNames.length).fill(-1);
   const columnStages = new Int32Array(core.columnNames.length).fill(-1);
   let section: string | undefined;
+  let isExplicit = false;
+  let repeated: PeriodLine | undefined;
+  const declare = (words: readonly string[], start?: PeriodLine['start']): void => {
+    const period = { name: words.join(' '), location: lines.location, start };
+    if (periodNames.has(period.name)) repeated ??= period;
+    periodNames.add(period.name);
+    periods.push(period);
+  };
+  lines.headerWords = HEADER_WORDS;
   lines.holdsName = (position) => {
     const [first, field] = [lines.fields[0], lines.fields[position]];
     const namesPeriod = section === 'PERIODS' && position === 2 && columnIndex.has(first);
-    return namesPeriod || columnIndex.has(field) || rowIndex.has(field) || periods.some(({ name }) => name === field);
+    return namesPeriod || columnIndex.has(field) || rowIndex.has(field) || periodNames.has(field);
   };
 
   while (lines.next()) {
-    const { keyword, fields, location } = lines;
-    if (keyword !== undefined && SECTIONS.includes(keyword)) section = keyword;
-    else if (section === 'PERIODS' && fields.length === 1) periods.push({ name: fields[0], location });
+    const { keyword = '', fields } = lines;
+    const header = SPELLINGS.get(
+      section !== 'PERIODS' && periods.length === 0 && OPENINGS.includes(keyword) ? 'PERIODS' : keyword,
+    );
+    if (header) {
+      section = header;
+      isExplicit ||= header === 'PERIODS' && fields[1]?.toUpperCase() === 'EXPLICIT';
+    } else if (section === 'PERIODS' && (fields.length === 1 || (isExplicit && fields.length === 2))) declare(fields);
     else if (section === 'PERIODS') {
-      lines.expectFields([3], 'column row period');
-      const start = { column: find('column', columnIndex, fields[0]), row: find('row', rowIndex, fields[1]) };
-      periods.push({ name: fields[2], location, start });
+      // A period's name may hold one blank, as in PERIOD 1.
+      if (fields.length !== 4) lines.expectFields([3], 'column row period');
+      declare(fields.slice(2), {
+        column: find('column', columnIndex, fields[0]),
+        row: find('row', rowIndex, fields[1]),
+      });
     } else if (section === 'ROWS' || section === 'COLUMNS') {
-      lines.expectFields([2], 'name period');
-      const stage = find('period', indexNames(periods.map(({ name }) => name)), fields[1]);
+      if (fields.length !== 3) lines.expectFields([2], 'name period');
+      const period = fields.slice(1).join(' ');
+      const stage = periodNames.find(period) ?? lines.fail(unknownName('period', period, periodNames.names));
       if (section === 'COLUMNS') columnStages[find('column', columnIndex, fields[0])] = stage;
       else if (!freeRows.has(fields[0])) rowStages[find('row', rowIndex, fields[0])] = stage;
     } else lines.fail(unknownName('section', fields[0], SECTIONS));
@@ -53,20 +82,28 @@ export function parseTime(lines: Lines, { core, freeRows }: CoreFile): StagedCor
   lines.skipRest();
   if (periods.length < 2)
     lines.fail(`the problem has ${periods.length} stage${periods.length === 1 ? '' : 's'}, and needs two or more`);
-  periods.forEach(({ name, start, location }, stage) => {
-    const before = periods[stage - 1]?.start;
-    if (periods.length > 2 && periods.findIndex((other) => other.name === name) < stage)
-      throw new InputError(`period ${quote(name)} is declared twice`, location);
-    if (!start || periods.some((other) => !other.start)) return;
-    if (before && (start.column < before.column || start.row < before.row))
-      throw new InputError(whyOutOfOrder(core, periods, stage), location);
-    columnStages.fill(stage, before ? start.column : 0);
-    rowStages.fill(stage, before ? start.row : 0);
+  if (repeated && periods.length > 2)
+    throw new InputError(`period ${quote(repeated.name)} is declared twice`, repeated.location);
+  const starts = periods.flatMap(({ start }) => start ?? []);
+  (starts.length === periods.length ? starts : []).forEach(({ column, row }, stage) => {
+    const [before, next] = [starts[stage - 1], starts.at(stage + 1)];
+    if (before && (column < before.column || row < before.row))
+      throw new InputError(whyOutOfOrder(core, periods, stage), periods[stage].location);
+    columnStages.fill(stage, before ? column : 0, next?.column);
+    rowStages.fill(stage, before ? row : 0, next?.row);
   });
   requirePlaced(core, periods);
   const unplaced = core.columnNames[columnStages.indexOf(-1)] ?? core.rowNames[rowStages.indexOf(-1)];
   if (unplaced !== undefined) lines.fail(`${quote(unplaced)} is given no period`);
-  return requireStaircase(sortByStage(core, rowStages, columnStages, periods), periods);
+  const stages = { ofRow: rowStages, ofColumn: columnStages };
+  const {
+    core: sorted,
+    firstRows,
+    firstColumns,
+    periods: spans,
+  } = inStageOrder({ core, distribution: CERTAIN }, stages, periodNames.names);
+  const staged = { core: sorted, firstRows, firstColumns, ...(spans && { periods: spans }) };
+  return { staged: requireStaircase(staged, periods), periodNames };
 }
 
 export function indexNames(names: readonly string[]): Map<string, number> {
@@ -109,27 +146,6 @@ function requirePlaced({ matrix, columnNames }: Core, [first, second]: readonly 
     `column ${quote(stray)} is in no period, since the core lists it before ${quote(columnNames[first.start.column])}, where the first starts; start the first period at ${quote(columnNames[0])} if all those columns belong to it; otherwise move each among its own period's in the core's COLUMNS, ${EXPLICIT_CURE}`,
     first.location,
   );
-}
-
-function sortByStage(
-  core: Core,
-  rowStages: Int32Array,
-  columnStages: Int32Array,
-  lines: readonly PeriodLine[],
-): StagedCore {
-  const order = (stages: Int32Array): number[] => sequence(0, stages.length).sort((a, b) => stages[a] - stages[b]);
-  const before = (stages: Int32Array, stage: number): number => stages.filter((other) => other < stage).length;
-  const periods = lines.map(({ name }, stage) => ({
-    name,
-    firstColumn: before(columnStages, stage),
-    firstRow: before(rowStages, stage),
-  }));
-  return {
-    core: coreWith(core, order(rowStages), order(columnStages)),
-    firstRows: periods[1].firstRow,
-    firstColumns: periods[1].firstColumn,
-    ...(periods.length > 2 && { periods }),
-  };
 }
 
 function requireStaircase(staged: StagedCore, periods: readonly PeriodLine[]): StagedCore {

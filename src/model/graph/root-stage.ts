@@ -1,10 +1,9 @@
-import { totalProbability, type Distribution, type RandomEntry } from '../distribution.js';
+import { CERTAIN, totalProbability, type RandomEntry } from '../distribution.js';
 import { findEntry, MatrixBuilder, multiply, rowEntries } from '../matrix.js';
 import { coreWith, type Core, type Problem, type StageModel } from '../problem.js';
 import { matrixWithRandomEntries } from '../stages.js';
 import { filled, sequence } from '../vectors.js';
 
-const CERTAIN: Distribution = { entries: [], discrete: [], continuous: [] };
 /** What adding up probabilities may lose. */
 const SUM_ROUNDING = 1e-12;
 
