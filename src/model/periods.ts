@@ -61,7 +61,10 @@ export class StageIndex {
  * For each stage, the node that each outcome of a factor is in. A node goes by the first outcome that passes through
  * it, so before anything is known all are in node 0.
  */
-export function nodesOfOutcomes({ probabilities, stage = 1, paths }: DiscreteFactor, stages: number): Int32Array[] {
+export function nodesOfOutcomes(
+  { probabilities, stage = 1, paths }: Pick<DiscreteFactor, 'probabilities' | 'stage' | 'paths'>,
+  stages: number,
+): Int32Array[] {
   return sequence(0, stages).map((t) => {
     const nodes = new Int32Array(probabilities.length);
     let ofCore = -1;

@@ -1,8 +1,9 @@
 /** mpi-sppy's layout: beside each scenario lies `NAME_nonants.json`, with the nodes that it passes and their columns. */
+import { distance } from 'fastest-levenshtein';
 import { basename, join } from 'node:path';
 import * as z from 'zod';
 import { InputError, locate } from '../../model/errors.js';
-import { quote, unknownName } from '../names.js';
+import { listOfNames, quote, unknownName } from '../names.js';
 import { byName, JsonPlace, parseJson } from '../sof/json-place.js';
 import type { Listing } from './listing.js';
 import { Patterns } from './patterns.js';
@@ -50,6 +51,13 @@ function spellingsOf(name: string): string[] {
   return [name, name.replace(/[()]/g, '_'), round, round.replace(/[()]/g, '_')];
 }
 
+const lettersOf = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, '').toLowerCase();
+const stemOf = (name: string): string =>
+  name
+    .replace(/[[(\d].*|_+$/s, '')
+    .replace(/_+$/, '')
+    .toLowerCase();
+
 interface Node {
   readonly parent?: Node;
   readonly file: string;
@@ -63,8 +71,8 @@ export class NonantStaging implements Staging {
   private readonly probabilities: number[] = [];
   private readonly parents: number[] = [];
   private readonly partings: number[] = [];
-  /** A writer leaves out a column that a scenario does not use, so these are faults only if no other scenario has it. */
-  private readonly unmet = new Map<string, InputError>();
+  /** A writer leaves out a column that a scenario does not use, so these matter only if no other scenario has it. */
+  private readonly unmet = new Map<string, { file: string; finding: string }>();
 
   private constructor(
     readonly stages: number,
@@ -126,7 +134,7 @@ export class NonantStaging implements Staging {
   }
 
   finish(shared: SharedCore): ReturnType<Staging['finish']> {
-    for (const [name, error] of this.unmet) if (!spellingsOf(name).some((own) => shared.column(own))) throw error;
+    this.settleUnmet(shared);
     for (const [name, { parent, file, condProb, weight }] of this.nodes) {
       const share = parent?.weight ? weight / parent.weight : undefined;
       if (share === undefined || Math.abs(share - (condProb ?? share)) <= PROBABILITY_ROUNDING) continue;
@@ -141,6 +149,37 @@ export class NonantStaging implements Staging {
     };
   }
 
+  /** A name that no file has is that of a variable which is fixed everywhere, unless it looks like a slip. */
+  private settleUnmet(shared: SharedCore): void {
+    const missing = [...this.unmet].filter(([name]) => !spellingsOf(name).some((own) => shared.column(own)));
+    if (missing.length === 0) return;
+    const [listed, others] = [true, false].map((isListed) =>
+      shared.columns.filter(({ stage }) => stage < shared.lastStage === isListed).map(({ name }) => name),
+    );
+    const families = new Set(listed.map(stemOf));
+    const byLetters = new Map(others.map((name) => [lettersOf(name), name]));
+    const byStem = new Map(others.map((name) => [stemOf(name), name]));
+    const slipFor = (name: string, stem = stemOf(name)): string | undefined =>
+      byLetters.get(lettersOf(name)) ??
+      (families.has(stem)
+        ? undefined
+        : [...byStem].find(([other]) => other !== stem && distance(other, stem) <= Math.min(2, stem.length / 3))?.[1]);
+    for (const [name, { file, finding }] of missing) {
+      const slip = slipFor(name);
+      if (slip !== undefined || listed.length === 0)
+        throw new InputError(`${finding}: ${unknownName('column', name, slip === undefined ? others : [slip])}`, {
+          file,
+        });
+    }
+    const names = listOfNames(missing.map(([name]) => name));
+    this.warn(
+      locate(
+        `no model has ${names} of nonAnts; a variable that is fixed or unused in all scenarios is left out`,
+        missing[0][1],
+      ),
+    );
+  }
+
   private stagesListed({ file, nodes }: Path, columns: ReadonlySet<string>, model: string): Map<string, number> {
     const stages = new Map<string, number>();
     nodes.forEach(({ name: node, nonAnts }, stage) => {
@@ -148,10 +187,8 @@ export class NonantStaging implements Staging {
         const column = columns.has(name) ? name : spellingsOf(name).find((own) => columns.has(own));
         // A column that several nodes list is decided at the first.
         if (column !== undefined) stages.set(column, stages.get(column) ?? stage);
-        else if (!this.unmet.has(name)) {
-          const cause = `node ${quote(node)} does not fit ${basename(model)}: ${unknownName('column', name, columns)}`;
-          this.unmet.set(name, new InputError(cause, { file }));
-        }
+        else if (!this.unmet.has(name))
+          this.unmet.set(name, { file, finding: `node ${quote(node)} does not fit ${basename(model)}` });
       }
     });
     return stages;

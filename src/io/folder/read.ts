@@ -4,7 +4,7 @@ import type { Given, Options } from '../../algorithms/contracts/option.js';
 import type { DiscreteFactor } from '../../model/distribution.js';
 import { InputError, locate } from '../../model/errors.js';
 import { settleLateData } from '../../model/late-data.js';
-import type { Problem, Sense } from '../../model/problem.js';
+import type { Core, Problem, Sense } from '../../model/problem.js';
 import { inStageOrder } from '../../model/restage.js';
 import { inspect } from '../../model/summary.js';
 import { sequence } from '../../model/vectors.js';
@@ -21,7 +21,7 @@ import { NonantStaging } from './nonants.js';
 import { stagingByPatterns } from './pattern-staging.js';
 import { familiesOf } from './patterns.js';
 import { isNamedForProbabilities } from './probabilities.js';
-import { SharedCore } from './shared-core.js';
+import { SharedCore, usedColumns } from './shared-core.js';
 import { readOneOfMany } from './small-files.js';
 import type { Staging } from './staging.js';
 
@@ -54,11 +54,11 @@ export async function readScenarioFolder(folder: string, options: FolderOptions 
       throw new InputError(`${cause}; give all scenarios one sense`, { file });
     }
     const { columnNames, rowNames } = model.core;
-    shared.add(file, model.core, await staging.stagesIn(scenario, columnNames, shared));
+    shared.add(file, withoutAssumedLimits(model), await staging.stagesIn(scenario, columnNames, shared));
     largest = Math.max(largest, columnNames.length + rowNames.length);
   }
   const { probabilities, paths, source } = staging.finish(shared);
-  await requireSharedColumnsFit(shared, warn);
+  await requireSharedColumnsFit(shared, paths, warn);
   warnOfUnlikeNames(shared, largest, warn);
 
   const { core, stages, entries, outcomes } = assemble(shared);
@@ -80,6 +80,14 @@ export async function readScenarioFolder(folder: string, options: FolderOptions 
   const problem = settleLateData({ name: basename(resolve(folder)), sense: sense ?? 'minimize', ...staged });
   if (options.onWarning) for (const warning of inspect(problem).warnings) warn(locate(warning, { file: folder }));
   return problem;
+}
+
+/** A column without entries may lie between markers by mistake, and must then not limit the scenarios that share it. */
+function withoutAssumedLimits({ core, assumedBinary = [] }: CoreFile): Core {
+  if (assumedBinary.length === 0) return core;
+  const [used, columnUpper] = [usedColumns(core), core.columnUpper.slice()];
+  for (const j of assumedBinary) if (!used[j]) columnUpper[j] = Infinity;
+  return { ...core, columnUpper };
 }
 
 async function stagingOf(listing: Listing, patterns: readonly string[], warn: Warn): Promise<Staging> {

@@ -4,6 +4,7 @@ import { InputError } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { MatrixBuilder, type SparseMatrix } from '../../model/matrix.js';
 import type { Core } from '../../model/problem.js';
+import { sequence } from '../../model/vectors.js';
 import { quote } from '../names.js';
 import { EntryTable } from './entry-table.js';
 
@@ -15,14 +16,16 @@ export interface SharedColumn {
   readonly name: string;
   readonly index: number;
   readonly stage: number;
-  readonly integer: number;
+  integer: number;
+  /** The first file in which it has a cost or an entry. Until then its type is in doubt. */
+  typedIn?: string;
   readonly cost: number;
   readonly lower: number;
   readonly upper: number;
-  /** The first file that has it, how many do, and the number of the first that does not. */
+  /** The first file that has it, how many do, and the numbers of those that do not, if it is of an earlier stage. */
   readonly file: string;
   holders: number;
-  firstWithout?: number;
+  readonly without: number[];
   /** Its cost in all files that have it, or NaN if they differ. */
   steadyCost: number;
   lastSeen: number;
@@ -88,6 +91,11 @@ export class SharedCore {
     this.note('constant', -1, -1, model.constant, this.constant);
     const firstNew = this.columns.length;
     const columns = model.columnNames.map((name, j) => this.addColumn(model, j, this.column(name), stageOf));
+    const used = usedColumns(model);
+    columns.forEach((column, j) => {
+      if (used[j]) this.noteType(column, model.integer[j], file);
+      else if (column.typedIn === undefined) column.integer &= model.integer[j];
+    });
     for (const column of this.expectedColumns) if (column.lastSeen < scenario) this.noteAbsence(column);
     if (this.scattered.length < this.columns.length) this.scattered = new Float64Array(2 * this.columns.length);
     for (let i = 0; i < model.rowNames.length; i++) this.addRow(model, i, columns, firstNew);
@@ -117,11 +125,6 @@ export class SharedCore {
     stageOf: (column: string) => number,
   ): SharedColumn {
     const column = known ?? this.newColumn(model, j, stageOf(model.columnNames[j]));
-    if (column.integer !== model.integer[j]) {
-      const [here, there] = column.integer ? ['continuous', 'integer'] : ['integer', 'continuous'];
-      const cause = `column ${quote(column.name)} is ${here} here, but ${there} in ${basename(column.file)}`;
-      throw new InputError(`${cause}; give it one type in all scenarios`, { file: this.files[this.scenario] });
-    }
     column.lastSeen = this.scenario;
     column.holders++;
     if (column.steadyCost !== model.cost[j]) column.steadyCost = NaN;
@@ -129,6 +132,15 @@ export class SharedCore {
     this.note('lower', -1, column.index, model.columnLower[j], column.lower);
     this.note('upper', -1, column.index, model.columnUpper[j], column.upper);
     return column;
+  }
+
+  /** HiGHS gives a column without entries the type of the one before it, so only files that use a column count. */
+  private noteType(column: SharedColumn, integer: number, file: string): void {
+    if (column.typedIn === undefined) [column.typedIn, column.integer] = [file, integer];
+    if (column.integer === integer) return;
+    const [here, there] = column.integer ? ['continuous', 'integer'] : ['integer', 'continuous'];
+    const cause = `column ${quote(column.name)} is ${here} here, but ${there} in ${basename(column.typedIn)}`;
+    throw new InputError(`${cause}; give it one type in all scenarios`, { file });
   }
 
   private newColumn(model: Core, j: number, stage: number): SharedColumn {
@@ -143,8 +155,9 @@ export class SharedCore {
       lower: isLate ? 0 - reach : model.columnLower[j],
       upper: isLate ? reach : model.columnUpper[j],
       file: this.files[this.scenario],
+      typedIn: undefined,
       holders: 0,
-      firstWithout: isLate ? 0 : undefined,
+      without: isShared ? sequence(0, this.scenario) : [],
       steadyCost: model.cost[j],
       lastSeen: this.scenario,
     };
@@ -156,7 +169,7 @@ export class SharedCore {
 
   private noteAbsence(column: SharedColumn): void {
     const reach = column.stage < this.lastStage ? Infinity : 0;
-    column.firstWithout ??= this.scenario;
+    if (reach > 0) column.without.push(this.scenario);
     if (reach > 0) this.note('cost', -1, column.index, 0, column.cost);
     this.note('lower', -1, column.index, 0 - reach, column.lower);
     this.note('upper', -1, column.index, reach, column.upper);
@@ -227,4 +240,12 @@ export class SharedCore {
     this.outcomes.add(this.table.numberOf(kind, row, column), value);
     this.differences++;
   }
+}
+
+/** Flags for the columns with a cost or an entry. */
+export function usedColumns({ cost, matrix: { indices } }: Core): Uint8Array {
+  const used = new Uint8Array(cost.length);
+  for (let j = 0; j < cost.length; j++) used[j] = Number(cost[j] !== 0);
+  for (let k = 0; k < indices.length; k++) used[indices[k]] = 1;
+  return used;
 }
