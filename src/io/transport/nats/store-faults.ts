@@ -43,6 +43,8 @@ export const CODES = {
   offline: 10118,
   noLimits: 10120,
   sizeAboveLimit: 10122,
+  /** From version 2.11 on, servers with replicas say this while another write is in flight. */
+  contestedSequence: 10164,
 } as const;
 
 export const hasCode = (error: unknown, ...codes: number[]): error is StoreFault =>

@@ -187,7 +187,7 @@ export class Appender {
     const expectation = after === 0 ? 'Nats-Expected-Last-Subject-Sequence' : 'Nats-Expected-Last-Sequence';
     const taken = await stream.api
       .publish(subject, bytes, { ...fields, [ID_FIELD]: id, [expectation]: String(after) })
-      .catch(ignoring(CODES.wrongSequence));
+      .catch(ignoring(CODES.wrongSequence, CODES.contestedSequence));
     if (taken) return true;
     const found = taken === false ? undefined : await stream.get(after + 1);
     if (found) {
