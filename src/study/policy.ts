@@ -3,12 +3,12 @@ import { NodeSolvers } from '../algorithms/methods/nested/node-solvers.js';
 import { wholeFrom } from '../algorithms/contracts/option.js';
 import { Simulator, type GivenNode } from '../algorithms/methods/nested/sddp/simulator.js';
 import { checkOptions } from '../io/check-options.js';
-import { quote, unknownName } from '../io/names.js';
+import { listOfNames, quote, unknownName } from '../io/names.js';
 import type { TrainedPolicy } from '../io/policy/format.js';
 import type { StageRecord } from '../io/policy/write-simulation.js';
 import { InputError } from '../model/errors.js';
 import { graphOf } from '../model/graph/build-graph.js';
-import { END, ROOT } from '../model/graph/graph.js';
+import { depthsOfStages, END, ROOT } from '../model/graph/graph.js';
 import { byName, stageNames, stateNames, type Names } from '../model/graph/stage-names.js';
 import { senseSign, type Fan, type Graph, type Problem } from '../model/problem.js';
 import { sequence } from '../model/vectors.js';
@@ -23,7 +23,7 @@ import { valueAt } from './policies/value-function.js';
 type Values = Readonly<Record<string, number>>;
 
 export interface Situation {
-  /** Its name, or its number from 0. In a graph, a node's name. */
+  /** Its name, or its number from 0. In a graph with several nodes in a stage, a node's name. */
   readonly stage: string | number;
   /** What the stage before has handed on. The first stage has none. */
   readonly state?: Values;
@@ -72,6 +72,7 @@ class CutPolicy implements Policy {
   readonly stages: Policy['stages'];
   private readonly problem: Problem;
   private readonly graph: Graph;
+  private readonly depths: ReadonlyMap<number, number>;
   private readonly router: Router;
   private readonly nodes: NodeSolvers;
   private readonly simulator: Simulator;
@@ -83,6 +84,7 @@ class CutPolicy implements Policy {
     this.nodes.store.absorb(cuts);
     this.simulator = new Simulator(this.nodes, margins);
     this.router = new Router(graph);
+    this.depths = depthsOfStages(graph);
     this.stages = stageNames(graph).map(({ states, inputs }, stage) => ({
       name: graph.stages[stage].name,
       state: [...states.short],
@@ -134,14 +136,22 @@ class CutPolicy implements Policy {
     return found && { value: sign * found.value + 0, slopes: byName(names.short, found.slopes, sign) };
   }
 
+  /** A number counts the steps from the first stage, which in a graph may lead to several nodes. */
   private stagesCalled(stage: Situation['stage']): number[] {
     const names = this.stages.map(({ name }) => name);
-    const found = sequence(0, names.length).filter((place) => place === stage || names[place] === stage);
-    if (found.length > 0) return found;
+    const { depths } = this;
+    const found = sequence(0, names.length).filter((place) => depths.get(place) === stage || names[place] === stage);
+    if (found.length === 0) {
+      const last = [...depths.values()].reduce((most, depth) => Math.max(most, depth), 0);
+      throw new InputError(
+        typeof stage === 'string'
+          ? unknownName('stage', stage, names)
+          : `the stage must be a name, or from 0 to ${last}`,
+      );
+    }
+    if (typeof stage === 'string' || found.length === 1) return found;
     throw new InputError(
-      typeof stage === 'string'
-        ? unknownName('stage', stage, names)
-        : `the stage must be a name, or from 0 to ${names.length - 1}`,
+      `stage ${stage} has the nodes ${listOfNames(found.map((place) => names[place]))}; give the name of one as "stage"`,
     );
   }
 

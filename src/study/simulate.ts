@@ -110,14 +110,15 @@ async function pathsFor(
 ): Promise<[Simulation['source'], Paths]> {
   const graph = graphOf(problem);
   if (history !== undefined) {
+    const warn = (message: string): void => onNotice?.(`warning: ${message}`);
     const seen =
       typeof history === 'string'
-        ? await historyPaths(graph, history, decimal)
+        ? await historyPaths(graph, history, decimal, warn)
         : history.map(({ data, ...path }) => ({ ...path, sightings: data.map(sightingOf) }));
     const paths = placePaths(graph, seen);
     if (paths.every(({ probability }) => probability === 0)) throw new InputError('no path has any probability');
     const warning = signWarning(graph, paths);
-    if (warning) onNotice?.(`warning: ${warning}`);
+    if (warning) warn(warning);
     return ['given', paths];
   }
   if (inSample && !training.sampling) throw new InputError('--in-sample needs a policy that was trained with --sample');

@@ -1,4 +1,4 @@
-import { InputError, type Location } from '../../model/errors.js';
+import { InputError, locate, type Location } from '../../model/errors.js';
 import { splitBrackets } from '../../model/graph/stage-names.js';
 import { listOfNames, nearestName, unknownName } from '../names.js';
 import { readTextFile } from '../text-file.js';
@@ -27,6 +27,7 @@ export interface History {
   /** Whether each path is one row, with a column for each value of each stage. */
   readonly isWide: boolean;
   readonly paths: readonly HistoryPath[];
+  readonly warning?: string;
 }
 
 const PATH_COLUMNS = ['path', 'scenario', 'name', 'year'];
@@ -54,12 +55,25 @@ export async function readHistory(file: string, expected: readonly string[], dec
   const others = table.header.cells.filter((name) => ![pathColumn, stageColumn, weights].includes(columnKey(name)));
   const isNode = (name: string): boolean => columnKey(splitBrackets(name)[0]) === 'node' && !taken.has('node');
   const nodeColumns = others.filter(isNode);
-  const columns = others.filter((name) => name !== '' && !isNode(name));
-  const stray = columns.find((name) => !taken.has(columnKey(name)) && !taken.has(columnKey(splitBrackets(name)[0])));
-  if (stray !== undefined) {
-    const hint = nearestName(stray, expected) === undefined ? `; the random values are ${listOfNames(expected)}` : '';
-    throw new InputError(unknownName('column', stray, expected) + hint, header);
+  const isExpected = (name: string): boolean =>
+    taken.has(columnKey(name)) || taken.has(columnKey(splitBrackets(name)[0]));
+  const columns = others.filter((name) => name !== '' && !isNode(name) && isExpected(name));
+  const strays = others.filter((name) => name !== '' && !isNode(name) && !isExpected(name));
+  const present = new Set(columns.flatMap((name) => [name, splitBrackets(name)[0]]).map(columnKey));
+  const absent = expected.filter(
+    (name) => !present.has(columnKey(name)) && !present.has(columnKey(splitBrackets(name)[0])),
+  );
+  // Without its column of probabilities a file would still be read, as another one.
+  const lacking = weights === undefined ? [...absent, 'probability'] : absent;
+  const slip = strays.find(
+    (name) =>
+      (columns.length === 0 && nodeColumns.length === 0) || nearestName(splitBrackets(name)[0], lacking) !== undefined,
+  );
+  if (slip !== undefined && expected.length > 0) {
+    const hint = nearestName(slip, lacking) === undefined ? `; the random values are ${listOfNames(expected)}` : '';
+    throw new InputError(unknownName('column', slip, lacking) + hint, header);
   }
+  const ignored = `the model has no random value for the column${strays.length > 1 ? 's' : ''} ${listOfNames(strays)}, which ${strays.length > 1 ? 'are' : 'is'} ignored`;
 
   const paths =
     pathColumn === undefined
@@ -70,6 +84,7 @@ export async function readHistory(file: string, expected: readonly string[], dec
   const filledIn = <Value>(row: TableRow, names: string[], value: (name: string) => Value): Map<string, Value> =>
     new Map(names.filter((name) => row.cell(name)).map((name) => [name, value(name)]));
   return {
+    warning: strays.length > 0 ? locate(ignored, header) : undefined,
     isWide: stageColumn === undefined && paths.size === table.rows.length,
     paths: [...paths].map(([name, rows]) => ({
       name,

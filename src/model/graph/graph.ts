@@ -74,6 +74,19 @@ export function* levelsOf({ futures }: Graph): Generator<ReadonlyMap<number, num
   }
 }
 
+/** For each stage's model, the fewest steps from the root to a node of it. */
+export function depthsOfStages({ futures }: Graph): Map<number, number> {
+  const depths = new Map([[ROOT.stage, 0]]);
+  const reached = new Map([[ROOT.next, 1]]);
+  for (const [future, depth] of reached) {
+    for (const { stage, next } of futures[future] ?? []) {
+      if (!depths.has(stage)) depths.set(stage, depth);
+      if (!reached.has(next)) reached.set(next, depth + 1);
+    }
+  }
+  return depths;
+}
+
 const totals = new WeakMap<readonly Fan[], number>();
 
 /** The sum of a future's probabilities. What it lacks of one is a discount, or the rounding of a file. */

@@ -4,7 +4,7 @@ import { columnKey } from '../../io/csv/table.js';
 import { listOfNames, quote } from '../../io/names.js';
 import { scenarioCount } from '../../model/distribution.js';
 import { InputError, type Location } from '../../model/errors.js';
-import { isCyclic, ROOT } from '../../model/graph/graph.js';
+import { depthsOfStages, isCyclic, ROOT } from '../../model/graph/graph.js';
 import { splitBrackets, stageNames } from '../../model/graph/stage-names.js';
 import type { Graph } from '../../model/problem.js';
 import { discreteMeans } from '../../model/stages.js';
@@ -47,11 +47,17 @@ export function placePaths(graph: Graph, paths: readonly SeenPath[]): GivenPath[
 }
 
 /** The paths in a CSV file, which has a row for each path and stage, or one for each path. */
-export async function historyPaths(graph: Graph, file: string, decimal?: DecimalMark): Promise<SeenPath[]> {
+export async function historyPaths(
+  graph: Graph,
+  file: string,
+  decimal: DecimalMark | undefined,
+  warn: (message: string) => void,
+): Promise<SeenPath[]> {
   const inputs = stageNames(graph).map((names) => names.inputs);
   const expected = new Set([...inputs.flatMap(({ short }) => short), ...inputs.flatMap(({ full }) => full)]);
   const stages = graph.stages.map(({ name }) => name);
-  const { isWide, paths } = await readHistory(file, [...expected], decimal);
+  const { isWide, paths, warning } = await readHistory(file, [...expected], decimal);
+  if (warning) warn(warning);
   const depthOf = depthsOfColumns(graph);
   const labels = { full: stages, short: stages };
   const stageCalled = (label: string): string | undefined =>
@@ -86,14 +92,8 @@ const MOST_STEPS = 100_000;
 
 /** For a file with one row a path: the depth that a column is about, and what it is called there. */
 function depthsOfColumns(graph: Graph): (column: string, location: Location) => [depth: number, name: string] {
-  const depths = new Map<number, number>();
-  const reached = new Map([[ROOT.next, 1]]);
-  for (const [future, depth] of reached) {
-    for (const { stage, next } of graph.futures[future] ?? []) {
-      if (!depths.has(stage)) depths.set(stage, depth);
-      if (!reached.has(next)) reached.set(next, depth + 1);
-    }
-  }
+  const depths = depthsOfStages(graph);
+  depths.delete(ROOT.stage);
   const find = (column: string, location: Location): [number, string] => {
     const owners = [...depths].filter(([stage]) => placeOf(stageNames(graph)[stage].inputs, column) !== undefined);
     if (new Set(owners.map(([, depth]) => depth)).size === 1) return [owners[0][1], column];
