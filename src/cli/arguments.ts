@@ -5,6 +5,7 @@ import { listFolder, requireModels, type Listing } from '../io/folder/listing.js
 import { isNamedForProbabilities } from '../io/folder/probabilities.js';
 import { readScenarioFolder } from '../io/folder/read.js';
 import { readModel } from '../io/flat-model.js';
+import { isMspPath, mspFiles, readMsp } from '../io/msp/read.js';
 import { isLoneCore, locateFiles } from '../io/smps/locate.js';
 import { READ_OPTIONS, readSmps, type ReadOptions } from '../io/smps/read.js';
 import { isSofPath, readSof } from '../io/sof/read.js';
@@ -23,7 +24,7 @@ export function problemCommand(program: Command, name: string, description: stri
     .description(description)
     .argument(
       '<problem...>',
-      'the core, time and stoch files; or their stem, one of them, a folder or a .smps list; or a .sof.json file; ' +
+      'the core, time and stoch files; or their stem, one of them, a folder or a .smps list; or a .sof.json or .problem.json file; ' +
         'or a folder with an LP or MPS file for each scenario; or one flat model, as .lp, .mps or .nl',
     )
     .option(
@@ -37,7 +38,7 @@ export function problemCommand(program: Command, name: string, description: stri
 
 /** The StochOptFormat file, if that is what the arguments name. */
 export function sofPathOf(paths: readonly string[]): string | undefined {
-  const file = paths.find(isSofPath);
+  const file = paths.some(isMspPath) ? undefined : paths.find(isSofPath);
   if (file === undefined || paths.length === 1) return file;
   throw new InputError('a StochOptFormat file holds a whole problem; name no other file with it', { file });
 }
@@ -85,6 +86,7 @@ function holdsScenarios({ models, nonants, holdsSmps }: Listing): boolean {
 
 /** The files that hold the problem. What is wrong with a folder of models is left for `loadProblem` to say. */
 export async function filesOf(paths: readonly string[]): Promise<string[]> {
+  if (paths.some(isMspPath)) return mspFiles(paths);
   if (sofPathOf(paths) !== undefined) return [...paths];
   const listing = await folderOfModels(paths);
   if (!listing && (await flatPathOf(paths)) !== undefined) return [...paths];
@@ -116,6 +118,7 @@ export async function loadProblem<Flags extends ProblemFlags>(
     const patterns = firstStage && [...firstStage, ...paths.toSpliced(paths.indexOf(flat), 1)];
     return [await readModel(flat, { maximize, firstStage: patterns, onWarning: warn }), rest];
   }
+  if (paths.some(isMspPath)) return [await readMsp(paths, options), rest];
   const file = sofPathOf(paths);
   return [await (file === undefined ? readSmps(paths, options) : readSof(file, options)), rest];
 }

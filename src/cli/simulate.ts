@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { isMspPath, readMspFiles } from '../io/msp/read.js';
 import { writeSimulation } from '../io/policy/write-simulation.js';
 import { readSofFile } from '../io/sof/read.js';
 import { writeLines } from '../io/write-lines.js';
@@ -58,9 +59,12 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const reading = { maximize, normalizeProbabilities };
   const sof =
     sofPath === undefined || firstStage ? undefined : await readSofFile(sofPath, { ...reading, onWarning: warn });
-  const problem = sof?.problem ?? (await loadProblem(paths, { ...reading, firstStage }))[0];
+  const stated =
+    sof ??
+    (paths.some(isMspPath) && !firstStage ? await readMspFiles(paths, { ...reading, onWarning: warn }) : undefined);
+  const problem = stated?.problem ?? (await loadProblem(paths, { ...reading, firstStage }))[0];
   const trained = await openPolicy(problem, file);
-  const policy = sof && own.history !== undefined ? onGraphForm(trained, sof) : trained;
+  const policy = stated && own.history !== undefined ? onGraphForm(trained, stated) : trained;
   const running = { ...options, ...hostOptions(quiet) };
   const validated = sof && validation !== undefined ? await validate(sof, policy, running) : undefined;
   const { simulation, records } = validated ?? (await simulatePolicy(problem, policy, running));

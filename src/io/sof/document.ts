@@ -2,13 +2,14 @@ import * as z from 'zod';
 import type { Successors } from '../../model/graph/from-nodes.js';
 import { quote, unknownName } from '../names.js';
 import { byName, isObject, type JsonPlace } from './json-place.js';
+import { parseMof, type MofModel } from './math-opt-format.js';
 
 export interface SubproblemText {
   readonly place: JsonPlace;
   readonly states: ReadonlyMap<string, { readonly in: string; readonly out: string }>;
   readonly randomVariables: readonly string[];
-  /** In MathOptFormat, and not yet checked. */
-  readonly model: unknown;
+  /** It is checked only if some node needs it. */
+  readonly model: () => MofModel;
 }
 
 export interface NodeText {
@@ -126,7 +127,8 @@ function graphOfSuccessors(json: unknown, top: JsonPlace): GraphText {
 }
 
 function textOf(given: z.infer<typeof subproblem>, place: JsonPlace): SubproblemText {
-  return { place, states: given.state_variables, randomVariables: given.random_variables, model: given.subproblem };
+  const model = (): MofModel => parseMof(given.subproblem, place.at('subproblem'));
+  return { place, states: given.state_variables, randomVariables: given.random_variables, model };
 }
 
 /** Early versions wrap the list in an object with a probability. */

@@ -4,7 +4,7 @@ import type { Problem, Sense, StageModel } from '../../model/problem.js';
 import { quote, unknownName } from '../names.js';
 import type { NodeText, SubproblemText } from './document.js';
 import type { JsonPlace } from './json-place.js';
-import { parseMof, type MofModel } from './math-opt-format.js';
+import type { MofModel } from './math-opt-format.js';
 import { rolesOf, type Roles } from './roles.js';
 import { substitute, type Subproblem } from './subproblem.js';
 
@@ -19,14 +19,17 @@ export interface SharedModel {
 export class Subproblems {
   private readonly read = new Map<SubproblemText, SharedModel>();
 
-  constructor(private readonly states: readonly string[]) {}
+  constructor(
+    private readonly states: readonly string[],
+    private readonly warn: (message: string) => void,
+  ) {}
 
   of(node: NodeText): SharedModel {
     const text = node.subproblem;
     const known = this.read.get(text);
     if (known) return known;
-    const model = parseMof(text.model, text.place.at('subproblem'));
-    const roles = rolesOf(text, model, this.states);
+    const model = text.model();
+    const roles = rolesOf(text, model, this.states, this.warn);
     const [typical] = outcomesOf(node, roles);
     const shared = { model, roles, subproblem: substitute(model, roles, this.states, typical.values) };
     this.read.set(text, shared);
@@ -92,6 +95,17 @@ function outcomesOf({ realizations, place }: NodeText, roles: Roles): { probabil
   if (roles.random.size === 0) return [{ probability: 1, values: [] }];
   if (outcomes.length > 0) return outcomes;
   throw place.error(`the node has no realizations for its random variable ${quote([...roles.random.keys()][0])}`);
+}
+
+/** SDDP.jl cannot write a random coefficient of a row. It leaves the last value there, and realizations that do not differ. */
+export function lostCoefficientWarning({ realizations, place, subproblem }: NodeText): string | undefined {
+  const distinct = new Set(realizations.map(({ support }) => JSON.stringify([...support].sort()))).size;
+  const isFromSddpJl = subproblem.randomVariables.some((name) => name.startsWith('_SDDPjl_'));
+  if (distinct === realizations.length || (distinct > 1 && !isFromSddpJl)) return undefined;
+  return (
+    `${place.at('realizations').path}: ${distinct > 1 ? 'some' : 'all'} of the ${realizations.length} realizations are alike; ` +
+    'if the model has a random coefficient in a row, SDDP.jl has written only its last value, and this file is another model'
+  );
 }
 
 /** The random variables' values, in their order. */

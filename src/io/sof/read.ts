@@ -8,11 +8,11 @@ import { inspect } from '../../model/summary.js';
 import { checkOptions } from '../check-options.js';
 import { unknownName } from '../names.js';
 import { READ_OPTIONS, type ReadOptions } from '../smps/read.js';
-import { readBytes, textOfBytes } from '../text-file.js';
+import { readBytes, textOfBytes, unzipped } from '../text-file.js';
 import { parseDocument, type SofDocument, type VisitText } from './document.js';
 import { FileNames } from './file-names.js';
 import { JsonPlace, parseJson } from './json-place.js';
-import { stageOfNode, Subproblems, supportValues } from './nodes.js';
+import { lostCoefficientWarning, stageOfNode, Subproblems, supportValues } from './nodes.js';
 
 const EXTENSION = /(\.sof)?\.json(\.gz)?$/i;
 
@@ -35,7 +35,7 @@ export interface SofModel {
 }
 
 export interface SofFile extends SofModel {
-  /** Of the file's bytes as they are stored, in hexadecimal. */
+  /** Of the file's bytes after any decompression, as SDDP.jl has it, in hexadecimal. */
   readonly sha256: string;
 }
 
@@ -51,19 +51,31 @@ export async function readSof(file: string, options: ReadOptions = {}): Promise<
 export async function readSofFile(file: string, options: ReadOptions = {}): Promise<SofFile> {
   if (typeof file !== 'string') throw new InputError('expected the path of a StochOptFormat file');
   checkOptions(options, READ_OPTIONS);
-  const bytes = await readBytes(file);
+  const bytes = unzipped(await readBytes(file), file);
   const sha256 = createHash('sha256').update(bytes).digest('hex');
-  const model = parseSof(textOfBytes(bytes, file), file, options);
-  if (options.onWarning)
-    for (const warning of inspect(model.problem).warnings) options.onWarning(`${file}: ${warning}`);
-  return { ...model, sha256 };
+  return { ...inspected(parseSof(textOfBytes(bytes, file), file, options), file, options), sha256 };
+}
+
+export function inspected(model: SofModel, file: string, { onWarning }: ReadOptions): SofModel {
+  for (const warning of onWarning ? inspect(model.problem).warnings : []) onWarning?.(locate(warning, { file }));
+  return model;
 }
 
 export function parseSof(text: string, file: string, options: ReadOptions = {}): SofModel {
   const document = parseDocument(parseJson(text, file), new JsonPlace(file));
+  const [lost] = [...document.nodes.values()].flatMap((node) => lostCoefficientWarning(node) ?? []);
+  if (lost) options.onWarning?.(locate(lost, { file }));
+  return modelOfDocument(document, file, options);
+}
+
+export function modelOfDocument(document: SofDocument, file: string, options: ReadOptions): SofModel {
   const { initialState, successors } = document;
-  const subproblems = new Subproblems([...initialState.keys()]);
+  const warn = (message: string): void => options.onWarning?.(locate(message, { file }));
+  const fixedStates: string[] = [];
+  const subproblems = new Subproblems([...initialState.keys()], (message) => fixedStates.push(message));
   const read = [...document.nodes].map(([name, node]) => ({ name, node, shared: subproblems.of(node) }));
+  if (fixedStates.length > 0)
+    warn(fixedStates[0] + (fixedStates.length > 1 ? ` (and ${fixedStates.length - 1} more like it)` : ''));
   const sense = subproblems.commonSense();
   const whole = {
     name: document.name ?? basename(file).replace(EXTENSION, ''),
@@ -79,7 +91,8 @@ export function parseSof(text: string, file: string, options: ReadOptions = {}):
       normalize: options.normalizeProbabilities,
       cure: 'correct them, or rescale with --normalize-probabilities',
       location: { file },
-      warn: (message) => options.onWarning?.(locate(message, { file })),
+      mayBeUnreached: true,
+      warn,
     },
   );
   return {

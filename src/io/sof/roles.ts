@@ -14,7 +14,12 @@ export interface Roles {
   readonly domains: ReadonlyMap<string, Domain>;
 }
 
-export function rolesOf(text: SubproblemText, model: MofModel, states: readonly string[]): Roles {
+export function rolesOf(
+  text: SubproblemText,
+  model: MofModel,
+  states: readonly string[],
+  warn: (message: string) => void,
+): Roles {
   const declared = new Set(model.variables);
   const requireDeclared = (name: string, ...keys: PropertyKey[]): void => {
     if (!declared.has(name)) throw text.place.at(...keys).error(unknownName('variable', name, model.variables));
@@ -28,6 +33,7 @@ export function rolesOf(text: SubproblemText, model: MofModel, states: readonly 
   text.randomVariables.forEach((name, k) => {
     requireDeclared(name, 'random_variables', k);
     if (!random.has(name)) random.set(name, random.size);
+    else refuseNamesakes(text, model, k);
   });
   const incoming = new Map<string, number>();
   const outgoing = states.map((state, s) => {
@@ -48,7 +54,12 @@ export function rolesOf(text: SubproblemText, model: MofModel, states: readonly 
     const { variable, lower, upper, parameter } = condition;
     if (variable === undefined) continue;
     // Modelling tools fix a variable at some value until its real one is known.
-    if (random.has(variable) ? lower === upper : parameter && incoming.has(variable)) continue;
+    const isPlaceholder = lower === upper && (random.has(variable) || incoming.has(variable));
+    if (isPlaceholder && !parameter && incoming.has(variable)) {
+      const cause = `the incoming state ${quote(variable)} is fixed at ${lower}, as a solve leaves it, and that is ignored`;
+      warn(`${condition.place.path}: ${cause}; to require a value, give a lower and an upper bound`);
+    }
+    if (isPlaceholder) continue;
     if (parameter) parameters.set(variable, lower);
     domains.set(variable, narrowed(variable, domains.get(variable), condition));
   }
@@ -57,6 +68,22 @@ export function rolesOf(text: SubproblemText, model: MofModel, states: readonly 
       throw place.error(`the parameter ${quote(variable)} is not a whole number`);
   }
   return { incoming, outgoing, random, parameters, domains };
+}
+
+/** SDDP.jl's writer renames the second of two variables of one name, but keeps the values of only one under that name. */
+function refuseNamesakes({ randomVariables, place }: SubproblemText, { variables }: MofModel, k: number): void {
+  const name = randomVariables[k];
+  const isRenamed = (other: string): boolean =>
+    other.startsWith(name) && /^_\d+$/.test(other.slice(name.length)) && !randomVariables.includes(other);
+  if (!variables.some(isRenamed)) return;
+  const [owners, cure] = name.startsWith('_SDDPjl_rhs_')
+    ? ['rows with a random right-hand side', 'name the rows, each differently']
+    : ['random variables', 'give each variable a name of its own'];
+  throw place
+    .at('random_variables', k)
+    .error(
+      `several ${owners} go by ${quote(name)}, so the file has lost the values of all but one; ${cure}, and write it again`,
+    );
 }
 
 function narrowed(variable: string, before: Domain | undefined, condition: Condition): Domain {

@@ -8,6 +8,7 @@ import { isDeterministic, stageOfState, withStatePutIn } from './root-stage.js';
 
 /** Probabilities that miss one by less than this were rounded: they are neither a discount nor an excess. */
 const ROUNDING = 1e-6;
+const MOST_WARNINGS = 5;
 
 /** The probability of each next node, by its name. What they lack of one is a discount. */
 export type Successors = ReadonlyMap<string, number>;
@@ -35,6 +36,8 @@ export interface NodeChecks {
   readonly normalize?: boolean;
   /** What to do about probabilities that do not sum to one. */
   readonly cure?: string;
+  /** Whether a node that no edge leads to is left out with a warning, and not refused. */
+  readonly mayBeUnreached?: boolean;
   readonly location?: Location;
   readonly warn?: (message: string) => void;
 }
@@ -84,7 +87,7 @@ export function stepsFromRoot(
   root: string,
   successors: Successors,
   nodes: readonly (readonly [name: string, successors: Successors])[],
-  location?: Location,
+  { location, mayBeUnreached }: NodeChecks = {},
 ): Map<string, number> {
   const refuse = (cause: string): never => {
     throw new InputError(cause, location);
@@ -109,7 +112,8 @@ export function stepsFromRoot(
   for (const [name, count] of steps)
     for (const next of written.get(name)?.keys() ?? []) if (!steps.has(next)) steps.set(next, count + 1);
   for (const name of written.keys())
-    if (!steps.has(name)) refuse(`no path leads from ${root} to ${nodeCalled(name)}; add an edge, or remove it`);
+    if (!steps.has(name) && !mayBeUnreached)
+      refuse(`no path leads from ${root} to ${nodeCalled(name)}; add an edge, or remove it`);
   return steps;
 }
 
@@ -118,7 +122,7 @@ function checked(given: NodeGraph, checks: NodeChecks): [Successors, Nodes] {
   const root = 'root' in given ? 'the first stage' : 'the root';
   const written = new Map(given.nodes.map((node) => [node.model.name, node]));
   const links = given.nodes.map(({ model, successors }) => [model.name, successors] as const);
-  stepsFromRoot(root, given.successors, links, checks.location);
+  const steps = stepsFromRoot(root, given.successors, links, checks);
   const edgesOf = (owner: string, edges: Successors): Successors => {
     const total = sum([...edges.values()]);
     const divisor = total > 1 ? divisorFor(`the successors of ${owner}`, total, checks) : 1;
@@ -131,11 +135,13 @@ function checked(given: NodeGraph, checks: NodeChecks): [Successors, Nodes] {
     nodes.set(name, { model: withCheckedOutcomes(node.model, checks), successors: edges });
   }
   const possible = reached(fromRoot.keys(), (name) => nodes.get(name)?.successors.keys());
-  for (const name of written.keys()) {
-    if (possible.has(name)) continue;
-    checks.warn?.(`${nodeCalled(name)} has probability zero, and is left out`);
-    nodes.delete(name);
+  const needless = [...written.keys()].filter((name) => !possible.has(name));
+  for (const name of needless) nodes.delete(name);
+  for (const name of needless.slice(0, MOST_WARNINGS)) {
+    const cause = steps.has(name) ? 'has probability zero' : `is on no path from ${root}`;
+    checks.warn?.(`${nodeCalled(name)} ${cause}, and is left out`);
   }
+  if (needless.length > MOST_WARNINGS) checks.warn?.(`${needless.length - MOST_WARNINGS} more nodes are left out`);
   return [fromRoot, nodes];
 }
 
