@@ -66,8 +66,9 @@ export class MasterLp {
     readonly thetas: readonly Theta[],
     private readonly solvers: Solvers,
     private readonly slackSolves?: number,
+    lpOf: Solvers['lp'] = (model) => solvers.lp(model),
   ) {
-    this.lp = solvers.lp(
+    this.lp = lpOf(
       extendModel(
         relaxed(base),
         thetas.map(() => ({ cost: 0, lower: 0, upper: 0 })),

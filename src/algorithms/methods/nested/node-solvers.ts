@@ -10,18 +10,16 @@ import type { ScenarioTools, TaskKind } from '../../recourse/oracles/task-kind.j
 import { weighingFor } from '../../risk/measures.js';
 import { branchSet, twinFutures, type BranchSet } from './branch-sets.js';
 import { CutStore, type RunCuts } from './cut-store.js';
-import { StageLp } from './stage-lp.js';
+import { StageLp, type LpChoices } from './stage-lp.js';
 
 /** A host's node LPs may take about this much memory. Past it, those that were used longest ago are made anew when needed. */
 const BYTES_FOR_LPS = 200e6;
 const BYTES_PER_LP = { base: 12_000, perElement: 120, mostDenseRows: 1000 };
 
-export interface NodeSettings {
+export interface NodeSettings extends LpChoices {
   /** Each future has this many cut groups, or one for each branch if it has fewer. */
   readonly thetas: number;
   readonly risk?: Risk;
-  /** As for any master. */
-  readonly slackSolves?: number;
 }
 
 /** What a host keeps for solving a graph's nodes: its stages, its cuts and its LPs. All of it is a cache. */
@@ -82,7 +80,7 @@ export class NodeSolvers {
     let held = this.lps.get(key);
     if (!held) {
       if (this.bytes > BYTES_FOR_LPS) this.dropOlderHalf();
-      const lp = new StageLp(this.cursors, stage, this.poolsOf(next), this.solvers, this.settings.slackSolves);
+      const lp = new StageLp(this.cursors, stage, this.poolsOf(next), this.solvers, this.settings);
       const { matrix } = lp.master.model;
       const { base, perElement, mostDenseRows } = BYTES_PER_LP;
       const bytes = base + perElement * modelSize(matrix) + 8 * Math.min(2 * matrix.rows, mostDenseRows) ** 2;

@@ -9,12 +9,20 @@ import type { Basis, LpStatus, MipResult, Solvers } from '../../../solver/solver
 import type { CutFamily } from '../../contracts/node-tasks.js';
 import { exceeds, MasterLp, type SolveMode } from '../../cuts/master-lp.js';
 import { proveInfeasible, type InfeasibilityProof } from '../../recourse/scenarios/infeasibility.js';
+import { recourseLp, reduceRecourse } from '../../recourse/scenarios/recourse-presolve.js';
 import type { RunCuts } from './cut-store.js';
 import { IntegerNode } from './integer-node.js';
 
 export interface NodeMode extends SolveMode {
   /** A factor on how far a node may miss its rows and count as feasible. */
   readonly leniency: number;
+}
+
+export interface LpChoices {
+  /** As for any master. */
+  readonly slackSolves?: number;
+  /** Whether a leaf's rows that are only bounds are taken out, which pays on a problem that presolve has not seen. */
+  readonly presolvesLeaves?: boolean;
 }
 
 /** One of a stage's outcomes, or any values of its random entries. */
@@ -63,7 +71,7 @@ export class StageLp {
     private readonly stage: number,
     pools: readonly RunCuts[],
     private readonly solvers: Solvers,
-    slackSolves?: number,
+    { slackSolves, presolvesLeaves }: LpChoices,
   ) {
     const { problem, outgoing } = cursors.graph.stages[stage];
     const { recourse, technologyMatrix } = cursors.at(stage, 0);
@@ -90,6 +98,7 @@ export class StageLp {
       pools.map((cuts) => ({ cuts, columns: this.outgoing, weight: 1 })),
       solvers,
       slackSolves,
+      presolvesLeaves && pools.length === 0 ? (model) => recourseLp(model, reduceRecourse(cursors.at(stage, 0)), solvers) : undefined,
     );
     const { integer } = recourse;
     if (integer)
