@@ -1,3 +1,4 @@
+import { power } from '../model/exact.js';
 import type { Heartbeat } from '../protocol/cluster.js';
 import type { TaskEnvelope, UpMessage } from '../protocol/messages.js';
 import type { TransportEvent } from '../protocol/transport.js';
@@ -109,7 +110,7 @@ export class Leases {
     this.transmit(lease.worker, host, sent.message, {
       isWanted: () => this.leases.get(host) === lease && lease.unanswered.has(sent.message.envelope),
       // The worker may be refusing it, so each try waits longer.
-      onSent: () => void (sent.dueAt = this.now + 2 ** sent.tries++),
+      onSent: () => void (sent.dueAt = this.now + power(2, sent.tries++)),
     });
   }
 

@@ -45,6 +45,7 @@ const settings = z.strictObject({
   seed: count.optional(),
   plateau: z.number().optional(),
   mostHosts: count.positive().optional(),
+  exactRoots: z.boolean().optional(),
   relays: z.boolean().optional(),
   sampling: z.strictObject({ sample: count, sampler: z.enum(PLAIN_SAMPLERS) }).optional(),
   race: z.enum(['benders', 'dd', 'ef']).optional(),

@@ -22,6 +22,8 @@ export interface Settings extends Chosen<typeof SETTING_OPTIONS> {
   readonly seed?: number;
   readonly plateau?: number;
   readonly mostHosts?: number;
+  /** Hedging takes its roots in a way that rounds alike on every version of Node. */
+  readonly exactRoots?: boolean;
   /** SDDP may share a long path among its hosts. */
   readonly relays?: boolean;
   /** How SDDP's problem was drawn from the user's, by that same seed. */

@@ -1,5 +1,6 @@
 import { independentBlocks, type Block } from '../../model/blocks.js';
 import { scenarioCount } from '../../model/distribution.js';
+import { square } from '../../model/exact.js';
 import { hasIntegers, modelSize } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { feltColumns } from '../../model/recourse-parts.js';
@@ -39,7 +40,7 @@ function continuousThetas(cursor: ScenarioCursor, blocks: readonly Block[]): [gr
   const { count: scenarios, recourse, technologyMatrix, problem } = cursor;
   const size = modelSize(recourse.matrix);
   // A pass costs about the size of all recourse problems, and each theta adds about the square of its cuts' width.
-  const affordable = (width: number): number => Math.ceil((scenarios * size) / (2 * width ** 2));
+  const affordable = (width: number): number => Math.ceil((scenarios * size) / (2 * square(width)));
   if (blocks.length > 1 && blocks.every(({ rows }) => rows.length <= TUNING.largestPart * recourse.matrix.rows)) {
     const widths = blocks.map(({ rows }) => feltColumns(technologyMatrix, rows).length);
     const thetas = clamp(affordable(sum(widths) / blocks.length), TUNING.groups.most, TUNING.partThetas.most);

@@ -14,7 +14,7 @@ export function hedgingDefaults(
   problem: Problem,
   options: MethodOptions,
   layout: Layout,
-): Pick<Settings, 'penalty' | 'fixLag'> {
+): Pick<Settings, 'penalty' | 'fixLag' | 'exactRoots'> {
   const {
     rho,
     penalty = rho === undefined ? METHOD_OPTIONS.penalty.default : 'fixed',
@@ -29,5 +29,5 @@ export function hedgingDefaults(
   if (frankWolfe && (fixLag !== undefined || options.async || options.quorum)) {
     throw new InputError('--frank-wolfe cannot go with --async, --fix-lag or --watson-woodruff');
   }
-  return { penalty, fixLag };
+  return { exactRoots: true, penalty, fixLag };
 }

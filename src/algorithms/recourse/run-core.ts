@@ -1,10 +1,11 @@
+import { usualPowerOfTwo } from '../../model/exact.js';
 import { graphOf } from '../../model/graph/build-graph.js';
 import { statesFit } from '../../model/graph/tree.js';
 import { satisfies, type LinearModel } from '../../model/linear-model.js';
 import type { Problem } from '../../model/problem.js';
 import { isMultistage } from '../../model/problem.js';
 import { firstStage, fixedConstant } from '../../model/stages.js';
-import { clamp, dot, sequence, typicalMagnitude } from '../../model/vectors.js';
+import { clamp, dot, sequence } from '../../model/vectors.js';
 import { TOLERANCES } from '../../solver/tolerances.js';
 import { UNBOUNDED_DIRECTION, UNBOUNDED_TREE, unboundedIn } from './wording.js';
 import { Outbox } from '../contracts/outbox.js';
@@ -46,7 +47,7 @@ export class RunCore {
     this.batches = sequence(0, settings.layout.batches);
     this.isNested = isMultistage(problem);
     this.keepsStates = this.isNested && statesFit(graphOf(problem));
-    const typicalCost = typicalMagnitude(problem.core.cost) || 0;
+    const typicalCost = usualPowerOfTwo(problem.core.cost) || 0;
     const magnitudeAt = (point: Float64Array): number =>
       typicalCost + Math.abs(this.constant) + dot(this.first.cost.map(Math.abs), point.map(Math.abs));
     this.ledger = new Ledger(settings.gap, this.outbox, magnitudeAt);

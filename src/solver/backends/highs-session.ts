@@ -1,6 +1,7 @@
 import { copyModel, type LinearModel } from '../../model/linear-model.js';
 import type { SparseMatrix } from '../../model/matrix.js';
-import { maxNorm, typicalMagnitude } from '../../model/vectors.js';
+import { typicalMagnitude } from '../../model/sizes/typical-magnitude.js';
+import { maxNorm } from '../../model/vectors.js';
 import type { Basis } from '../solver.js';
 import type { Backend, Found, RunSettings, RunStatus, Session } from './backend.js';
 import type { Highs, HighsMatrix, HighsModel, HighsOptions, Selection } from './highs-model.js';

@@ -1,5 +1,6 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import { maxNorm, typicalMagnitude } from '../../model/vectors.js';
+import { typicalMagnitude } from '../../model/sizes/typical-magnitude.js';
+import { maxNorm } from '../../model/vectors.js';
 
 /**
  * How far HiGHS's word on a MIP can be taken. Its presolve and cuts take an integer within 1e-6 as whole, and a column

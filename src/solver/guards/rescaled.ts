@@ -1,6 +1,7 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { transpose, type SparseMatrix } from '../../model/matrix.js';
-import { concatenate, filled, maxNorm, typicalMagnitude } from '../../model/vectors.js';
+import { typicalMagnitude } from '../../model/sizes/typical-magnitude.js';
+import { concatenate, filled, maxNorm } from '../../model/vectors.js';
 import type { Backend, Found } from '../backends/backend.js';
 
 const PASSES = 4;

@@ -1,6 +1,7 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { multiply } from '../../model/matrix.js';
-import { addScaled, clamp, concatenate, dot, sequence, sum, typicalMagnitude } from '../../model/vectors.js';
+import { typicalMagnitude } from '../../model/sizes/typical-magnitude.js';
+import { addScaled, clamp, concatenate, dot, sequence, sum } from '../../model/vectors.js';
 import { TOLERANCES } from '../tolerances.js';
 import { EnvelopeBlock, type EnvelopeModel } from './envelope-block.js';
 import { Inequalities } from './inequalities.js';

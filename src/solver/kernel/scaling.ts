@@ -1,6 +1,7 @@
 import type { LinearModel } from '../../model/linear-model.js';
 import { transpose, type SparseMatrix } from '../../model/matrix.js';
-import { concatenate, typicalMagnitude } from '../../model/vectors.js';
+import { typicalMagnitude } from '../../model/sizes/typical-magnitude.js';
+import { concatenate } from '../../model/vectors.js';
 
 /** A scale stays within about 1e9 of one, so that a row of mere noise is not blown up without limit. */
 const LARGEST_EXPONENT = 30;

@@ -1,5 +1,6 @@
 import type { LinearModel } from '../../model/linear-model.js';
-import { clamp, dot, filled, sequence, typicalMagnitude } from '../../model/vectors.js';
+import { typicalMagnitude } from '../../model/sizes/typical-magnitude.js';
+import { clamp, dot, filled, sequence } from '../../model/vectors.js';
 import type { DenseRow, LpStatus, TallSolver } from '../solver.js';
 import { TOLERANCES } from '../tolerances.js';
 import { ActiveSet } from './active-set.js';

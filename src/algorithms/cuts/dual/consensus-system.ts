@@ -1,3 +1,4 @@
+import { square } from '../../../model/exact.js';
 import { addScaled, dot, rowOf } from '../../../model/vectors.js';
 import { Sharing } from '../../recourse/bundles/sharing.js';
 import { backward, cholesky, forward } from './cholesky.js';
@@ -22,7 +23,7 @@ export class ConsensusSystem {
 
   constructor(private readonly sharing: Sharing) {
     this.fronts = sharing.nodes.map(({ bundles, slots: [from, to] }) => {
-      const [matrix, factor, coupling, vector] = [to * to, (to - from) ** 2, from * (to - from), to].map(
+      const [matrix, factor, coupling, vector] = [to * to, square(to - from), from * (to - from), to].map(
         (length) => new Float64Array(length),
       );
       const front = { matrix, factor, coupling, vector };

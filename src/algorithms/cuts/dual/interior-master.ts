@@ -1,3 +1,4 @@
+import { power } from '../../../model/exact.js';
 import { dot, joined, rowOf } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { DualQuery, PackedColumns } from '../../contracts/queries.js';
@@ -231,7 +232,7 @@ export function solveByInteriorPoint(query: DualQuery): { multipliers: Float64Ar
     else blocks.forEach((block, b) => block.factorize(probabilities[b]));
     const affine = Math.min(1, newtonStep(0, false).reach);
     // Mehrotra's rule: (the gap after the affine step / the gap)^3.
-    const centering = (weighted((block) => block.complementarity(affine)) / gap) ** 3;
+    const centering = power(weighted((block) => block.complementarity(affine)) / gap, 3);
     const { rows, reach } = newtonStep((Math.max(centering, LEAST_CENTERING) * gap) / pairs, true);
     const length = Math.min(1, TO_BOUNDARY * reach);
     if (!(length > TOLERANCES.shortestStep) || !Number.isFinite(weighted((block) => block.complementarity(length))))

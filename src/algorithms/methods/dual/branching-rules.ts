@@ -1,3 +1,4 @@
+import { square } from '../../../model/exact.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Box } from '../../contracts/fields.js';
 import { splitBox } from '../../cuts/boxes.js';
@@ -26,7 +27,7 @@ export function dispersion(
   );
   for (const { coordinates, weight } of entries) coordinates.forEach((value, j) => (mean[j] += weight * value));
   for (const { coordinates, ray, weight } of entries) {
-    coordinates.forEach((value, j) => (variance[j] += weight * (ray ? value : value - mean[j]) ** 2));
+    coordinates.forEach((value, j) => (variance[j] += weight * square(ray ? value : value - mean[j])));
   }
   return { mean, deviation: variance.map(Math.sqrt) };
 }

@@ -1,4 +1,5 @@
 import { scenarioCount } from '../../../model/distribution.js';
+import { square } from '../../../model/exact.js';
 import {
   extensiveForm,
   joinScenarios,
@@ -120,7 +121,7 @@ export function solveExtensiveForm(
 }
 
 export function expectedValueSeconds({ core, firstRows }: Problem): number {
-  return TUNING.expectedValue.secondsPerSquaredRow * (core.matrix.rows - firstRows) ** 2;
+  return TUNING.expectedValue.secondsPerSquaredRow * square(core.matrix.rows - firstRows);
 }
 
 /** A starting point: the relaxed problem with every random entry at its mean. It proves nothing, and may be left out. */

@@ -1,3 +1,4 @@
+import { square } from '../../../model/exact.js';
 import { senseSign } from '../../../model/problem.js';
 import { addScaled, clamp, dot, sequence, sum } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
@@ -34,7 +35,7 @@ export class Iterate {
 
   constructor(
     private readonly shared: SharedColumns,
-    private readonly run: Pick<RunCore, 'problem' | 'isNested'>,
+    private readonly run: Pick<RunCore, 'problem' | 'isNested' | 'settings'>,
   ) {
     const { size, places } = (this.sharing = shared.sharing);
     this.solutions = new Float64Array(places.length);
@@ -84,7 +85,7 @@ export class Iterate {
     for (let k = 0; k < solutions.length; k++) {
       const weight = probabilities[Math.floor(k / width)];
       separation += weight * (consensus[places[k]] - solutions[k]) * (multipliers[k] - supports[k]);
-      squaredNorm += weight * penalties[places[k]] * disagreement[k] ** 2;
+      squaredNorm += weight * penalties[places[k]] * square(disagreement[k]);
     }
     const length = squaredNorm > 0 ? Math.max(0, separation) / squaredNorm : 0;
     this.previousConsensus = consensus;
@@ -116,19 +117,19 @@ export class Iterate {
     const { width, probabilities, places, masses } = this.sharing;
     if (lastRestart && rebalance) {
       const primal = sum(
-        consensus.map((value, j) => masses[j] * penalties[j] * (value - lastRestart.consensus[j]) ** 2),
+        consensus.map((value, j) => masses[j] * penalties[j] * square(value - lastRestart.consensus[j])),
       );
       const dual = sum(
         multipliers.map(
           (value, k) =>
-            (probabilities[Math.floor(k / width)] * (value - lastRestart.multipliers[k]) ** 2) / penalties[places[k]],
+            (probabilities[Math.floor(k / width)] * square(value - lastRestart.multipliers[k])) / penalties[places[k]],
         ),
       );
       // Penalties times t give t primal and dual / t, which meet at t = sqrt(dual / primal). Halfway is sqrt(t).
+      // eslint-disable-next-line no-restricted-syntax -- Logs of formats 1 and 2 were written with the power.
+      const factor = this.run.settings.exactRoots ? Math.sqrt(Math.sqrt(dual / primal)) : (dual / primal) ** 0.25;
       if (primal > 0 && dual > 0)
-        this.penalties = penalties.map(
-          (value) => value * clamp((dual / primal) ** 0.25, REBALANCING.least, REBALANCING.most),
-        );
+        this.penalties = penalties.map((value) => value * clamp(factor, REBALANCING.least, REBALANCING.most));
     }
     this.lastRestart = { consensus, multipliers };
     return true;

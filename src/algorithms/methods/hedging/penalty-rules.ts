@@ -1,3 +1,4 @@
+import { square } from '../../../model/exact.js';
 import { sum } from '../../../model/vectors.js';
 import type { HedgedColumn, PenaltyRule } from '../../contracts/plugins.js';
 import type { Settings } from '../../contracts/settings.js';
@@ -37,10 +38,10 @@ function adaptive(factor: number, balancing: boolean): PenaltyRule {
     const norm = (square: (column: HedgedColumn) => number): number =>
       Math.sqrt(sum(columns.map((c) => c.penalty * square(c))));
     const primal = norm(({ values, consensus, firstBundle }) =>
-      sum(values.map((value, b) => probabilities[firstBundle + b] * (value - consensus) ** 2)),
+      sum(values.map((value, b) => probabilities[firstBundle + b] * square(value - consensus))),
     );
     const dual = norm(
-      ({ consensus, previousConsensus, probability }) => probability * (consensus - previousConsensus) ** 2,
+      ({ consensus, previousConsensus, probability }) => probability * square(consensus - previousConsensus),
     );
     const change = primal > IMBALANCE * dual ? ADJUSTMENT : dual > IMBALANCE * primal ? 1 / ADJUSTMENT : 1;
     return columns.map(({ penalty }) => change * penalty);

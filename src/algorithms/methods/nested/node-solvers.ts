@@ -1,3 +1,4 @@
+import { square } from '../../../model/exact.js';
 import { branchesOf, END, isCyclic, runsOf, type Branch, type BranchRun } from '../../../model/graph/graph.js';
 import { stateBoxes, type StateBox } from '../../../model/graph/state-boxes.js';
 import { StageCursors } from '../../../model/graph/tree-form.js';
@@ -83,7 +84,7 @@ export class NodeSolvers {
       const lp = new StageLp(this.cursors, stage, this.poolsOf(next), this.solvers, this.settings);
       const { matrix } = lp.master.model;
       const { base, perElement, mostDenseRows } = BYTES_PER_LP;
-      const bytes = base + perElement * modelSize(matrix) + 8 * Math.min(2 * matrix.rows, mostDenseRows) ** 2;
+      const bytes = base + perElement * modelSize(matrix) + 8 * square(Math.min(2 * matrix.rows, mostDenseRows));
       this.lps.set(key, (held = { lp, bytes, usedAt: 0 }));
       this.bytes += bytes;
     }

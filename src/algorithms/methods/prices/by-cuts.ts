@@ -1,5 +1,6 @@
 import type { LinearModel } from '../../../model/linear-model.js';
-import { addScaled, clamp, dot, filled, gather, maxNorm, sum, typicalMagnitude } from '../../../model/vectors.js';
+import { typicalMagnitude } from '../../../model/sizes/typical-magnitude.js';
+import { addScaled, clamp, dot, filled, gather, maxNorm, sum } from '../../../model/vectors.js';
 import type { LpSolver, Solvers } from '../../../solver/solver.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { Risk } from '../../contracts/fields.js';

@@ -1,5 +1,6 @@
 import { multiply, type SparseMatrix } from '../../../model/matrix.js';
-import { concatenate, dot, filled, joined, maxNorm, typicalMagnitude } from '../../../model/vectors.js';
+import { typicalMagnitude } from '../../../model/sizes/typical-magnitude.js';
+import { concatenate, dot, filled, joined, maxNorm } from '../../../model/vectors.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import type { HeldNode, HeldTree } from './held-tree.js';
 

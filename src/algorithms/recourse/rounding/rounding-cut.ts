@@ -1,3 +1,4 @@
+import { square } from '../../../model/exact.js';
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { FAR_TERM } from '../../transforms/strengthening/activity.js';
 import { RowSum, type Inequality, type Limit, type Separation } from './inequality.js';
@@ -143,7 +144,7 @@ export class Rounding {
     if (!(excess > 0)) return 0;
     let squares = weight * weight * this.restSquares;
     for (let k = 0; k < whole.values.length; k++)
-      squares += rounded((directions[k] * whole.values[k]) / divisor, fraction) ** 2;
+      squares += square(rounded((directions[k] * whole.values[k]) / divisor, fraction));
     return excess / Math.sqrt(squares);
   }
 

@@ -1,3 +1,4 @@
+import { square } from '../../../model/exact.js';
 import { modelSize, type LinearModel } from '../../../model/linear-model.js';
 import { firstStage } from '../../../model/stages.js';
 import type { Solvers } from '../../../solver/solver.js';
@@ -23,7 +24,7 @@ export class ScenariosWithCuts {
     this.first = firstStage(cursor.problem);
     const rows = reduction.rows.length + ROWS_OF_CUTS;
     this.room =
-      BYTES_FOR_MODELS / (BYTES.perSquaredRow * rows ** 2 + BYTES.perEntry * modelSize(cursor.recourse.matrix));
+      BYTES_FOR_MODELS / (BYTES.perSquaredRow * square(rows) + BYTES.perEntry * modelSize(cursor.recourse.matrix));
   }
 
   /** Solves a scenario that has cuts, and tightens it. Nothing, if the shared LP must stand in. */

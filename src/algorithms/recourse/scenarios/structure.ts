@@ -1,3 +1,4 @@
+import { power } from '../../../model/exact.js';
 import { modelSize, type LinearModel } from '../../../model/linear-model.js';
 import { riskNeutral, type Problem } from '../../../model/problem.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../../model/stages.js';
@@ -17,7 +18,8 @@ export function suitsBenders(problem: Problem): boolean {
 /** Whether the first stage has so few integer points that work on its relaxation is better spent in the tree. */
 export function hasFewPoints({ integer, columnLower, columnUpper }: LinearModel): boolean {
   return (
-    sum(columnLower.map((lower, j) => (integer?.[j] ? Math.log2(columnUpper[j] - lower + 1) : 0))) <= TUNING.fewBits
+    columnLower.reduce((points, lower, j) => (integer?.[j] ? points * (columnUpper[j] - lower + 1) : points), 1) <=
+    power(2, TUNING.fewBits)
   );
 }
 

@@ -19,7 +19,10 @@ export function rarestOf(weights: readonly number[]): number {
 /** The power of two by which costs are multiplied, so that a node of this weight weighs about one. */
 export function scaleForRarest({ cost }: LinearModel, rarest: number): number {
   if (rarest >= COMMON_WEIGHT) return 1;
-  return 2 ** Math.max(0, Math.floor(Math.log2(Math.min(1 / rarest, LARGEST_COST / maxNorm(cost)))));
+  const most = Math.min(1 / rarest, LARGEST_COST / maxNorm(cost), Number.MAX_VALUE);
+  let scale = 1;
+  while (2 * scale <= most) scale *= 2;
+  return scale;
 }
 
 /**

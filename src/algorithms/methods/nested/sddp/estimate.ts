@@ -1,3 +1,4 @@
+import { power, square } from '../../../../model/exact.js';
 import { sum, type Numbers } from '../../../../model/vectors.js';
 import type { PolicyEstimate } from '../../../contracts/outbox.js';
 
@@ -9,8 +10,8 @@ export function estimateOf(costs: Numbers): PolicyEstimate | undefined {
   const paths = costs.length;
   const mean = sum(costs) / paths;
   if (paths < 2 || !Number.isFinite(mean)) return undefined;
-  const variance = sum(Array.from(costs, (cost) => (cost - mean) ** 2)) / (paths - 1);
-  const quantile = sum(QUANTILE_TERMS.map((term, k) => term / (paths - 1) ** k));
+  const variance = sum(Array.from(costs, (cost) => square(cost - mean))) / (paths - 1);
+  const quantile = sum(QUANTILE_TERMS.map((term, k) => term / power(paths - 1, k)));
   const margin = quantile * Math.sqrt(variance / paths);
   return { mean, low: mean - margin, high: mean + margin };
 }

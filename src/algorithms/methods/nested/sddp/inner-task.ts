@@ -1,3 +1,4 @@
+import { power } from '../../../../model/exact.js';
 import { extendModel } from '../../../../model/extend-model.js';
 import type { ExtensiveForm } from '../../../../model/extensive-form.js';
 import { branchesOf, END, ROOT, type Branch } from '../../../../model/graph/graph.js';
@@ -92,7 +93,8 @@ function trialStates(nodes: NodeSolvers, { seed, paths }: InnerWork): Float64Arr
   const points = nodes.boxes.map((box) => new Map(cornersOf(box).map((corner) => [keyOf(corner), corner])));
   const simulator = new Simulator(nodes);
   const note = (next: number, state?: Float64Array): void => {
-    if (state && next !== END && points[next].size < paths + 2 ** state.length) points[next].set(keyOf(state), state);
+    if (state && next !== END && points[next].size < paths + power(2, state.length))
+      points[next].set(keyOf(state), state);
   };
   const followed = sequence(0, paths).map((number) => {
     const path = stepsOf(drawPath(nodes, { seed, stream: STREAMS.inner, number }));
@@ -111,7 +113,7 @@ function trialStates(nodes: NodeSolvers, { seed, paths }: InnerWork): Float64Arr
 }
 
 function cornersOf({ lower, upper }: StateBox): Float64Array[] {
-  return sequence(0, 2 ** lower.length)
+  return sequence(0, power(2, lower.length))
     .map((corner) => lower.map((bound, j) => ((corner >> j) & 1 ? upper[j] : bound)))
     .filter((corner) => corner.every(Number.isFinite));
 }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { square } from '../../../../model/exact.js';
 import { END } from '../../../../model/graph/graph.js';
 import { stateNames } from '../../../../model/graph/stage-names.js';
 import { sequence, sum } from '../../../../model/vectors.js';
@@ -26,7 +27,7 @@ function roundingShifts(nodes: NodeSolvers, paths: readonly GivenStep[][]): Floa
       state.forEach((value, j) => {
         const shift = Math.abs(value - relaxedState[j]);
         if (shift > TOLERANCES.feasibility * (1 + Math.abs(value)))
-          squares.get(names[path[t].next][j])?.push(shift ** 2);
+          squares.get(names[path[t].next][j])?.push(square(shift));
       });
     });
   }
