@@ -1,6 +1,7 @@
-import { METHODS, type Method, type Options } from '../algorithms/contracts/option.js';
-import { InputError } from '../model/errors.js';
+import { METHODS, type Method, type Option, type Options } from '../algorithms/contracts/option.js';
+import { InputError, requireObject } from '../model/errors.js';
 import { isMultistage, type Problem } from '../model/problem.js';
+import { describeValue } from '../model/words.js';
 import { quote, unknownName } from './names.js';
 
 /** Errors name an option by its flag, from which the API's name differs only in case. */
@@ -8,17 +9,37 @@ export function flagOf(option: string): string {
   return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
+/** A value that no command line gives is a program's, and so the error has the option's name there too. */
+function wrongValue(name: string, { expected, argument }: Option, value: unknown): InputError {
+  const isNumeral = typeof value === 'string' && value.trim() !== '' && Number.isFinite(Number(value));
+  const mayBeTyped =
+    typeof value === 'number'
+      ? argument?.reads !== 'text'
+      : typeof value === 'string' && (argument?.reads === 'text' || !isNumeral);
+  if (argument && mayBeTyped) return new InputError(`${flagOf(name)} must be ${expected}, not ${quote(String(value))}`);
+  const given = describeValue(value);
+  // A list or an object may be right in kind, and wrong within.
+  const isVague =
+    typeof value === 'object' && value !== null && /list|object/.test(expected) && /list|object/.test(given);
+  return new InputError(
+    `the option ${name}${argument ? ` (${flagOf(name)})` : ''} must be ${expected}${isVague ? '' : `, not ${given}`}`,
+  );
+}
+
+export function requirePath(path: string, what = 'a file'): string {
+  if (typeof path === 'string') return path;
+  throw new InputError(`expected the path of ${what}, not ${describeValue(path)}`);
+}
+
 /** Checks each option, and returns the methods among `methods` that would use them all. */
 export function checkOptions(options: object, table: Options, methods: readonly Method[] = METHODS): readonly Method[] {
+  requireObject(options, 'the options');
   let narrowedBy = methods.length === 1 ? `--method ${methods[0]}` : '';
   for (const [name, value] of Object.entries(options) as [string, unknown][]) {
     if (value === undefined) continue;
     if (!Object.hasOwn(table, name)) throw new InputError(unknownName('option', name, Object.keys(table)));
-    const { schema, expected, methods: users = METHODS } = table[name];
-    if (!schema.safeParse(value).success) {
-      const given = typeof value === 'string' || typeof value === 'number' ? `, not ${quote(String(value))}` : '';
-      throw new InputError(`${flagOf(name)} must be ${expected}${given}`);
-    }
+    const { schema, methods: users = METHODS } = table[name];
+    if (!schema.safeParse(value).success) throw wrongValue(name, table[name], value);
     if (value === false) continue;
     const left = methods.filter((method) => users.includes(method));
     if (left.length === 0) {

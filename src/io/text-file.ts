@@ -4,6 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import { InputError, messageOf } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
+import { describeValue } from '../model/words.js';
 
 const FILE_FAULTS: Record<string, string> = {
   ENOENT: 'no such file or folder',
@@ -27,6 +28,7 @@ export function errorCode(error: unknown): string | undefined {
 /** Words a file system's error for the user: as bad input where the path is to blame. */
 export function fileError(error: unknown, file: string): Error {
   if (error instanceof InputError) return error;
+  if (typeof file !== 'string') return new InputError(`expected a path, not ${describeValue(file)}`);
   const code = errorCode(error) ?? '';
   if (code in FILE_FAULTS) return new InputError(FILE_FAULTS[code], { file });
   return new Error(`${file}: ${SPACE_FAULTS[code] ?? messageOf(error)}`, { cause: error });

@@ -6,7 +6,7 @@ import { listOf } from './builder/roll.js';
 import { StageRecorder } from './builder/stage-recorder.js';
 import { buildTree } from './builder/tree-stages.js';
 import { buildTwoStages, type Built } from './builder/two-stage.js';
-import { InputError } from './errors.js';
+import { InputError, requireObject } from './errors.js';
 import type { Problem } from './problem.js';
 import { seededRandom, type Random } from './random.js';
 import { sequence } from './vectors.js';
@@ -22,6 +22,7 @@ export function buildProblem<State, Data>(model: StagesDefinition<State, Data>):
 export function buildProblem<State, Data>(
   model: TwoStageDefinition<State, Data> | GraphDefinition<State, Data> | StagesDefinition<State, Data>,
 ): Problem {
+  requireObject(model, 'a model');
   const { name = '', sense = 'minimize' } = model;
   if (sense !== 'minimize' && sense !== 'maximize') throw new InputError("sense must be 'minimize' or 'maximize'");
   const given = FORMS.filter((form) => (model as Partial<Record<typeof form, unknown>>)[form] !== undefined);
@@ -72,7 +73,8 @@ function stageNamesOf({ stageNames }: { readonly stageNames?: readonly string[] 
   if (names.length !== stages)
     throw new InputError(`stageNames has ${names.length} names, and the model ${stages} stages with its first`);
   if (names.includes('')) throw new InputError(`stage ${names.indexOf('')} has an empty name`);
-  const twice = names.find((name, t) => names.indexOf(name) < t);
+  const seen = new Set<string>();
+  const twice = names.find((name) => seen.size === seen.add(name).size);
   if (twice !== undefined) throw new InputError(`there are two stages named '${twice}'`);
   return names;
 }
@@ -81,6 +83,8 @@ function stageNamesOf({ stageNames }: { readonly stageNames?: readonly string[] 
 export function sampleScenarios<Data>(count: number, seed: number, draw: (random: Random) => Data): Scenario<Data>[] {
   if (!Number.isInteger(count) || count < 1)
     throw new InputError(`the number of scenarios must be a whole number from 1, not ${count}`);
+  if (typeof draw !== 'function')
+    throw new InputError('sampleScenarios takes a count, a seed and a function that draws');
   const random = seededRandom(seed);
   return Array.from({ length: count }, () => ({ data: draw(random) }));
 }

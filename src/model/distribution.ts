@@ -2,6 +2,7 @@ import { InputError, type Location } from './errors.js';
 import { LIMITS } from './limits.js';
 import type { SparseMatrix } from './matrix.js';
 import { sum } from './vectors.js';
+import { countOf } from './words.js';
 
 export const ENTRY_KINDS = ['rhs', 'range', 'cost', 'matrix', 'lower', 'upper', 'constant'] as const;
 export const CONTINUOUS_LAWS = ['uniform', 'normal', 'lognormal', 'beta', 'gamma'] as const;
@@ -81,7 +82,7 @@ export function requireEnumerable(distribution: Distribution): void {
   const size =
     distribution.continuous.length > 0
       ? 'a continuous distribution'
-      : `${count.toPrecision(3)} scenarios, above the limit of ${LIMITS.scenarios.toLocaleString('en')}`;
+      : `${countOf(count, 'scenarios')}, above the limit of ${LIMITS.scenarios.toLocaleString('en')}`;
   throw new InputError(`the problem has ${size}; take a sample with --sample N, or use "hedgerow estimate"`);
 }
 

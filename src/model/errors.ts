@@ -1,3 +1,5 @@
+import { describeValue } from './words.js';
+
 /** Where in a file a fault lies. */
 export interface Location {
   readonly file: string;
@@ -24,4 +26,10 @@ export function locate(message: string, location?: Location): string {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** For callers without types. */
+export function requireObject(value: object, what: string): void {
+  if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof Promise)
+    throw new InputError(`${what} must be an object, not ${describeValue(value)}`);
 }

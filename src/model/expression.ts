@@ -1,4 +1,5 @@
 import { InputError } from './errors.js';
+import { describeValue } from './words.js';
 
 /** What linear expressions are made of: a number, a variable or another expression. */
 export type Term = number | Expression;
@@ -55,7 +56,28 @@ class Combination extends Expression {
   }
 }
 
+export function describeTerm(value: unknown): string {
+  if (value instanceof Variable) return `the variable '${value.name}'`;
+  if (value instanceof Expression) return 'an expression';
+  if (typeof value === 'string' && value.includes('[object')) return 'the result of a +';
+  return (value as Partial<Constraint> | undefined)?.difference ? 'a constraint' : describeValue(value);
+}
+
+function allowed(value: unknown, isTerm: boolean): string {
+  if (!isTerm)
+    return `times takes a finite number${value instanceof Expression ? ', since a model must be linear' : ''}`;
+  const isFromOperator = Number.isNaN(value) || (typeof value === 'string' && value.includes('[object'));
+  const advice = Array.isArray(value)
+    ? ', so pass a list to sumOf'
+    : isFromOperator
+      ? ', joined by plus, minus and times, not by + - *'
+      : '';
+  return `a term is a finite number, a variable or an expression${advice}`;
+}
+
 export function sumOf(terms: Iterable<Term>): Expression {
+  if (!(terms as Partial<Iterable<Term>> | undefined)?.[Symbol.iterator])
+    throw new InputError(`sumOf takes one list of terms, not ${describeTerm(terms)}`);
   return new Combination([...terms]);
 }
 
@@ -65,9 +87,7 @@ export function flatten(term: Term, place: string): { coefficients: Map<Variable
   let constant = 0;
   const finite = (value: unknown, what: string): number => {
     if (typeof value === 'number' && Number.isFinite(value)) return value;
-    throw new InputError(
-      `${place} has ${typeof value === 'string' ? `the text '${value}'` : String(value)} as ${what}`,
-    );
+    throw new InputError(`${place} has ${describeTerm(value)} as ${what}; ${allowed(value, what === 'a term')}`);
   };
   for (const stack: [Term, number][] = [[term, 1]]; stack.length > 0;) {
     const [next, factor] = stack.pop() ?? [0, 0];

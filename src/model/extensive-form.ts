@@ -9,6 +9,7 @@ import type { Problem } from './problem.js';
 import { isMultistage } from './problem.js';
 import { firstStage, fixedConstant, ScenarioCursor } from './stages.js';
 import { sequence } from './vectors.js';
+import { countOf } from './words.js';
 
 /** Whether scenarios share the first-stage columns, or each has a copy that rows tie to the original. */
 export type Nonanticipativity = 'shared' | 'explicit';
@@ -133,7 +134,7 @@ export function requireFormFits(
   const size = extensiveFormSize(problem, form) + added;
   if (size <= limit) return;
   throw new InputError(
-    `the extensive form would have ${size.toLocaleString('en')} rows, columns and nonzeros, ` +
+    `the extensive form would have ${countOf(size, 'rows, columns and nonzeros')}, ` +
       `above the limit of ${limit.toLocaleString('en')}; ${advice}`,
   );
 }

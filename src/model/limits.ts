@@ -1,7 +1,9 @@
+const MIB = 1024 * 1024;
+
 /** Sizes past which Hedgerow refuses at once rather than run out of memory later. */
 export const LIMITS = {
   /** Bytes in an input file, after decompression. A JavaScript string ends at 512 MiB. */
-  fileBytes: 500 * 2 ** 20,
+  fileBytes: 500 * MIB,
   lineLength: 65_536,
   /** Scenarios that a method will enumerate. */
   scenarios: 100_000_000,
@@ -32,5 +34,5 @@ export const LIMITS = {
   /** The same measure, for an extensive form that is only written out. */
   exportedFormSize: 150_000_000,
   /** Bytes in one encoded message or log record. */
-  messageBytes: 2 ** 30,
+  messageBytes: 1024 * MIB,
 } as const;

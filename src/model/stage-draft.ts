@@ -1,5 +1,5 @@
-import { InputError } from './errors.js';
-import { flatten, Variable, type Constraint, type Term } from './expression.js';
+import { InputError, requireObject } from './errors.js';
+import { describeTerm, flatten, Variable, type Constraint, type Term } from './expression.js';
 import type { RowType } from './problem.js';
 
 export interface VariableOptions {
@@ -70,15 +70,20 @@ export class StageDraft implements Stage {
   variable(name: string, options: VariableOptions = {}): Variable {
     this.claim('variable', name, (stage) => stage.columns);
     const place = `variable '${name}'${this.where}`;
+    requireObject(options, `the options of ${place}`);
     const { type = 'continuous' } = options;
     const { lower, upper, cost } = { lower: 0, upper: type === 'binary' ? 1 : Infinity, cost: 0, ...options };
     const stray = Object.keys(options).find((key) => !['lower', 'upper', 'type', 'cost'].includes(key));
-    if (stray !== undefined) throw new InputError(`${place} has the unknown option '${stray}'`);
+    if (stray !== undefined)
+      throw new InputError(`${place} has the unknown option '${stray}'; use lower, upper, type or cost`);
     if (!['continuous', 'integer', 'binary'].includes(type))
-      throw new InputError(`${place} has the unknown type '${type}'`);
-    if (!Number.isFinite(cost)) throw new InputError(`${place} has ${cost} as its cost`);
+      throw new InputError(`${place} has the unknown type '${String(type)}'; use continuous, integer or binary`);
+    if (!Number.isFinite(cost))
+      throw new InputError(`${place} has ${describeTerm(cost)} as its cost; that must be a finite number`);
     if (typeof lower !== 'number' || typeof upper !== 'number' || !(lower < Infinity && upper > -Infinity)) {
-      throw new InputError(`${place} has the bounds ${lower} and ${upper}`);
+      throw new InputError(
+        `${place} has the bounds ${describeTerm(lower)} and ${describeTerm(upper)}; a bound is a number, and any other limit a constraint`,
+      );
     }
     const variable = new Variable(name);
     this.columns.set(name, { variable, lower, upper, cost, integer: type !== 'continuous' });
@@ -141,7 +146,8 @@ export class StageDraft implements Stage {
   }
 
   private claim(kind: string, name: string, namesOf: (stage: StageDraft) => ReadonlyMap<string, unknown>): void {
-    if (typeof name !== 'string' || name === '') throw new InputError(`a ${kind}${this.where} has no name`);
+    if (typeof name !== 'string' || name === '')
+      throw new InputError(`a ${kind}${this.where} has no name; its first argument must be text`);
     this.requireOpen(`${kind} '${name}'`);
     if (namesOf(this).has(name) || (this.before && !this.repeats && namesOf(this.before).has(name))) {
       throw new InputError(`there are two ${kind}s named '${name}'${this.where}`);

@@ -2,7 +2,7 @@ import type { Transformed } from '../algorithms/contracts/origin.js';
 import type { Decision } from '../algorithms/contracts/plugins.js';
 import { Restorer } from '../algorithms/transforms/restore.js';
 import { quote, unknownName } from '../io/names.js';
-import { InputError } from '../model/errors.js';
+import { InputError, requireObject } from '../model/errors.js';
 import { multiply } from '../model/matrix.js';
 import { decisionNames, type Problem } from '../model/problem.js';
 import { firstStage } from '../model/stages.js';
@@ -10,6 +10,7 @@ import { TOLERANCES } from '../solver/tolerances.js';
 
 /** A first-stage point from its values by name. Every column must be there. */
 export function pointByNames(problem: Problem, values: Readonly<Record<string, number>>): Float64Array {
+  requireObject(values, 'the decision');
   const names = decisionNames(problem);
   const known = new Set(names);
   const stray = Object.keys(values).find((name) => !known.has(name));

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { LIMITS } from '../../model/limits.js';
 import { numeric, oneOf, SWITCH, wholeFrom, type Options } from './option.js';
 
 /** Options that the methods read as they are, from the settings. The log keeps each under its name. */
@@ -97,7 +98,11 @@ export const SETTING_OPTIONS = {
   watsonWoodruff: { ...SWITCH, methods: ['ph'], help: 'fixing after a lag, slamming and cycle detection' },
   frankWolfe: { ...SWITCH, methods: ['ph'], help: "hedge over the scenarios' convex hulls, for the best bound" },
   handOver: { ...SWITCH, methods: ['ph'], inTrees: [false], help: 'close the gap by dual decomposition afterwards' },
-  paths: { ...wholeFrom(2), methods: ['sddp'], help: 'simulate the policy on this many paths (default: 1000)' },
+  paths: {
+    ...numeric('n', z.int().min(2).max(LIMITS.simulatedPaths), `a whole number from 2 to ${LIMITS.simulatedPaths}`),
+    methods: ['sddp'],
+    help: 'simulate the policy on this many paths (default: 1000)',
+  },
   cutSelection: {
     ...oneOf(['recent', 'none']),
     methods: ['sddp'],

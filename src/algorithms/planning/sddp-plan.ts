@@ -4,6 +4,7 @@ import { branchCount, isCyclic, pathCounts, ROOT } from '../../model/graph/graph
 import { LIMITS } from '../../model/limits.js';
 import type { Graph, Problem } from '../../model/problem.js';
 import { hasIntegerRecourse } from '../../model/stages.js';
+import { countOf } from '../../model/words.js';
 import type { Risk } from '../contracts/fields.js';
 import { createLayout } from '../contracts/layout.js';
 import type { Settings } from '../contracts/settings.js';
@@ -27,7 +28,7 @@ export function planSddp(
   const widest = graph.futures.reduce((most, _, future) => Math.max(most, branchCount(graph, future)), 0);
   if (widest > LIMITS.branches) {
     throw new InputError(
-      `a stage has ${widest.toPrecision(3)} outcomes, above the limit of ${LIMITS.branches.toLocaleString('en')} for SDDP; take a sample with --sample N`,
+      `a stage has ${countOf(widest, 'outcomes')}, above the limit of ${LIMITS.branches.toLocaleString('en')} for SDDP; take a sample with --sample N`,
     );
   }
   const thetas = thetasFor(options.cuts ?? 'single');

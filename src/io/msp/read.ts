@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../../model/errors.js';
-import { checkOptions } from '../check-options.js';
+import { checkOptions, requirePath } from '../check-options.js';
 import type { SourceFile } from '../smps/lines.js';
 import { READ_OPTIONS, type ReadOptions } from '../smps/read.js';
 import { JsonPlace, parseJson } from '../sof/json-place.js';
@@ -36,8 +36,7 @@ export async function readMsp(paths: string | readonly string[], options: ReadOp
 }
 
 export async function readMspFiles(paths: string | readonly string[], options: ReadOptions): Promise<SofModel> {
-  const given = [paths].flat();
-  if (given.some((path) => typeof path !== 'string')) throw new InputError('expected the path of an MSPFormat file');
+  const given = [paths].flat().map((path) => requirePath(path, 'an MSPFormat file'));
   checkOptions(options, READ_OPTIONS);
   const [problem, lattice] = mspFiles(given);
   const load = async (file: string): Promise<SourceFile> => ({ file, text: await readTextFile(file) });

@@ -1,7 +1,7 @@
 import { CALLBACK, SWITCH, type Given, type Options } from '../../algorithms/contracts/option.js';
 import type { Problem } from '../../model/problem.js';
 import { inspect } from '../../model/summary.js';
-import { checkOptions } from '../check-options.js';
+import { checkOptions, requirePath } from '../check-options.js';
 import { parseModelFile } from '../model-file.js';
 import { readTextFile } from '../text-file.js';
 import { settleFirstStageData } from './first-stage-data.js';
@@ -23,7 +23,7 @@ export type ReadOptions = Given<typeof READ_OPTIONS>;
 /** Reads a problem named by its three files, or by a stem, one of the files, a folder or a `.smps` list. */
 export async function readSmps(paths: string | readonly string[], options: ReadOptions = {}): Promise<Problem> {
   checkOptions(options, READ_OPTIONS);
-  const { core, time, stoch } = await locateFiles(typeof paths === 'string' ? [paths] : paths);
+  const { core, time, stoch } = await locateFiles([paths].flat().map((path) => requirePath(path)));
   const parts = partsOf(await readTextFile(core));
   const load = async (file: string, part?: string): Promise<SourceFile> => ({
     file,

@@ -7,6 +7,7 @@ import { rowEntries } from '../../model/matrix.js';
 import { periodsOf, spansOf, StageIndex } from '../../model/periods.js';
 import { coreValue, describeEntry, isMultistage, requireProblem, type Problem } from '../../model/problem.js';
 import type { Span } from '../../model/vectors.js';
+import { requirePath } from '../check-options.js';
 import { fileError } from '../text-file.js';
 import { replaceFiles } from '../replace-file.js';
 import { streamOf } from '../write-lines.js';
@@ -23,7 +24,7 @@ export async function writeSmps(given: Problem, stem: string): Promise<void> {
   const problem = requireProblem(given).flat ? splitModel(given).problem : given;
   if (given.flat && problem.core === given.core)
     throw new InputError('the model has nothing to split, and so no SMPS form');
-  await mkdir(dirname(stem), { recursive: true }).catch((error: unknown) => {
+  await mkdir(dirname(requirePath(stem)), { recursive: true }).catch((error: unknown) => {
     throw fileError(error, stem);
   });
   const { cor, tim, sto } = smpsLines(problem);

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
-import { InputError, locate } from '../../model/errors.js';
+import { locate } from '../../model/errors.js';
 import { problemFromNodes } from '../../model/graph/from-nodes.js';
 import { asTwoStages } from '../../model/graph/two-stages.js';
 import type { Problem } from '../../model/problem.js';
 import { inspect } from '../../model/summary.js';
-import { checkOptions } from '../check-options.js';
+import { checkOptions, requirePath } from '../check-options.js';
 import { unknownName } from '../names.js';
 import { READ_OPTIONS, type ReadOptions } from '../smps/read.js';
 import { readBytes, textOfBytes, unzipped } from '../text-file.js';
@@ -49,7 +49,7 @@ export async function readSof(file: string, options: ReadOptions = {}): Promise<
 }
 
 export async function readSofFile(file: string, options: ReadOptions = {}): Promise<SofFile> {
-  if (typeof file !== 'string') throw new InputError('expected the path of a StochOptFormat file');
+  requirePath(file, 'a StochOptFormat file');
   checkOptions(options, READ_OPTIONS);
   const bytes = unzipped(await readBytes(file), file);
   const sha256 = createHash('sha256').update(bytes).digest('hex');

@@ -7,13 +7,13 @@ import { LIMITS } from '../../model/limits.js';
 import { requireScenarios, type Fan, type Graph, type Problem } from '../../model/problem.js';
 import { UniqueNames } from '../../model/unique-names.js';
 import { sequence, sum } from '../../model/vectors.js';
+import { requirePath } from '../check-options.js';
 import { writeLines } from '../write-lines.js';
 import { SubproblemWriter } from './write-subproblem.js';
 
 /** Writes a problem in StochOptFormat 1.0. A name that ends in `.gz` gets it gzipped. */
 export async function writeSof(problem: Problem, file: string): Promise<void> {
-  if (typeof file !== 'string') throw new InputError('expected the path of a file to write');
-  await writeLines(sofLines(problem), file, { gzip: /\.gz$/i.test(file) });
+  await writeLines(sofLines(problem), requirePath(file), { gzip: /\.gz$/i.test(file) });
 }
 
 /** Each run of a stage's outcomes with one future is a node, so independent stages take one node each. */

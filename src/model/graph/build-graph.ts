@@ -112,7 +112,7 @@ function futuresOf(factors: readonly StageFactors[]): Fan[][] {
       futures.push(
         combinations(steps, own).map(({ weight, variant, after }) => ({
           stage,
-          from: variant * width,
+          from: variant && variant * width,
           to: (variant + 1) * width,
           weight,
           next: stage === factors.length - 1 ? END : firstBelow + below.place(after.join(), after),
