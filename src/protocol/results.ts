@@ -1,5 +1,6 @@
 /** What a run tells its user, and its log keeps. */
 import type { Method } from '../algorithms/contracts/option.js';
+import type { ConflictRow } from '../algorithms/contracts/queries.js';
 import type { Status } from '../algorithms/recourse/ledger.js';
 import type { Bounds, Simulated } from '../algorithms/contracts/plugins.js';
 import type { Sense } from '../model/problem.js';
@@ -78,6 +79,8 @@ export interface Result extends Bounds, Simulated {
   /** For a flat model: every column's value, if there is a solution, and the blocks that it was split into, or 0. */
   readonly values?: Record<string, number>;
   readonly blocks?: number;
+  /** Of an infeasible problem, once they are found: rows that cannot all hold, none of which can be left out. */
+  readonly conflict?: readonly ConflictRow[];
   /** With `innerBound` asked for: the optimum is no worse than this, for sure. */
   readonly innerBound?: number | null;
   readonly method: Method;

@@ -19,6 +19,10 @@ const reply: z.ZodType<Reply> = z.strictObject({ request: count, batch: count, a
 
 const treeNode = z.strictObject({ ranges: z.array(extended), bound: extended });
 
+export const conflictRows = z.array(
+  z.strictObject({ name: z.string(), scenario: z.string().optional(), node: z.string().optional() }),
+);
+
 const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
   z.strictObject({
     kind: z.literal('benders'),
@@ -48,7 +52,12 @@ const solution: z.ZodType<Solution> = z.discriminatedUnion('kind', [
     kind: z.literal('diagnosis'),
     message: z.string().optional(),
     conflict: z
-      .strictObject({ rows: indexVector.optional(), column: count.optional(), integral: z.boolean() })
+      .strictObject({
+        rows: indexVector.optional(),
+        named: conflictRows.optional(),
+        column: count.optional(),
+        integral: z.boolean(),
+      })
       .optional(),
     final: z.boolean(),
   }),
@@ -105,7 +114,7 @@ export const runEvent: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('advice'), time, penalties: vector.optional(), fixings: vector.optional() }),
   z.strictObject({ type: z.literal('decision-due'), time }),
   z.strictObject({ type: z.literal('tick'), time }),
-  z.strictObject({ type: z.literal('estimate-due'), time, brief: z.boolean() }),
+  z.strictObject({ type: z.literal('estimate-due'), time, brief: z.boolean(), seconds: z.number().optional() }),
   z.strictObject({ type: z.literal('resumed'), time }),
 ]);
 

@@ -192,9 +192,18 @@ export interface DiagnosisQuery {
   readonly suspects: readonly number[];
 }
 
+/** A row that cannot hold with the others, and where it is if it is of a later stage. */
+export interface ConflictRow {
+  readonly name: string;
+  readonly scenario?: string;
+  readonly node?: string;
+}
+
 /** What cannot hold, by its places in the extensive form. */
 export interface FoundConflict {
   readonly rows?: Int32Array;
+  /** The same rows by name. A tree has only these. */
+  readonly named?: readonly ConflictRow[];
   readonly column?: number;
   /** Whether it needs integrality. */
   readonly integral: boolean;

@@ -35,8 +35,35 @@ export function withColumn(verdict: string, column: string): string {
   return `${verdict}: the bounds of column ${column} leave it no value`;
 }
 
-export function withRows(verdict: string, rows: readonly string[], integral: boolean): string {
-  return `${verdict}: ${listed('row', rows)} cannot ${rows.length > 1 ? 'all ' : ''}hold within the columns' bounds${integral ? ' and integrality' : ''}`;
+/** A row, what tells it from its namesakes in other scenarios, and how many entries it has. */
+export interface WordedRow {
+  readonly name: string;
+  readonly of?: string;
+  readonly entries?: number;
+}
+
+/** Rows that differ only in their index. Where names are mere numbers, as in `c17`, a row's length must tell its kind. */
+function familyOf({ name, entries }: WordedRow): string {
+  if (/^[a-z_]{0,2}\d+$/i.test(name)) return `${name.replace(/\d+/, '*')} ${entries}`;
+  return name.replace(/[[(].*[\])]/s, '(*)').replace(/\d+/g, '*');
+}
+
+/** Of many rows, the cause is mostly one of a kind, such as a cap among a year's balances. So rare kinds come first. */
+function byFamily(rows: readonly WordedRow[], word: (row: WordedRow) => string): string[] {
+  const families = new Map<string, WordedRow[]>();
+  for (const row of rows) if (!families.get(familyOf(row))?.push(row)) families.set(familyOf(row), [row]);
+  return [...families.values()]
+    .sort((a, b) => a.length - b.length || (b[0].entries ?? 0) - (a[0].entries ?? 0))
+    .flatMap((own) => (own.length <= 2 ? own.map(word) : `${own.length} like ${word(own[0])}`));
+}
+
+export function withRows(verdict: string, rows: readonly WordedRow[], integral: boolean): string {
+  const word = ({ name, of }: WordedRow): string => `'${name}'${of === undefined ? '' : ` of ${of}`}`;
+  const cannot = `cannot ${rows.length > 1 ? 'all ' : ''}hold within the columns' bounds${integral ? ' and integrality' : ''}`;
+  if (rows.length <= MOST_LISTED) return `${verdict}: ${listed('row', rows.map(word))} ${cannot}`;
+  const families = byFamily(rows, word);
+  const shown = families.slice(0, MOST_LISTED).join(', ') + (families.length > MOST_LISTED ? ' and more' : '');
+  return `${verdict}: ${rows.length} rows ${cannot}, the rarest kinds first: ${shown}; the JSON has all, as "conflict"`;
 }
 
 export function unboundedInCycle(stage: string): string {

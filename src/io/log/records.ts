@@ -7,7 +7,7 @@ import type { Checkpoint } from '../../algorithms/contracts/checkpoint.js';
 import { STATUSES } from '../../algorithms/recourse/ledger.js';
 import type { RunEvent, Setup } from '../../protocol/messages.js';
 import type { Progress, Result } from '../../protocol/results.js';
-import { runEvent, runName } from '../../protocol/schemas.js';
+import { conflictRows, runEvent, runName } from '../../protocol/schemas.js';
 import { setup } from '../../protocol/setup-schema.js';
 
 /** Goes up with any change to the records that an older reader would misread. */
@@ -123,6 +123,7 @@ export const logEntry: z.ZodType<LogEntry> = z.discriminatedUnion('record', [
       firstStage: decision,
       values: decision.optional(),
       blocks: count.optional(),
+      conflict: conflictRows.optional(),
       method: z.enum(METHODS),
       scenarios: pathCount,
       sampled: z.boolean(),

@@ -2,12 +2,13 @@
 import type { Split } from '../../algorithms/contracts/origin.js';
 import type { FoundConflict } from '../../algorithms/contracts/queries.js';
 import { namedPoint } from '../../algorithms/recourse/views.js';
-import { UNBOUNDED, withColumn, withRows, withSenseHint } from '../../algorithms/recourse/wording.js';
+import { UNBOUNDED, withColumn, withRows, withSenseHint, type WordedRow } from '../../algorithms/recourse/wording.js';
 import { flatValues } from '../../algorithms/transforms/structure/restore.js';
 import { differ, figure, violationFault } from '../../algorithms/verify/faults.js';
 import { examineModel } from '../../algorithms/verify/model-check.js';
 import { scenarioCount } from '../../model/distribution.js';
 import { byName } from '../../model/graph/stage-names.js';
+import { rowLength } from '../../model/matrix.js';
 import { flatProblem, senseSign } from '../../model/problem.js';
 import type { Setup } from '../../protocol/messages.js';
 import type { Check, Result } from '../../protocol/results.js';
@@ -18,32 +19,35 @@ import { examineScenarios, statedDecision } from './long-scenarios.js';
 
 const INFEASIBLE = 'the model has no solution';
 
-/** The names of those rows and columns of the model that have these places in the extensive form. */
-function namesAt(
+/** Those rows of the model, and the name of that column, which have these places in the extensive form. */
+function partsAt(
   setup: Setup,
   { rows = new Int32Array(0), column }: FoundConflict,
-): { rows: string[]; column?: string } {
+): { rows: WordedRow[]; column?: string } {
   const split = setup.flat?.split;
-  const { rowNames, columnNames } = split?.model ?? statedProblem(setup).core;
-  if (!split) return { rows: Array.from(rows, (i) => rowNames[i]), column: columnNames[column ?? -1] };
+  const { rowNames, columnNames, matrix } = split?.model ?? statedProblem(setup).core;
+  const worded = (i: number): WordedRow => ({ name: rowNames[i], entries: rowLength(matrix, i) });
+  if (!split) return { rows: Array.from(rows, worded), column: columnNames[column ?? -1] };
   const places = new Set(rows);
   const shared = new Set(split.budgets.filter((_, b) => places.has(split.budgetRows[b])));
   return {
-    rows: rowNames.filter((_, i) => places.has(split.rows[i]) || shared.has(i)),
+    rows: rowNames.flatMap((_, i) => (places.has(split.rows[i]) || shared.has(i) ? worded(i) : [])),
     column: columnNames[split.columns.indexOf(column ?? NaN)],
   };
 }
 
-function verdictOf({ status, sense, message }: Result, setup: Setup, conflict?: FoundConflict): string {
-  if (status === 'unbounded') return sense === 'minimize' ? withSenseHint(UNBOUNDED) : UNBOUNDED;
-  if (status !== 'infeasible') return message;
-  const { rows = [], column } = conflict ? namesAt(setup, conflict) : {};
-  if (column !== undefined) return withColumn(INFEASIBLE, `'${column}'`);
-  if (!conflict || rows.length === 0) return INFEASIBLE;
-  const named = rows.map((name) => `'${name}'`);
-  return (
-    withRows(INFEASIBLE, named, conflict.integral) + (setup.flat?.split?.ties.length ? ', with copies held equal' : '')
-  );
+function verdictOf(
+  { status, sense, message }: Result,
+  setup: Setup,
+  found?: FoundConflict,
+): Pick<Result, 'message' | 'conflict'> {
+  if (status === 'unbounded') return { message: sense === 'minimize' ? withSenseHint(UNBOUNDED) : UNBOUNDED };
+  if (status !== 'infeasible') return { message };
+  const { rows = [], column } = found ? partsAt(setup, found) : {};
+  if (column !== undefined) return { message: withColumn(INFEASIBLE, `'${column}'`) };
+  if (!found || rows.length === 0) return { message: INFEASIBLE };
+  const verdict = setup.flat?.split?.ties.length ? `${INFEASIBLE}, with copies held equal` : INFEASIBLE;
+  return { message: withRows(verdict, rows, found.integral), conflict: rows.map(({ name }) => ({ name })) };
 }
 
 /** The budgets are not the user's columns. */
@@ -56,13 +60,13 @@ function withoutBudgets(named: Record<string, number>, setup: Setup, { budgets }
 /** All but the values of the blocks, which take a solver. */
 export function inFlatTerms(result: Result, setup: Setup, conflict?: FoundConflict): Result {
   const { split, stated } = setup.flat ?? {};
-  const message = verdictOf(result, setup, conflict);
+  const verdict = verdictOf(result, setup, conflict);
   if (split && stated) {
     const found = Object.keys(result.firstStage).length > 0 && pointByNames(statedProblem(setup), result.firstStage);
     const firstStage = found ? namedPoint({ problem: stated }, statedDecision(stated, split, found)) : {};
-    return { ...result, message, firstStage, scenarios: scenarioCount(stated.distribution) };
+    return { ...result, ...verdict, firstStage, scenarios: scenarioCount(stated.distribution) };
   }
-  const own = { ...result, message, blocks: split?.blocks ?? 0 };
+  const own = { ...result, ...verdict, blocks: split?.blocks ?? 0 };
   if (split) return { ...own, firstStage: withoutBudgets(result.firstStage, setup, split) };
   return { ...own, firstStage: {}, ...(result.objective !== null && { values: result.firstStage }) };
 }

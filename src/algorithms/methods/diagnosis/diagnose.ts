@@ -1,4 +1,5 @@
 import { scenarioName } from '../../../model/distribution.js';
+import { rowLength } from '../../../model/matrix.js';
 import type { Problem } from '../../../model/problem.js';
 import { isMultistage } from '../../../model/problem.js';
 import { ScenarioCursor } from '../../../model/stages.js';
@@ -35,7 +36,8 @@ export function diagnose(
       };
     const tell = (message: string, conflict?: FoundConflict): void =>
       onNews({ kind: 'diagnosis', message, final: false, ...(conflict && { conflict }) });
-    if (isMultistage(problem)) for (const message of treeConflicts(problem, solvers)) tell(message);
+    if (isMultistage(problem))
+      for (const [message, conflict] of treeConflicts(problem, solvers)) tell(message, conflict);
     else
       for (const conflict of findConflict(problem, suspects, solvers))
         tell(describe(problem, conflict), placesOf(problem, conflict));
@@ -63,26 +65,34 @@ function whyUnbounded(problem: Problem, solvers: Solvers): string {
   return sense === 'minimize' ? withSenseHint(cause) : cause;
 }
 
-function placesOf({ core, firstRows, firstColumns }: Problem, { rows, column, integral }: Conflict): FoundConflict {
+function placesOf(
+  { core, distribution, firstRows, firstColumns }: Problem,
+  { rows, column, integral }: Conflict,
+): FoundConflict {
   const placeOf = ({ index, scenario = 0 }: Place, each: number): number => index + scenario * each;
   return {
     integral,
     ...(rows && { rows: Int32Array.from(rows, (row) => placeOf(row, core.matrix.rows - firstRows)) }),
+    ...(rows && {
+      named: rows.map(({ index, scenario }) => ({
+        name: core.rowNames[index],
+        ...(scenario !== undefined && { scenario: scenarioName(distribution, scenario) }),
+      })),
+    }),
     ...(column && { column: placeOf(column, core.matrix.columns - firstColumns) }),
   };
 }
 
 function describe({ core, distribution }: Problem, { scenarios, integral, rows, column }: Conflict): string {
-  const named = (names: readonly string[], { index, scenario }: Place): string =>
-    `'${names[index]}'${scenario !== undefined && scenarios.length > 1 ? ` of ${scenarioName(distribution, scenario)}` : ''}`;
+  const whose = ({ scenario }: Place): string | undefined =>
+    scenario !== undefined && scenarios.length > 1 ? scenarioName(distribution, scenario) : undefined;
   const verdict = infeasibleIn(distribution, scenarios);
-
-  if (column) return withColumn(verdict, named(core.columnNames, column));
-  return rows
-    ? withRows(
-        verdict,
-        rows.map((row) => named(core.rowNames, row)),
-        integral,
-      )
-    : verdict;
+  if (column)
+    return withColumn(verdict, [`'${core.columnNames[column.index]}'`, whose(column) ?? []].flat().join(' of '));
+  const worded = rows?.map((row) => ({
+    name: core.rowNames[row.index],
+    of: whose(row),
+    entries: rowLength(core.matrix, row.index),
+  }));
+  return worded ? withRows(verdict, worded, integral) : verdict;
 }

@@ -6,11 +6,13 @@ import { StageCursors, treeForm, type TreeForm } from '../../../model/graph/tree
 import { childrenOf, nodeName, pathTo, ROOT_NODE, unfold, type TreeNode } from '../../../model/graph/tree.js';
 import { LIMITS } from '../../../model/limits.js';
 import { relaxed, type LinearModel } from '../../../model/linear-model.js';
+import { rowLength } from '../../../model/matrix.js';
 import type { Graph, Problem } from '../../../model/problem.js';
 import { isMixedInteger } from '../../../model/stages.js';
 import { sequence } from '../../../model/vectors.js';
 import { ReusableMip } from '../../../solver/reusable-mip.js';
 import type { Solvers } from '../../../solver/solver.js';
+import type { FoundConflict } from '../../contracts/queries.js';
 import { listed, withColumn, withRows } from '../../recourse/wording.js';
 import { NestedPass, NO_STATE } from '../nested/nested-pass.js';
 import { NodeSolvers } from '../nested/node-solvers.js';
@@ -18,7 +20,10 @@ import { blendsBelow, Proofs, type Blend } from '../nested/proofs.js';
 import { irreducible, irreducibleRows } from './irreducible.js';
 
 /** Says which nodes of an infeasible tree conflict, and then also which of their rows. None of them can be left out. */
-export function* treeConflicts(problem: Problem, solvers: Solvers): Generator<string> {
+export function* treeConflicts(
+  problem: Problem,
+  solvers: Solvers,
+): Generator<[message: string, conflict?: FoundConflict], void> {
   const graph = graphOf(problem);
   if (isCyclic(graph)) return;
   const linear = nodesOfProof(graph, solvers);
@@ -46,23 +51,32 @@ export function* treeConflicts(problem: Problem, solvers: Solvers): Generator<st
     tips.length === 0
       ? 'the first stage has no solution'
       : `no decision is feasible in ${listed('node', described)}${tips.length > 1 ? ' together' : ''}`;
-  yield verdict;
+  yield [verdict];
 
   const nodes = withAncestors(tips);
   const { model, rowStarts, columnStarts } = formOf(tips);
-  const named = (starts: Int32Array, position: number, kind: 'rowNames' | 'columnNames'): string => {
+  const named = (
+    starts: Int32Array,
+    position: number,
+    kind: 'rowNames' | 'columnNames',
+  ): { name: string; node: string } => {
     const n = starts.findLastIndex((start) => start <= position);
     const { core, firstColumns } = graph.stages[nodes[n].stage].problem;
-    return `'${core[kind][position - starts[n] + (kind === 'rowNames' ? 0 : firstColumns)]}' of ${nodeName(nodes[n])}`;
+    return {
+      name: core[kind][position - starts[n] + (kind === 'rowNames' ? 0 : firstColumns)],
+      node: nodeName(nodes[n]),
+    };
   };
   const crossed = model.columnLower.findIndex((lower, j) => lower > model.columnUpper[j]);
-  if (crossed >= 0) yield withColumn(verdict, named(columnStarts, crossed, 'columnNames'));
-  else
-    yield withRows(
-      verdict,
-      irreducibleRows(model, conflicts).map((row) => named(rowStarts, row, 'rowNames')),
-      !linear,
-    );
+  if (crossed >= 0) {
+    const { name, node } = named(columnStarts, crossed, 'columnNames');
+    yield [withColumn(verdict, `'${name}' of ${node}`)];
+    return;
+  }
+  const places = irreducibleRows(model, conflicts);
+  const rows = places.map((row) => named(rowStarts, row, 'rowNames'));
+  const worded = rows.map(({ name, node }, k) => ({ name, of: node, entries: rowLength(model.matrix, places[k]) }));
+  yield [withRows(verdict, worded, !linear), { integral: !linear, named: rows }];
 }
 
 /** The nodes that nested Benders's proof of infeasibility passes through. Nothing, if the LP relaxation is feasible. */
