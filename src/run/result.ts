@@ -71,7 +71,26 @@ export function resultFrom(
     subproblemSolves: solves,
     seconds,
   };
-  return setup.flat ? inFlatTerms(result, setup, conflict) : result;
+  if (status === 'converged' && settings.method === 'ph') result.message = withOpenGap(result, settings);
+  if (setup.flat) return inFlatTerms(result, setup, conflict);
+  return conflict?.named ? { ...result, conflict: conflict.named } : result;
+}
+
+/** Hedging's `converged` sounds like an answer, so its message starts with what is not proven. */
+function withOpenGap(
+  { message, gap, objective }: Pick<Result, 'message' | 'gap' | 'objective'>,
+  { handOver, frankWolfe }: Settings,
+): string {
+  const open =
+    gap !== null
+      ? `a gap of ${Number((100 * gap).toPrecision(2))}% is still open`
+      : `there is no ${objective === null ? 'decision' : 'bound'} yet`;
+  const cures = [
+    '--hand-over, which goes on to a proof',
+    ...(frankWolfe ? [] : ['--frank-wolfe for a tighter bound']),
+    'or --method auto',
+  ];
+  return `${open}: ${message}${handOver ? '' : `; try ${cures.join(', ')}`}`;
 }
 
 /** A proven optimum needs no simulation: its policy's value lies between the bound and the objective. */

@@ -13,7 +13,10 @@ describe.each(['benders', 'dd', 'ph'])('with %s', (method) => {
       log,
       plugins: [{ name: 'two', stop: ({ iteration }) => iteration === 2 && 'enough' }],
     });
-    expect(result).toMatchObject({ status: 'converged', message: 'two ended the run: enough', iterations: 2 });
+    expect(result).toMatchObject({ status: 'converged', iterations: 2 });
+    expect(result.message).toMatch(
+      method === 'ph' ? /open: two ended the run: enough;/ : /^two ended the run: enough$/,
+    );
     expect(await replay(log)).toEqual(result);
   });
 

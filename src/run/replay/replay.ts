@@ -24,7 +24,8 @@ export async function replayWith(
 export function finalResult(replayer: Replayer, { onNotice }: ReplayOptions): Result {
   const replayed = replayer.finish();
   const { result = replayed } = replayer.recorded;
-  if (!isDeepStrictEqual(result, replayed))
+  // Another release may have worded the same end differently.
+  if (!isDeepStrictEqual(result, { ...replayed, message: result.message }))
     onNotice?.('the replay does not reach the result in the log, which is shown as recorded');
   return result;
 }
