@@ -34,7 +34,7 @@ const standalone = {
 
 rmSync('dist', { recursive: true, force: true });
 const builds = await Promise.all([
-  build({ ...standalone, entryPoints: { cli: 'src/cli/main.ts' } }),
+  build({ ...standalone, entryPoints: { cli: 'src/cli/launch.ts' } }),
   build({ ...standalone, entryPoints: { thread: 'src/io/transport/thread-entry.ts' } }),
   build({ ...standalone, entryPoints: { relay: 'src/io/transport/relay-entry.ts' } }),
   build({

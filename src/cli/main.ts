@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { errorCode } from '../io/text-file.js';
 import { InputError, messageOf } from '../model/errors.js';

@@ -9,6 +9,8 @@ import { loadPlugins } from './plugins.js';
 import { activityNotices, ProgressTable } from './progress.js';
 
 const STARTED = performance.now();
+/** A command that was started again hears a signal to its group twice: by itself, and from the one that started it. */
+const ECHO_MS = 500;
 
 export interface RunFlags {
   readonly json?: boolean;
@@ -41,7 +43,12 @@ export function hostOptions(
 /** The first Ctrl-C or SIGTERM aborts the signal; a second one ends the process. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
-  const interrupt = (): void => (controller.signal.aborted ? process.exit(EXIT_CODES.interrupted) : controller.abort());
+  let firstAt: number | undefined;
+  const interrupt = (): void => {
+    if (firstAt === undefined) controller.abort();
+    else if (!process.channel || performance.now() > firstAt + ECHO_MS) process.exit(EXIT_CODES.interrupted);
+    firstAt ??= performance.now();
+  };
   process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
   return controller.signal;
 }

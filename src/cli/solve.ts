@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { stat } from 'node:fs/promises';
-import { availableParallelism } from 'node:os';
 import { readDecision } from '../io/solution/read.js';
 import { SOLVED_WITH, type SolvedWith } from '../io/solution/statement.js';
 import { writeSolution } from '../io/solution/write.js';
@@ -9,6 +8,7 @@ import { InputError } from '../model/errors.js';
 import { isMultistage } from '../model/problem.js';
 import { sum } from '../model/vectors.js';
 import type { Result } from '../protocol/results.js';
+import { usualWorkers } from '../run/hosts.js';
 import { SOLVE_OPTIONS, type SolveOptions } from '../run/options.js';
 import { SolveError } from '../run/result.js';
 import { sampled } from '../run/sample.js';
@@ -41,7 +41,7 @@ const BYTES_WORTH_OVERLAPPING = 30_000;
 /** The reader has a core, and a problem may have work for only few threads. */
 const MOST_THREADS_AHEAD = 4;
 
-async function overlapStartUp(paths: readonly string[], { workers = availableParallelism() }: Flags): Promise<void> {
+async function overlapStartUp(paths: readonly string[], { workers = usualWorkers() }: Flags): Promise<void> {
   const sizeOf = (file: string): Promise<number> =>
     stat(file).then(
       ({ size }) => size,

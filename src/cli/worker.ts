@@ -1,6 +1,6 @@
-import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
 import { InputError } from '../model/errors.js';
+import { usualWorkers } from '../run/hosts.js';
 import { HOST_OPTIONS } from '../run/options.js';
 import { wholeNumberFrom } from './arguments.js';
 import { takeNats, withNatsFlags, type NatsFlags } from './cluster-flags.js';
@@ -15,7 +15,7 @@ export function addWorker(program: Command): void {
   withFlags(withNatsFlags(command), { solver: HOST_OPTIONS.solver })
     .option('--workers <n>', 'solver threads (default: the cores)', wholeNumberFrom(1))
     .action(async (flags: NatsFlags & { workers?: number; solver?: string }) => {
-      const [{ nats }, { workers: threads = availableParallelism(), solver }] = takeNats(flags);
+      const [{ nats }, { workers: threads = usualWorkers(), solver }] = takeNats(flags);
       if (!nats) throw new InputError('a worker needs --nats URL');
       const signal = interruption();
       const { runWorker } = await import('../io/transport/nats/worker.js');

@@ -9,10 +9,15 @@ import { isMixedInteger } from '../model/stages.js';
 import { sequence } from '../model/vectors.js';
 import type { HostSetup } from '../protocol/messages.js';
 import type { Transport } from '../protocol/transport.js';
+import { addressLimit, workersWithin } from '../solver/address-space.js';
 import { highsHasAborted } from '../solver/backends/abort.js';
 import type { RunOptions } from './options.js';
 
-export function workerCount({ workers = availableParallelism(), nats }: RunOptions): number {
+export function usualWorkers(): number {
+  return workersWithin(addressLimit(), availableParallelism());
+}
+
+export function workerCount({ workers = usualWorkers(), nats }: RunOptions): number {
   if (workers === 0 && !nats) throw new InputError('--workers 0 leaves nobody to solve the scenarios; it needs --nats');
   return workers;
 }

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../model/errors.js';
 import type { DownMessage, HostSetup, UpMessage } from '../../protocol/messages.js';
+import { CHECKED_BOUNDS } from '../../solver/address-space.js';
 import { EMBEDDED, type BackendChoice } from '../../solver/backends/backends.js';
 
 /** A thread can carry a host for each of several runs. */
@@ -69,7 +70,7 @@ function inThisProcess({ onResponse, onDeath }: Listeners): SolverThread {
 /** What a solver prints must not get into the command's JSON, and so goes to the standard error. */
 function inOwnProcess(solver: BackendChoice, { onResponse, onDeath }: Listeners): SolverThread {
   const child = fork(entryOf('#relay'), [entryOf('#thread'), JSON.stringify(solver)], {
-    execArgv: [],
+    execArgv: process.execArgv.filter((flag) => flag === CHECKED_BOUNDS || flag.startsWith('--wasm-max-mem-pages')),
     serialization: 'advanced',
     stdio: ['ignore', solver.backend === 'native' ? 'ignore' : 2, 'inherit', 'ipc'],
   });

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { withLimitAdvice } from '../address-space.js';
 
 /** The routines of `dense.wat`, which the build assembles into the file that the package calls `#dense`. */
 interface DenseRoutines {
@@ -44,12 +45,28 @@ const PAGE_BYTES = 65_536;
 /** 1 GiB, which keeps every pointer a small integer. */
 const MOST_PAGES = 16_384;
 
+let memory: InstanceType<typeof WebAssembly.Memory> | undefined;
+/** They are there once the first block is, so a thread that solves nothing reserves nothing. */
+export let findAbove: DenseRoutines['findAbove'];
+export let clear: DenseRoutines['clear'];
+export let addDense: DenseRoutines['addDense'];
+export let addSparse: DenseRoutines['addSparse'];
+export let timesDense: DenseRoutines['timesDense'];
+export let timesSparse: DenseRoutines['timesSparse'];
+
 /** Shared, although one thread has it: views of a shared memory survive its growth. */
-const memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
-const module = new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve('#dense')));
-export const { findAbove, clear, addDense, addSparse, timesDense, timesSparse } = new WebAssembly.Instance(module, {
-  env: { memory },
-}).exports;
+function load(): NonNullable<typeof memory> {
+  try {
+    const own = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
+    const module = new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve('#dense')));
+    ({ findAbove, clear, addDense, addSparse, timesDense, timesSparse } = new WebAssembly.Instance(module, {
+      env: { memory: own },
+    }).exports);
+    return own;
+  } catch (error) {
+    throw withLimitAdvice(error);
+  }
+}
 
 const spare = new Map<number, number[]>();
 let used = 0;
@@ -58,22 +75,24 @@ let used = 0;
 export class DenseBlock {
   readonly address: number;
   private readonly size: number;
+  private readonly memory = (memory ??= load());
   private released = false;
 
   constructor(bytes: number) {
     this.size = 2 ** Math.ceil(Math.log2(Math.max(bytes, 64)));
     this.address = spare.get(this.size)?.pop() ?? used;
     used = Math.max(used, this.address + this.size);
-    if (used > memory.buffer.byteLength) memory.grow(Math.ceil((used - memory.buffer.byteLength) / PAGE_BYTES));
+    const lacking = used - this.memory.buffer.byteLength;
+    if (lacking > 0) this.memory.grow(Math.ceil(lacking / PAGE_BYTES));
     clear(this.address, bytes);
   }
 
   floats(offset: number, length: number): Float64Array {
-    return new Float64Array(memory.buffer, this.address + offset, length);
+    return new Float64Array(this.memory.buffer, this.address + offset, length);
   }
 
   integers(offset: number, length: number): Int32Array {
-    return new Int32Array(memory.buffer, this.address + offset, length);
+    return new Int32Array(this.memory.buffer, this.address + offset, length);
   }
 
   release(): void {
