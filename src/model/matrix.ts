@@ -82,18 +82,28 @@ export function transpose(matrix: SparseMatrix, origins?: Int32Array): SparseMat
   return { rows: matrix.columns, columns: matrix.rows, starts, indices, values };
 }
 
+const FEW_COLUMNS = 64;
+
 /** The given rows and columns, renumbered in the order given. */
 export function submatrix(matrix: SparseMatrix, rows: readonly number[], columns: readonly number[]): SparseMatrix {
-  const renumbered = new Int32Array(matrix.columns).fill(-1);
-  columns.forEach((column, position) => (renumbered[column] = position));
+  // Each of many stages takes a few columns, and must not pay for all.
+  const few =
+    FEW_COLUMNS * columns.length < matrix.columns && new Map(columns.map((column, position) => [column, position]));
+  const renumbered = new Int32Array(few ? 0 : matrix.columns).fill(-1);
+  if (!few) columns.forEach((column, position) => (renumbered[column] = position));
   const builder = new MatrixBuilder();
   for (const row of rows) {
     for (let k = matrix.starts[row]; k < matrix.starts[row + 1]; k++) {
-      if (renumbered[matrix.indices[k]] >= 0) builder.add(renumbered[matrix.indices[k]], matrix.values[k]);
+      const position = few ? (few.get(matrix.indices[k]) ?? -1) : renumbered[matrix.indices[k]];
+      if (position >= 0) builder.add(position, matrix.values[k]);
     }
     builder.endRow();
   }
   return builder.build(columns.length);
+}
+
+export function rowLength({ starts }: SparseMatrix, row: number): number {
+  return starts[row + 1] - starts[row];
 }
 
 /** The position of an entry, or -1. */

@@ -81,15 +81,13 @@ export function nodesOfOutcomes(
 /** The number of nodes in each stage of the tree, without unfolding it. It is infinite after a continuous factor. */
 export function nodeCounts(problem: Problem): number[] {
   const { discrete, continuous } = problem.distribution;
-  const counts = periodsOf(problem).map((_, t): number =>
-    continuous.some(({ stage = 1 }) => stage <= t) ? Infinity : 1,
-  );
-  for (const factor of discrete) {
-    if (factor.paths) {
-      nodesOfOutcomes(factor, counts.length).forEach(
-        (nodes, t) => (counts[t] *= nodes.filter((node, s) => node === s).length),
-      );
-    } else for (let t = factor.stage ?? 1; t < counts.length; t++) counts[t] *= factor.probabilities.length;
-  }
+  const counts = periodsOf(problem).map(() => 1);
+  for (const { stage = 1 } of continuous) counts[stage] = Infinity;
+  for (const { stage = 1, paths, probabilities } of discrete) if (!paths) counts[stage] *= probabilities.length;
+  for (let t = 1; t < counts.length; t++) counts[t] *= counts[t - 1];
+  for (const factor of discrete.filter(({ paths }) => paths))
+    nodesOfOutcomes(factor, counts.length).forEach(
+      (nodes, t) => (counts[t] *= nodes.filter((node, s) => node === s).length),
+    );
   return counts;
 }

@@ -12,6 +12,7 @@ import { exclusionCut } from './integer-node.js';
 import { Leniency } from './leniency.js';
 import { NodeSolvers } from './node-solvers.js';
 import type { CutOrigin, Proof, Proofs } from './proofs.js';
+import { unwound, type Recursion } from './recursion.js';
 import { StageLp, type NodeMode } from './stage-lp.js';
 import { Visits, type TrailStep, type Visit } from './visits.js';
 
@@ -35,6 +36,9 @@ export interface Sweep extends NodeMode {
 /** Thrown by a sweep that has used up its solves. */
 export class SweepAbandoned extends Error {}
 
+/** Its inner computations are the visits to a future's branches. */
+type Below<Result> = Recursion<Result, Visit[] | Obstruction>;
+
 export type Decided = StageLp | { readonly infeasible: StageLp } | 'unbounded';
 
 /**
@@ -56,11 +60,15 @@ export class NestedPass {
 
   /** `infeasible` leaves a cut that rules the state out. `unbounded` holds if the problem is feasible at all. */
   visit(pool: RunCuts, state: Float64Array, sweep: Sweep, vital = false): Visit | Obstruction {
+    return unwound(this.visiting(pool, state, sweep, vital));
+  }
+
+  private *visiting(pool: RunCuts, state: Float64Array, sweep: Sweep, vital: boolean): Below<Visit | Obstruction> {
     const { receding, costless } = sweep;
     const [visits, tolerance] = receding || costless ? [this.otherVisits, -Infinity] : [this.visits, sweep.tolerance];
     const round = `${sweep.round} ${receding} ${costless}`;
     const known = sweep.shallow ? undefined : visits.find(pool, state, round, tolerance);
-    const visit = known ?? this.visitAnew(pool, state, sweep, vital);
+    const visit = known ?? (yield* this.visitAnew(pool, state, sweep, vital));
     if (typeof visit === 'string') return visit;
     if (!known && !sweep.shallow) visits.keep(pool, state, round, visit);
     if (visit.cut && (vital || (!known && exceeds(visit.lower, pool.optimality.highestAt(state, receding)))))
@@ -135,16 +143,20 @@ export class NestedPass {
 
   /** Visits all of a future's branches. */
   visitAll(future: number, state: Float64Array, sweep: Sweep): Visit[] | Obstruction {
+    return unwound(this.visitingAll(future, state, sweep));
+  }
+
+  private *visitingAll(future: number, state: Float64Array, sweep: Sweep): Below<Visit[] | Obstruction> {
     const visits: Visit[] = [];
     for (const pool of this.nodes.poolsOf(future)) {
-      const visit = this.visit(pool, state, sweep);
+      const visit = yield* this.visiting(pool, state, sweep, false);
       if (typeof visit === 'string') return visit;
       visits.push(visit);
     }
     return visits;
   }
 
-  private visitAnew(pool: RunCuts, state: Float64Array, sweep: Sweep, vital: boolean): Visit | Obstruction {
+  private *visitAnew(pool: RunCuts, state: Float64Array, sweep: Sweep, vital: boolean): Below<Visit | Obstruction> {
     const { branches, probabilities, inOrder, tour } = this.nodes.branchesIn(pool);
     const { risk } = this.nodes.settings;
     const width = state.length + 1;
@@ -158,11 +170,11 @@ export class NestedPass {
     for (const place of sweep.shallow ? tour() : inOrder) {
       // A branch of probability zero keeps its constraints, and nothing else.
       const counts = probabilities[place] > 0;
-      const descend = (how: Sweep): ReturnType<NestedPass['descend']> =>
-        this.descend(branches[place], pool.future, state, how, pool.from + place);
-      let node = descend(counts ? sweep : { ...sweep, costless: true });
+      const descend = (how: Sweep): Below<Descended> =>
+        this.descending(branches[place], pool.future, state, how, pool.from + place);
+      let node = yield* descend(counts ? sweep : { ...sweep, costless: true });
       const bottomless = node === 'unbounded' && countsOnlyTails(risk);
-      if (bottomless) node = descend({ ...sweep, costless: true });
+      if (bottomless) node = yield* descend({ ...sweep, costless: true });
       if (node === 'unbounded') return node;
       if ('infeasible' in node) {
         const cut = node.infeasible.cut.slice();
@@ -213,13 +225,17 @@ export class NestedPass {
   }
 
   /** A node with all below it, forward and back. A shallow sweep goes down only to futures that have no cut yet. */
-  descend(
+  descend(branch: Branch, future: number | undefined, state: Float64Array, sweep: Sweep): Descended {
+    return unwound(this.descending(branch, future, state, sweep, 0));
+  }
+
+  private *descending(
     branch: Branch,
     future: number | undefined,
     state: Float64Array,
     sweep: Sweep,
-    place = 0,
-  ): Descent | Exclude<Decided, StageLp> {
+    place: number,
+  ): Below<Descended> {
     if (sweep.shallow) {
       const lp = this.decideForCut(branch, future, state, sweep);
       if (!(lp instanceof StageLp)) return lp;
@@ -240,7 +256,7 @@ export class NestedPass {
           step: decision && { state: NO_STATE, below: [], decision },
         };
       const [outgoing, cut] = [lp.state(), lp.cut.slice()];
-      const below = this.visitAll(branch.next, outgoing, { ...sweep, leniency: leniency.at(outgoing) });
+      const below = yield this.visitingAll(branch.next, outgoing, { ...sweep, leniency: leniency.at(outgoing) });
       if (below === 'unbounded') return below;
       if (below === 'infeasible') {
         leniency.noteRefusal(outgoing, lp);
@@ -275,6 +291,8 @@ export interface Descent {
   readonly proof?: Proof;
   readonly step?: TrailStep;
 }
+
+type Descended = Descent | Exclude<Decided, StageLp>;
 
 /** Whether a ray's own cost and that of a policy after it fall together, by more than rounding. */
 export function descends(own: number, later: number): boolean {

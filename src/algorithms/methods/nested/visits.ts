@@ -4,6 +4,7 @@ import { TOLERANCES } from '../../../solver/tolerances.js';
 import { keyOf } from '../../cuts/pool.js';
 import type { RunCuts } from './cut-store.js';
 import type { CutOrigin } from './proofs.js';
+import { unwound, type Recursion } from './recursion.js';
 
 /** Visits are forgotten once their states hold about this many numbers. */
 const REMEMBERED_VALUES = 5e6;
@@ -62,12 +63,12 @@ export class Visits {
 /** The inner nodes' outgoing states, in tree order. */
 export function statesOf(visits: readonly Visit[]): Float64Array {
   const states: Float64Array[] = [];
-  const collect = ({ trail }: Visit): void => {
-    for (const { state, below } of trail) {
+  function* collect(level: readonly Visit[]): Recursion<void, void> {
+    for (const { state, below } of level.flatMap(({ trail }) => trail)) {
       states.push(state);
-      below.forEach(collect);
+      yield collect(below);
     }
-  };
-  visits.forEach(collect);
+  }
+  unwound(collect(visits));
   return joined(states);
 }
