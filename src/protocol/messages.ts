@@ -105,7 +105,7 @@ export type Occurrence =
   /** Time is passing without any decision, so one is now worth more than a better bound. */
   | { readonly type: 'decision-due' }
   /** SDDP is to simulate its policy, since the run is about to be stopped. Near a time limit it must be brief. */
-  | { readonly type: 'estimate-due'; readonly brief: boolean }
+  | { readonly type: 'estimate-due'; readonly brief: boolean; readonly seconds?: number }
   /** Only tells the time, for a race between solves that are silent for long. */
   | { readonly type: 'tick' }
   | { readonly type: 'resumed' };

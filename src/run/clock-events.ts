@@ -1,4 +1,4 @@
-import { defer, EMPTY, filter, fromEvent, interval, map, merge, of, timer, type Observable } from 'rxjs';
+import { defer, EMPTY, filter, first, fromEvent, interval, map, merge, of, timer, type Observable } from 'rxjs';
 import type { RunState } from '../actors/run-state.js';
 import { TUNING } from '../algorithms/tuning.js';
 import { hasIntegers } from '../model/linear-model.js';
@@ -9,8 +9,12 @@ import type { RunOptions } from './options.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const DECISION_DUE_EVERY_MS = 1000;
-/** SDDP simulates its policy when a share of the time limit is left. Of a short limit that is a second, up to a larger share. */
-const ESTIMATE_RESERVE = { share: 0.07, leastMs: 1000, mostShare: 0.25 };
+/**
+ * SDDP simulates its policy when a share of the time limit is left. Of a short limit that is a second, up to a larger share.
+ * A policy that still has no estimate at the limit gets a moment more.
+ */
+const ESTIMATE_RESERVE = { share: 0.07, leastMs: 1000, mostShare: 0.25, graceMs: 1000 };
+const POLL_MS = 20;
 const TICK_MS = 500;
 const DIAGNOSIS_MS = 20_000;
 
@@ -48,14 +52,22 @@ export function clockEvents(
 ): Observable<Occurrence> {
   return defer(() => {
     const remaining = Math.max(0, since + 1000 * timeLimit - performance.now());
-    const { share, leastMs, mostShare } = ESTIMATE_RESERVE;
-    const timedOut = remaining <= LONGEST_TIMER_MS ? timer(remaining) : EMPTY;
+    const { share, leastMs, mostShare, graceMs } = ESTIMATE_RESERVE;
+    const reserve = Math.min(Math.max(share * remaining, leastMs), mostShare * remaining);
+    const awaitsEstimate = (waits: number): boolean =>
+      setup.settings.method === 'sddp' &&
+      ledger.iteration > 0 &&
+      !ledger.estimate &&
+      !ledger.point &&
+      waits * POLL_MS < graceMs;
+    const timedOut =
+      remaining <= LONGEST_TIMER_MS ? timer(remaining, POLL_MS).pipe(first((waits) => !awaitsEstimate(waits))) : EMPTY;
     const aborted: Observable<unknown> = !signal ? EMPTY : signal.aborted ? of(0) : fromEvent(signal, 'abort');
     return merge(
       setup.settings.race ? interval(TICK_MS).pipe(map((): Occurrence => ({ type: 'tick' }))) : EMPTY,
       setup.settings.method === 'sddp' && remaining <= LONGEST_TIMER_MS
-        ? timer(remaining - Math.min(Math.max(share * remaining, leastMs), mostShare * remaining)).pipe(
-            map((): Occurrence => ({ type: 'estimate-due', brief: true })),
+        ? timer(remaining - reserve).pipe(
+            map((): Occurrence => ({ type: 'estimate-due', brief: true, seconds: reserve / 1000 })),
           )
         : EMPTY,
       timedOut.pipe(map(() => stop('limit', timeLimitMessage(timeLimit)))),

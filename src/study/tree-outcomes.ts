@@ -19,6 +19,7 @@ import { LIMITS } from '../model/limits.js';
 import type { Graph, Problem } from '../model/problem.js';
 import { hasIntegerRecourse } from '../model/stages.js';
 import { joined, sum } from '../model/vectors.js';
+import { countOf } from '../model/words.js';
 import type { HostOptions } from '../run/options.js';
 import type { TreeDecision } from '../run/prices/find.js';
 import type { LaterDecisions } from '../run/prices/with-prices.js';
@@ -81,7 +82,7 @@ export function whyNoDecisions(problem: Problem): string | undefined {
   if (values <= LIMITS.treeDecisions && statesFit(graph)) return undefined;
   const [count, limit] =
     values > LIMITS.treeDecisions ? [values, LIMITS.treeDecisions] : [stateCounts(graph)[ROOT.next], LIMITS.treeStates];
-  return `the tree's ${values > LIMITS.treeDecisions ? 'decisions' : 'states'} are ${count.toPrecision(3)} numbers, above the limit of ${limit.toLocaleString('en')}`;
+  return `the tree's ${values > LIMITS.treeDecisions ? 'decisions' : 'states'} are ${countOf(count, 'numbers')}, above the limit of ${limit.toLocaleString('en')}`;
 }
 
 /** Every node's decision, in tree order. Without states, the later nodes do the best that they can. */

@@ -145,6 +145,8 @@ export const simulationWork = z.strictObject({
   paths: z.union([z.strictObject({ seed: count, from: count, to: count }), z.array(z.array(givenStep))]),
   /** For each path, the future and the state that it begins in, if not at the root. */
   starts: z.array(z.strictObject({ future: count, state: vector })).optional(),
+  /** Once these have passed, no further path is begun, if there are two. */
+  seconds: z.number().optional(),
   /** What to tell of each node: its cost and state, or also its columns and prices. */
   details: z.enum(['states', 'all']).optional(),
   margins: z.array(vector).readonly().optional(),

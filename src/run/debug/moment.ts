@@ -39,7 +39,9 @@ export function findScenario(problem: Problem, layout: Layout, text: string): nu
   const names = distribution.discrete.length === 1 ? (distribution.discrete[0].outcomeNames ?? []) : [];
   const scenario = names.includes(text) ? names.indexOf(text) : Number(text) - 1;
   if (Number.isInteger(scenario) && holds([0, layout.scenarios], scenario)) return scenario;
-  throw new InputError(`${unknownName('scenario', text, names)} (the numbers run from 1 to ${layout.scenarios})`);
+  throw new InputError(
+    `${unknownName('scenario', text, names)}${layout.scenarios < Infinity ? ` (the numbers run from 1 to ${layout.scenarios})` : ''}`,
+  );
 }
 
 /** Follows a replay, so as to give the models that were last asked for. They are minimisations. */

@@ -1,7 +1,7 @@
 import { graphOf } from '../../../../model/graph/build-graph.js';
 import { isCyclic, sumOverTree } from '../../../../model/graph/graph.js';
 import { hasIntegerRecourse, isMixedInteger } from '../../../../model/stages.js';
-import { joined, sequence } from '../../../../model/vectors.js';
+import { concatenate, filled, joined, sequence } from '../../../../model/vectors.js';
 import { gapScale, relativeGap } from '../../../contracts/gap.js';
 import type { CutFamily } from '../../../contracts/node-tasks.js';
 import type { Reply } from '../../../contracts/tasks.js';
@@ -13,10 +13,10 @@ import { estimateOf } from './estimate.js';
 import { MarginSearch } from './margin-search.js';
 import { Passes } from './passes.js';
 import { Plateau } from './plateau.js';
-import { pathSpans } from './simulation-task.js';
+import { PATHS_PER_TASK, pathSpans } from './simulation-task.js';
 
-/** A brief simulation takes this share of the solves so far, and has at least so many paths. */
-const BRIEF = { share: 0.01, fewestPaths: 30 };
+/** A brief simulation takes this share of the solves so far, and has at least so many paths, as far as this share of the time allows. */
+const BRIEF = { share: 0.01, fewestPaths: 30, timeShare: 0.7 };
 /** Where no simulation can confirm the bound, it must have risen by this share of the plateau's gain at most. */
 const UNCONFIRMED_SHARE = 0.1;
 /** Where the cuts cannot close the gap, the bound is flat once it gains this share of what is left. */
@@ -35,8 +35,8 @@ export class Sddp {
   readonly passes: Passes;
   /** Whether all paths have turned out affordable, so that the run goes on as nested Benders. */
   takesAllPaths = false;
-  /** Set while the driver waits for an estimate: whether a brief one will do. */
-  estimateDue?: { readonly brief: boolean };
+  /** Set while the driver waits for an estimate: whether a brief one will do, and the seconds that it had from when. */
+  estimateDue?: { readonly brief: boolean; readonly seconds?: number; readonly time: number };
   private plateau = new Plateau();
   private noted = 0;
   private readonly families: CutFamily[];
@@ -45,7 +45,12 @@ export class Sddp {
   private readonly mayFallShort: boolean;
   private sweepTried = false;
   private checks = 0;
-  private simulation?: { readonly request: number; readonly costs: Float64Array[]; open: number };
+  private simulation?: {
+    readonly request: number;
+    readonly tasks: number;
+    readonly costs: Float64Array[];
+    open: number;
+  };
   private marginSearch?: MarginSearch;
   private innerRequest?: number;
   private innerGap = Infinity;
@@ -147,9 +152,18 @@ export class Sddp {
     const request = run.outbox.askScenarios(sequence(0, spans.length), (batch) => ({
       kind: 'simulation',
       paths: { seed, from: spans[batch][0], to: spans[batch][1] },
+      seconds: this.secondsToSimulate(spans.length),
       margins: run.ledger.margins,
     }));
-    this.simulation = { request, costs: [], open: spans.length };
+    this.simulation = { request, tasks: spans.length, costs: [], open: spans.length };
+  }
+
+  /** Each task's part of the time that is left, if that is short. */
+  private secondsToSimulate(tasks: number): number | undefined {
+    const { estimateDue, run } = this;
+    if (estimateDue?.seconds === undefined) return undefined;
+    const left = Math.max(0, estimateDue.time + estimateDue.seconds - run.time);
+    return (BRIEF.timeShare * left) / Math.ceil(tasks / Math.max(1, run.hosts));
   }
 
   tryMargins(): void {
@@ -169,7 +183,11 @@ export class Sddp {
     const { request, batch, answer } = reply;
     const { simulation } = this;
     if (answer.kind === 'simulated' && request === simulation?.request) {
-      simulation.costs[batch] = answer.costs;
+      // A path keeps its number, also where those before it were left out for lack of time.
+      const isLast = batch === simulation.tasks - 1;
+      simulation.costs[batch] = isLast
+        ? answer.costs
+        : concatenate(answer.costs, filled(PATHS_PER_TASK - answer.costs.length, NaN));
       if (--simulation.open === 0) this.endSimulation(joined(simulation.costs));
     } else if (answer.kind === 'inner' && request === this.innerRequest) this.absorbInner(answer.bound, answer.point);
     else if (answer.kind === 'margins') this.marginSearch?.absorb(reply);
@@ -208,7 +226,7 @@ export class Sddp {
     const { ledger } = this.run;
     this.simulation = undefined;
     this.passes.retraining = sequence(0, costs.length).filter((path) => costs[path] === Infinity);
-    ledger.estimate = estimateOf(costs);
+    ledger.estimate = estimateOf(costs.filter((cost) => !Number.isNaN(cost)));
     ledger.report({ simulated: true });
   }
 

@@ -10,17 +10,20 @@ export const PATHS_PER_TASK = 125;
 /** Asks what the policy of the host's cuts does along some paths. */
 export const SIMULATION_TASK: NodeTaskKind<SimulationWork, SimulatedPaths> = {
   serve:
-    ({ nodes }) =>
-    ({ paths, starts, details, margins }) => {
-      const given = Array.isArray(paths)
-        ? paths
-        : sequence(paths.from, paths.to).map((number) =>
-            stepsOf(drawPath(nodes(), { seed: paths.seed, stream: STREAMS.simulation, number })),
-          );
+    ({ nodes, now }) =>
+    ({ paths, starts, details, margins, seconds = Infinity }) => {
+      const end = now() + seconds;
+      const count = Array.isArray(paths) ? paths.length : paths.to - paths.from;
+      const pathAt = (k: number): readonly GivenStep[] =>
+        Array.isArray(paths)
+          ? paths[k]
+          : stepsOf(drawPath(nodes(), { seed: paths.seed, stream: STREAMS.simulation, number: paths.from + k }));
       const simulator = new Simulator(nodes(), margins);
       try {
         const steps: SimulatedStep[][] = [];
-        const costs = Float64Array.from(given, (path, k) => {
+        const costs: number[] = [];
+        for (let k = 0; k < count && (k < 2 || now() < end); k++) {
+          const path = pathAt(k);
           const taken = simulator.follow(path, details === 'all', starts?.[k].state);
           if (details)
             steps.push(
@@ -32,10 +35,10 @@ export const SIMULATION_TASK: NodeTaskKind<SimulationWork, SimulatedPaths> = {
                 ...(details === 'all' && { columns, duals, slopes }),
               })),
             );
-          return costOfPath(path, taken);
-        });
+          costs.push(costOfPath(path, taken));
+        }
         const byCuts = starts?.map(({ future, state }) => simulator.byCuts(future, state));
-        return { kind: 'simulated', costs, byCuts, steps: details && steps };
+        return { kind: 'simulated', costs: Float64Array.from(costs), byCuts, steps: details && steps };
       } finally {
         simulator.dispose();
       }
