@@ -5,8 +5,8 @@ import { expectOptimal, farmer, FARMER_OPTIMUM } from './support/run.js';
 
 it('the library exports what was promised, and no more', () =>
   expect(Object.keys(hedgerow).sort().join(' ')).toBe(
-    'InputError SolveError analyze buildProblem estimate evaluate inspect readModel readPaths readPolicy readScenarioFolder readScenarios ' +
-      'readSmps readSof replay resume sampleScenarios simulate solve sumOf verify writeSmps',
+    'InputError SolveError analyze buildProblem estimate evaluate inspect readModel readMsp readPaths readPolicy readScenarioFolder readScenarios ' +
+      'readSmps readSof replay resume sampleScenarios simulate solve sumOf verify writeSmps writeSof',
   ));
 
 it('the built library prints nothing, and lets its program end, whatever flags that has', async () => {
@@ -18,7 +18,7 @@ it('the built library prints nothing, and lets its program end, whatever flags t
   expectOptimal(outcome.json(), FARMER_OPTIMUM);
 });
 
-it.each(['solve', 'estimate', 'analyze', 'evaluate', 'verify', 'inspect', 'writeSmps'])(
+it.each(['solve', 'estimate', 'analyze', 'evaluate', 'verify', 'inspect', 'writeSmps', 'writeSof'])(
   '%s refuses a path or a promise in place of a problem',
   async (name) => {
     for (const mistake of ['examples/farmer', farmer()]) {

@@ -344,7 +344,7 @@ describe('the files', () => {
 
   it.each([
     [whole.replace('DEMAND 60', 'DEMND 60'), /b\.mps:30: unknown row 'DEMND'/],
-    [whole.replace('ENDATA\n', ''), /b\.mps:30: ENDATA is missing/],
+    [whole.replace(' RHS DEMAND 60\nENDATA\n', ''), /b\.mps:29: ENDATA is missing/],
     [CORE + TIME, /no stoch file found/],
   ])('as one are refused with the place: %#', (text, message) =>
     expect(saved({ 'b.mps': text })).rejects.toThrow(message),
