@@ -332,3 +332,48 @@ describe('the command', () => {
     expect(stderr).toMatch(/good.lp: is in use/);
   });
 });
+
+describe('a column that a file does not use', () => {
+  /** Hires at 3 and serves at 7 up to a demand, so 8 are best, for -18. */
+  const crew = (demand, { head = '', serves = 'serve - hire <= 0', wage = '- 3 hire >= 0' } = {}) =>
+    `${head}min\nobj: pay - 7 serve\ns.t.\nwage: pay ${wage}\ncrew: ${serves}\nwant: serve <= ${demand}\nend\n`;
+  const fixedAt4 = (head) => ({
+    'a.lp': crew(4, { head, serves: 'serve <= 4', wage: '>= 12' }),
+    'b.lp': crew(8, { head }),
+  });
+  const HIRE = { firstStage: ['hire', 'pay'] };
+
+  it('is refused if Pyomo may have fixed it, with the cure', () =>
+    expect(readScenarioFolder(folderOf(fixedAt4('\\* Source Pyomo model name=m *\\\n')), HIRE)).rejects.toThrow(
+      /a\.lp: the file lacks .*'hire'.*equal bounds/,
+    ));
+
+  it('gets a warning from other writers', async () =>
+    expect((await warningsOf(folderOf(fixedAt4('')), HIRE)).join()).toMatch(
+      /a\.lp: the file lacks .*'hire'.*equal bounds/,
+    ));
+
+  const listing = (...nonAnts) => {
+    const nodes = nonants(0.5, { ROOT: { condProb: 1, nonAnts: ['pay', ...nonAnts] } });
+    return folderOf({ 'a.lp': crew(4), 'b.lp': crew(8), 'a_nonants.json': nodes, 'b_nonants.json': nodes });
+  };
+
+  it('is left out of nonAnts if no file has it, with a warning', async () => {
+    expect((await warningsOf(listing('hire', 'vans'), {})).join()).toContain("no model has 'vans'");
+    expectOptimal(await solveHere(await readScenarioFolder(listing('hire', 'vans'))), -18);
+  });
+
+  it('of nonAnts is refused if it looks like a slip', () =>
+    expect(readScenarioFolder(listing('hire', 'serv'))).rejects.toThrow("did you mean 'serve'"));
+
+  it.each(['', ' FX B hire 2.5\n'])('is no integer for lying between markers, with the bounds %j', async (bounds) => {
+    const mps = (entries, marker = " M 'MARKER' 'INTEND'\n") =>
+      `NAME\nROWS\n N obj\n L crew\nCOLUMNS\n M 'MARKER' 'INTORG'\n van obj 1\n${entries ? marker + entries : ` hire obj 0\n${marker}`}` +
+      ` serve obj -7 crew 1\nRHS\n R crew 0\nBOUNDS\n UP B van 1\n UP B serve 2.5\n${bounds}ENDATA\n`;
+    const folder = folderOf({ 'a.mps': mps(''), 'b.mps': mps(' hire obj 3 crew -1\n') });
+    expectOptimal(
+      await solveHere(await readScenarioFolder(folder, { firstStage: ['hire', 'van'] })),
+      0.5 * 2.5 * (3 - 7),
+    );
+  });
+});

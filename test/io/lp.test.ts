@@ -232,3 +232,37 @@ it('solves SMPS whose core is in LP format', async () => {
   );
   expectOptimal(await solveHere(problem), 115);
 });
+
+describe('further sections of rows', () => {
+  const rowsOf = (text) => Object.values(modelOf(withRows(` a: x >= 1\n${text}`)).rows);
+  const FIRST = [1, { x: 1 }, Infinity];
+
+  it.each(['', ' 1', ' 3 \\ very', ' -1'].flatMap((level) => ['', 'cap: '].map((label) => [level, label])))(
+    'of lazy constraints bind, at level %j and with the label %j',
+    (level, label) =>
+      expect(rowsOf(`Lazy Constraints${level}\n ${label}x + y <= 8`)).toEqual([FIRST, [-Infinity, { x: 1, y: 1 }, 8]]),
+  );
+
+  it('keep a coefficient on the next line', () =>
+    expect(rowsOf('Lazy Constraints\n 2 x <= 8')).toEqual([FIRST, [-Infinity, { x: 2 }, 8]]));
+
+  it('of user cuts are left out, with a warning', () => {
+    const text = 'User Cuts\n cut: 3 x <= 8\nLazy Constraints 2\n x <= 9';
+    expect(rowsOf(text)).toEqual([FIRST, [-Infinity, { x: 1 }, 9]]);
+    expect(read(withRows(text)).warnings.join()).toContain('the user cuts are left out');
+  });
+});
+
+it.each(['bin', 'gen', 'semi', 'st'])('a column that HiGHS calls %s is no header', (name) => {
+  const text = `\\ File written by HiGHS .lp file handler\nmin\n obj: +1 ${name} +1 y\nst\n r: +1 ${name} +1 y >= +1
+bounds\n ${name} <= 7\n y <= 1\nbin\n y\ngen\n ${name}\nsemi\nend\n`;
+  expect(modelOf(text).columns).toEqual({ [name]: [1, 0, 7, 1], y: [1, 0, 1, 1] });
+});
+
+it.each(['load_06:30', 'a:b:c', 'price*2', 'x^y', 'p_<=_q'])('the name %s from PuLP is one name', (name) => {
+  const text = `\\* plan *\\\nMinimize\nOBJ: 2 ${name} + y\nSubject To\nat_${name}: ${name} + y >= 3\nBounds\n ${name} <= 4\nEnd\n`;
+  expect(modelOf(text)).toMatchObject({
+    columns: { [name]: [2, 0, 4, 0] },
+    rows: { [`at_${name}`]: [3, { [name]: 1, y: 1 }, Infinity] },
+  });
+});

@@ -350,3 +350,60 @@ describe('the files', () => {
     expect(saved({ 'b.mps': text })).rejects.toThrow(message),
   );
 });
+
+describe('other spellings', () => {
+  const indented = (text, margin) => text.replace(/^(?=.)/gm, margin);
+  const headersIndented = (text) =>
+    text.replace(/^(?=ROWS|COLUMNS|RHS$|BOUNDS|RANGES|PERIODS|SCENARIOS|ENDATA)/gm, '  ');
+
+  it.each([' ', '\t', '    '])('with a margin of %j mean the same', (margin) => {
+    for (const files of FORMS) expect(read(...files.map((text) => indented(text, margin)))).toEqual(read(...files));
+  });
+
+  it.each([
+    ['only headers indented', [CORE, TIME, STOCH].map(headersIndented)],
+    ['COLS, RANGE and BOUND', [CORE.replace('COLUMNS', 'COLS').replace('RANGES', 'RANGE').replace('BOUNDS', 'BOUND')]],
+    ['a lazy row', [CORE.replace(' L DEMAND', 'LAZYCONS\n L DEMAND')]],
+    ['a lazy row with its level', [CORE.replace(' L DEMAND', 'LAZYCONS\n L DEMAND 2')]],
+    ['a blank in a period', [CORE, TIME.replace(' NOON', '\tPERIOD 2'), STOCH.replaceAll('NOON', 'PERIOD 2')]],
+    ['COLS and bare periods', [CORE, EXPLICIT.replace('COLUMNS', 'COLS').replace(' EXPLICIT', ''), STOCH]],
+    ['STOCHASTIC and SCENARIO', [CORE, TIME, STOCH.replace('STOCH', 'STOCHASTIC').replace('SCENARIOS', 'SCENARIO')]],
+  ])('%s means the same', (_, files) => expect(read(...files)).toEqual(read(CORE)));
+
+  it('a user cut is left out, with a warning', () => {
+    const core = CORE.replace('COLUMNS', 'USERCUTS\n L CUT\nCOLUMNS').replace('BAKED -1', 'BAKED -1 CUT 1');
+    expect(read(core)).toEqual({ ...read(CORE), warnings: [expect.stringContaining('user cuts are left out')] });
+  });
+
+  describe('of a period', () => {
+    const core = CORE.replace(' SELL DEMAND 1', ' SELL DEMAND 1\n LOSE DEMAND 1');
+    const staged = (names, late) => {
+      const starts = ['BAKE OVEN', 'SELL BAKED', 'LOSE DEMAND'].map((start, t) => ` ${start} ${names[t]}\n`);
+      return read(core, `TIME\nPERIODS\n${starts.join('')}ENDATA\n`, STOCH.replaceAll('NOON', late));
+    };
+    const TIMES = ['TIME1', 'TIME2', 'TIME3'];
+
+    it.each(['PERIOD3', 'time_3', "'TIME3'", 'STAGE 3'])('%s is the third', (late) =>
+      expect(staged(TIMES, late)).toEqual(staged(TIMES, 'TIME3')),
+    );
+
+    it('are refused where the number may count from 0 or from 1', () =>
+      expect(() => staged(['T0', 'T1', 'T2'], 'PERIOD2')).toThrow(/unknown period 'PERIOD2'.*T0.*T2/));
+  });
+});
+
+describe('a stoch file without ENDATA', () => {
+  const open = STOCH.replace('ENDATA\n', '');
+
+  it('is read, with a warning, if its scenarios are whole', () =>
+    expect(read(CORE, TIME, open)).toEqual({
+      ...read(CORE),
+      warnings: [expect.stringContaining('ENDATA is missing')],
+    }));
+
+  it('is refused wherever else it is cut', () => {
+    for (const whole of [open, INDEP.replace('ENDATA\n', ''), BLOCKS.replace('ENDATA\n', '')])
+      for (let end = 0; end < whole.length + Number(whole !== open); end++)
+        expect(() => read(CORE, TIME, whole.slice(0, end)), whole.slice(0, end)).toThrow(/^p\.sto/);
+  });
+});

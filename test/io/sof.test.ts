@@ -264,3 +264,32 @@ withInstances('the public problems are read, and the small ones have their known
   expect(inspect(await readSof(sofInstance('generation_expansion.sof.json'))).scenarios).toBe(8 ** 4);
   expect(inspect(await readSof(sofInstance('user_0001.sof.json.gz'))).stages).toHaveLength(25);
 });
+
+describe('what SDDP.jl writes', () => {
+  async function expectShop(change, warning) {
+    const warnings = [];
+    const { problem } = read(changed(change), { onWarning: (text) => warnings.push(text) });
+    expect(warnings).toEqual([expect.stringContaining(warning)]);
+    return (await solveHere(problem)).objective;
+  }
+
+  it.each([
+    ['demand', "several random variables go by 'demand'"],
+    ['_SDDPjl_rhs_', 'name the rows'],
+  ])('for two random variables called %s is refused', (name, message) => {
+    const file = changed(({ file, model }) => {
+      file.subproblems.sell.random_variables.push('demand');
+      model.variables.push({ name: 'demand_1' });
+    });
+    expect(() => parseSof(JSON.stringify(file).replaceAll('demand', name), 'p.sof.json')).toThrow(message);
+  });
+
+  it('for a random coefficient gets a warning', () =>
+    expectShop(({ file }) => (file.nodes.sell.realizations[0].support.demand = 10), 'realizations are alike'));
+
+  it('after a solve has fixed the incoming state is read without that', async () =>
+    expectNear(await expectShop(({ add }) => add(variable('had'), interval(4, 4)), "'had' is fixed at 4"), -18));
+
+  it('with a node that nothing leads to is read without that', async () =>
+    expectNear(await expectShop(({ file: { nodes } }) => (nodes.spare = structuredClone(nodes.sell)), "'spare'"), -18));
+});
