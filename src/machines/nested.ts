@@ -59,6 +59,7 @@ export const nestedMachine = setup({
     tryMargins: ({ context }) => context.sddp?.tryMargins(),
     noteEstimateDue: ({ context: { sddp }, event }) => {
       if (sddp) sddp.estimateDue = event.type === 'estimate-due' ? event : undefined;
+      sddp?.estimateSoFar();
     },
     postponeCheck: ({ context }) => context.sddp?.postpone(),
     conclude: ({ context: { run, sddp } }) => (sddp ? sddp.conclude() : run.ledger.concludeStalled()),

@@ -189,6 +189,7 @@ export class Sddp {
         ? answer.costs
         : concatenate(answer.costs, filled(PATHS_PER_TASK - answer.costs.length, NaN));
       if (--simulation.open === 0) this.endSimulation(joined(simulation.costs));
+      else this.estimateSoFar();
     } else if (answer.kind === 'inner' && request === this.innerRequest) this.absorbInner(answer.bound, answer.point);
     else if (answer.kind === 'margins') this.marginSearch?.absorb(reply);
     else this.passes.absorb(reply);
@@ -220,6 +221,14 @@ export class Sddp {
     return this.checks < MOST_CHECKS
       ? 'the bound has stopped rising, and the simulated policy agrees with it'
       : 'the bound has stopped rising, but the simulated policy falls short of it';
+  }
+
+  /** A full simulation may be under way when time runs short. */
+  estimateSoFar(): void {
+    const { simulation, estimateDue, run } = this;
+    if (!simulation || estimateDue?.seconds === undefined) return;
+    const costs = joined(simulation.costs.filter(Boolean)).filter((cost) => !Number.isNaN(cost));
+    run.ledger.estimate ??= costs.length >= BRIEF.fewestPaths ? estimateOf(costs) : undefined;
   }
 
   private endSimulation(costs: Float64Array): void {
