@@ -1,11 +1,17 @@
 import { describe, expect } from 'vitest';
 import { replay, resume, solve } from '../../src/index.js';
 import { listRuns } from '../../src/io/log/stored-runs.js';
+import { logStream, messagesOf } from '../../src/io/log/stream-blocks.js';
+import { patienceFor } from '../../src/io/transport/nats/store-faults.js';
+import { Appender, Overtaken } from '../../src/io/transport/nats/stored-stream.js';
+import { needing } from '../support/instances.js';
 import { withNats as it, natsCluster, natsWorker } from '../support/nats.js';
 import { farms, optimumOf } from '../support/problems.js';
 import { expectOptimal, solveHere } from '../support/run.js';
 import { account, clientOf, listener, operatorOf, pausedRun, randomLog } from '../support/stored.js';
 import { lakes } from '../support/trees.js';
+
+const CURRENT = process.env.HEDGEROW_CURRENT_NATS;
 
 describe('three servers', () => {
   it('go on without the one that leads a log: runs, late workers, replay and resume', async () => {
@@ -33,6 +39,27 @@ describe('three servers', () => {
     expect([await replay(sddp.log), await replay(log)]).toEqual([trained, resumed]);
     expect(await listRuns(await clientOf(url))).toMatchObject(Array(3).fill({ state: 'optimal', bucket: false }));
   });
+
+  needing(CURRENT, 'set HEDGEROW_CURRENT_NATS to a nats-server of version 2.11 or later')(
+    'of a current version let one of several writers have a place, and tell the others so',
+    async () => {
+      const log = await randomLog((await natsCluster({ program: CURRENT })).url);
+      await log.write(10);
+      await log.stored();
+      const stream = logStream(log.client.store, log.run);
+      for (let round = 0; round < 10; round++) {
+        const { last_seq: last } = (await stream.info()).state;
+        const writes = [1, 2, 3, 4].map((size) => {
+          const appender = new Appender(stream, last);
+          appender.add(messagesOf(log.run, new Uint8Array(size), 0, 100));
+          return appender.drain(() => {});
+        });
+        const faults = (await Promise.allSettled(writes)).flatMap(({ reason }) => reason ?? []);
+        expect(faults).toHaveLength(3);
+        expect(faults.filter((fault) => !(fault instanceof Overtaken) && patienceFor(fault) === 0)).toEqual([]);
+      }
+    },
+  );
 
   it('keep one replica where the account has no room for three, and say so', async () => {
     const { url } = await natsCluster({ config: account('max_file: 500000, max_bytes_required: true') });

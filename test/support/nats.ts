@@ -15,11 +15,11 @@ export function findProgram(name) {
   return [...process.env.PATH.split(delimiter), '/usr/sbin'].map((folder) => join(folder, name)).find(existsSync);
 }
 
-const program = findProgram('nats-server');
-export const withNats = needing(program, 'install nats-server, for example with: apt-get install nats-server');
+const installed = findProgram('nats-server');
+export const withNats = needing(installed, 'install nats-server, for example with: apt-get install nats-server');
 
 /** A server of the test's own, on a free loopback port. `config` is in the server's own format. */
-export async function natsServer(config = '', { host = '127.0.0.1', jetStream = true } = {}) {
+export async function natsServer(config = '', { host = '127.0.0.1', jetStream = true, program = installed } = {}) {
   const folder = scratchFolder();
   const [file, store] = [join(folder, 'server.conf'), join(folder, 'store')];
   const listen = async (port) => {
@@ -76,14 +76,17 @@ export async function freePorts(count) {
  * Three servers, `n0` to `n2`, once they can place a stream with three replicas. `url` lists them all. They tell
  * clients of each other unless `gossip` is off, as it must be for a client to stay behind a proxy.
  */
-export async function natsCluster({ config = '', gossip = true } = {}) {
+export async function natsCluster({ config = '', gossip = true, program = installed } = {}) {
   const ports = await freePorts(3);
   const routes = ports.map((port) => `"nats://127.0.0.1:${port}"`).join(', ');
   const servers = await Promise.all(
     ports.map((port, k) =>
-      natsServer(`server_name: n${k}
+      natsServer(
+        `server_name: n${k}
         cluster { name: test, listen: "127.0.0.1:${port}", routes: [${routes}], no_advertise: ${!gossip} }
-        ${config}`),
+        ${config}`,
+        { program },
+      ),
     ),
   );
   const connection = await connect({ servers: servers[0].url });
