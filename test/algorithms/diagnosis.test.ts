@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
 import { findConflict } from '../../src/algorithms/methods/diagnosis/conflict.js';
-import { buildProblem, replay, solve } from '../../src/index.js';
+import { buildProblem, replay, solve, sumOf } from '../../src/index.js';
 import { prepare } from '../../src/run/prepare.js';
 import { loadSolvers } from '../../src/solver/solvers.js';
 import { awkwardData, seeds, toProblem, truth } from '../support/awkward.js';
@@ -133,4 +133,19 @@ it('on small awkward problems, the rows named are infeasible, and feasible witho
   }
   solvers.dispose();
   expect(checked).toBeGreaterThan(15);
+});
+
+it('a long conflict names its rare rows first, and the result has all of them', async () => {
+  const hours = Array.from({ length: 60 }, (_, hour) => hour);
+  const problem = oneRecourse(
+    (stage) => {
+      const burnt = hours.map((hour) => stage.variable(`burn[${hour}]`));
+      hours.forEach((hour) => stage.constraint(`load[${hour}]`, burnt[hour].atLeast(1)));
+      stage.constraint('carbon', sumOf(burnt).atMost(59.5));
+    },
+    [1],
+  );
+  const { message, conflict } = await solveHere(problem);
+  expect(message).toMatch(/61 rows cannot all hold.*first: 'carbon', 60 like 'load\[0\]'/);
+  expect(conflict.map(({ name }) => name).sort()).toEqual(['carbon', ...hours.map((hour) => `load[${hour}]`)].sort());
 });

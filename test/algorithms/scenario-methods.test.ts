@@ -103,3 +103,11 @@ describe('progressive hedging', () => {
     expectOptimal(await solveHere(gapped, { method: 'ph', handOver: true }), gappedOptimum, 1e-4);
   });
 });
+
+it('hedging that stops short of the gap says that first, and what to try', async () => {
+  const { status, gap, message } = await solveHere(capacities(6), { method: 'ph' });
+  expect([status, gap > 1e-4]).toEqual(['converged', true]);
+  expect(message).toMatch(
+    new RegExp(`^a gap of ${Number((100 * gap).toPrecision(2))}% is still open: .*try --hand-over`),
+  );
+});

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { RunState } from '../../src/actors/run-state.js';
@@ -202,4 +203,23 @@ it('a full disk ends the run with a clear error and the best result so far', asy
     log: LogWriter.begin(full, 'full', setup),
   });
   await expect(running).rejects.toMatchObject({ message: 'run.log: the disk is full', result: { method: 'benders' } });
+});
+
+describe('a lock', () => {
+  async function resumedUnder(holder) {
+    const { file } = await loggedFarmer({ maxIterations: 1, workers: 1 });
+    writeFileSync(`${file}.lock`, holder);
+    return resume(file, { workers: 1 });
+  }
+
+  it('with the id that this process has now is taken over', async () =>
+    expectOptimal(await resumedUnder(`${process.pid} ${hostname()}`), FARMER_OPTIMUM));
+
+  it.runIf(process.platform === 'linux')(
+    'with the id of a process that began at another time is taken over',
+    async () => expectOptimal(await resumedUnder(`${process.ppid} ${hostname()} 1`), FARMER_OPTIMUM),
+  );
+
+  it('of a living process holds', () =>
+    expect(resumedUnder(`${process.ppid} ${hostname()}`)).rejects.toThrow(/is writing this log/));
 });

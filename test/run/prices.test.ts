@@ -124,3 +124,25 @@ it("the command prints the first stage's, and says that the integers are held", 
   expect(code).toBe(0);
   expect(stdout).toMatch(/reduced costs, of the LP with the integers held\n +buy +(2|-1.5)\n/);
 });
+
+it("a study whose rows are mostly a plant's limits has its capital cost in the price of the peak hour", async () => {
+  const problem = buildProblem({
+    firstStage: (stage) => stage.variable('size', { cost: 30 }),
+    recourse(stage, size, growth) {
+      for (let hour = 0; hour < 300; hour++) {
+        const output = stage.variable(`output${hour}`, { cost: 2, lower: -Infinity });
+        stage.constraint(`least${hour}`, output.atLeast(0));
+        stage.constraint(`most${hour}`, output.atMost(size));
+        stage.constraint(
+          `load${hour}`,
+          output.plus(stage.variable(`shed${hour}`, { cost: 999 })).equals(growth * hour),
+        );
+      }
+    },
+    scenarios: [1, 2].map((data) => ({ data })),
+  });
+  const { duals } = await solve(problem, { method: 'benders', duals: true, gap: 1e-9, workers: 1 });
+  const [low, high] = duals.scenarios.map(({ shadowPrices }) => shadowPrices);
+  const found = [low.load299, high.load298, high.load299, high.most299];
+  expect(found).toEqual([2, 2, 62, -60].map((price) => expect.closeTo(price, 6)));
+});

@@ -213,11 +213,19 @@ describe('a simulation', () => {
     'path,stage,demand\na,1,3\na,2,9\nb,1,6.5\nb,2,1',
     'Demands\r\n\r\nYear;Demand\r\na;3\r\n;9\r\nb;6,5\r\n;1\r\n',
     'path,demand[1],demand[2]\na,3,\na,,9\nb,6.5,\nb,,1',
+    'path,stage,Remarks,demand\na,1,dry,3\na,2,,9\nb,1,"wet, late",6.5\nb,2,,1',
     'demand[2]\tdemand[1]\n9\t3\n1\t6.5',
   ])('follows the history %j', async (text) => {
     const { records, mean } = await onHistory(text, { records: true });
     expect(records.map(({ objective }) => Number(objective.toFixed(6)))).toEqual([33, 13.75]);
     expectNear(mean, 23.375);
+  });
+
+  it('names a column that it ignores, unless that looks like a slip', async () => {
+    const notices = [];
+    await onHistory('demand[1],demand[2],Remarks\n3,9,dry', { onNotice: (notice) => notices.push(notice) });
+    expect(notices).toEqual([expect.stringMatching(/h\.csv:1: .*'Remarks', which is ignored/)]);
+    await expect(onHistory('demand[1],demand[2],probabilty\n3,9,1')).rejects.toThrow("did you mean 'probability'");
   });
 
   it('weighs paths, counts those without a decision, and warns of a wrong sign', async () => {
@@ -246,4 +254,22 @@ describe('a simulation', () => {
     await refusal({ history: 'h.csv', seed: 1 }).toThrow(/cannot go with/);
     await refusal({ inSample: true }).toThrow(/trained with --sample/);
   });
+});
+
+it("a stage's number counts the steps to it, and several nodes there must be told apart", async () => {
+  const node = (name, data, next) => ({ name, outcomes: [{ data }], next });
+  const problem = buildProblem({
+    firstStage: (stage) => stage.variable('stock', { upper: 0 }),
+    recourse(stage, stock, need) {
+      stage.constraint('need', stock.plus(stage.variable('bought', { cost: 1 })).atLeast(need));
+      return stock;
+    },
+    nodes: {
+      first: { mild: 0.5, cold: 0.5 },
+      list: [node('mild', 3, { spring: 1 }), node('cold', 9, { spring: 1 }), node('spring', 1)],
+    },
+  });
+  const policy = await readPolicy(problem, (await trained(problem)).file);
+  expectNear(policy.decide({ stage: 2, state: { stock: 0 } }).decision.bought, 1);
+  expect(() => policy.decide({ stage: 1, state: { stock: 0 } })).toThrow(/'mild'.*'cold'/);
 });
