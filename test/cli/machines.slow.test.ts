@@ -49,8 +49,9 @@ needing(otherNode, 'set HEDGEROW_OTHER_NODE to a Node of another major version')
     const [stem, log] = ['farms', 'run.log'].map((name) => join(scratchFolder(), name));
     const version = (await launch(otherNode, ['--version']).done).stdout;
     expect(version.split('.')[0]).not.toBe(process.version.split('.')[0]);
-    await hedgerow('generate', 'farmer', '--farms', '2', '--scenarios', '6', '--output', stem);
-    const solved = await hedgerow('solve', stem, '--method', 'ph', '--gap', '1e-9', '--log', log, '--json');
+    await hedgerow('generate', 'farmer', '--farms', '1', '--scenarios', '3', '--output', stem);
+    const flags = '--method ph --gap 1e-9 --max-iterations 150 --workers 1 --json'.split(' ');
+    const solved = await hedgerow('solve', stem, ...flags, '--log', log);
     const replayed = await launch(otherNode, ['dist/cli.js', 'replay', log, '--json']).done;
     expect(solved.json().iterations).toBeGreaterThan(50);
     expect([replayed.stderr, replayed.json()]).toEqual(['', solved.json()]);

@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest';
 import { replay, resume, solve } from '../../src/index.js';
 import { listRuns } from '../../src/io/log/stored-runs.js';
 import { logStream, messagesOf } from '../../src/io/log/stream-blocks.js';
-import { patienceFor } from '../../src/io/transport/nats/store-faults.js';
+import { patiently } from '../../src/io/transport/nats/store-api.js';
 import { Appender, Overtaken } from '../../src/io/transport/nats/stored-stream.js';
 import { needing } from '../support/instances.js';
 import { withNats as it, natsCluster, natsWorker } from '../support/nats.js';
@@ -43,20 +43,21 @@ describe('three servers', () => {
   needing(CURRENT, 'set HEDGEROW_CURRENT_NATS to a nats-server of version 2.11 or later')(
     'of a current version let one of several writers have a place, and tell the others so',
     async () => {
-      const log = await randomLog((await natsCluster({ program: CURRENT })).url);
-      await log.write(10);
-      await log.stored();
-      const stream = logStream(log.client.store, log.run);
-      for (let round = 0; round < 10; round++) {
-        const { last_seq: last } = (await stream.info()).state;
-        const writes = [1, 2, 3, 4].map((size) => {
-          const appender = new Appender(stream, last);
-          appender.add(messagesOf(log.run, new Uint8Array(size), 0, 100));
-          return appender.drain(() => {});
-        });
-        const faults = (await Promise.allSettled(writes)).flatMap(({ reason }) => reason ?? []);
-        expect(faults).toHaveLength(3);
-        expect(faults.filter((fault) => !(fault instanceof Overtaken) && patienceFor(fault) === 0)).toEqual([]);
+      const { servers } = await natsCluster({ program: CURRENT });
+      const clients = await Promise.all(servers.map(({ url }) => clientOf(url)));
+      for (const run of ['a', 'b', 'c', 'd']) {
+        const streams = clients.map(({ store }) => logStream(store, run));
+        await patiently(() => streams[0].create());
+        // The first place of a stream is refused with another code than later ones.
+        for (const last of [0, 1]) {
+          const writes = streams.map((stream) => {
+            const appender = new Appender(stream, last);
+            appender.add(messagesOf(run, new Uint8Array(1), last, 100));
+            return patiently(() => appender.drain(() => {}));
+          });
+          const faults = (await Promise.allSettled(writes)).flatMap(({ reason }) => reason ?? []);
+          expect(faults).toEqual([expect.any(Overtaken), expect.any(Overtaken)]);
+        }
       }
     },
   );
