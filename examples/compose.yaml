@@ -6,7 +6,7 @@ services:
     ports: ['127.0.0.1:4222:4222']
     volumes: ['runs:/data']
   worker:
-    image: node:20
+    image: node:24
     command: ['node', '/hedgerow/dist/cli.js', 'worker', '--nats', 'nats://nats:4222']
     volumes: ['..:/hedgerow:ro']
     depends_on: [nats]

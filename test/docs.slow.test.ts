@@ -35,6 +35,9 @@ it("every flag that the table of other solvers' options gives for Hedgerow exist
   expect(given.filter((flag) => !known.includes(flag))).toEqual([]);
 });
 
+it('no command has single quotes, which cmd.exe would pass on', () =>
+  expect(found(/^(hedgerow [^#\n]*'.*)/gm)).toEqual([]));
+
 it.each(examples)('the example in %s (%s) runs', async (_, language, code) => {
   const cwd = scratchFolder();
   cpSync('examples', join(cwd, 'examples'), { recursive: true });
