@@ -6,10 +6,10 @@ import { describe, expect, it } from 'vitest';
 import { parseModelFile } from '../../src/io/model-file.js';
 import { extensiveFormLines } from '../../src/io/smps/write-extensive-form.js';
 import { textOfBytes } from '../../src/io/text-file.js';
-import { InputError } from '../../src/model/errors.js';
 import { rowEntries } from '../../src/model/matrix.js';
 import { rowLowerBound, rowUpperBound } from '../../src/model/problem.js';
 import { awkwardData, toProblem } from '../support/awkward.js';
+import { GUROBI, MILL_FILES } from '../support/lp-files.js';
 import { withSolvers } from '../support/other-solvers.js';
 import { expectOptimal, parse, scratchFolder, solveHere } from '../support/run.js';
 import { forEachSeed } from '../support/seeded.js';
@@ -32,31 +32,11 @@ function modelOf(text) {
 }
 
 const withRows = (rows, rest = '') => `Minimize\n cost: x\nSubject To\n${rows}\n${rest}\nEnd\n`;
-const GUROBI = '\\ Model mill\n\\ LP format - for model browsing. Use MPS format to capture full model detail.\n';
-
 const MILL = {
   sense: 'maximize',
   constant: 0,
   columns: { x: [3, 0, 4, 0], y: [-0.5, -Infinity, Infinity, 0], n: [1, -2, 7, 1], b: [0, 0, 1, 1] },
   rows: { cap: [-Infinity, { x: 1, n: 2 }, 10], mix: [1, { x: 1, y: -1, b: 25 }, 6] },
-};
-
-const MILL_FILES = {
-  CPLEX: `\\ENCODING=ISO-8859-1\n\\Problem name: mill\n\nMaximize\n obj1: 3 x - 0.5 y\n       + n\nSubject To\n cap: x + 2 n <= 10
- mix: x - y + 25 b - Rgmix  = 1\nBounds\n 0 <= x <= 4\n      y Free\n-2 <= n <= 7\n 0 <= b <= 1\n 0 <= Rgmix <= 5
-Binaries\n b \nGenerals\n n \nEnd\n`,
-  Gurobi: `${GUROBI}Maximize\n  3 x - 0.5 y + n\nSubject To\n cap: x + 2 n <= 10\n mix: x - y + 25 b + Rgmix\n   = 6
-Bounds\n x <= 4\n y free\n -2 <= n <= 7\n Rgmix <= 5\nBinaries\n b\nGenerals\n n\nEnd\n`,
-  GLPK: `\\* Problem: mill *\\\n\nMaximize\n obj: + 3 x - 0.5 y + n\n\nSubject To\n cap: + x + 2 n <= 10
- mix: + x - y + 25 b - ~r_2 = 1\n\nBounds\n 0 <= ~r_2 <= 5\n 0 <= x <= 4\n y free\n -2 <= n <= 7\n 0 <= b <= 1\n
-Generals\n n\n b\n\nEnd\n`,
-  JuMP: `maximize\nobj: 3 x - 0.5 y + 1 n\nsubject to\ncap: 1 x + 2 n <= 10\nmix: 1 <= 1 x - 1 y + 25 b <= 6
-Bounds\n0 <= x <= 4\ny free\n-2 <= n <= 7\nb free\nGeneral\nn\nBinary\nb\nEnd\n`,
-  'Pyomo and HiGHS': `\\* Source Pyomo model name=mill *\\\n\nmax \nobj:\n+3 x\n-0.5 y\n+1 n\n\ns.t.\n\ncap:\n+1 x\n+2 n\n<= 10\n
-mix:\n+1 <= +1 x\n-1 y\n+25 b\n<= +6\n\nbounds\n   0 <= x <= 4\n    -inf <= y <= +inf\n   -2 <= n <= 7
-bin\n  b\ngen\n  n\nsemi\nend\n`,
-  'a person': `MAXIMISE: 3x-.5y+n \\ profit\n  such that:\n    cap : 10>=x+2*n\n    mix: 6 => x + -1y+2.5e1b >= 1
-  BOUNDS\n 4>=x\n y>=-1e30\n n>-2 n<7\n INTEGERS n\n BINARY b\nEND`,
 };
 
 describe('the LP reader', () => {
@@ -186,27 +166,6 @@ describe('the LP reader', () => {
     [withRows('', 'Bounds\n x >= inf'), "6: no finite value can meet this bound on 'x'"],
     [withRows(` ${'x'.repeat(70_000)} >= 1`), '4: a word is longer than the limit'],
   ])('refuses, with its place and cause: %#', (text, message) => expect(() => read(text)).toThrow(`m.lp:${message}`));
-
-  it('gives a sound model or a located error after any seeded mutation', async () => {
-    const junk = ['', '\n', '1e999', 'inf', '-', '<=', '=', ':', '[', '(', '\\', 'end', 'free', '.', 'constructor'];
-    let refused = 0;
-    await forEachSeed(2000, ({ int, pick }) => {
-      const words = pick(Object.values(MILL_FILES)).split(/(\s+)/);
-      for (let k = int(1, 3); k > 0; k--) words[int(0, words.length - 1)] = pick([...junk, pick(words), pick(words)]);
-      let core;
-      try {
-        core = read(words.join('')).parsed.core;
-      } catch (error) {
-        expect(error, error.stack).toBeInstanceOf(InputError);
-        expect(error.message).toMatch(/^m\.lp:\d+: /);
-        return refused++;
-      }
-      expect([core.constant, ...core.cost, ...core.matrix.values].every(Number.isFinite)).toBe(true);
-      expect([...core.rhs, ...core.columnLower, ...core.columnUpper].some(Number.isNaN)).toBe(false);
-      expect(new Set([core.objectiveName, ...core.rowNames]).size).toBe(core.rhs.length + 1);
-    });
-    expect(refused).toBeGreaterThan(500);
-  });
 
   withSolvers('reads what GLPK makes of an MPS file as the same model', () => {
     const [mps, lp] = ['m.mps', 'm.lp'].map((name) => join(scratchFolder(), name));

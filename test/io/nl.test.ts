@@ -1,66 +1,10 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { InputError, readModel, solve } from '../../src/index.js';
-import { parseNl } from '../../src/io/nl/read.js';
+import { readModel, solve } from '../../src/index.js';
 import { hedgerow, launch } from '../support/command.js';
+import { binary, text } from '../support/nl-files.js';
 import { expectOptimal, scratchFolder } from '../support/run.js';
-import { forEachSeed } from '../support/seeded.js';
-
-const header = (kind, integers) =>
-  [
-    `${kind}3 1 1 0\t# problem bakery`,
-    ' 2 3 1 1 0',
-    ' 0 0',
-    ' 0 0',
-    ' 0 0 0',
-    ' 0 0 1 1',
-    ` 0 ${integers} 0 0 0`,
-    ' 4 2',
-    ' 0 0',
-    ' 0 0 0 0 0',
-    '',
-  ].join('\n');
-
-/** Maximise 3x + 5y + 7 with x <= 4, 2y + 1 <= 14 and 1 <= 3x + 2y <= 18. A string is a key, and a list holds a real number. */
-const BODY = [
-  ['C', 0],
-  ['n', [0]],
-  ['C', 1],
-  ['n', [1]],
-  ['C', 2],
-  ['n', [0]],
-  ['O', 0, 1],
-  ['n', [7]],
-  ['x', 1],
-  [0, [1.5]],
-  ['r'],
-  ['1', [4]],
-  ['1', [14]],
-  ['0', [1], [18]],
-  ['b'],
-  ['2', [0]],
-  ['2', [0]],
-  ['k', 1],
-  [2],
-  ['J', 0, 1],
-  [0, [1]],
-  ['J', 1, 1],
-  [1, [2]],
-  ['J', 2, 2],
-  [0, [3]],
-  [1, [2]],
-  ['G', 0, 2],
-  [0, [3]],
-  [1, [5]],
-];
-const text = (integers = 0) =>
-  `${header('g', integers)}${BODY.map((line) => line.join(' ').replace(/^([a-z]) /i, '$1')).join('\n')}\n`;
-const bytesOf = (item) =>
-  Buffer.from(
-    typeof item === 'string' ? item : (Array.isArray(item) ? Float64Array.from(item) : Int32Array.of(item)).buffer,
-  );
-const binary = () => Buffer.concat([header('b', 0), ...BODY.flat()].map(bytesOf));
 
 function stubWith(files) {
   const stub = join(scratchFolder(), 'my bakery');
@@ -91,18 +35,6 @@ describe('an NL file', () => {
     const stub = stubWith({ nl: text().replace(from, to), row: 'tins\noven\nflour\nprofit\n' });
     await expect(readModel(`${stub}.nl`)).rejects.toThrow(message);
   });
-
-  it('gives a model or a located error after any seeded damage', () =>
-    forEachSeed(600, ({ int, pick }, seed) => {
-      const bytes = seed % 2 ? Buffer.from(text()) : binary();
-      for (let k = int(1, 3); k > 0; k--) bytes[int(0, bytes.length - 1)] = pick([int(0, 255), int(45, 57)]);
-      try {
-        const { matrix, cost } = parseNl(bytes.subarray(0, pick([Infinity, int(0, bytes.length)])), 'm.nl').parsed.core;
-        expect([...matrix.values, ...cost].every(Number.isFinite)).toBe(true);
-      } catch (error) {
-        if (!(error instanceof InputError && error.file === 'm.nl')) throw error;
-      }
-    }));
 });
 
 describe('the AMPL solver protocol', () => {

@@ -8,13 +8,11 @@ import { readSmps } from '../../src/io/smps/read.js';
 import { extensiveFormLines } from '../../src/io/smps/write-extensive-form.js';
 import { smpsLines, writeSmps } from '../../src/io/smps/write-smps.js';
 import { readTextFile } from '../../src/io/text-file.js';
-import { InputError } from '../../src/model/errors.js';
-import { extensiveForm } from '../../src/model/extensive-form.js';
 import { LIMITS } from '../../src/model/limits.js';
 import { rowEntries } from '../../src/model/matrix.js';
 import { firstStage, ScenarioCursor } from '../../src/model/stages.js';
 import { inspect } from '../../src/model/summary.js';
-import { awkwardData, dice, seeds, toProblem, truth } from '../support/awkward.js';
+import { awkwardData, seeds, toProblem, truth } from '../support/awkward.js';
 import { expectNear, farmer, parse, scratchFolder, solveHere } from '../support/run.js';
 
 const TIME = 'TIME\nPERIODS\n X BUDGET ONE\n Y DEMAND TWO\nENDATA';
@@ -220,38 +218,6 @@ describe('a fault is refused with its place and cause:', () => {
     [core(), TIME, stoch('ICC'), /ICC/],
     [core(), TIME, stoch('SIMPLE'), /SIMPLE/],
   ])('%#', (cor, tim, sto, message) => expect(() => parse(cor, tim, sto)).toThrow(message));
-
-  it('after any seeded mutation that does not leave a problem', async () => {
-    const texts = await Promise.all(
-      ['cor', 'tim', 'sto'].map((ending) => readFile(`examples/farmer/farmer.${ending}`, 'utf8')),
-    );
-    let refused = 0;
-    for (const seed of seeds(1500)) {
-      const { int, pick } = dice(seed);
-      const victim = int(0, 2);
-      const words = texts[victim].split(/(\s+)/);
-      for (let k = int(1, 3); k > 0; k--)
-        words[int(0, words.length - 1)] = pick([
-          '',
-          '\n',
-          '1e999',
-          '-1',
-          'UP',
-          'BL',
-          'constructor',
-          pick(words),
-          pick(words),
-        ]);
-      try {
-        expect(extensiveForm(parse(...texts.with(victim, words.join('')))).model.cost.some(Number.isNaN)).toBe(false);
-      } catch (error) {
-        expect(error, `seed ${seed}: ${error.stack}`).toBeInstanceOf(InputError);
-        expect(error.message).toMatch(/^p\.\w+:\d+: /);
-        refused++;
-      }
-    }
-    expect(refused).toBeGreaterThan(500);
-  });
 });
 
 describe('files as people save them', () => {
