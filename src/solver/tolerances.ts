@@ -36,6 +36,8 @@ export const TOLERANCES = {
   probabilitySum: 1e-9,
   /** How far a decision may break a constraint, relative to max(1, |activity|). */
   feasibility: 1e-6,
+  /** A scenario that is short by this little counts as feasible. It is well within what a decision is held to. */
+  forgiven: 1e-7,
   integrality: 1e-6,
   /** What HiGHS is held to once a big M has leaked. */
   strictIntegrality: 1e-9,

@@ -1,4 +1,4 @@
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it, vi } from 'vitest';
 import { LinearRecourse } from '../../src/algorithms/recourse/scenarios/linear-recourse.js';
 import { copyModel, satisfies } from '../../src/model/linear-model.js';
 import { MatrixBuilder } from '../../src/model/matrix.js';
@@ -228,6 +228,13 @@ describe('the presolved recourse', () => {
   ])('keeps a column whose row of zero has %s', (_, row, changed, costs) =>
     costsWith(row, changed, 1).forEach((cost, s) => expectNear(cost, costs[s])),
   );
+
+  it('takes a capacity that is below zero by rounding without a phase one', () => {
+    const made = vi.spyOn(kernel, 'lp');
+    for (const cost of costsWith({ values: [-6, 0, 1], type: 'L', rhs: 0 }, { values: [-7, 0, 1] }, -1e-9))
+      expectNear(cost, -4);
+    expect(made).toHaveBeenCalledTimes(1);
+  });
 
   it('keeps rows apart that are parallel in the core alone', () => {
     const costs = costsWith({ values: [0, 2, 2], type: 'L', rhs: 12 }, { values: [0, 2, 6] }, 0);

@@ -147,12 +147,15 @@ export class PresolvedLp implements LpSolver {
     for (let v = 0; v < lower.length; v++) if (lower[v] > upper[v]) this.settleCrossing(v);
   }
 
-  /** Bounds that cross by rounding meet, at the column's own if one is. Otherwise their rows prove infeasibility. */
+  /**
+   * Bounds that cross by a master's rounding meet, at the column's own if one is; to forgive that later would take a
+   * phase one from scratch. Otherwise their rows prove infeasibility.
+   */
   private settleCrossing(v: number): void {
     const { lower, upper, factors } = this;
     const [lowerRow, upperRow] = [this.lowerRows[v], this.upperRows[v]];
     const scale = Math.max(Math.abs(factors[lowerRow] ?? 1), Math.abs(factors[upperRow] ?? 1), 1);
-    if (scale * (lower[v] - upper[v]) <= TOLERANCES.kernelPrimal * (1 + Math.abs(lower[v]))) {
+    if (scale * (lower[v] - upper[v]) <= TOLERANCES.forgiven + TOLERANCES.kernelPrimal * Math.abs(lower[v])) {
       if (lowerRow < 0) upper[v] = lower[v];
       else lower[v] = upper[v];
       return;

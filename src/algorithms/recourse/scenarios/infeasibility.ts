@@ -4,9 +4,6 @@ import { SolverError, type LpSolver, type Solvers } from '../../../solver/solver
 import { TOLERANCES } from '../../../solver/tolerances.js';
 import { leastViolation } from './elastic.js';
 
-/** A scenario that is short by this little counts as feasible. It is well within what a decision is held to. */
-const FORGIVEN_VIOLATION = TOLERANCES.feasibility / 10;
-
 export interface InfeasibilityProof {
   /** One for each row, within [-1, 1]. */
   readonly multipliers: Float64Array;
@@ -30,7 +27,7 @@ export function proveInfeasible(
     return { multipliers: new Float64Array(rowLower.length), violation: 1 };
   const forgivable = (multipliers: Float64Array): number => {
     const magnitude = multipliers.reduce((total, value, i) => total + Math.abs(value * tender[i]), 0);
-    return leniency * (FORGIVEN_VIOLATION + TOLERANCES.kernelResidual * magnitude);
+    return leniency * (TOLERANCES.forgiven + TOLERANCES.kernelResidual * magnitude);
   };
   const ray = lp.ray();
   if (ray && maxNorm(ray) > 0) {
@@ -45,7 +42,7 @@ export function proveInfeasible(
   for (const everyRow of [false, true]) {
     shortfalls.forEach((shortfall, i) => {
       if (!everyRow && shortfall === 0 && multipliers[i] === 0) return;
-      const least = everyRow ? FORGIVEN_VIOLATION : TOLERANCES.kernelResidual;
+      const least = everyRow ? TOLERANCES.forgiven : TOLERANCES.kernelResidual;
       // Twice the shortfall, so that the point lies inside the row and not on its edge.
       const margin = 2 * Math.abs(shortfall) + least * (1 + Math.abs(tender[i]));
       rowLower[i] -= margin;
