@@ -11,7 +11,7 @@ export function describeValue(value: unknown): string {
   if (typeof value === 'string') return `the text '${value.length > 60 ? `${value.slice(0, 60)}...` : value}'`;
   if (typeof value === 'bigint') return `the BigInt ${value}`;
   if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
-  if (typeof value !== 'object' || value === null) return String(value as number | boolean | null | undefined);
+  if (typeof value !== 'object' || value === null) return String(value);
   if (Array.isArray(value)) return 'a list';
   if (value instanceof Promise) return 'a promise, which is to be awaited';
   return value instanceof Map || value instanceof Set ? `a ${value.constructor.name}` : 'an object';

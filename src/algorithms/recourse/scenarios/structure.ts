@@ -2,7 +2,6 @@ import { power } from '../../../model/exact.js';
 import { modelSize, type LinearModel } from '../../../model/linear-model.js';
 import { riskNeutral, type Problem } from '../../../model/problem.js';
 import { firstStage, hasIntegerRecourse, ScenarioCursor } from '../../../model/stages.js';
-import { sum } from '../../../model/vectors.js';
 import type { HostSettings } from '../../contracts/settings.js';
 import { TUNING } from '../../tuning.js';
 
