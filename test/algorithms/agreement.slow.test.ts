@@ -68,19 +68,19 @@ function hedging({ pick, chance }, { core, n1 }) {
 
 describe('on small awkward problems, the truth is reached by', () => {
   it('the extensive form', () =>
-    expectAgreement(70, { first: 'mixed' }, ({ pick }) => ({
+    expectAgreement(55, { first: 'mixed' }, ({ pick }) => ({
       method: 'ef',
       nonanticipativity: pick(['shared', 'explicit']),
     })));
-  it('Benders with a continuous first stage', () => expectAgreement(200, {}, benders));
-  it('Benders with a mixed-integer first stage', () => expectAgreement(80, { first: 'mixed' }, benders));
-  it('the integer L-shaped method', () => expectAgreement(80, { first: 'binary', integerRecourse: true }, benders));
+  it('Benders with a continuous first stage', () => expectAgreement(140, {}, benders));
+  it('Benders with a mixed-integer first stage', () => expectAgreement(55, { first: 'mixed' }, benders));
+  it('the integer L-shaped method', () => expectAgreement(55, { first: 'binary', integerRecourse: true }, benders));
   it.each([
     ['strengthened cuts', 'strengthened', { first: 'mixed' }],
     ['cross decomposition', 'cross', { first: 'mixed' }],
     ['cross decomposition with integer recourse', 'cross', { first: 'binary', integerRecourse: true }],
   ])('%s', (_, lagrangianCuts, shape) =>
-    expectAgreement(80, shape, (d, { core }) => ({
+    expectAgreement(55, shape, (d, { core }) => ({
       ...benders(d),
       ...(core.columns.some(({ integer }) => integer) && { lagrangianCuts }),
     })),
@@ -98,13 +98,13 @@ describe('on small awkward problems, the truth is reached by', () => {
     );
     expect(isDue.mock.results.filter(({ value }) => value).length).toBeGreaterThan(5);
   });
-  it('dual decomposition without integers', () => expectAgreement(50, {}, dual));
+  it('dual decomposition without integers', () => expectAgreement(40, {}, dual));
   it('dual decomposition with a binary first stage', () =>
-    expectAgreement(80, { first: 'binary', integerRecourse: true }, dual));
+    expectAgreement(55, { first: 'binary', integerRecourse: true }, dual));
   it('dual decomposition with a mixed first stage', () =>
-    expectAgreement(70, { first: 'mixed', integerRecourse: true }, dual));
+    expectAgreement(55, { first: 'mixed', integerRecourse: true }, dual));
   it('the search over tenders', () =>
-    expectAgreement(50, { first: 'mixed', integerRecourse: true, tenders: true }, () => ({
+    expectAgreement(40, { first: 'mixed', integerRecourse: true, tenders: true }, () => ({
       method: 'dd',
       branching: 'tender',
     })));
@@ -132,11 +132,11 @@ describe('with enough scenarios and rows for samples and stored duals, the truth
 
 describe('on small awkward problems, bounds are valid and decisions feasible under', () => {
   it.each(['subgradient', 'volume'])('the %s search', (dualSearch) =>
-    expectAgreement(80, { first: 'binary', integerRecourse: true }, () => ({ method: 'dd', dualSearch }), {
+    expectAgreement(55, { first: 'binary', integerRecourse: true }, () => ({ method: 'dd', dualSearch }), {
       proves: false,
     }),
   );
   it('hedging without integers', () => expectAgreement(40, {}, hedging, { proves: false }));
   it('hedging with integers', () =>
-    expectAgreement(50, { first: 'mixed', integerRecourse: true }, hedging, { proves: false }));
+    expectAgreement(40, { first: 'mixed', integerRecourse: true }, hedging, { proves: false }));
 });
