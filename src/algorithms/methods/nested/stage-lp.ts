@@ -98,7 +98,9 @@ export class StageLp {
       pools.map((cuts) => ({ cuts, columns: this.outgoing, weight: 1 })),
       solvers,
       slackSolves,
-      presolvesLeaves && pools.length === 0 ? (model) => recourseLp(model, reduceRecourse(cursors.at(stage, 0)), solvers) : undefined,
+      presolvesLeaves && pools.length === 0
+        ? (model) => recourseLp(model, reduceRecourse(cursors.at(stage, 0)), solvers)
+        : undefined,
     );
     const { integer } = recourse;
     if (integer)

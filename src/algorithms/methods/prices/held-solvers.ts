@@ -26,7 +26,11 @@ export class HeldSolvers extends NodeSolvers {
     risk: Risk | undefined,
     solvers: Solvers,
   ) {
-    super(tree.graph, { thetas: risk ? 1 : MOST_GROUPS, risk, slackSolves: SLACK_SOLVES, presolvesLeaves: true }, solvers);
+    super(
+      tree.graph,
+      { thetas: risk ? 1 : MOST_GROUPS, risk, slackSolves: SLACK_SOLVES, presolvesLeaves: true },
+      solvers,
+    );
   }
 
   branchOf(node: HeldNode): HeldBranch {
