@@ -74,13 +74,13 @@ describe('on small awkward problems, the truth is reached by', () => {
     })));
   it('Benders with a continuous first stage', () => expectAgreement(140, {}, benders));
   it('Benders with a mixed-integer first stage', () => expectAgreement(55, { first: 'mixed' }, benders));
-  it('the integer L-shaped method', () => expectAgreement(55, { first: 'binary', integerRecourse: true }, benders));
+  it('the integer L-shaped method', () => expectAgreement(80, { first: 'binary', integerRecourse: true }, benders));
   it.each([
     ['strengthened cuts', 'strengthened', { first: 'mixed' }],
     ['cross decomposition', 'cross', { first: 'mixed' }],
     ['cross decomposition with integer recourse', 'cross', { first: 'binary', integerRecourse: true }],
   ])('%s', (_, lagrangianCuts, shape) =>
-    expectAgreement(55, shape, (d, { core }) => ({
+    expectAgreement(80, shape, (d, { core }) => ({
       ...benders(d),
       ...(core.columns.some(({ integer }) => integer) && { lagrangianCuts }),
     })),
@@ -100,11 +100,11 @@ describe('on small awkward problems, the truth is reached by', () => {
   });
   it('dual decomposition without integers', () => expectAgreement(40, {}, dual));
   it('dual decomposition with a binary first stage', () =>
-    expectAgreement(55, { first: 'binary', integerRecourse: true }, dual));
+    expectAgreement(80, { first: 'binary', integerRecourse: true }, dual));
   it('dual decomposition with a mixed first stage', () =>
     expectAgreement(55, { first: 'mixed', integerRecourse: true }, dual));
   it('the search over tenders', () =>
-    expectAgreement(40, { first: 'mixed', integerRecourse: true, tenders: true }, () => ({
+    expectAgreement(50, { first: 'mixed', integerRecourse: true, tenders: true }, () => ({
       method: 'dd',
       branching: 'tender',
     })));
@@ -132,7 +132,7 @@ describe('with enough scenarios and rows for samples and stored duals, the truth
 
 describe('on small awkward problems, bounds are valid and decisions feasible under', () => {
   it.each(['subgradient', 'volume'])('the %s search', (dualSearch) =>
-    expectAgreement(55, { first: 'binary', integerRecourse: true }, () => ({ method: 'dd', dualSearch }), {
+    expectAgreement(80, { first: 'binary', integerRecourse: true }, () => ({ method: 'dd', dualSearch }), {
       proves: false,
     }),
   );

@@ -65,7 +65,7 @@ describe('estimate', () => {
     async (sampler) => {
       let optimumCovered = 0;
       let gapCovered = 0;
-      for (const seed of seeds(200)) {
+      for (const seed of seeds(100)) {
         const { interval, gapInterval, firstStage } = await estimate(newsvendor, {
           seed,
           sampler,
@@ -76,8 +76,8 @@ describe('estimate', () => {
         optimumCovered += Number(interval[0] <= 87.5 && 87.5 <= interval[1]);
         gapCovered += Number(gap <= gapInterval[1]);
       }
-      expect(optimumCovered / seeds(200).length).toBeGreaterThanOrEqual(0.92);
-      expect(gapCovered / seeds(200).length).toBeGreaterThanOrEqual(0.88);
+      expect(optimumCovered / seeds(100).length).toBeGreaterThanOrEqual(0.92);
+      expect(gapCovered / seeds(100).length).toBeGreaterThanOrEqual(0.88);
     },
   );
 

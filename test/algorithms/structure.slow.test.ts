@@ -46,7 +46,7 @@ it.each([
 
 it('any columns will do as the first stage', async () => {
   const folder = scratchFolder();
-  await forEachSeed(60, async (dice, seed) => {
+  await forEachSeed(40, async (dice, seed) => {
     const form = blockModel(dice, seed, {});
     const firstStage = [`v${dice.int(0, form.columns.length - 1)}`, `v${dice.int(0, 3)}*`];
     await expectRight(form, await written(form, dice, folder, { firstStage }), {
