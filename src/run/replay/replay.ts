@@ -24,8 +24,9 @@ export async function replayWith(
 export function finalResult(replayer: Replayer, { onNotice }: ReplayOptions): Result {
   const replayed = replayer.finish();
   const { result = replayed } = replayer.recorded;
-  // Another release may have worded the same end differently.
-  if (!isDeepStrictEqual(result, { ...replayed, message: result.message }))
+  // Earlier releases gave only hedging's reason to stop, which today's message holds.
+  const isReworded = replayed.status === 'converged' && replayed.message.includes(`: ${result.message}`);
+  if (!isDeepStrictEqual(result, isReworded ? { ...replayed, message: result.message } : replayed))
     onNotice?.('the replay does not reach the result in the log, which is shown as recorded');
   return result;
 }
