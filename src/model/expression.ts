@@ -56,17 +56,19 @@ class Combination extends Expression {
   }
 }
 
+const isFromPlus = (value: unknown): boolean => typeof value === 'string' && value.includes('[object');
+
 export function describeTerm(value: unknown): string {
   if (value instanceof Variable) return `the variable '${value.name}'`;
   if (value instanceof Expression) return 'an expression';
-  if (typeof value === 'string' && value.includes('[object')) return 'the result of a +';
+  if (isFromPlus(value)) return 'the result of a +';
   return (value as Partial<Constraint> | undefined)?.difference ? 'a constraint' : describeValue(value);
 }
 
 function allowed(value: unknown, isTerm: boolean): string {
   if (!isTerm)
     return `times takes a finite number${value instanceof Expression ? ', since a model must be linear' : ''}`;
-  const isFromOperator = Number.isNaN(value) || (typeof value === 'string' && value.includes('[object'));
+  const isFromOperator = Number.isNaN(value) || isFromPlus(value);
   const advice = Array.isArray(value)
     ? ', so pass a list to sumOf'
     : isFromOperator
