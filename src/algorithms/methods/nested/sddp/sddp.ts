@@ -226,9 +226,9 @@ export class Sddp {
   /** A full simulation may be under way when time runs short. */
   estimateSoFar(): void {
     const { simulation, estimateDue, run } = this;
-    if (!simulation || estimateDue?.seconds === undefined) return;
+    if (!simulation || estimateDue?.seconds === undefined || run.ledger.estimate) return;
     const costs = joined(simulation.costs.filter(Boolean)).filter((cost) => !Number.isNaN(cost));
-    run.ledger.estimate ??= costs.length >= BRIEF.fewestPaths ? estimateOf(costs) : undefined;
+    if (costs.length >= BRIEF.fewestPaths) run.ledger.estimate = estimateOf(costs);
   }
 
   private endSimulation(costs: Float64Array): void {
